@@ -1,0 +1,13 @@
+import { FLOAT_OPS } from "./float.js";
+import { INTEGER_OPS } from "./integer.js";
+import { LOGIC_OPS } from "./logic.js";
+import type { Operation } from "./operation.js";
+import { STRING_OPS } from "./string.js";
+
+const OPS = { ...LOGIC_OPS, ...INTEGER_OPS, ...FLOAT_OPS, ...STRING_OPS };
+
+export type OpName = keyof typeof OPS;
+
+export function operation(name: OpName): Operation {
+  return OPS[name];
+}

@@ -1,0 +1,35 @@
+import type { Range } from "../../../runtime/contract/column-type.js";
+import type { Builder } from "../../kernel/builder.js";
+import type { Value } from "../../kernel/nodes.js";
+import type { Call, Literal, ValueType } from "../node.js";
+
+export type TypeRule = (args: readonly ValueType[]) => ValueType | undefined;
+
+/** Everything that the compiler knows of one scalar operation. It must be defined for all arguments. */
+export interface Operation {
+  readonly type: TypeRule;
+  readonly fold?: (...args: never[]) => Literal;
+  /** The range of an integer result before wrapping, from those of the integer arguments. */
+  readonly range?: (...args: Range[]) => Range | undefined;
+  /** It has no vector form, and is worth a branch to avoid. */
+  readonly costly?: boolean | ((node: Call) => boolean);
+  readonly lower: (k: Builder, args: readonly [Value, Value, Value], node: Call) => Value;
+}
+
+export function signature(parameters: readonly ValueType[], result: ValueType): TypeRule {
+  return (args) => (args.join() === parameters.join() ? result : undefined);
+}
+
+/** `count` arguments of one of the `allowed` types. The result has that type too, unless one is given. */
+export function uniform(count: number, allowed: readonly ValueType[], result?: ValueType): TypeRule {
+  return (args) => {
+    const type = args[0]!;
+    const accepted = args.length === count && allowed.includes(type) && args.every((arg) => arg === type);
+    return accepted ? (result ?? type) : undefined;
+  };
+}
+
+/** Types an entry of a table of operations, without the table's type depending on its body. */
+export function define(operation: Operation): Operation {
+  return operation;
+}

@@ -1,0 +1,64 @@
+import { hasPrefix, hasSuffix } from "../../lower/string-compare.js";
+import { keyWordOf, sortWordOf } from "../../lower/string-words.js";
+import { includes, utf16Length, utf16ToByteOffset } from "../../lower/string-search.js";
+import { addressOf, lengthOf, makeString } from "../../lower/string-value.js";
+import { define, signature } from "./operation.js";
+
+const TEST = signature(["string", "string"], "bool");
+const MEASURE = signature(["string"], "int");
+const LENGTHS = { min: 0n, max: (1n << 31n) - 1n };
+
+export const STRING_OPS = {
+  startsWith: define({
+    type: TEST,
+    fold: (text: string, prefix: string) => text.startsWith(prefix),
+    costly: ({ args }) => args[1]!.kind !== "constant",
+    lower: (k, [text, prefix], { args }) => hasPrefix(k, text, prefix, args[1]!),
+  }),
+  endsWith: define({
+    type: TEST,
+    fold: (text: string, suffix: string) => text.endsWith(suffix),
+    costly: ({ args }) => args[1]!.kind !== "constant",
+    lower: (k, [text, suffix], { args }) => hasSuffix(k, text, suffix, args[1]!),
+  }),
+  includes: define({
+    type: TEST,
+    fold: (text: string, part: string) => text.includes(part),
+    costly: true,
+    lower: (k, [text, part]) => includes(k, text, part),
+  }),
+  byteLength: define({
+    type: MEASURE,
+    fold: (text: string) => BigInt(Buffer.byteLength(text)),
+    range: () => LENGTHS,
+    lower: (k, [text]) => lengthOf(k, text),
+  }),
+  /** JavaScript's `length`. */
+  utf16Length: define({
+    type: MEASURE,
+    fold: (text: string) => BigInt(text.length),
+    range: () => LENGTHS,
+    costly: true,
+    lower: (k, [text]) => utf16Length(k, text),
+  }),
+  /** The bytes in the first `units` UTF-16 units, clamped to the string. Half a pair counts as all of it. */
+  byteOffset: define({
+    type: signature(["string", "int"], "int"),
+    range: () => LENGTHS,
+    costly: true,
+    lower: (k, [text, units]) => utf16ToByteOffset(k, text, units),
+  }),
+  /** The bytes from `start` to `end`, each clamped to the string. */
+  byteSlice: define({
+    type: signature(["string", "int", "int"], "string"),
+    lower(k, [text, start, end]) {
+      const last = k.min(k.max(end, 0), lengthOf(k, text));
+      const first = k.min(k.max(start, 0), last);
+      return makeString(k, k.add(addressOf(k, text), first), k.sub(last, first));
+    },
+  }),
+  /** The string itself if it is short, else a hash of it: see `SHORT_STRING_BYTES`. */
+  keyWord: define({ type: MEASURE, lower: (k, [text]) => keyWordOf(k, text) }),
+  /** A word whose unsigned order is that of the string's start. It is never 0 or all ones. */
+  sortWord: define({ type: MEASURE, lower: (k, [text]) => sortWordOf(k, text) }),
+};

@@ -1,0 +1,88 @@
+import { and, bool, call, FALSE, float, not, or, select, TRUE } from "./build.js";
+import type { Expr } from "./node.js";
+import type { OpName } from "./ops/index.js";
+
+type Rule = (a: Expr, b: Expr, c: Expr) => Expr | undefined;
+
+/** The arguments of `node` if it is a call of `op`. */
+export function argsOf(node: Expr, op: OpName): readonly Expr[] | undefined {
+  return node.kind === "call" && node.op === op ? node.args : undefined;
+}
+
+function isLiteral(node: Expr, value: bigint): boolean {
+  return node.kind === "constant" && node.value === value;
+}
+
+function areOpposite(a: Expr, b: Expr): boolean {
+  return argsOf(a, "not")?.[0] === b || argsOf(b, "not")?.[0] === a;
+}
+
+/** The laws that `and` and `or` share, with `decisive` the value that settles the result. */
+function connective(op: "and" | "or", decisive: boolean, a: Expr, b: Expr): Expr | undefined {
+  const dual = op === "and" ? "or" : "and";
+  for (const [x, y] of [
+    [a, b],
+    [b, a],
+  ] as const) {
+    if (x.kind === "constant") return x.value === decisive ? x : y;
+    if (x === y || argsOf(y, dual)?.includes(x)) return x;
+    if (argsOf(y, op)?.includes(x)) return y;
+    if (areOpposite(x, y) || argsOf(y, op)?.some((part) => areOpposite(x, part))) return bool(decisive);
+    const parts = argsOf(y, dual);
+    const opposed = parts?.findIndex((part) => areOpposite(x, part)) ?? -1;
+    if (opposed >= 0) return call(op, x, parts![1 - opposed]!);
+  }
+  // The two arms of a branch join again: (p and c) or (p and not c) is p.
+  const [left, right] = [argsOf(a, dual), argsOf(b, dual)];
+  return left && right && left[0] === right[0] && areOpposite(left[1]!, right[1]!) ? left[0] : undefined;
+}
+
+function choose(test: Expr, yes: Expr, no: Expr): Expr | undefined {
+  if (test.kind === "constant") return test.value ? yes : no;
+  if (yes === no) return yes;
+  const negated = argsOf(test, "not");
+  if (negated) return select(negated[0]!, no, yes);
+  if (argsOf(yes, "select")?.[0] === test) return select(test, yes.args[1]!, no);
+  if (argsOf(no, "select")?.[0] === test) return select(test, yes, no.args[2]!);
+  if (yes === TRUE || yes === test) return or(test, no);
+  if (no === FALSE || no === test) return and(test, yes);
+  if (yes === FALSE) return and(not(test), no);
+  return no === TRUE ? or(not(test), yes) : undefined;
+}
+
+const RULES: Partial<Record<OpName, Rule>> = {
+  not: (a) => argsOf(a, "not")?.[0],
+  and: (a, b) => connective("and", false, a, b),
+  or: (a, b) => connective("or", true, a, b),
+  select: choose,
+  eq(a, b) {
+    if (a === b && a.type !== "float") return TRUE;
+    if (a.type === "bool" && b.kind === "constant") return b.value ? a : not(a);
+    return a.range && b.range && (a.range.max < b.range.min || b.range.max < a.range.min) ? FALSE : undefined;
+  },
+  lt(a, b) {
+    if (!a.range || !b.range) return undefined;
+    if (a.range.max < b.range.min) return TRUE;
+    return a.range.min >= b.range.max ? FALSE : undefined;
+  },
+  le(a, b) {
+    if (!a.range || !b.range) return undefined;
+    if (a.range.max <= b.range.min) return TRUE;
+    return a.range.min > b.range.max ? FALSE : undefined;
+  },
+  add(a, b) {
+    if (isLiteral(a, 0n)) return b;
+    return isLiteral(b, 0n) ? a : undefined;
+  },
+  mul(a, b) {
+    if (isLiteral(a, 1n)) return b;
+    return isLiteral(b, 1n) ? a : undefined;
+  },
+  narrow: (a) => (argsOf(a, "widen") ?? argsOf(a, "widenUnsigned"))?.[0],
+  pow: (a, b) => (b === float(2) ? call("fmul", a, a) : undefined),
+};
+
+/** A simpler expression with the same value as `op(args)`, if one is known. */
+export function simplify(op: OpName, args: readonly Expr[]): Expr | undefined {
+  return RULES[op]?.(...(args as [Expr, Expr, Expr]));
+}

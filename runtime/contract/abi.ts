@@ -1,0 +1,132 @@
+/**
+ * What generated code and the native runtime agree on. The C++ header is generated from this file.
+ * Every field, argument and result is 64 bits wide.
+ */
+
+/** The most rows that a pipeline works on at once. Their columns should stay in the first-level cache. */
+export const BLOCK_ROWS = 512;
+
+/** A block's arrays can be read up to the next multiple of this many rows. */
+export const MAX_LANES = 16;
+
+/** This many bytes can be read past the end of any string. */
+export const STRING_PADDING = 32;
+
+/**
+ * The key word of a string this short is its bytes, with its length in the top byte. That of a longer
+ * one is a hash with the top bit set, so it is negative.
+ */
+export const SHORT_STRING_BYTES = 7;
+
+/** Up to this many groups are also listed, so that a block can be folded one group at a time. */
+export const FEW_GROUPS = 8;
+
+/** A parameter is its value in block form, then a byte that is 0 for null. */
+export const PARAMETER_VALID_OFFSET = 16;
+export const PARAMETER_BYTES = 24;
+
+/** Fields and their C types. */
+export const STRUCTS = {
+  /** One thread's state in one stage. */
+  Context: {
+    parameters: "const uint8_t*",
+    scratch: "uint8_t*",
+    /** The address of a byte that is set when the query should stop. */
+    cancelled: "const void*",
+    /** The position in the stage's input of the morsel's first row. */
+    firstRow: "int64_t",
+    /** The sink's partial state: a record, a `GroupTable` or a `SortState`. */
+    state: "void*",
+  },
+  /** Open addressing from slot `hash >> shift` on. A record starts with its hash, which is 0 only if it is free. */
+  GroupTable: {
+    slots: "uint8_t*",
+    end: "uint8_t*",
+    shift: "int64_t",
+    count: "int64_t",
+    /** The addresses of the first `FEW_GROUPS` records. */
+    listed: "uint8_t**",
+    /** How many are listed. If that is less than `count`, the list must not be used. */
+    listedCount: "int64_t",
+  },
+  SortState: {
+    /** A row whose first key word is above this cannot be among the wanted first rows. */
+    cutoff: "uint64_t",
+  },
+} as const;
+
+export type StructName = keyof typeof STRUCTS;
+
+export function offsetOf<S extends StructName>(struct: S, field: keyof (typeof STRUCTS)[S] & string): number {
+  return 8 * Object.keys(STRUCTS[struct]).indexOf(field);
+}
+
+export interface CFunction {
+  readonly result: string;
+  readonly parameters: readonly string[];
+  readonly throws?: boolean;
+}
+
+const CONTEXT = "Context* context";
+const COLUMN = [CONTEXT, "int64_t column"];
+/** With no selection, the block's first `count` rows. Results are indexed by row either way. */
+const SELECTED = ["const int32_t* selection", "int64_t count"];
+
+/** What generated code calls. Any of them may throw through it, as it holds nothing to release. */
+export const RUNTIME_FUNCTIONS = {
+  /** Moves on to the morsel's next block and gives its rows, or 0 at the end. */
+  nextBlock: { result: "int64_t", parameters: [CONTEXT] },
+  loadValues: { result: "const void*", parameters: [...COLUMN, ...SELECTED] },
+  loadValidity: { result: "const uint8_t*", parameters: COLUMN },
+  loadKeyWords: { result: "const uint64_t*", parameters: [...COLUMN, ...SELECTED] },
+  /** Applies a test to a string column, once per entry if it has a dictionary. */
+  testStrings: { result: "void", parameters: [...COLUMN, ...SELECTED, "StringTest test", "uint8_t* results"] },
+  /** Appends rows to the stage's output. `arrays` has the values, then the validity, of each column. */
+  emit: { result: "void", parameters: [CONTEXT, "int64_t count", "const void* const* arrays"] },
+  /** Makes room for this many more groups. */
+  reserveGroups: { result: "void", parameters: [CONTEXT, "int64_t count"] },
+  /** Room for this many more sort records, one after another. */
+  appendRecords: { result: "uint8_t*", parameters: [CONTEXT, "int64_t count"] },
+  /** Copies a string to where it outlives its batch. */
+  keepString: { result: "const uint8_t*", parameters: [CONTEXT, "const uint8_t* bytes", "int64_t length"] },
+  /** The same, but it may overwrite `previous`, which is null or came from this function. */
+  replaceString: {
+    result: "const uint8_t*",
+    parameters: [CONTEXT, "const uint8_t* bytes", "int64_t length", "uint8_t* previous"],
+  },
+  longKeyWord: { result: "uint64_t", parameters: ["const uint8_t* bytes", "int64_t length"] },
+  sayString: { result: "void", parameters: [CONTEXT, "const uint8_t* bytes", "int64_t length"] },
+  sayInteger: { result: "void", parameters: [CONTEXT, "uint64_t low", "int64_t high"] },
+  sayFloat: { result: "void", parameters: [CONTEXT, "uint64_t bits"] },
+  /** Fails the query at a site, with what was said as the message. */
+  fail: { result: "void", parameters: [CONTEXT, "int64_t site"], throws: true },
+  stop: { result: "void", parameters: [], throws: true },
+} as const satisfies Record<string, CFunction>;
+
+/** What the runtime calls. Which of them a stage has depends on its sink. */
+export const GENERATED_FUNCTIONS = {
+  /** Runs the pipeline over one morsel. */
+  Consume: { result: "void", parameters: [CONTEXT] },
+  /** Sets the state of a reduction to that of no rows. */
+  Initialize: { result: "void", parameters: [CONTEXT] },
+  /** Folds other partial states into the context's. */
+  Merge: { result: "void", parameters: [CONTEXT, "const uint8_t* const* records", "int64_t count"] },
+  /** Emits at most a block of records as rows. */
+  Output: { result: "void", parameters: [CONTEXT, "const uint8_t* const* records", "int64_t count"] },
+  StringTest: { result: "void", parameters: [CONTEXT, "const void* strings", ...SELECTED, "uint8_t* results"] },
+} as const satisfies Record<string, CFunction>;
+
+export type EntryPoint = Exclude<keyof typeof GENERATED_FUNCTIONS, "StringTest">;
+
+export function runtimeSymbol(name: string): string {
+  return `fq_${name}`;
+}
+
+/** What the symbols of one query for one instruction set start with. */
+export function symbolPrefix(code: string, instructionSet: string): string {
+  return `fuseq_${code}_${instructionSet.replaceAll("-", "_")}_`;
+}
+
+export function entrySymbol(stage: number, entry: EntryPoint): string {
+  return `${entry}${stage}`;
+}

@@ -1,0 +1,89 @@
+import type { ColumnType, Field } from "./column-type.js";
+
+/** Raised whenever the meaning of `manifest.json` changes. */
+export const FORMAT_VERSION = 1;
+
+export const INSTRUCTION_SETS = ["x86-64-v2", "x86-64-v3", "x86-64-v4"] as const;
+export type InstructionSet = (typeof INSTRUCTION_SETS)[number];
+
+/** A place in the user's source. Lines and columns count from 1. */
+export interface SourcePosition {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export interface TableSpec {
+  readonly name: string;
+  /** Every declared column. An input must have them all, whatever the optimizer pruned. */
+  readonly columns: readonly Field[];
+  /** Indexes into `columns` of those that generated code reads. */
+  readonly reads: readonly number[];
+}
+
+/** A place where generated code can fail the query. */
+export interface FailureSite {
+  /** The class of the error, such as `RangeError`. */
+  readonly name: string;
+  readonly position: SourcePosition;
+}
+
+/** One word of a sort record that takes part in its order. */
+export interface SortKeySpec {
+  readonly offset: number;
+  /** Set when the word holds only the start of a string: where the record has the whole of it. */
+  readonly stringOffset?: number;
+  readonly descending: boolean;
+}
+
+export interface RecordSpec {
+  readonly recordBytes: number;
+  /** Where a record holds strings, which must move when it does. */
+  readonly stringOffsets: readonly number[];
+}
+
+/** A row count: fixed, or the value of a parameter. */
+export type RowCount = number | { readonly parameter: number };
+
+export type SinkSpec =
+  | {
+      readonly kind: "collect";
+      readonly limit?: RowCount;
+      /** For each output, the input column that it equals row for row, or -1. */
+      readonly aliases: readonly number[];
+    }
+  | ({ readonly kind: "reduce" | "group" } & RecordSpec)
+  | ({ readonly kind: "sort"; readonly keys: readonly SortKeySpec[]; readonly limit?: RowCount } & RecordSpec);
+
+/** A pipeline as the runtime sees it. */
+export interface StageSpec {
+  readonly source: { readonly table: number } | { readonly stage: number };
+  readonly inputs: readonly ColumnType[];
+  readonly outputs: readonly ColumnType[];
+  readonly sink: SinkSpec;
+  readonly scratchBytes: number;
+}
+
+export interface QuerySpec {
+  readonly name: string;
+  /** A hash of the generated code, which also names its symbols. */
+  readonly code: string;
+  readonly parameters: readonly Field[];
+  readonly tables: readonly TableSpec[];
+  /** The last stage gives the result. */
+  readonly stages: readonly StageSpec[];
+  readonly result: readonly Field[];
+  readonly sites: readonly FailureSite[];
+  /** A lambda has a loop, so even one row may take long. */
+  readonly loops: boolean;
+}
+
+export interface Manifest {
+  readonly format: number;
+  readonly compiler: string;
+  readonly platform: string;
+  readonly instructionSets: readonly InstructionSet[];
+  /** Every file and folder that the build owns in the artifact's folder. */
+  readonly files: readonly string[];
+  readonly queries: readonly QuerySpec[];
+}

@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    // llvm-bindings keeps process-wide state, so it cannot be loaded by several threads.
+    pool: "forks",
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+    // Artifacts are loaded by Node itself, as they are in production.
+    server: { deps: { external: [/\/\.build\//] } },
+  },
+});
