@@ -1,0 +1,121 @@
+import type * as Arrow from "apache-arrow";
+import type { Batch, ColumnBuffers } from "../contract/buffers.js";
+import type { ColumnKind, Field } from "../contract/column-type.js";
+import { FuseqError } from "../errors.js";
+import { canonicalLayout, LAYOUT_ARRAYS, NO_BYTES, valueCount } from "../values/layouts.js";
+
+/** Wraps result batches as apache-arrow objects that share their buffers. */
+export interface ArrowResults {
+  toRecordBatch(fields: readonly Field[], batch: Batch): Arrow.RecordBatch;
+  toTable(fields: readonly Field[], batches: readonly Batch[]): Arrow.Table;
+}
+
+const TYPE_CLASSES = {
+  bool: "Bool",
+  i8: "Int8",
+  i16: "Int16",
+  i32: "Int32",
+  i64: "Int64",
+  u8: "Uint8",
+  u16: "Uint16",
+  u32: "Uint32",
+  u64: "Uint64",
+  int: "Int64",
+  f32: "Float32",
+  f64: "Float64",
+  date: "DateDay",
+  string: "Utf8",
+} as const satisfies Record<ColumnKind, keyof typeof Arrow>;
+
+/** apache-arrow counts the nulls itself when it is first asked. */
+const UNKNOWN_NULL_COUNT = -1;
+
+let loaded: ArrowResults | undefined;
+
+/** What `loadArrow` gave, once it has. This spares later calls a promise. */
+export function loadedArrow(): ArrowResults | undefined {
+  return loaded;
+}
+
+/** Importing apache-arrow takes about as long as starting Node, so it waits until a result needs it. */
+export async function loadArrow(): Promise<ArrowResults> {
+  let arrow: typeof Arrow;
+  try {
+    arrow = await import("apache-arrow");
+  } catch (cause) {
+    const message = 'run() and stream() need apache-arrow, which failed to load. Run "npm install apache-arrow".';
+    throw new FuseqError("FUSEQ_DEPENDENCY", message, { cause });
+  }
+  return (loaded ??= new ArrowWrapper(arrow));
+}
+
+class ArrowWrapper implements ArrowResults {
+  private readonly rowTypes = new WeakMap<readonly Field[], Arrow.Struct>();
+
+  constructor(private readonly arrow: typeof Arrow) {}
+
+  toRecordBatch(fields: readonly Field[], batch: Batch): Arrow.RecordBatch {
+    const rowType = this.rowType(fields);
+    return this.wrapBatch(this.schema(rowType), rowType, batch);
+  }
+
+  toTable(fields: readonly Field[], batches: readonly Batch[]): Arrow.Table {
+    const rowType = this.rowType(fields);
+    const schema = this.schema(rowType);
+    // Some methods of Table fail when it has no batch at all.
+    const present = batches.length > 0 ? batches : [emptyBatch(fields)];
+    const wrapped = present.map((batch) => this.wrapBatch(schema, rowType, batch));
+    const offsets = new Uint32Array(present.length + 1);
+    for (let i = 0; i < present.length; i++) offsets[i + 1] = offsets[i]! + present[i]!.rows;
+    // The constructor would take longer than a small query, to check what is known here.
+    return Object.assign(Object.create(this.arrow.Table.prototype), { schema, batches: wrapped, _offsets: offsets });
+  }
+
+  private rowType(fields: readonly Field[]): Arrow.Struct {
+    let rowType = this.rowTypes.get(fields);
+    if (rowType === undefined) {
+      const { arrow } = this;
+      const children = fields.map(
+        ({ name, type }) => new arrow.Field(name, new arrow[TYPE_CLASSES[type.kind]](), type.nullable),
+      );
+      rowType = new arrow.Struct(children);
+      this.rowTypes.set(fields, rowType);
+    }
+    return rowType;
+  }
+
+  /** Results share their fields but not their schema, because people write to its metadata. */
+  private schema(rowType: Arrow.Struct): Arrow.Schema {
+    return new this.arrow.Schema(rowType.children, null, new Map());
+  }
+
+  private wrapBatch(schema: Arrow.Schema, rowType: Arrow.Struct, batch: Batch): Arrow.RecordBatch {
+    const children = batch.columns.map((column, index) => this.wrapColumn(rowType.children[index]!.type, column));
+    const data = new this.arrow.Data(rowType, 0, batch.rows, 0, [undefined, undefined, NO_BYTES], children);
+    // The constructor would rebuild the schema, in time that grows with the square of its width.
+    return Object.assign(Object.create(this.arrow.RecordBatch.prototype), { schema, data, _metadata: new Map() });
+  }
+
+  private wrapColumn(type: Arrow.DataType, column: ColumnBuffers): Arrow.Data {
+    const { values, validity = NO_BYTES } = column;
+    const buffers =
+      column.layout === "utf8" ? [values, column.data?.[0] ?? NO_BYTES, validity] : [undefined, values, validity];
+    const nullCount = validity === NO_BYTES ? 0 : UNKNOWN_NULL_COUNT;
+    return new this.arrow.Data(
+      type,
+      column.bitOffset,
+      column.length,
+      nullCount,
+      buffers as Partial<Arrow.Data["buffers"]>,
+    );
+  }
+}
+
+function emptyBatch(fields: readonly Field[]): Batch {
+  const zeros = new ArrayBuffer(8);
+  const columns = fields.map(({ type }): ColumnBuffers => {
+    const layout = canonicalLayout(type.kind);
+    return { layout, length: 0, values: new LAYOUT_ARRAYS[layout](zeros, 0, valueCount(layout, 0)), bitOffset: 0 };
+  });
+  return { rows: 0, columns };
+}

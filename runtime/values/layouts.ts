@@ -1,0 +1,83 @@
+import type { Layout } from "../contract/buffers.js";
+import type { ColumnKind } from "../contract/column-type.js";
+
+export interface ArrayClass {
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): NodeJS.TypedArray;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** The class of a layout's `values`. */
+export const LAYOUT_ARRAYS: Readonly<Record<Layout, ArrayClass>> = {
+  null: Uint8Array,
+  bits: Uint8Array,
+  i8: Int8Array,
+  i16: Int16Array,
+  i32: Int32Array,
+  i64: BigInt64Array,
+  u8: Uint8Array,
+  u16: Uint16Array,
+  u32: Uint32Array,
+  u64: BigUint64Array,
+  f16: Uint16Array,
+  f32: Float32Array,
+  f64: Float64Array,
+  dateMillis: BigInt64Array,
+  utf8: Int32Array,
+  largeUtf8: BigInt64Array,
+  utf8View: Uint8Array,
+};
+
+const VIEW_BYTES = 16;
+
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+
+/** The layout of a kind in results, and in batches made from row objects. */
+export function canonicalLayout(kind: ColumnKind): Layout {
+  switch (kind) {
+    case "bool":
+      return "bits";
+    case "int":
+      return "i64";
+    case "date":
+      return "i32";
+    case "string":
+      return "utf8";
+    default:
+      return kind;
+  }
+}
+
+/** How many elements of `values` hold this many rows. */
+export function valueCount(layout: Layout, rows: number): number {
+  switch (layout) {
+    case "null":
+      return 0;
+    case "bits":
+      return bitmapBytes(rows);
+    case "utf8":
+    case "largeUtf8":
+      return rows + 1;
+    case "utf8View":
+      return rows * VIEW_BYTES;
+    default:
+      return rows;
+  }
+}
+
+export function bitmapBytes(bits: number): number {
+  return Math.ceil(bits / 8);
+}
+
+export function bitAt(bitmap: Uint8Array, index: number): boolean {
+  return ((bitmap[index >>> 3]! >> (index & 7)) & 1) === 1;
+}
+
+/** The first of `length` bits from `offset` on that is 0, counted from `offset`, or -1. */
+export function firstClearBit(bitmap: Uint8Array, offset: number, length: number): number {
+  const end = offset + length;
+  for (let index = offset; index < end; index++) {
+    if (bitmap[index >>> 3] === 0xff) index += 7 - (index & 7);
+    else if (!bitAt(bitmap, index)) return index - offset;
+  }
+  return -1;
+}
