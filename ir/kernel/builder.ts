@@ -149,10 +149,6 @@ export class Builder {
     return value.type.lanes === 1 ? value : this.emit({ op: "reduce", which }, [value], { ...value.type, lanes: 1 });
   }
 
-  compress(value: Value, mask: Value): Value {
-    return this.emit({ op: "compress" }, [value, mask], value.type);
-  }
-
   load(scalar: Scalar, address: Value, index: Operand = 0, lanes: number = 1): Value {
     return this.emit({ op: "load" }, [address, this.i64(index)], { scalar, lanes });
   }
@@ -168,14 +164,6 @@ export class Builder {
 
   storeField(record: Value, offset: number, value: Value): void {
     this.store(this.add(record, offset), 0, value);
-  }
-
-  gather(scalar: Scalar, address: Value, indexes: Value): Value {
-    return this.emit({ op: "gather" }, [address, indexes], { scalar, lanes: indexes.type.lanes });
-  }
-
-  scatter(address: Value, indexes: Value, value: Value, mask: Value): void {
-    this.perform({ op: "scatter" }, [address, indexes, value, mask]);
   }
 
   poll(address: Value): Value {

@@ -64,12 +64,10 @@ export type Action =
   | { readonly op: "convert"; readonly signed: boolean }
   | { readonly op: "reduce"; readonly which: ReduceOp }
   | { readonly op: "bitcast" | "select" | "splat" | "iota" }
-  /** (address, index), with a vector of indexes for `gather`. */
-  | { readonly op: "load" | "gather" }
-  /** (address, index, value), and then a mask for `scatter`. */
-  | { readonly op: "store" | "scatter" }
-  /** (value, mask): the chosen lanes, moved to the front. */
-  | { readonly op: "compress" }
+  /** (address, index) */
+  | { readonly op: "load" }
+  /** (address, index, value) */
+  | { readonly op: "store" }
   /** (address): a byte that another thread may write. */
   | { readonly op: "poll" }
   | { readonly op: "prefetch" }

@@ -33,15 +33,18 @@ export const STRUCTS = {
     scratch: "uint8_t*",
     /** The address of a byte that is set when the query should stop. */
     cancelled: "const void*",
-    /** The position in the stage's input of the morsel's first row. */
+    /** The position in the stage's input of the block's first row. */
     firstRow: "int64_t",
     /** The sink's partial state: a record, a `GroupTable` or a `SortState`. */
     state: "void*",
   },
-  /** Open addressing from slot `hash >> shift` on. A record starts with its hash, which is 0 only if it is free. */
+  /** Open addressing from slot `(hash << skip) >> shift` on. A record starts with its hash, which is 0 only if it is free. */
   GroupTable: {
     slots: "uint8_t*",
     end: "uint8_t*",
+    seed: "uint64_t",
+    /** The leading bits that all hashes share, in the table of one partition. */
+    skip: "int64_t",
     shift: "int64_t",
     count: "int64_t",
     /** The addresses of the first `FEW_GROUPS` records. */
@@ -82,7 +85,7 @@ export const RUNTIME_FUNCTIONS = {
   /** Applies a test to a string column, once per entry if it has a dictionary. */
   testStrings: { result: "void", parameters: [...COLUMN, ...SELECTED, "StringTest test", "uint8_t* results"] },
   /** Appends rows to the stage's output. `arrays` has the values, then the validity, of each column. */
-  emit: { result: "void", parameters: [CONTEXT, "int64_t count", "const void* const* arrays"] },
+  emit: { result: "void", parameters: [CONTEXT, ...SELECTED, "const void* const* arrays"] },
   /** Makes room for this many more groups. */
   reserveGroups: { result: "void", parameters: [CONTEXT, "int64_t count"] },
   /** Room for this many more sort records, one after another. */

@@ -1,0 +1,31 @@
+import { RecordLayout } from "../../ir/lower/record.js";
+import type { AggregateSink } from "../../ir/pipeline/nodes.js";
+import { exprsOfFold, fieldsOf } from "../../ir/pipeline/traverse.js";
+import type { Stage } from "../frame.js";
+import { defineOutput } from "./emit.js";
+import { FoldStates } from "./fold-state.js";
+import { readFoldField } from "./record-strings.js";
+import type { SinkCode } from "./sink.js";
+
+/** An aggregate with no key: each thread has one record. */
+export function reduceSink(stage: Stage, sink: AggregateSink): SinkCode {
+  const layout = new RecordLayout(fieldsOf(sink));
+  const states = new FoldStates(layout, sink.folds);
+  stage.defineEntry("Initialize", [], (frame) => states.initialize(frame, frame.state()));
+  stage.defineEntry("Merge", [], (frame, [records, count]) =>
+    frame.k.range(0, count, 1, (index) => states.merge(frame, frame.state(), frame.k.load("i64", records, index))),
+  );
+  defineOutput(stage, sink, ({ k }, record, read) => readFoldField(k, layout, record, read));
+
+  return {
+    spec: { kind: "reduce", ...layout.spec },
+    consume(block) {
+      const { frame } = block;
+      const vectors = sink.folds.filter((fold) => block.hasVectorForm(exprsOfFold(fold)));
+      for (const folds of [sink.folds.filter((fold) => !vectors.includes(fold)), vectors]) {
+        const part = new FoldStates(layout, folds);
+        if (folds.length > 0) block.scan(part.exprs, (lanes) => part.visitor(frame, frame.state(), lanes));
+      }
+    },
+  };
+}

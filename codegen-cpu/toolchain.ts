@@ -1,0 +1,47 @@
+import { execFile } from "node:child_process";
+import { availableParallelism } from "node:os";
+
+/** The programs that a build runs, and the Debian package of each. */
+export const TOOLS = {
+  opt: { command: "opt-14", debianPackage: "llvm-14" },
+  llc: { command: "llc-14", debianPackage: "llvm-14" },
+  linker: { command: "g++", debianPackage: "g++" },
+} as const;
+
+export class ToolchainError extends Error {
+  override readonly name = "ToolchainError";
+}
+
+let freeSlots = availableParallelism();
+const waiting: (() => void)[] = [];
+
+async function inSlot<T>(work: () => Promise<T>): Promise<T> {
+  if (freeSlots > 0) freeSlots--;
+  else await new Promise<void>((resolve) => waiting.push(resolve));
+  try {
+    return await work();
+  } finally {
+    const next = waiting.shift();
+    if (next) next();
+    else freeSlots++;
+  }
+}
+
+/** Runs a tool, no more of them at once than there are cores, and gives its output. */
+export function runTool(tool: keyof typeof TOOLS, args: readonly string[]): Promise<string> {
+  const { command } = TOOLS[tool];
+  return inSlot(
+    () =>
+      new Promise((resolve, reject) =>
+        execFile(command, args, { maxBuffer: Infinity }, (error, stdout, stderr) => {
+          if (!error) return resolve(stdout);
+          const missing = `${command} is not installed. Run "fuseq doctor" to see how to install it.`;
+          reject(
+            new ToolchainError(
+              error.code === "ENOENT" ? missing : `${command} failed: ${stderr.trim() || error.message}`,
+            ),
+          );
+        }),
+      ),
+  );
+}

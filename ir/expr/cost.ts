@@ -1,0 +1,51 @@
+import type { Expr } from "./node.js";
+import { operation } from "./ops/index.js";
+import { postOrder } from "./traverse.js";
+
+interface Facts {
+  /** The one column read that the expression depends on, if there is just one. */
+  readonly reads: Expr | "none" | "several";
+  /** It holds a loop or a loop's variable. */
+  readonly looping: boolean;
+}
+
+const known = new WeakMap<Expr, Facts>();
+
+function joinFacts(a: Facts, b: Facts): Facts {
+  const shared = a.reads === b.reads || b.reads === "none" ? a.reads : "several";
+  return { reads: a.reads === "none" ? b.reads : shared, looping: a.looping || b.looping };
+}
+
+export function factsOf(root: Expr): Facts {
+  for (const node of postOrder([root], (each) => known.has(each))) {
+    if (known.has(node)) continue;
+    const own: Facts = {
+      reads: node.kind === "column" ? node : "none",
+      looping: node.kind === "loop" || node.kind === "variable",
+    };
+    known.set(node, node.args.map((arg) => known.get(arg)!).reduce(joinFacts, own));
+  }
+  return known.get(root)!;
+}
+
+/** It is the same for every row, and safe to evaluate before any. */
+export function isInvariant(node: Expr): boolean {
+  const { reads, looping } = factsOf(node);
+  return reads === "none" && !looping;
+}
+
+/** Whether the node itself, without its arguments, is worth a branch to avoid. */
+export function isCostly(node: Expr): boolean {
+  if (node.kind !== "call") return node.kind === "loop";
+  const { costly = false } = operation(node.op);
+  return typeof costly === "boolean" ? costly : costly(node);
+}
+
+/** Whether the expressions can run on several rows at once, given the nodes that are already in arrays. */
+export function hasVectorForm(roots: Iterable<Expr>, isLoaded: (node: Expr) => boolean): boolean {
+  const isLeaf = (node: Expr): boolean => isInvariant(node) || isLoaded(node);
+  return postOrder(roots, isLeaf).every(
+    (node) =>
+      node.type !== "wide" && node.type !== "string" && (isLeaf(node) || node.kind === "loop" || !isCostly(node)),
+  );
+}

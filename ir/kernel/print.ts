@@ -1,0 +1,69 @@
+import type { Action, Block, KernelFunction, KernelModule, Statement, Type, Value } from "./nodes.js";
+
+export function printType({ scalar, lanes }: Type): string {
+  return lanes === 1 ? scalar : `${scalar}x${lanes}`;
+}
+
+const printValue = ({ id }: Value): string => `%${id}`;
+
+function printAction(action: Action): string {
+  switch (action.op) {
+    case "constant":
+      return Object.is(action.value, -0) ? "-0" : String(action.value);
+    case "bytes":
+      return `bytes ${Buffer.from(action.bytes).toString("hex")}`;
+    case "function":
+      return `function ${action.name}`;
+    case "binary":
+    case "unary":
+    case "compare":
+      return action.which;
+    case "reduce":
+      return `reduce ${action.which}`;
+    case "convert":
+      return action.signed ? "convert" : "convert unsigned";
+    case "call":
+      return `call ${action.callee.name}`;
+    case "get":
+    case "set":
+      return `${action.op} @${action.variable.slot}`;
+    default:
+      return action.op;
+  }
+}
+
+function printStatement(statement: Statement, margin: string): string {
+  switch (statement.kind) {
+    case "instruction": {
+      const { action, args, result } = statement;
+      const target = result ? `${printValue(result)}: ${printType(result.type)} = ` : "";
+      return `${target}${[printAction(action), ...args.map(printValue)].join(" ")}`;
+    }
+    case "if": {
+      const otherwise = statement.otherwise.length > 0 ? ` else ${printBlock(statement.otherwise, margin)}` : "";
+      return `if ${printValue(statement.test)} ${printBlock(statement.then, margin)}${otherwise}`;
+    }
+    case "loop":
+      return `loop ${statement.label} ${printBlock(statement.body, margin)}`;
+    case "return":
+      return statement.value ? `return ${printValue(statement.value)}` : "return";
+    default:
+      return `${statement.kind} ${statement.label}`;
+  }
+}
+
+function printBlock(block: Block, margin: string): string {
+  const inner = `${margin}  `;
+  return `{\n${block.map((statement) => `${inner}${printStatement(statement, inner)}\n`).join("")}${margin}}`;
+}
+
+function printFunction({ signature, exported, parameters, body }: KernelFunction): string {
+  const list = parameters.map((each) => `${printValue(each)}: ${printType(each.type)}`).join(", ");
+  const result = signature.result ? `: ${signature.result}` : "";
+  return `${exported ? "export " : ""}function ${signature.name}(${list})${result} ${printBlock(body, "")}`;
+}
+
+/** The text holds all that the machine code depends on, so it also serves as a cache key. */
+export function printKernels({ functions }: KernelModule): string {
+  return functions.map(printFunction).join("\n\n");
+}

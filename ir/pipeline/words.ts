@@ -1,0 +1,43 @@
+import type { ColumnKind } from "../../runtime/contract/column-type.js";
+import { call, float, int, select, zeroOf } from "../expr/build.js";
+import { newColumn, type Column, type Expr } from "../expr/node.js";
+import { INT64_RANGE } from "../expr/range.js";
+import type { Definition } from "../plan/nodes.js";
+
+const SIGN_BIT = int(INT64_RANGE.min);
+const QUIET_NAN_BITS = int(0x7ff8n << 48n);
+
+export function newField(name: string, kind: ColumnKind = "i64"): Column {
+  return newColumn(name, { kind, nullable: false });
+}
+
+/** The value, made the same in every null. */
+export function valueOrZero({ value, valid }: Definition): Expr {
+  return select(valid, value, zeroOf(value.type));
+}
+
+export function isNumber(value: Expr): Expr {
+  return call("eq", value, value);
+}
+
+export function flipSignBit(word: Expr): Expr {
+  return call("bitXor", word, SIGN_BIT);
+}
+
+/** The bits of a float as a key: one NaN, and one zero. */
+export function floatKeyBits(value: Expr): Expr {
+  return select(isNumber(value), call("floatBits", call("fadd", value, float(0))), QUIET_NAN_BITS);
+}
+
+/** Turns a float's bits into an integer of the same order, and back. */
+export function orderFloatBits(bits: Expr): Expr {
+  return call("bitXor", bits, call("bitAnd", call("shr", bits, int(63)), int(INT64_RANGE.max)));
+}
+
+export function boolToInt(value: Expr): Expr {
+  return select(value, int(1), int(0));
+}
+
+export function intToBool(value: Expr): Expr {
+  return call("eq", value, int(1));
+}
