@@ -1,0 +1,29 @@
+import type { Table } from "apache-arrow";
+import type { Workload } from "../workload.js";
+
+export type ContenderName = "fuseq" | "DuckDB" | "Polars" | "V8 loop" | "one thread";
+
+/** One way for an engine to run a workload. */
+export interface Mode {
+  readonly name: string;
+  /** What is timed: it produces the whole result, in the engine's own format. */
+  run(): unknown;
+  /** Runs once and converts the result, for comparison. */
+  answer(): Promise<Table>;
+}
+
+export interface Contender {
+  readonly name: ContenderName;
+  readonly modes: readonly Mode[];
+}
+
+/** An engine that holds its own copy of a dataset. */
+export interface Peer {
+  prepare(workload: Workload): Promise<Contender>;
+}
+
+/** For each table, the string columns that fuseq gets as dictionaries. Peers may then encode these too. */
+export type EncodedColumns = Readonly<Record<string, readonly string[]>>;
+
+export const anyEncoded = (encoded: EncodedColumns): boolean =>
+  Object.values(encoded).some((names) => names.length > 0);

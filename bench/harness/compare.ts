@@ -1,0 +1,88 @@
+import { DataType, type Table, type Vector } from "apache-arrow";
+
+/** Engines add floats in different orders. */
+const RELATIVE_TOLERANCE = 1e-9;
+
+type Value = number | bigint | string | boolean | null;
+
+interface ColumnPair {
+  readonly name: string;
+  readonly isFloat: boolean;
+  readonly expected: ArrayLike<Value>;
+  readonly actual: ArrayLike<Value>;
+}
+
+/**
+ * Describes the first difference between two answers, if they have one. Values are compared, not their Arrow types.
+ * Rows that tie on the `sortedBy` columns may come in any order.
+ */
+export function findDifference(expected: Table, actual: Table, sortedBy: readonly string[] = []): string | undefined {
+  const [names, actualNames] = [expected.schema.names, actual.schema.names];
+  if (names.join() !== actualNames.join()) return `the columns are ${actualNames.join()}, not ${names.join()}`;
+  if (expected.numRows !== actual.numRows) return `there are ${actual.numRows} rows, not ${expected.numRows}`;
+
+  const columns = names.map((name) => pairUp(String(name), expected.getChild(name)!, actual.getChild(name)!));
+  // Exact columns come first, so that rounding cannot change how rows are matched up.
+  columns.sort((a, b) => Number(a.isFloat) - Number(b.isFloat));
+  const keys = columns.filter((column) => sortedBy.includes(column.name));
+  const ties = (a: number, b: number): boolean => keys.every((key) => agree(key, key.expected[a]!, key.expected[b]!));
+
+  for (let start = 0, end = 0, rows = expected.numRows; start < rows; start = end) {
+    while (end < rows && ties(start, end)) end++;
+    const difference = findDifferenceInAnyOrder(columns, start, end);
+    if (difference) return difference;
+  }
+  return undefined;
+}
+
+function findDifferenceInAnyOrder(columns: readonly ColumnPair[], start: number, end: number): string | undefined {
+  const expectedRows = sortRows(columns, "expected", start, end);
+  const actualRows = sortRows(columns, "actual", start, end);
+  for (let index = 0; index < expectedRows.length; index++) {
+    for (const column of columns) {
+      const expected = column.expected[expectedRows[index]!]!;
+      const actual = column.actual[actualRows[index]!]!;
+      if (!agree(column, expected, actual)) {
+        return `${column.name} in row ${actualRows[index]} is ${actual}, not ${expected}`;
+      }
+    }
+  }
+  return undefined;
+}
+
+function sortRows(columns: readonly ColumnPair[], side: "expected" | "actual", start: number, end: number): number[] {
+  const rows: number[] = [];
+  for (let row = start; row < end; row++) rows.push(row);
+  return rows.sort((a, b) => {
+    for (const column of columns) {
+      const order = compareValues(column[side][a]!, column[side][b]!);
+      if (order !== 0) return order;
+    }
+    return 0;
+  });
+}
+
+function compareValues(a: Value, b: Value): number {
+  if (a === null || b === null) return Number(a === null) - Number(b === null);
+  if (a < b) return -1;
+  return a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
+}
+
+function agree({ isFloat }: ColumnPair, a: Value, b: Value): boolean {
+  if (a === b || Object.is(a, b)) return true;
+  if (!isFloat || typeof a !== "number" || typeof b !== "number") return false;
+  return Math.abs(a - b) < RELATIVE_TOLERANCE * Math.min(Math.abs(a), Math.abs(b));
+}
+
+function pairUp(name: string, expected: Vector, actual: Vector): ColumnPair {
+  return { name, isFloat: DataType.isFloat(expected.type), expected: readValues(expected), actual: readValues(actual) };
+}
+
+function readValues(vector: Vector): ArrayLike<Value> {
+  const { type } = vector;
+  const holdsNumbers = DataType.isFloat(type) || (DataType.isInt(type) && type.bitWidth < 64);
+  if (holdsNumbers && vector.nullCount === 0) return vector.toArray();
+  return Array.from(vector, (value: Value) =>
+    typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value,
+  );
+}

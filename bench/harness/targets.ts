@@ -1,0 +1,23 @@
+import type { Baseline, Workload } from "../workload.js";
+import type { Timings } from "./timing.js";
+
+export interface TargetResult {
+  readonly baseline: Baseline;
+  readonly target: number;
+  readonly speedup: number;
+  readonly met: boolean;
+}
+
+/** How many times faster fuseq was than the baseline, if that was timed. */
+export function speedupOver(baseline: Baseline, timings: Timings): number | undefined {
+  const rivals = baseline === "faster peer" ? [timings.DuckDB, timings.Polars] : [timings[baseline]];
+  const medians = rivals.flatMap((timing) => (timing ? [timing.medianMs] : []));
+  return timings.fuseq && medians.length > 0 ? Math.min(...medians) / timings.fuseq.medianMs : undefined;
+}
+
+export function checkTargets(targets: Workload["targets"], timings: Timings): TargetResult[] {
+  return (Object.entries(targets ?? {}) as [Baseline, number][]).flatMap(([baseline, target]) => {
+    const speedup = speedupOver(baseline, timings);
+    return speedup === undefined ? [] : [{ baseline, target, speedup, met: speedup >= target }];
+  });
+}

@@ -1,0 +1,46 @@
+import { dateLiteral } from "../engines/polars-literals.js";
+import type { Workload } from "../workload.js";
+import { tpch } from "./dataset.js";
+
+/** The pricing summary report. The default parameter is the specification's validation value. */
+export function q1(params = { shippedBy: "1998-09-02" }): Workload {
+  return {
+    name: "tpch-q1",
+    dataset: tpch,
+    tables: ["lineitem"],
+    fuseq: { file: "tpch/q01.query.ts", query: "q1", params },
+    sortedBy: ["l_returnflag", "l_linestatus"],
+    sql: `
+      SELECT l_returnflag, l_linestatus,
+        sum(l_quantity) AS sum_qty,
+        sum(l_extendedprice) AS sum_base_price,
+        sum(l_extendedprice * (1 - l_discount)) AS sum_disc_price,
+        sum(l_extendedprice * (1 - l_discount) * (1 + l_tax)) AS sum_charge,
+        avg(l_quantity) AS avg_qty,
+        avg(l_extendedprice) AS avg_price,
+        avg(l_discount) AS avg_disc,
+        count(*) AS count_order
+      FROM lineitem
+      WHERE l_shipdate <= DATE '${params.shippedBy}'
+      GROUP BY l_returnflag, l_linestatus
+      ORDER BY l_returnflag, l_linestatus`,
+    polars(pl, table) {
+      const discounted = pl.col("l_extendedprice").mul(pl.lit(1).sub(pl.col("l_discount")));
+      const charge = discounted.mul(pl.col("l_tax").add(1));
+      return table("lineitem")
+        .filter(pl.col("l_shipdate").ltEq(dateLiteral(pl, params.shippedBy)))
+        .groupBy(["l_returnflag", "l_linestatus"])
+        .agg(
+          pl.col("l_quantity").sum().alias("sum_qty"),
+          pl.col("l_extendedprice").sum().alias("sum_base_price"),
+          discounted.sum().alias("sum_disc_price"),
+          charge.sum().alias("sum_charge"),
+          pl.col("l_quantity").mean().alias("avg_qty"),
+          pl.col("l_extendedprice").mean().alias("avg_price"),
+          pl.col("l_discount").mean().alias("avg_disc"),
+          pl.len().alias("count_order"),
+        )
+        .sort(["l_returnflag", "l_linestatus"]);
+    },
+  };
+}
