@@ -3,6 +3,7 @@ import type { Batch, ColumnBuffers } from "../contract/buffers.js";
 import type { ColumnKind, Field } from "../contract/column-type.js";
 import { FuseqError } from "../errors.js";
 import { canonicalLayout, LAYOUT_ARRAYS, NO_BYTES, valueCount } from "../values/layouts.js";
+import { withoutOverlap } from "./overlap.js";
 
 /** Wraps result batches as apache-arrow objects that share their buffers. */
 export interface ArrowResults {
@@ -90,7 +91,9 @@ class ArrowWrapper implements ArrowResults {
   }
 
   private wrapBatch(schema: Arrow.Schema, rowType: Arrow.Struct, batch: Batch): Arrow.RecordBatch {
-    const children = batch.columns.map((column, index) => this.wrapColumn(rowType.children[index]!.type, column));
+    const children = withoutOverlap(batch.columns).map((column, index) =>
+      this.wrapColumn(rowType.children[index]!.type, column),
+    );
     const data = new this.arrow.Data(rowType, 0, batch.rows, 0, [undefined, undefined, NO_BYTES], children);
     // The constructor would rebuild the schema, in time that grows with the square of its width.
     return Object.assign(Object.create(this.arrow.RecordBatch.prototype), { schema, data, _metadata: new Map() });

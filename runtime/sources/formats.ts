@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import type { InputBatch } from "../contract/buffers.js";
 import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
@@ -43,7 +42,7 @@ export async function* readBatches(bytes: ByteSource, table: TableSpec, file?: s
 function whyUnreadable(head: Buffer, signature: string): string {
   if (head.length === 0) return "it is empty. Even Arrow IPC data with no rows has a schema.";
   if (READERS.some(([magic]) => magic.startsWith(signature))) return "the Arrow IPC data is truncated.";
-  const isText = isUtf8(head) && head.every((byte) => byte >= 0x09);
+  const isText = head.every((byte) => byte >= 0x20 || "\t\n\r".includes(String.fromCharCode(byte)));
   const known = UNSUPPORTED.find(([magic]) => signature.startsWith(magic))?.[1];
   const format = known ?? (isText ? "text, such as CSV or JSON," : "its format");
   return `${format} is not supported. Files and bytes must be Arrow IPC, in the file or the stream format.`;
