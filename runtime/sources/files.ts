@@ -14,6 +14,8 @@ import { pullBatch } from "./feeds.js";
 import { readBatches } from "./formats.js";
 import { expandGlob, isAbsent, isGlob } from "./glob.js";
 
+const URL_START = /^[a-z][a-z\d+.-]*:\/\//i;
+
 export function isPath(value: unknown): value is PathInput {
   return typeof value === "string" || value instanceof URL;
 }
@@ -61,25 +63,26 @@ export class FileFeed implements Feed {
   }
 
   private async resolve(path: unknown): Promise<string[]> {
-    if (!isPath(path)) throw this.error(`a list of paths cannot also hold ${describeValue(path)}.`);
-    const text = typeof path === "string" ? path : path.href;
-    const isUrl = typeof path !== "string" || /^[a-z][a-z\d+.-]*:\/\//i.test(text);
-    if (isUrl && !/^file:/i.test(text)) throw this.error("only file: URLs are supported.");
+    const file = this.localPath(path);
     try {
-      const file = isUrl ? fileURLToPath(text) : text;
-      try {
-        await stat(file);
-        return [file];
-      } catch (error) {
-        if (isUrl || !isGlob(file) || !isAbsent(error)) throw this.explain(error, file);
-      }
-      const matches = await expandGlob(file, this.signal);
-      if (matches.length === 0) throw this.error("no file matches this pattern.", file);
-      return matches;
+      await stat(file);
+      return [file];
     } catch (error) {
-      throw error instanceof TypeError
-        ? this.error(`it is not a valid path: ${error.message}`, text)
-        : this.explain(error, text);
+      if (file !== path || !isGlob(file) || !isAbsent(error)) throw this.explain(error, file);
+    }
+    const matches = await expandGlob(file, this.signal).catch((error) => Promise.reject(this.explain(error, file)));
+    if (matches.length === 0) throw this.error("no file matches this pattern.", file);
+    return matches;
+  }
+
+  private localPath(path: unknown): string {
+    if (!isPath(path)) throw this.error(`a list of paths cannot also hold ${describeValue(path)}.`);
+    if (typeof path === "string" && !URL_START.test(path)) return path;
+    try {
+      return fileURLToPath(String(path));
+    } catch {
+      // The URL is not repeated, as it may hold a password.
+      throw this.error("only file: URLs of this machine are supported.");
     }
   }
 

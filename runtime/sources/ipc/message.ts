@@ -11,6 +11,9 @@ const CONTINUATION = -1;
 /** Keeps a damaged length from drawing a whole file into memory. */
 export const MAX_METADATA_BYTES = 1 << 26;
 
+/** The same for a body, where the source has no size to check it against. */
+const MAX_STREAMED_BODY_BYTES = 2 ** 32 - 8;
+
 export interface Message {
   readonly kind: "schema" | "dictionary" | "batch";
   readonly version: number;
@@ -56,6 +59,9 @@ export async function readMessage(bytes: ByteSource, position: number): Promise<
   const bodyStart = position + 8 + metadataLength;
   const end = bodyStart + bodyLength;
   if (bytes.size !== undefined && end > bytes.size) throw truncated("it ends inside a message");
+  if (bytes.size === undefined && bodyLength > MAX_STREAMED_BODY_BYTES) {
+    throw new FormatError("a batch of 4 GiB or more is not supported in a stream of bytes, or the data is corrupt.");
+  }
   // A file is read only where the wanted columns are. A stream cannot go back, so it gives the whole body.
   const [body, base] =
     bytes.size === undefined ? [memoryBytes(await readExactly(bytes, bodyStart, bodyLength)), 0] : [bytes, bodyStart];
