@@ -1,0 +1,71 @@
+import { not, or } from "../../../../ir/expr/build.js";
+import { equals } from "../compare.js";
+import { fromHost } from "../host.js";
+import type { Machine } from "../machine.js";
+import { arrayValue, fixedKeysOf, withinLimit } from "../objects.js";
+import { getProperty, hasProperty } from "../properties.js";
+import {
+  booleanValue,
+  constantBoolean,
+  knownPrimitive,
+  merge,
+  POISON,
+  stringValue,
+  UNDEFINED,
+  type Atom,
+  type HostAtom,
+  type Value,
+} from "../value.js";
+import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
+
+type Keyed = Map<unknown, unknown> | Set<unknown>;
+
+/** Looks a key up in a captured `Map` or `Set`. */
+function lookUp(found: (m: Machine, collection: Keyed, key: unknown) => Value, missing: Value): Builtin {
+  return (m, [sought = UNDEFINED], receiver) => {
+    if (!receiver.every(({ atom }) => atom.kind === "host")) return undefined;
+    return m.split(receiver, (atom) => {
+      const collection = (atom as HostAtom).value as Keyed;
+      const known = knownPrimitive(sought);
+      if (known) return collection.has(known.value) ? found(m, collection, known.value) : missing;
+      const arms = withinLimit(m, [...collection.keys()])?.map((key) => ({
+        when: equals(m, sought, fromHost(m, key), "sameValueZero"),
+        value: found(m, collection, key),
+      }));
+      if (!arms) return POISON;
+      const isFound = or(...arms.map(({ when }) => when));
+      return missing === UNDEFINED ? merge([...arms, { when: not(isFound), value: missing }]) : booleanValue(isFound);
+    });
+  };
+}
+
+const has = lookUp(() => constantBoolean(true), constantBoolean(false));
+
+const mutates: Builtin = (m) => m.refuseCapturedWrite("a captured collection");
+
+/** An array with one item per key of an object. */
+function listing(item: (m: Machine, owner: Atom, key: string) => Value): Builtin {
+  return (m, [value = UNDEFINED]) =>
+    m.split(value, (owner) => {
+      const items = fixedKeysOf(m, owner)?.map((key) => item(m, owner, key));
+      return items ? arrayValue(m, items) : POISON;
+    });
+}
+
+export const COLLECTION_BUILTINS: BuiltinEntry[] = [
+  ...membersOf(Set.prototype, { has, add: mutates, delete: mutates, clear: mutates }),
+  ...membersOf(Map.prototype, {
+    has,
+    get: lookUp((m, map, key) => fromHost(m, (map as Map<unknown, unknown>).get(key)), UNDEFINED),
+    set: mutates,
+    delete: mutates,
+    clear: mutates,
+  }),
+  ...membersOf(Object, {
+    is: (m, [a = UNDEFINED, b = UNDEFINED]) => booleanValue(equals(m, a, b, "sameValue")),
+    hasOwn: (m, [owner = UNDEFINED, key = UNDEFINED]) => hasProperty(m, owner, key, "own"),
+    keys: listing((_m, _owner, key) => stringValue(key)),
+    values: listing((m, owner, key) => getProperty(m, owner, key)),
+    entries: listing((m, owner, key) => arrayValue(m, [stringValue(key), getProperty(m, owner, key)])),
+  }),
+];

@@ -1,0 +1,46 @@
+import { fold } from "../host.js";
+import { isPoisoned, knownPrimitive, POISON } from "../value.js";
+import { ARRAY_BUILTINS } from "./arrays.js";
+import type { Builtin } from "./builtin.js";
+import { COLLECTION_BUILTINS } from "./collections.js";
+import { CONVERSION_BUILTINS } from "./conversions.js";
+import { DATE_BUILTINS } from "./dates.js";
+import { MATH_BUILTINS } from "./math.js";
+import { STRING_BUILTINS } from "./strings.js";
+
+const BUILTINS = new Map([
+  ...ARRAY_BUILTINS,
+  ...COLLECTION_BUILTINS,
+  ...CONVERSION_BUILTINS,
+  ...DATE_BUILTINS,
+  ...MATH_BUILTINS,
+  ...STRING_BUILTINS,
+]);
+
+function methodsOf(owner: object): unknown[] {
+  const names = Object.getOwnPropertyNames(owner).filter((name) => !/locale|^random$|^matchAll$/i.test(name));
+  return names.map((name) => Reflect.get(owner, name) as unknown);
+}
+
+/** Standard functions that depend on nothing but their arguments, so that a call on constants is a constant. */
+const PURE = new Set(
+  [Math, Number, Number.prototype, BigInt, BigInt.prototype, String, String.prototype].flatMap(methodsOf),
+);
+
+export function builtinFor(fn: object): Builtin | undefined {
+  const compile = BUILTINS.get(fn);
+  if (!compile && !PURE.has(fn)) return undefined;
+  return (m, args, receiver) => {
+    if (!compile && args.some(isPoisoned)) return POISON;
+    const self = receiver[0]?.atom.kind === "host" ? { value: undefined } : knownPrimitive(receiver);
+    const known = args.map((arg) => knownPrimitive(m.narrow(arg)));
+    if (!PURE.has(fn) || !self || known.includes(undefined)) return compile?.(m, args, receiver);
+    return fold(m, () =>
+      Reflect.apply(
+        fn as () => unknown,
+        self.value,
+        known.map((each) => each!.value),
+      ),
+    );
+  };
+}

@@ -1,0 +1,145 @@
+import { and, call, constant, FALSE, float, int, not, or, select } from "../../../ir/expr/build.js";
+import type { Expr } from "../../../ir/expr/node.js";
+import { fitsIn, INT64_RANGE } from "../../../ir/expr/range.js";
+import { EXACT_NUMBER_RANGE, unsignedRange } from "../../../runtime/contract/column-type.js";
+import { comparableString, toNumeric } from "./convert.js";
+import { fold } from "./host.js";
+import type { Machine } from "./machine.js";
+import {
+  booleanValue,
+  floatOf,
+  holdsWhere,
+  identityOf,
+  integerConstant,
+  isNullish,
+  isScalar,
+  only,
+  primitiveOf,
+  typeOfAtom,
+  unknownExpr,
+  widened,
+  type Atom,
+  type BigintAtom,
+  type NumberAtom,
+  type StringAtom,
+  type TextAtom,
+  type Value,
+} from "./value.js";
+
+export type Comparison = "eq" | "lt" | "le";
+
+type Numeric = NumberAtom | BigintAtom;
+
+function compareIntegers(op: Comparison, a: Expr, b: Expr): Expr {
+  if (a.type === "int" && b.type === "int") return call(op, a, b);
+  const exact = call(op, widened(a), widened(b));
+  if (exact.kind === "constant" || ![a, b].every(({ range }) => fitsIn(range!, unsignedRange(64)))) return exact;
+  // Flipping the top bit turns unsigned order into signed order, which has a vector form.
+  const flip = (x: Expr): Expr => call("bitXor", call("narrow", widened(x)), int(INT64_RANGE.min));
+  return call(op, flip(a), flip(b));
+}
+
+/** An integral float of at most 2^64 in magnitude, exactly. */
+function toWide(real: Expr): Expr {
+  const high = call("floor", call("fmul", real, float(2 ** -32)));
+  const low = call("fsub", real, call("fmul", high, float(2 ** 32)));
+  const shifted = call("shl", widened(call("toInt", high)), constant("wide", 32n));
+  return call("add", shifted, widened(call("toInt", low)));
+}
+
+/** Compares the exact values of two `int`, `wide` or `float` expressions. */
+export function compareNumeric(op: Comparison, a: Expr, b: Expr): Expr {
+  if (a.type === "float" && b.type === "float") return call(op, a, b);
+  if (a.type !== "float" && b.type !== "float") return compareIntegers(op, a, b);
+  const realFirst = a.type === "float";
+  const [real, integer] = realFirst ? [a, b] : [b, a];
+  const withInteger = (other: Expr): Expr =>
+    realFirst ? compareIntegers(op, other, integer) : compareIntegers(op, integer, other);
+
+  if (real.kind === "constant") {
+    const bound = Math.min(Math.max(real.value as number, -(2 ** 66)), 2 ** 66);
+    if (Number.isNaN(bound) || (op === "eq" && !Number.isInteger(bound))) return FALSE;
+    return withInteger(integerConstant(BigInt(realFirst === (op === "lt") ? Math.floor(bound) : Math.ceil(bound))));
+  }
+  const rounded = call("toFloat", integer);
+  const roughly = realFirst ? call(op, real, rounded) : call(op, rounded, real);
+  if (fitsIn(integer.range!, EXACT_NUMBER_RANGE)) return roughly;
+  // Rounding keeps order, so only a tie needs a closer look.
+  return select(call("eq", rounded, real), withInteger(toWide(real)), roughly);
+}
+
+function compareNumerics(op: Comparison, a: Numeric, b: Numeric): Expr {
+  const exprOf = (atom: Numeric): Expr => (atom.kind === "number" && atom.whole) || atom.expr;
+  return compareNumeric(op, exprOf(a), exprOf(b));
+}
+
+function isString(atom: Atom): atom is StringAtom | TextAtom {
+  return atom.kind === "string" || atom.kind === "text";
+}
+
+/** `===`, `Object.is`, or the equality of `includes` and `Set`, which is `===` with NaN equal to itself. */
+export type Equality = "strict" | "sameValue" | "sameValueZero";
+
+function numbersEqual(a: NumberAtom, b: NumberAtom, equality: Equality): Expr {
+  const equal = compareNumerics("eq", a, b);
+  if (equality === "strict") return equal;
+  const isNaN = ({ expr, whole }: NumberAtom): Expr => (whole ? FALSE : not(call("eq", expr, expr)));
+  const sign = (atom: NumberAtom): Expr => call("copySign", float(1), floatOf(atom));
+  return or(equality === "sameValue" ? and(equal, call("eq", sign(a), sign(b))) : equal, and(isNaN(a), isNaN(b)));
+}
+
+function atomsEqual(m: Machine, a: Atom, b: Atom, equality: Equality): Expr | boolean {
+  if (a.kind === "poison" || b.kind === "poison") return unknownExpr("bool");
+  if (isString(a) && isString(b)) return call("eq", comparableString(m, a), comparableString(m, b));
+  if (a.kind === "number" && b.kind === "number") return numbersEqual(a, b, equality);
+  if (a.kind === "bigint" && b.kind === "bigint") return compareNumerics("eq", a, b);
+  if (a.kind === "boolean" && b.kind === "boolean") return call("eq", a.expr, b.expr);
+  return identityOf(a) === identityOf(b);
+}
+
+export function equals(m: Machine, left: Value, right: Value, equality: Equality = "strict"): Expr {
+  const others = m.narrow(right);
+  m.spend((left.length * others.length) >> 2);
+  return holdsWhere(m.narrow(left), (a) => holdsWhere(others, (b) => atomsEqual(m, a, b, equality)));
+}
+
+function compareAsNumerics(m: Machine, op: Comparison, left: Value, right: Value): Value {
+  const [first, second] = [toNumeric(m, left), toNumeric(m, right)];
+  return m.split(first, (a) => m.split(second, (b) => booleanValue(compareNumerics(op, a as Numeric, b as Numeric))));
+}
+
+/** Compares values of different types. A string is parsed as a bigint if the other side is one. */
+function compareMixed(m: Machine, op: Comparison, a: Atom, b: Atom): Value {
+  const parse = (atom: Atom, other: Atom): Value | undefined => {
+    const text = other.kind === "bigint" && atom.kind === "string" ? primitiveOf(atom)?.value : undefined;
+    if (typeof text !== "string") return only(atom);
+    return /^\s*([+-]?\d*|0x[\da-f]+|0o[0-7]+|0b[01]+)\s*$/i.test(text) && !/^\s*[+-]\s*$/.test(text)
+      ? fold(m, () => BigInt(text))
+      : undefined;
+  };
+  const [left, right] = [parse(a, b), parse(b, a)];
+  return left && right ? compareAsNumerics(m, op, left, right) : booleanValue(FALSE);
+}
+
+/** JavaScript's `==`. */
+export function looselyEquals(m: Machine, left: Value, right: Value): Value {
+  return m.split(left, (a) =>
+    m.split(right, (b) => {
+      if (isNullish(a) || isNullish(b)) return booleanValue(constant("bool", isNullish(a) && isNullish(b)));
+      const isPrimitive = (atom: Atom): boolean => isScalar(atom) || atom.kind === "text";
+      const converts = typeOfAtom(a) !== typeOfAtom(b) && (isPrimitive(a) || isPrimitive(b));
+      return converts ? compareMixed(m, "eq", a, b) : booleanValue(equals(m, only(a), only(b)));
+    }),
+  );
+}
+
+/** JavaScript's `<` and `<=`. */
+export function order(m: Machine, op: "lt" | "le", left: Value, right: Value): Value {
+  if (![...left, ...right].some(({ atom }) => isString(atom))) return compareAsNumerics(m, op, left, right);
+  return m.split(left, (a) =>
+    m.split(right, (b) => {
+      if (isString(a) && isString(b)) return booleanValue(call(op, comparableString(m, a), comparableString(m, b)));
+      return compareMixed(m, op, a, b);
+    }),
+  );
+}

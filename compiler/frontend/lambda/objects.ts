@@ -1,0 +1,139 @@
+import { not, TRUE } from "../../../ir/expr/build.js";
+import { fail, fromHost } from "./host.js";
+import { LIMITS } from "./limits.js";
+import { nextSerial, settled, type Machine } from "./machine.js";
+import { getProperty } from "./properties.js";
+import {
+  ABSENT,
+  describeAtom,
+  holdsWhere,
+  isNullish,
+  isScalar,
+  only,
+  POISON,
+  primitiveOf,
+  UNDEFINED,
+  type ArrayAtom,
+  type Atom,
+  type ObjectAtom,
+  type Value,
+} from "./value.js";
+
+export function newObject(m: Machine, entries: readonly (readonly [string, Value])[] = []): ObjectAtom {
+  const serial = nextSerial();
+  const properties = new Map(entries.map(([key, value]) => [key, m.newCell(value)]));
+  return { kind: "object", serial, properties, born: m.path, owner: m, hasOptionalKeys: false };
+}
+
+export function arrayValue(m: Machine, values: readonly Value[]): Value {
+  m.spend(values.length);
+  const serial = nextSerial();
+  return only({ kind: "array", serial, elements: values.map((value) => m.newCell(value)), born: m.path, owner: m });
+}
+
+/** Whether every row that has the object is here, and only once. */
+function isUnconditional(m: Machine, { born, serial }: ObjectAtom | ArrayAtom): boolean {
+  return serial >= m.turnStart && m.relativeTo(born, m.path) === TRUE;
+}
+
+export function setOwn(m: Machine, object: ObjectAtom, key: string, value: Value): void {
+  if (!m.mayChange(object)) return;
+  if (!object.properties.has(key)) {
+    // It is as old as its object, so that a run-time loop carries it from turn to turn.
+    object.properties.set(key, { serial: object.serial, owner: m, born: object.born, version: settled(ABSENT) });
+  }
+  const cell = object.properties.get(key)!;
+  if (cell.version.merged === ABSENT && !isUnconditional(m, object)) object.hasOptionalKeys = true;
+  m.write(cell, value);
+}
+
+export function refuseResize(m: Machine): Value {
+  return m.refuse(
+    "changingShape",
+    "The length of an array in a lambda must be known at build time.",
+    "Keep a running count, sum or best value in a variable instead of collecting elements.",
+  );
+}
+
+export function appendElement(m: Machine, array: ArrayAtom, value: Value): void {
+  if (!m.mayChange(array)) return;
+  if (!isUnconditional(m, array)) return void refuseResize(m);
+  array.elements.push({ ...m.newCell(value), serial: array.serial, born: array.born });
+  m.changes.push({ undo: () => array.elements.pop() });
+}
+
+/** The keys that an object may have, in JavaScript's order. */
+export function ownKeysOf(atom: Atom): string[] {
+  if (atom.kind === "host") return Object.keys(atom.value);
+  if (atom.kind === "array") return Object.keys(atom.elements);
+  if (atom.kind !== "object") return [];
+  const present = [...atom.properties].filter(([, cell]) => cell.version.merged !== ABSENT);
+  return Object.keys(Object.fromEntries(present));
+}
+
+/** The keys of an object, if they are the same for every row. */
+export function fixedKeysOf(m: Machine, atom: Atom): string[] | undefined {
+  if (atom.kind === "object" ? !atom.hasOptionalKeys : atom.kind === "host" || atom.kind === "array") {
+    return withinLimit(m, ownKeysOf(atom));
+  }
+  const message = `The keys of ${describeAtom(atom)} here are not known at build time.`;
+  m.refuse("changingShape", message, "Give the object all of its keys where it is created.");
+  return undefined;
+}
+
+/** Object spread. */
+export function copyProperties(m: Machine, target: ObjectAtom, source: Value, except: readonly string[] = []): Value {
+  return m.split(source, (atom) => {
+    if (atom.kind === "string" || atom.kind === "text") return refuseIteration(m, atom);
+    const keys = ownKeysOf(atom).filter((key) => !except.includes(key));
+    m.spend(keys.length);
+    if (atom.kind === "object" && atom.hasOptionalKeys) target.hasOptionalKeys = true;
+    for (const key of keys) {
+      const stored = atom.kind === "object" ? m.read(atom.properties.get(key)!) : UNDEFINED;
+      const isPresent = not(holdsWhere(stored, ({ kind }) => kind === "absent"));
+      m.within(isPresent, () => setOwn(m, target, key, getProperty(m, atom, key)));
+    }
+    return UNDEFINED;
+  });
+}
+
+export function withinLimit<Entry>(m: Machine, entries: Entry[]): Entry[] | undefined {
+  m.spend(Math.min(entries.length, LIMITS.entries));
+  if (entries.length <= LIMITS.entries) return entries;
+  const message = `This collection has ${entries.length} entries, and a lambda can go through at most ${LIMITS.entries}.`;
+  m.refuse("tooLarge", message, "Split it, or compute the value with a formula or from ranges.");
+  return undefined;
+}
+
+export function isHostArray(value: object): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
+}
+
+function refuseIteration(m: Machine, atom: Atom): Value {
+  const suggestion = "Use an array, Set or Map that is captured or written out in the lambda.";
+  return m.refuse("unsupportedValue", `A lambda cannot go through the elements of ${describeAtom(atom)}.`, suggestion);
+}
+
+/** What iterating over an atom gives. Gives nothing after an error. */
+export function elementsOf(m: Machine, atom: Atom): Value[] | undefined {
+  if (atom.kind === "array") return atom.elements.map((cell) => m.read(cell));
+  const source = atom.kind === "host" ? atom.value : primitiveOf(atom)?.value;
+  const isCollection =
+    atom.kind === "host" && (isHostArray(atom.value) || source instanceof Set || source instanceof Map);
+  if (isCollection || typeof source === "string") {
+    return withinLimit(m, Array.from(source as Iterable<unknown>))?.map((element) => fromHost(m, element));
+  }
+  if (isNullish(atom) || (isScalar(atom) && atom.kind !== "string")) {
+    fail(m, "TypeError", `${describeAtom(atom)} is not iterable`);
+  } else {
+    refuseIteration(m, atom);
+  }
+  return undefined;
+}
+
+export function withElements(m: Machine, value: Value, run: (elements: Value[], atom: Atom) => Value): Value {
+  return m.split(value, (atom) => {
+    const elements = elementsOf(m, atom);
+    return elements ? run(elements, atom) : POISON;
+  });
+}

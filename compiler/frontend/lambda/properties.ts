@@ -1,0 +1,202 @@
+import { call, FALSE, not, or } from "../../../ir/expr/build.js";
+import type { Expr } from "../../../ir/expr/node.js";
+import { BuildError } from "../build.js";
+import { callValue } from "./calls.js";
+import { equals } from "./compare.js";
+import { refuseText, toText } from "./convert.js";
+import { fail, fromHost } from "./host.js";
+import type { Machine } from "./machine.js";
+import { appendElement, isHostArray, ownKeysOf, refuseResize, setOwn, withinLimit } from "./objects.js";
+import {
+  absentAsUndefined,
+  booleanValue,
+  constantBoolean,
+  constantNumber,
+  describeAtom,
+  holdsWhere,
+  isNullish,
+  isScalar,
+  numberValue,
+  only,
+  POISON,
+  primitiveOf,
+  stringValue,
+  UNDEFINED,
+  type Atom,
+  type Value,
+} from "./value.js";
+
+const PROTOTYPES: Partial<Record<Atom["kind"], object>> = {
+  boolean: Boolean.prototype,
+  number: Number.prototype,
+  bigint: BigInt.prototype,
+  string: String.prototype,
+  array: Array.prototype,
+  object: Object.prototype,
+};
+
+const isIndex = (key: string): boolean => /^(0|[1-9]\d*)$/.test(key);
+
+function getterOf(owner: object | null, key: string): (() => unknown) | undefined {
+  if (!owner) return undefined;
+  const descriptor = Object.getOwnPropertyDescriptor(owner, key);
+  return descriptor ? descriptor.get : getterOf(Object.getPrototypeOf(owner) as object | null, key);
+}
+
+function getHostProperty(m: Machine, atom: Atom, owner: object, key: string): Value {
+  const getter = getterOf(owner, key);
+  if (getter && m.build.quotes.has(getter)) return callValue(m, fromHost(m, getter), only(atom), []);
+  let value: unknown;
+  try {
+    value = Reflect.get(owner, key);
+  } catch (error) {
+    if (error instanceof BuildError) throw error;
+    return m.refuse("unsupportedValue", `Reading ${key} at build time failed: ${error}`, "Capture a plain value.");
+  }
+  return fromHost(m, value);
+}
+
+function refuseProperty(m: Machine, atom: Atom): Value {
+  if (atom.kind === "text") return refuseText(m, atom);
+  if (atom.kind === "string") {
+    return m.refuse("unsupportedValue", "A lambda cannot index a string.", "Use startsWith(text, position).");
+  }
+  const message = `A lambda cannot use the properties of ${atom.kind === "error" ? "an error" : describeAtom(atom)}.`;
+  return m.refuse("unsupportedValue", message, "Keep the value in a variable or a plain object.");
+}
+
+export function getProperty(m: Machine, atom: Atom, key: string): Value {
+  if (isNullish(atom)) return fail(m, "TypeError", `Cannot read properties of ${atom.kind} (reading '${key}')`);
+  if (atom.kind === "host") return getHostProperty(m, atom, atom.value, key);
+  if (atom.kind === "object" && atom.properties.has(key)) return absentAsUndefined(m.read(atom.properties.get(key)!));
+  if (atom.kind === "array") {
+    if (key === "length") return constantNumber(atom.elements.length);
+    const cell = isIndex(key) ? atom.elements[Number(key)] : undefined;
+    if (cell) return m.read(cell);
+  }
+  if (atom.kind === "string") {
+    if (key === "length") return numberValue(call("utf16Length", atom.expr));
+    const known = primitiveOf(atom)?.value as string | undefined;
+    if (isIndex(key)) return known === undefined ? refuseProperty(m, atom) : fromHost(m, known[Number(key)]);
+  }
+  const prototype = PROTOTYPES[atom.kind];
+  if (!prototype) return refuseProperty(m, atom);
+  return fromHost(m, key === "__proto__" ? prototype : Reflect.get(prototype, key));
+}
+
+/** Tries each of `keys` against a key that depends on the row. Numbers are compared without formatting them. */
+function searchKeys(m: Machine, key: Atom, keys: string[], found: (key: string) => Value, missing: () => Value): Value {
+  const asString = key.kind === "number" || key.kind === "bigint" ? undefined : toText(m, only(key));
+  const matches = (name: string): Expr => {
+    if (asString) return name.isWellFormed() ? equals(m, asString, stringValue(name)) : FALSE;
+    if (key.kind === "bigint")
+      return /^(0|-?[1-9]\d{0,18})$/.test(name) ? equals(m, only(key), fromHost(m, BigInt(name))) : FALSE;
+    return String(Number(name)) === name ? equals(m, only(key), constantNumber(Number(name)), "sameValueZero") : FALSE;
+  };
+  const cases = withinLimit(m, keys)?.map((name) => [matches(name), () => found(name)] as const);
+  return cases ? m.cases([...cases, [not(or(...cases.map(([when]) => when))), missing]]) : POISON;
+}
+
+/** Calls `found` with the key as a string. A key that depends on the row can only be one of `keys()`. */
+function withKey(
+  m: Machine,
+  key: Value,
+  keys: () => string[],
+  found: (key: string) => Value,
+  missing: () => Value,
+): Value {
+  return m.split(key, (atom) => {
+    const known = primitiveOf(atom);
+    return known ? found(String(known.value)) : searchKeys(m, atom, keys(), found, missing);
+  });
+}
+
+function searchableKeys(atom: Atom): string[] {
+  if (atom.kind === "array") return [...ownKeysOf(atom), "length"];
+  if (atom.kind !== "host") return ownKeysOf(atom);
+  return isHostArray(atom.value) ? [...ownKeysOf(atom), "length"] : Object.getOwnPropertyNames(atom.value);
+}
+
+const hasKeys = ({ kind }: Atom): boolean => kind === "object" || kind === "array" || kind === "host";
+
+/** `owner[key]`. */
+export function getComputed(m: Machine, owner: Atom, key: Value): Value {
+  const missing = (): Value => {
+    if (isNullish(owner)) return fail(m, "TypeError", `Cannot read properties of ${owner.kind}`);
+    return hasKeys(owner) ? UNDEFINED : refuseProperty(m, owner);
+  };
+  return withKey(
+    m,
+    key,
+    () => searchableKeys(owner),
+    (name) => getProperty(m, owner, name),
+    missing,
+  );
+}
+
+function setProperty(m: Machine, owner: Atom, key: string, value: Value): Value {
+  if (owner.kind === "object" && (key !== "__proto__" || owner.properties.has(key))) setOwn(m, owner, key, value);
+  else if (owner.kind !== "array") return refuseProperty(m, owner);
+  else if (!isIndex(key) || Number(key) > owner.elements.length) return refuseResize(m);
+  else if (Number(key) === owner.elements.length) appendElement(m, owner, value);
+  else m.write(owner.elements[Number(key)]!, value);
+  return UNDEFINED;
+}
+
+/** `owner[key] = value`. */
+export function setComputed(m: Machine, owners: Value, key: Value, value: Value): void {
+  m.split(owners, (owner) => {
+    if (isNullish(owner)) return fail(m, "TypeError", `Cannot set properties of ${owner.kind}`);
+    if (owner.kind === "host") return m.refuseCapturedWrite("a captured object");
+    const adds = (): Value => {
+      if (coversAllKeys(owner, key)) return UNDEFINED;
+      const suggestion =
+        "Keep the index provably in range, as `i & 3` does for four elements, or use `if` for each case.";
+      return m.refuse("changingShape", "This assignment may add a key that depends on the row.", suggestion);
+    };
+    return withKey(
+      m,
+      key,
+      () => ownKeysOf(owner),
+      (name) => setProperty(m, owner, name, value),
+      adds,
+    );
+  });
+}
+
+/** Whether a key is sure to be one that the owner has already. */
+function coversAllKeys(owner: Atom, key: Value): boolean {
+  const keys = new Set(ownKeysOf(owner));
+  const isCovered = (expr: Expr): boolean => {
+    if (expr.kind === "constant") return keys.has(String(expr.value));
+    if (expr.kind === "call" && expr.op === "select") return expr.args.slice(1).every(isCovered);
+    return owner.kind === "array" && expr.type === "int" && expr.range!.min >= 0n && expr.range!.max < keys.size;
+  };
+  return key.every(({ atom }) => isScalar(atom) && isCovered((atom.kind === "number" && atom.whole) || atom.expr));
+}
+
+/** `key in owner` or `Object.hasOwn(owner, key)`. */
+export function hasProperty(m: Machine, owners: Value, key: Value, reach: "own" | "inherited"): Value {
+  return m.split(owners, (owner) => {
+    if (isNullish(owner)) return fail(m, "TypeError", `Cannot look for a key in ${owner.kind}`);
+    if (!hasKeys(owner)) return refuseProperty(m, owner);
+    const inherited = new Set<string>();
+    let prototype = owner.kind === "host" ? (Object.getPrototypeOf(owner.value) as object) : PROTOTYPES[owner.kind];
+    for (; prototype && reach === "inherited"; prototype = Object.getPrototypeOf(prototype) as object) {
+      for (const name of Object.getOwnPropertyNames(prototype)) inherited.add(name);
+    }
+    const keys = new Set([...searchableKeys(owner), ...inherited]);
+    const has = (name: string): Value => {
+      const cell = owner.kind === "object" && !inherited.has(name) ? owner.properties.get(name) : undefined;
+      if (!cell) return constantBoolean(keys.has(name));
+      return booleanValue(holdsWhere(m.read(cell), ({ kind }) => kind !== "absent"));
+    };
+    return withKey(
+      m,
+      key,
+      () => [...keys],
+      has,
+      () => constantBoolean(false),
+    );
+  });
+}

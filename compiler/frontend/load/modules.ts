@@ -1,0 +1,142 @@
+import { createRequire, Module } from "node:module";
+import { dirname } from "node:path";
+import { pathToFileURL } from "node:url";
+import { compileFunction } from "node:vm";
+import { ts } from "ts-morph";
+import * as dsl from "../../dsl/index.js";
+import { diagnostic } from "../../diagnostics/diagnostic.js";
+import { BuildError, type Build } from "../build.js";
+import { rejectParameter } from "../plan/parameters.js";
+import { HOOKS, type Getters, type Hooks } from "./instrument.js";
+import { transpile, type Transpiled } from "./transpile.js";
+
+type Exports = Record<string, unknown>;
+
+interface CommonJsModule {
+  exports: Exports;
+}
+
+/** A copy of a namespace that transpiled imports take as it is. */
+function asTranspiled(namespace: object): Exports {
+  return Object.defineProperty({ ...namespace }, "__esModule", { value: true, enumerable: false });
+}
+
+/** Imports as the file at `from` would. Node has no public way to resolve an ES module from another file. */
+function importNatively(specifier: string, from: string): Promise<object> {
+  const importer = new Module(from) as Module & { _compile(code: string, path: string): void };
+  importer._compile("module.exports = (specifier) => import(specifier);", from);
+  return (importer.exports as (specifier: string) => Promise<object>)(specifier);
+}
+
+/** Runs users' modules in this process, with their functions quoted. Packages are left to Node. */
+export class ModuleLoader {
+  private readonly modules = new Map<string, CommonJsModule>();
+  private readonly failures = new Map<string, unknown>();
+
+  constructor(
+    private readonly build: Build,
+    private readonly program: ts.Program,
+  ) {}
+
+  /** The exports of a source file. In a cycle of imports, they may not all be set yet. */
+  async load(path: string): Promise<Exports> {
+    return { ...(await this.moduleAt(path)).exports };
+  }
+
+  private async moduleAt(path: string): Promise<CommonJsModule> {
+    if (this.failures.has(path)) throw this.failures.get(path);
+    const known = this.modules.get(path);
+    if (known) return known;
+    const module: CommonJsModule = { exports: {} };
+    this.modules.set(path, module);
+    try {
+      if (path.endsWith(".json")) module.exports = JSON.parse(ts.sys.readFile(path)!) as Exports;
+      else await this.run(path, module);
+    } catch (thrown) {
+      this.failures.set(path, thrown);
+      throw thrown;
+    }
+    return module;
+  }
+
+  private async run(path: string, module: CommonJsModule): Promise<void> {
+    const file =
+      this.program.getSourceFile(path) ??
+      ts.createSourceFile(path, ts.sys.readFile(path)!, ts.ScriptTarget.Latest, true);
+    const transpiled = transpile(file, this.program.getCompilerOptions());
+    this.build.locators.set(path, (line, column) => {
+      const offset = transpiled.originalOffset(line - 1, column - 1);
+      if (offset === undefined) return undefined;
+      return this.build.spanAt(file, offset, /^[\w$.]*/.exec(file.text.slice(offset, offset + 200))![0].length);
+    });
+    if (transpiled.code.includes('exports, "__esModule"')) module.exports = asTranspiled({});
+
+    const imported = new Map<string, CommonJsModule>();
+    for (const specifier of transpiled.imports) imported.set(specifier, await this.import(specifier, file));
+
+    const scope = {
+      [HOOKS]: this.hooksFor(file, transpiled, imported),
+      module,
+      exports: module.exports,
+      require: createRequire(path),
+      __filename: path,
+      __dirname: dirname(path),
+    };
+    const body = `return (async () => {\n${transpiled.code}\n})();`;
+    await compileFunction(body, Object.keys(scope), { filename: path, lineOffset: -1 })(...Object.values(scope));
+  }
+
+  /** The user's own source file that an import names, if it names one. */
+  private resolveSource(specifier: string, from: string): string | undefined {
+    const options = this.program.getCompilerOptions();
+    const path = ts.resolveModuleName(specifier, from, options, ts.sys).resolvedModule?.resolvedFileName;
+    if (!path || path.includes("/node_modules/")) return undefined;
+    const source = path.replace(/\.d\.([cm]?)ts$/, ".$1js");
+    return ts.sys.fileExists(source) ? source : undefined;
+  }
+
+  private async import(specifier: string, from: ts.SourceFile): Promise<CommonJsModule> {
+    if (specifier === "fuseq") return { exports: asTranspiled(dsl) };
+    const source = this.resolveSource(specifier, from.fileName);
+    if (source) return this.moduleAt(source);
+    try {
+      return { exports: asTranspiled(await importNatively(specifier, from.fileName)) };
+    } catch (thrown) {
+      const literal = from.statements
+        .filter(ts.isImportDeclaration)
+        .map(({ moduleSpecifier }) => moduleSpecifier as ts.StringLiteral)
+        .find(({ text }) => text === specifier);
+      const message = `Importing "${specifier}" failed: ${thrown instanceof Error ? thrown.message : String(thrown)}`;
+      const suggestion =
+        "Imports run at build time. Install the package, or use `import type` if only types are needed.";
+      throw new BuildError(diagnostic("moduleThrew", literal && this.build.spanOf(literal), message, suggestion));
+    }
+  }
+
+  private hooksFor(file: ts.SourceFile, { functions }: Transpiled, imported: Map<string, CommonJsModule>): Hooks {
+    const quote = (index: number, getters: Getters, fn: object): object => {
+      this.build.quotes.set(fn, { node: functions[index]!, captured: new Map(getters) });
+      return fn;
+    };
+    const path = file.fileName;
+    return {
+      quote,
+      quoteMembers: (members, owner) => {
+        for (const [key, index, getters] of members.toReversed()) {
+          const descriptor = Object.getOwnPropertyDescriptor(owner, key);
+          const fn: unknown = descriptor?.get ?? descriptor?.value;
+          // A later spread or a decorator may have put another function under the key.
+          const isOriginal =
+            typeof fn === "function" && !this.build.quotes.has(fn) && fn.name.replace(/^get /, "") === key;
+          if (isOriginal) quote(index, getters, fn);
+        }
+        return owner;
+      },
+      known: (value) => rejectParameter(this.build, value),
+      after: (_, second) => second,
+      require: (specifier) => imported.get(specifier)!.exports,
+      import: async (specifier) => (await this.import(specifier, file)).exports,
+      meta: { url: pathToFileURL(path).href, filename: path, dirname: dirname(path) },
+    };
+  }
+}

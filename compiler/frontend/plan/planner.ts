@@ -1,0 +1,113 @@
+import type { ts } from "ts-morph";
+import { newColumn, newParameter, type Parameter } from "../../../ir/expr/node.js";
+import { postOrder } from "../../../ir/expr/traverse.js";
+import type { Plan, Query, Table } from "../../../ir/plan/nodes.js";
+import { exprsOfPlan, inputsOf } from "../../../ir/plan/traverse.js";
+import type { Field } from "../../../runtime/contract/column-type.js";
+import type { Span } from "../../diagnostics/diagnostic.js";
+import { DeclaredType } from "../../dsl/column-types.js";
+import type { Planner } from "../../dsl/planner.js";
+import type { Build } from "../build.js";
+import { checkName, describeArgument } from "./arguments.js";
+import { PlannedFrame } from "./frame.js";
+import { TypeHints } from "./hints.js";
+import { parameterToken } from "./parameters.js";
+
+type UnnamedQuery = Omit<Query, "name">;
+
+function nodesOf(plan: Plan): Plan[] {
+  const nodes = [plan];
+  for (const node of nodes) nodes.push(...inputsOf(node));
+  return nodes;
+}
+
+function parametersUsedBy(nodes: readonly Plan[]): Parameter[] {
+  return [
+    ...postOrder(nodes.flatMap(exprsOfPlan)).flatMap((expr) => (expr.kind === "parameter" ? [expr.parameter] : [])),
+    ...nodes.flatMap((node) => (node.kind === "limit" && typeof node.count !== "number" ? [node.count] : [])),
+  ];
+}
+
+/** Turns calls of `table` and `query` into plans. */
+export class QueryPlanner implements Planner {
+  /** A query whose mistake was reported has no plan. */
+  private readonly queries = new Map<unknown, UnnamedQuery | undefined>();
+  private readonly hints: TypeHints;
+
+  constructor(
+    private readonly build: Build,
+    program: ts.Program,
+  ) {
+    this.hints = new TypeHints(program);
+  }
+
+  table(name: unknown, schema: unknown): PlannedFrame {
+    const table: Table = { name: checkName(this.build, name, "table"), columns: this.fieldsOf(schema, "column") };
+    const columns = table.columns.map((field) => newColumn(field.name, field.type));
+    const named = new Map(columns.map((column) => [column.name, column]));
+    return new PlannedFrame(this.build, this.hints, { plan: { kind: "scan", table, columns }, columns: named });
+  }
+
+  query(schema: unknown, describe: unknown): object {
+    const handle = Object.freeze({});
+    const site = this.build.callSite();
+    this.queries.set(handle, undefined);
+    try {
+      this.queries.set(handle, this.plan(schema, describe, site));
+    } catch (thrown) {
+      this.build.reportThrown(thrown, site);
+    }
+    return handle;
+  }
+
+  isQuery(value: unknown): boolean {
+    return this.queries.has(value);
+  }
+
+  finished(handle: unknown, name: string): Query | undefined {
+    const query = this.queries.get(handle);
+    return query && { name, ...query };
+  }
+
+  private fieldsOf(schema: unknown, role: "column" | "parameter"): Field[] {
+    const suggestion = "Map names to types, as in { amount: t.f64, note: t.string.nullable() }.";
+    if (typeof schema !== "object" || schema === null || schema instanceof DeclaredType) {
+      const message = `Expected an object of ${role} types, but got ${describeArgument(this.build, schema)}.`;
+      throw this.build.error("invalidArgument", message, suggestion);
+    }
+    if (Object.getPrototypeOf(schema) instanceof DeclaredType) {
+      const message = "In an object literal, `__proto__:` sets the prototype and declares nothing.";
+      throw this.build.error("invalidArgument", message, 'Write the key as ["__proto__"].');
+    }
+    return Object.entries(schema).map(([name, type]) => {
+      if (!(type instanceof DeclaredType)) {
+        throw this.build.error("invalidArgument", `The ${role} ${JSON.stringify(name)} has no type.`, suggestion);
+      }
+      return { name: checkName(this.build, name, role), type: { kind: type.kind, nullable: type.isNullable } };
+    });
+  }
+
+  private plan(schema: unknown, describe: unknown, site: Span | undefined): UnnamedQuery | undefined {
+    const { build } = this;
+    const parameters = this.fieldsOf(schema, "parameter").map(({ name, type }, at) => newParameter(name, type, at));
+    const tokens = Object.fromEntries(parameters.map((each) => [each.name, parameterToken(build, each)]));
+    const frame: unknown = typeof describe === "function" ? describe(Object.freeze(tokens)) : undefined;
+    if (!(frame instanceof PlannedFrame)) {
+      const suggestion = "Write query(() => table(…).filter(…)). After groupBy, call agg.";
+      throw build.error("invalidArgument", "query takes a function that returns a frame.", suggestion);
+    }
+    const relation = PlannedFrame.relationOf(frame);
+    if (!relation) return undefined;
+
+    const foreign = parametersUsedBy(nodesOf(relation.plan)).find((used) => !parameters.includes(used));
+    if (foreign) {
+      const message = `This query uses the parameter ${foreign.name} of another query.`;
+      build.report("foreignParameter", site, message, "Declare it here too, and pass it to the code that they share.");
+    }
+    if (relation.columns.size === 0) {
+      build.report("invalidResult", site, "This query gives no columns.", "Keep or compute at least one column.");
+    }
+    const outputs = [...relation.columns].map(([name, column]) => ({ name, column }));
+    return { parameters, plan: relation.plan, outputs };
+  }
+}
