@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/global-setup.ts",
     // llvm-bindings keeps process-wide state, so it cannot be loaded by several threads.
     pool: "forks",
     testTimeout: 120_000,

@@ -1,3 +1,4 @@
+import type { Expr } from "../ir/expr/node.js";
 import { hasLoop } from "../ir/expr/traverse.js";
 import { ModuleBuilder } from "../ir/kernel/builder.js";
 import type { KernelModule } from "../ir/kernel/nodes.js";
@@ -16,7 +17,6 @@ import type { SinkCode } from "./sinks/sink.js";
 import { sortSink } from "./sinks/sort.js";
 import { runStep } from "./steps.js";
 import type { CpuTarget } from "./targets.js";
-import type { Expr } from "../ir/expr/node.js";
 
 export interface GeneratedProgram {
   readonly kernels: KernelModule;
@@ -28,17 +28,17 @@ function exprsOf({ steps, sink }: Pipeline): Expr[] {
   return [...steps.flatMap(exprsOfStep), ...exprsOfSink(sink)];
 }
 
-function sinkOf(stage: Stage, pipeline: Pipeline): SinkCode {
+function sinkOf(stage: Stage, pipeline: Pipeline, isLast: boolean): SinkCode {
   const { sink } = pipeline;
-  if (sink.kind === "collect") return collectSink(pipeline, sink);
+  if (sink.kind === "collect") return collectSink(pipeline, sink, isLast);
   if (sink.kind === "sort") return sortSink(stage, sink);
   return sink.words.length > 0 ? groupSink(stage, sink) : reduceSink(stage, sink);
 }
 
 /** Generates the one function that takes a morsel through all of a pipeline, a block at a time. */
-function generatePipeline(stage: Stage, pipeline: Pipeline): Omit<StageSpec, "source"> {
+function generatePipeline(stage: Stage, pipeline: Pipeline, isLast: boolean): Omit<StageSpec, "source"> {
   const { source, steps } = pipeline;
-  const sink = sinkOf(stage, pipeline);
+  const sink = sinkOf(stage, pipeline, isLast);
   stage.defineEntry("Consume", exprsOf(pipeline), (frame) => {
     const { k } = frame;
     k.loop((blocks) => {
@@ -71,7 +71,7 @@ export function generateProgram({ name, parameters, pipelines, result }: Program
 
   const stages = pipelines.map((pipeline, index) => ({
     source: sourceSpec(pipeline),
-    ...generatePipeline(new Stage(index, target, module, checks), pipeline),
+    ...generatePipeline(new Stage(index, target, module, checks), pipeline, index === pipelines.length - 1),
   }));
   const kernels = module.finish();
   verifyKernels(kernels);

@@ -4,12 +4,13 @@ import type { Definition } from "../../ir/plan/nodes.js";
 import { emitRows } from "./emit.js";
 import { limitSpec, type SinkCode } from "./sink.js";
 
-export function collectSink({ source, steps }: Pipeline, { outputs, limit }: CollectSink): SinkCode {
-  const keepsAllRows = steps.every(({ kind }) => kind !== "filter");
+export function collectSink({ source, steps }: Pipeline, { outputs, limit }: CollectSink, isResult: boolean): SinkCode {
+  // Only the caller's own buffers can be handed back to it.
+  const mayShare = isResult && source.kind === "table" && steps.every(({ kind }) => kind !== "filter");
   const aliasOf = ({ column, value, valid }: Definition): number =>
     source.columns.findIndex(
       (input) =>
-        keepsAllRows &&
+        mayShare &&
         input.type.kind === column.type.kind &&
         value === readColumn(input) &&
         valid === readColumn(input, "valid"),

@@ -25,6 +25,11 @@ export const FEW_GROUPS = 8;
 export const PARAMETER_VALID_OFFSET = 16;
 export const PARAMETER_BYTES = 24;
 
+/** Why a run has paused. Any other value is the index of a stage that needs batches. */
+export const RUN_DONE = -1;
+export const RUN_HAS_OUTPUT = -2;
+export const RUN_FAILED = -3;
+
 /** Fields and their C types. */
 export const STRUCTS = {
   /** One thread's state in one stage. */
@@ -37,6 +42,8 @@ export const STRUCTS = {
     firstRow: "int64_t",
     /** The sink's partial state: a record, a `GroupTable` or a `SortState`. */
     state: "void*",
+    /** Where that state keeps its strings. Only the runtime looks inside. */
+    strings: "void*",
   },
   /** Open addressing from slot `(hash << skip) >> shift` on. A record starts with its hash, which is 0 only if it is free. */
   GroupTable: {

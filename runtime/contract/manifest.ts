@@ -83,7 +83,5 @@ export interface Manifest {
   readonly compiler: string;
   readonly platform: string;
   readonly instructionSets: readonly InstructionSet[];
-  /** Every file and folder that the build owns in the artifact's folder. */
-  readonly files: readonly string[];
   readonly queries: readonly QuerySpec[];
 }

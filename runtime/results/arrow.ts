@@ -11,7 +11,7 @@ export interface ArrowResults {
   toTable(fields: readonly Field[], batches: readonly Batch[]): Arrow.Table;
 }
 
-const TYPE_CLASSES = {
+export const ARROW_TYPE_NAMES = {
   bool: "Bool",
   i8: "Int8",
   i16: "Int16",
@@ -77,7 +77,7 @@ class ArrowWrapper implements ArrowResults {
     if (rowType === undefined) {
       const { arrow } = this;
       const children = fields.map(
-        ({ name, type }) => new arrow.Field(name, new arrow[TYPE_CLASSES[type.kind]](), type.nullable),
+        ({ name, type }) => new arrow.Field(name, new arrow[ARROW_TYPE_NAMES[type.kind]](), type.nullable),
       );
       rowType = new arrow.Struct(children);
       this.rowTypes.set(fields, rowType);

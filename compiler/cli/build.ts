@@ -1,0 +1,45 @@
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { INSTRUCTION_SETS } from "../../runtime/contract/manifest.js";
+import { writeArtifact } from "../driver/artifact.js";
+import { Cache } from "../driver/cache.js";
+import { compileQueries } from "../driver/compile.js";
+import { loadOrReport, plural } from "./load.js";
+import { UsageError } from "./usage.js";
+
+export async function build(args: string[]): Promise<void> {
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: {
+      out: { type: "string" },
+      target: { type: "string", default: "cpu" },
+      "no-optimize": { type: "boolean" },
+    },
+  });
+  if (!values.out) throw new UsageError("Name the artifact's folder with --out DIR.");
+  const unknown = values.target.split(",").find((target) => target !== "cpu");
+  if (unknown !== undefined)
+    throw new UsageError(`There is no target ${JSON.stringify(unknown)}. The only one is cpu.`);
+
+  const queries = await loadOrReport(positionals);
+  const options = {
+    optimize: !values["no-optimize"],
+    instructionSets: INSTRUCTION_SETS,
+    cache: new Cache(process.cwd()),
+  };
+  const compiled = await compileQueries(queries, options);
+  const changed = writeArtifact(compiled, resolve(values.out));
+  const counts = `${queries.length - compiled.unchanged.length} compiled, ${compiled.unchanged.length} unchanged`;
+  const time = `${(performance.now() / 1000).toFixed(1)} s`;
+  console.error(
+    changed
+      ? `Built ${plural(queries.length)} into ${values.out} (${counts}) in ${time}`
+      : `${values.out} is up to date`,
+  );
+}
+
+export async function check(args: string[]): Promise<void> {
+  const queries = await loadOrReport(parseArgs({ args, allowPositionals: true }).positionals);
+  console.error(`No errors in ${plural(queries.length)}`);
+}

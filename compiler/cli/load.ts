@@ -1,0 +1,29 @@
+import type { Query } from "../../ir/plan/nodes.js";
+import { ReportedError, UsageError } from "./usage.js";
+
+/** The queries that files export. Their errors are printed. */
+export async function loadOrReport(files: readonly string[]): Promise<Query[]> {
+  if (files.length === 0) throw new UsageError("Name at least one query file.");
+  // The TypeScript compiler takes a while to load, and other commands do without it.
+  const { formatDiagnostics, loadQueries } = await import("../frontend/index.js");
+  const { queries, diagnostics } = await withOutputOnStderr(() => loadQueries(files));
+  if (diagnostics.length === 0) return queries;
+  const color = process.stderr.isTTY && process.stderr.hasColors();
+  process.stderr.write(`${formatDiagnostics(diagnostics, { color }).trimEnd()}\n`);
+  throw new ReportedError();
+}
+
+/** A query file runs at build time, and what it prints must not be taken for a result. */
+async function withOutputOnStderr<T>(work: () => Promise<T>): Promise<T> {
+  const { write } = process.stdout;
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+  try {
+    return await work();
+  } finally {
+    process.stdout.write = write;
+  }
+}
+
+export function plural(count: number): string {
+  return `${count} ${count === 1 ? "query" : "queries"}`;
+}

@@ -1,0 +1,40 @@
+#!/usr/bin/env node
+import { ToolchainError } from "../../codegen-cpu/toolchain.js";
+import { FuseqError } from "../../runtime/errors.js";
+import { compilerVersion } from "../driver/compile.js";
+import { build, check } from "./build.js";
+import { doctor } from "./doctor.js";
+import { run } from "./run.js";
+import { ReportedError, USAGE, UsageError } from "./usage.js";
+
+const COMMANDS = new Map(Object.entries({ build, check, run, doctor }));
+
+async function main([name, ...args]: string[]): Promise<void> {
+  if (name === "--version") return console.log(compilerVersion());
+  if (name === "help" || [name, ...args].some((arg) => arg === "--help" || arg === "-h"))
+    return console.log(USAGE.trimEnd());
+  const command = COMMANDS.get(name ?? "");
+  if (!command)
+    throw new UsageError(name === undefined ? "Name a command." : `There is no command ${JSON.stringify(name)}.`);
+  await command(args);
+}
+
+/** Prints an error, and gives the exit code. */
+function report(error: unknown): number {
+  if (error instanceof ReportedError) return 1;
+  const { code, message, syscall } = Object(error) as NodeJS.ErrnoException;
+  // The reader has had enough, as `head` does.
+  if (code === "EPIPE") return 0;
+  if (error instanceof UsageError || code?.startsWith("ERR_PARSE_ARGS")) {
+    console.error(`fuseq: ${message}\nRun "fuseq --help" for the commands and their options.`);
+    return 2;
+  }
+  const isExpected = error instanceof FuseqError || error instanceof ToolchainError || syscall !== undefined;
+  console.error(isExpected ? `fuseq: ${message}` : error);
+  return 1;
+}
+
+process.stdout.on("error", (error) => process.exit(report(error)));
+const exitCode = await main(process.argv.slice(2)).then(() => 0, report);
+// A query file may have left a timer running, which must not keep the command from ending.
+process.stderr.write("", () => process.stdout.write("", () => process.exit(exitCode)));

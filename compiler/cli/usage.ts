@@ -1,0 +1,28 @@
+/** The command line itself is wrong. */
+export class UsageError extends Error {
+  override readonly name = "UsageError";
+}
+
+/** The query files have errors, which have been printed. */
+export class ReportedError extends Error {
+  override readonly name = "ReportedError";
+}
+
+export const USAGE = `Usage: fuseq COMMAND
+
+  build FILES --out DIR    Compile the queries that FILES export into a self-contained folder
+      --target cpu           What to generate code for (the default)
+      --no-optimize          Run every step as it was written
+
+  check FILES              Report build errors without generating code
+
+  run FILE[#QUERY]         Compile one query, run it and print its result
+      --input NAME=PATH      A table's Arrow IPC file or glob, or - for standard input; may be repeated
+      --param NAME=VALUE     A parameter; may be repeated
+      --format FORMAT        table (the default), csv or ndjson
+      --threads N            The default is the number of cores
+
+  doctor                   Say what is missing, and how to install it
+
+  --help, --version
+`;

@@ -1,0 +1,94 @@
+import { readFileSync } from "node:fs";
+import { compileObject, linkAddon } from "../../codegen-cpu/object.js";
+import { generateProgram } from "../../codegen-cpu/program.js";
+import { PLATFORM, TARGETS } from "../../codegen-cpu/targets.js";
+import { printKernels } from "../../ir/kernel/print.js";
+import { lowerQuery } from "../../ir/passes/index.js";
+import type { Query } from "../../ir/plan/nodes.js";
+import { symbolPrefix } from "../../runtime/contract/abi.js";
+import { FORMAT_VERSION, type InstructionSet, type Manifest, type QuerySpec } from "../../runtime/contract/manifest.js";
+import { packagePath } from "../package-root.js";
+import type { Cache } from "./cache.js";
+import { digest, readModules } from "./files.js";
+
+export interface CompileOptions {
+  readonly optimize: boolean;
+  readonly instructionSets: readonly InstructionSet[];
+  readonly cache: Cache;
+}
+
+export interface Compiled {
+  readonly manifest: Manifest;
+  /** The linked addon, in the cache, and a hash of it. */
+  readonly addon: { readonly path: string; readonly hash: string };
+  /** The names of the queries whose machine code was in the cache. */
+  readonly unchanged: readonly string[];
+}
+
+interface CompiledQuery {
+  readonly spec: QuerySpec;
+  readonly objects: readonly { readonly path: string; readonly cached: boolean }[];
+}
+
+export const RUNTIME_OBJECT = packagePath("dist", "native", "runtime.o");
+
+export function compilerVersion(): string {
+  return (JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string }).version;
+}
+
+/** All that stands between kernels and machine code. */
+function backEndHash(): string {
+  const modules = [...readModules(packagePath("dist", "ir", "llvm")).values()];
+  return digest([...modules, readFileSync(packagePath("dist", "codegen-cpu", "object.js")), JSON.stringify(TARGETS)]);
+}
+
+/** A query is unchanged if its kernels are, wherever its source has moved. */
+async function compileQuery(
+  query: Query,
+  backEnd: string,
+  { optimize, instructionSets, cache }: CompileOptions,
+): Promise<CompiledQuery> {
+  const program = lowerQuery(query, optimize);
+  const variants = instructionSets.map((name) => ({ name, ...generateProgram(program, TARGETS[name]) }));
+  const code = digest([backEnd, ...variants.map(({ kernels }) => printKernels(kernels))]);
+  const objects = await allSettled(
+    variants.map(({ name, kernels }) =>
+      cache.obtain(`${code}-${name}.o`, (path) =>
+        compileObject(kernels, TARGETS[name], symbolPrefix(code, name), path),
+      ),
+    ),
+  );
+  return { spec: { ...variants[0]!.spec, code }, objects };
+}
+
+/** As `Promise.all`, but it leaves no tool running when one fails. */
+async function allSettled<T>(promises: readonly Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
+}
+
+export async function compileQueries(queries: readonly Query[], options: CompileOptions): Promise<Compiled> {
+  const backEnd = backEndHash();
+  const compiled = await allSettled(queries.map((query) => compileQuery(query, backEnd, options)));
+  const objects = [...new Set(compiled.flatMap((each) => each.objects.map(({ path }) => path)))];
+  const hash = digest([
+    readFileSync(RUNTIME_OBJECT),
+    ...options.instructionSets,
+    ...compiled.map(({ spec }) => spec.code),
+  ]);
+  const { path } = await options.cache.obtain(`${hash}.node`, (output) =>
+    linkAddon([RUNTIME_OBJECT, ...objects], output),
+  );
+  options.cache.evictUnused();
+  return {
+    manifest: {
+      format: FORMAT_VERSION,
+      compiler: `fuseq ${compilerVersion()}`,
+      platform: PLATFORM,
+      instructionSets: options.instructionSets,
+      queries: compiled.map(({ spec }) => spec),
+    },
+    addon: { path, hash },
+    unchanged: compiled.filter((each) => each.objects.every(({ cached }) => cached)).map(({ spec }) => spec.name),
+  };
+}

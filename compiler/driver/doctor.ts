@@ -1,0 +1,88 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { PLATFORM } from "../../codegen-cpu/targets.js";
+import { TOOLS } from "../../codegen-cpu/toolchain.js";
+import { loadBindings } from "../../ir/llvm/bindings.js";
+import { RUNTIME_OBJECT } from "./compile.js";
+
+export interface Finding {
+  readonly subject: string;
+  /** What was found, or what is wrong. */
+  readonly detail: string;
+  /** Present only if something is wrong. */
+  readonly remedy?: string;
+}
+
+const LEAST_NODE = [20, 19] as const;
+
+function examineNode(): Finding {
+  const [major, minor] = process.versions.node.split(".").map(Number) as [number, number];
+  const isRecent = major > LEAST_NODE[0] || (major === LEAST_NODE[0] && minor >= LEAST_NODE[1]);
+  return {
+    subject: "Node",
+    detail: process.version,
+    ...(!isRecent && { remedy: `Install Node ${LEAST_NODE.join(".")} or later.` }),
+  };
+}
+
+function examinePlatform(): Finding {
+  const detail = `${process.platform}-${process.arch}`;
+  return {
+    subject: "platform",
+    detail,
+    ...(detail !== PLATFORM && { remedy: `Build and run on ${PLATFORM}, in a container if need be.` }),
+  };
+}
+
+function examineTool({ command, debianPackage }: (typeof TOOLS)[keyof typeof TOOLS]): Finding {
+  const { status, stdout } = spawnSync(command, ["--version"], { encoding: "utf8" });
+  if (status === 0) return { subject: command, detail: stdout.trim().split("\n")[0]! };
+  return { subject: command, detail: "not found on PATH", remedy: `sudo apt-get install ${debianPackage}` };
+}
+
+function examineBindings(): Finding {
+  try {
+    return { subject: "llvm-bindings", detail: `built for LLVM ${loadBindings().config.LLVM_VERSION_STRING}` };
+  } catch {
+    return {
+      subject: "llvm-bindings",
+      detail: "its addon is not built; npm may have skipped its install script",
+      remedy:
+        "sudo apt-get install cmake g++ llvm-14-dev make zlib1g-dev && npm rebuild llvm-bindings\nIf npm skips the script, first run: npm install-scripts approve llvm-bindings",
+    };
+  }
+}
+
+function examineRuntime(): Finding {
+  const subject = "native runtime";
+  if (existsSync(RUNTIME_OBJECT)) return { subject, detail: "present" };
+  return {
+    subject,
+    detail: "missing from the package",
+    remedy: 'Install fuseq again, or in a clone of it run "npm run build".',
+  };
+}
+
+function examineArrow(cwd: string): Finding {
+  const subject = "apache-arrow";
+  try {
+    createRequire(join(cwd, "index.js")).resolve(subject);
+    return { subject, detail: "installed" };
+  } catch {
+    return { subject, detail: "not found from this folder, and artifacts need it", remedy: "npm install apache-arrow" };
+  }
+}
+
+/** Checks all that building and running a query needs. */
+export function examine(cwd: string): Finding[] {
+  return [
+    examineNode(),
+    examinePlatform(),
+    ...Object.values(TOOLS).map(examineTool),
+    examineBindings(),
+    examineRuntime(),
+    examineArrow(cwd),
+  ];
+}

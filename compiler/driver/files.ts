@@ -1,0 +1,16 @@
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+
+/** A short hash, for naming a file by its content. */
+export function digest(parts: Iterable<string | Uint8Array>): string {
+  const hash = createHash("sha256");
+  for (const part of parts) hash.update(`${part.length}:`).update(part);
+  return hash.digest("hex").slice(0, 20);
+}
+
+/** The JavaScript and declaration files under a folder of the built package, by relative path. */
+export function readModules(folder: string): Map<string, Buffer> {
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => /\.(js|d\.ts)$/.test(name));
+  return new Map(names.sort().map((name) => [name, readFileSync(join(folder, name))]));
+}

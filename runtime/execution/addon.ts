@@ -1,0 +1,49 @@
+import type { InputBatch } from "../contract/buffers.js";
+import type { QuerySpec } from "../contract/manifest.js";
+
+declare const opaque: unique symbol;
+export type NativePlan = { readonly [opaque]: "plan" };
+export type NativeRun = { readonly [opaque]: "run" };
+
+/** A result batch: see `exportBatch` in the native runtime. */
+export type NativeBatch = readonly [ArrayBuffer, ...ArrayBuffer[]];
+
+/** A number that does not apply is -1. */
+export interface NativeFailure {
+  readonly kind: "input" | "lambda" | "memoryLimit" | "outOfMemory" | "cancelled" | "internal";
+  readonly cause: string;
+  readonly stage: number;
+  /** Counts all the batches that the stage was given. */
+  readonly batch: number;
+  readonly column: number;
+  readonly row: number;
+  readonly site: number;
+  readonly message: readonly (string | number)[];
+}
+
+/** The native half of an artifact. */
+export interface Addon {
+  /** How many of `INSTRUCTION_SETS`, from the first on, this CPU runs. */
+  supportedLevels(): number;
+  /** The bytes that running queries and live results hold. */
+  memoryInUse(): number;
+  prepare(query: QuerySpec, symbolPrefix: string): NativePlan;
+  open(
+    plan: NativePlan,
+    parameters: Uint8Array,
+    threads: number,
+    morselRows: number,
+    memoryLimit: number | undefined,
+    streaming: boolean,
+    limits: readonly (number | undefined)[],
+  ): NativeRun;
+  /** The batches must stay alive until the stage asks for more or the run is closed. */
+  push(run: NativeRun, stage: number, batches: readonly InputBatch[], isLast: boolean): void;
+  /** Works up to the next pause: on this thread if that takes at most `inlineRows` rows, else on the pool. */
+  advance(run: NativeRun, inlineRows: number): number | Promise<number>;
+  take(run: NativeRun): NativeBatch | undefined;
+  failure(run: NativeRun): NativeFailure;
+  /** The only call that is allowed while `advance` is pending. */
+  cancel(run: NativeRun): void;
+  close(run: NativeRun): void;
+}

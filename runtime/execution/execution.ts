@@ -1,0 +1,169 @@
+import { RUN_DONE, RUN_FAILED } from "../contract/abi.js";
+import type { Batch } from "../contract/buffers.js";
+import type { QuerySpec, StageSpec, TableSpec } from "../contract/manifest.js";
+import { FuseqError, InputError, ParameterError, QueryError } from "../errors.js";
+import { encodeParameters } from "../parameters.js";
+import { openInput, type Delivery } from "../sources/index.js";
+import { describeValue, listNames } from "../values/describe.js";
+import { ownOrClassProperty } from "../values/write.js";
+import type { Addon, NativeRun } from "./addon.js";
+import { Feed } from "./feed.js";
+import { importBatch } from "./import-batch.js";
+import type { Machine } from "./machine.js";
+import { checkOptions, DEFAULT_THREADS, type GivenOptions } from "./options.js";
+import { isTurnOver } from "./turns.js";
+
+const MORSEL_ROWS = 1 << 16;
+/** A row may take any time when a lambda loops, so even small inputs are shared among threads. */
+const LOOPING_MORSEL_ROWS = 1 << 12;
+/** Up to this much work takes less time than the way to the pool and back. */
+const INLINE_ROWS = 1 << 13;
+
+function limitOf({ sink }: StageSpec, query: QuerySpec, params: unknown): number | undefined {
+  const limit = "limit" in sink ? sink.limit : undefined;
+  if (typeof limit !== "object") return limit;
+  const { name } = query.parameters[limit.parameter]!;
+  const count = Number(ownOrClassProperty(params as object, name));
+  if (count < 0) throw new ParameterError(`it is a number of rows, so it cannot be ${count}.`, name);
+  return count;
+}
+
+function inputOf(inputs: unknown, { name }: TableSpec): unknown {
+  const isRecord = typeof inputs === "object" && inputs !== null && !(Symbol.iterator in inputs);
+  const input = isRecord ? ownOrClassProperty(inputs, name) : undefined;
+  if (input !== undefined) return input;
+  const found = isRecord ? `There are ${listNames(Object.keys(inputs)) || "none"}.` : `Got ${describeValue(inputs)}.`;
+  throw new InputError(`no input has this name. Pass { ${JSON.stringify(name)}: data }. ${found}`, { table: name });
+}
+
+/** One run of a query. Call `next` one at a time until it gives nothing, and `close` in every case. */
+export class Execution {
+  private readonly addon: Addon;
+  private readonly run: NativeRun;
+  private readonly feeds: (Feed | undefined)[] = [];
+  private readonly inlineRows: number;
+  private pause: number | undefined;
+  private isOnPool = false;
+  private interrupt: ((reason: unknown) => void) | undefined;
+
+  constructor(
+    machine: Machine,
+    private readonly query: QuerySpec,
+    private readonly inputs: unknown,
+    private readonly options: GivenOptions = {},
+    streaming: boolean,
+  ) {
+    checkOptions(options);
+    const { params, threads = DEFAULT_THREADS, signal, memoryLimit, tuning } = options;
+    if (signal?.aborted) throw signal.reason;
+    const parameters = encodeParameters(query.parameters, params);
+    for (const table of query.tables) inputOf(inputs, table);
+    this.addon = machine.addon;
+    this.inlineRows = query.loops || tuning?.morselRows ? 0 : INLINE_ROWS;
+    this.run = this.addon.open(
+      machine.planOf(query, tuning?.instructionSet),
+      parameters,
+      threads,
+      tuning?.morselRows ?? (query.loops ? LOOPING_MORSEL_ROWS : MORSEL_ROWS),
+      memoryLimit === Infinity ? undefined : memoryLimit,
+      streaming,
+      query.stages.map((stage) => limitOf(stage, query, params)),
+    );
+    signal?.addEventListener("abort", this.abort);
+  }
+
+  async next(): Promise<Batch | undefined> {
+    const { addon, run } = this;
+    for (;;) {
+      this.checkSignal();
+      if (this.pause === RUN_FAILED) throw this.failure();
+      // Output goes first, as it may point into the batches that more input would replace.
+      const output = this.pause === undefined ? undefined : addon.take(run);
+      if (output) return importBatch(output, this.query.result, (id) => this.feeds.at(-1)!.batch(id));
+      if (this.pause === RUN_DONE) return undefined;
+
+      if (this.pause !== undefined && this.pause >= 0) {
+        const feed = this.feedOf(this.pause);
+        const pending = feed.source.next();
+        const { batches, done } = pending instanceof Promise ? await this.unlessAborted(pending) : pending;
+        this.checkSignal();
+        feed.hold(batches);
+        addon.push(run, this.pause, batches, done);
+      }
+      const pause = addon.advance(run, isTurnOver() ? 0 : this.inlineRows);
+      this.isOnPool = typeof pause !== "number";
+      this.pause = typeof pause === "number" ? pause : await pause;
+      this.isOnPool = false;
+    }
+  }
+
+  /** Gives a promise only if an input takes time to close. */
+  close(): Promise<unknown> | undefined {
+    const { signal } = this.options;
+    signal?.removeEventListener("abort", this.abort);
+    this.addon.close(this.run);
+    const closing = this.feeds.splice(0).map((feed) => feed?.source.close());
+    if (!closing.some((each) => each instanceof Promise)) return undefined;
+    // An iterator that never answers must not hold up an abort.
+    const closed = Promise.allSettled(closing);
+    return signal?.aborted ? undefined : closed;
+  }
+
+  private readonly abort = (): void => {
+    this.interrupt?.(this.options.signal!.reason);
+    // A paused stream may never be asked for more, so it lets go of everything now.
+    if (this.isOnPool) this.addon.cancel(this.run);
+    else queueMicrotask(() => this.isOnPool || this.close());
+  };
+
+  private checkSignal(): void {
+    if (this.options.signal?.aborted) throw this.options.signal.reason;
+  }
+
+  private unlessAborted(delivery: Promise<Delivery>): Promise<Delivery> {
+    if (!this.options.signal) return delivery;
+    return new Promise((resolve, reject) => {
+      this.interrupt = reject;
+      delivery.then(resolve, reject);
+      this.checkSignal();
+    });
+  }
+
+  private feedOf(stage: number): Feed {
+    const table = this.query.tables[(this.query.stages[stage]!.source as { table: number }).table]!;
+    const signal = this.options.signal as AbortSignal | undefined;
+    return (this.feeds[stage] ??= new Feed(table, openInput(inputOf(this.inputs, table), table, signal)));
+  }
+
+  private failure(): Error {
+    const failure = this.addon.failure(this.run);
+    const feed = this.feeds[failure.stage];
+    if (failure.kind === "input" && feed) return feed.errorOf(failure);
+    if (failure.kind === "lambda") return new QueryError(failure.message.join(""), this.query.sites[failure.site]!);
+    const name = JSON.stringify(this.query.name);
+    if (failure.kind === "memoryLimit") {
+      return new FuseqError(
+        "FUSEQ_MEMORY",
+        `Query ${name} needs more than its memoryLimit of ${this.options.memoryLimit} bytes.`,
+      );
+    }
+    if (failure.kind === "outOfMemory")
+      return new FuseqError("FUSEQ_MEMORY", `Query ${name} needs more memory than the system gives.`);
+    return new FuseqError("FUSEQ_INTERNAL", `Query ${name} failed inside fuseq: ${failure.cause}`);
+  }
+}
+
+/** The batches of a result, made as they are asked for. */
+export async function* batchesOf(
+  machine: Machine,
+  query: QuerySpec,
+  inputs: unknown,
+  options?: GivenOptions,
+): AsyncGenerator<Batch, void> {
+  const execution = new Execution(machine, query, inputs, options, true);
+  try {
+    for (let batch = await execution.next(); batch; batch = await execution.next()) yield batch;
+  } finally {
+    await execution.close();
+  }
+}

@@ -1,0 +1,49 @@
+import { symbolPrefix } from "../contract/abi.js";
+import { INSTRUCTION_SETS, type InstructionSet, type Manifest, type QuerySpec } from "../contract/manifest.js";
+import { FuseqError } from "../errors.js";
+import type { Addon, NativePlan } from "./addon.js";
+import { checkInstructionSet } from "./options.js";
+
+const OVERRIDE = "FUSEQ_INSTRUCTION_SET";
+
+/** An artifact's native code, as this machine runs it. */
+export class Machine {
+  readonly addon: Addon;
+  private readonly usable: readonly InstructionSet[];
+  private readonly preferred: InstructionSet;
+  private readonly plans = new Map<QuerySpec, Partial<Record<InstructionSet, NativePlan>>>();
+
+  constructor(
+    private readonly manifest: Manifest,
+    loadAddon: () => unknown,
+  ) {
+    const here = `${process.platform}-${process.arch}`;
+    if (here !== manifest.platform) {
+      throw new FuseqError(
+        "FUSEQ_PLATFORM",
+        `This artifact was built for ${manifest.platform}, but this machine is ${here}.`,
+      );
+    }
+    this.addon = loadAddon() as Addon;
+    const supported = INSTRUCTION_SETS.slice(0, this.addon.supportedLevels());
+    this.usable = supported.filter((each) => manifest.instructionSets.includes(each));
+    const forced = process.env[OVERRIDE];
+    this.preferred = forced
+      ? checkInstructionSet(OVERRIDE, forced)
+      : (this.usable.at(-1) ?? manifest.instructionSets[0]!);
+  }
+
+  planOf(query: QuerySpec, instructionSet: InstructionSet = this.preferred): NativePlan {
+    if (!this.usable.includes(instructionSet)) {
+      const lacking = this.manifest.instructionSets.includes(instructionSet)
+        ? "This CPU cannot run"
+        : "This artifact has no";
+      throw new FuseqError("FUSEQ_PLATFORM", `${lacking} ${instructionSet} code.`);
+    }
+    if (!this.plans.has(query)) this.plans.set(query, {});
+    return (this.plans.get(query)![instructionSet] ??= this.addon.prepare(
+      query,
+      symbolPrefix(query.code, instructionSet),
+    ));
+  }
+}

@@ -1,0 +1,85 @@
+import { availableParallelism } from "node:os";
+import { INSTRUCTION_SETS, type InstructionSet } from "../contract/manifest.js";
+import { FuseqError } from "../errors.js";
+import { describeValue, listNames, suggestNames } from "../values/describe.js";
+
+/** An `AbortSignal`, described so that neither Node's nor the DOM's declarations are needed. */
+export interface Signal {
+  readonly aborted: boolean;
+  readonly reason: unknown;
+  addEventListener(type: "abort", listener: () => void): void;
+  removeEventListener(type: "abort", listener: () => void): void;
+}
+
+/** These change speed, never results. */
+export interface Tuning {
+  /** The default is the widest that the CPU has. */
+  readonly instructionSet?: InstructionSet | undefined;
+  /** The most rows in one task. Setting it also keeps small inputs off the calling thread. */
+  readonly morselRows?: number | undefined;
+}
+
+export interface RunOptions {
+  /** The most threads that work on the query at once. The default is the number of cores. */
+  readonly threads?: number | undefined;
+  /** Ends the query, which then fails with the signal's reason. */
+  readonly signal?: Signal | undefined;
+  /** The query fails if it would hold more native memory than this many bytes. */
+  readonly memoryLimit?: number | undefined;
+  /** Artifacts hold only CPU code, so `"auto"` is the CPU and `"gpu"` is an error. */
+  readonly device?: "cpu" | "gpu" | "auto" | undefined;
+  readonly tuning?: Tuning | undefined;
+}
+
+export interface GivenOptions extends RunOptions {
+  readonly params?: unknown;
+}
+
+const MAX_THREADS = 1024;
+const MAX_MORSEL_ROWS = 1 << 24;
+const OPTION_NAMES = ["params", "threads", "signal", "memoryLimit", "device", "tuning"];
+const TUNING_NAMES = ["instructionSet", "morselRows"];
+
+export const DEFAULT_THREADS = Math.min(availableParallelism(), MAX_THREADS);
+
+function reject(name: string, expected: string, value: unknown): never {
+  throw new FuseqError("FUSEQ_OPTION", `${name} must be ${expected}, but got ${describeValue(value)}.`);
+}
+
+function checkNames(name: string, given: unknown, known: readonly string[]): void {
+  if (typeof given !== "object" || given === null) reject(name, "an object", given);
+  for (const key in given) {
+    if (known.includes(key)) continue;
+    const hint = suggestNames(key, known) || ` There are ${listNames(known)}.`;
+    throw new FuseqError("FUSEQ_OPTION", `${JSON.stringify(key)} is not among the ${name}.${hint}`);
+  }
+}
+
+function checkCount(name: string, value: unknown, most: number): void {
+  const isCount = Number.isInteger(value) && (value as number) >= 1 && (value as number) <= most;
+  if (value !== undefined && !isCount) reject(name, `an integer from 1 to ${most}`, value);
+}
+
+export function checkInstructionSet(name: string, value: unknown): InstructionSet {
+  return (
+    INSTRUCTION_SETS.find((each) => each === value) ?? reject(name, `one of ${INSTRUCTION_SETS.join(", ")}`, value)
+  );
+}
+
+export function checkOptions(options: GivenOptions): void {
+  checkNames("options", options, OPTION_NAMES);
+  const { threads, signal, memoryLimit, device = "cpu", tuning } = options;
+  checkCount("threads", threads, MAX_THREADS);
+  if (memoryLimit !== undefined && !(typeof memoryLimit === "number" && memoryLimit > 0)) {
+    reject("memoryLimit", "a positive number of bytes", memoryLimit);
+  }
+  if (signal !== undefined && typeof signal?.addEventListener !== "function")
+    reject("signal", "an AbortSignal", signal);
+  if (device === "gpu")
+    throw new FuseqError("FUSEQ_DEVICE", 'This artifact has no GPU code. Use the device "cpu" or "auto".');
+  if (device !== "cpu" && device !== "auto") reject("device", '"cpu", "gpu" or "auto"', device);
+  if (tuning === undefined) return;
+  checkNames("tuning options", tuning, TUNING_NAMES);
+  checkCount("tuning.morselRows", tuning.morselRows, MAX_MORSEL_ROWS);
+  if (tuning.instructionSet !== undefined) checkInstructionSet("tuning.instructionSet", tuning.instructionSet);
+}

@@ -1,0 +1,153 @@
+#include "columns/builder.h"
+
+#include <algorithm>
+
+#include "columns/bits.h"
+
+namespace fuseq {
+namespace {
+
+template <typename T>
+void copyRows(Selection rows, const void* from, void* to) {
+  if (!rows.rows) {
+    memcpy(to, from, rows.count * sizeof(T));
+    return;
+  }
+  auto* __restrict in = static_cast<const T*>(from);
+  auto* __restrict out = static_cast<T*>(to);
+  rows.forEach([&](int64_t row, int64_t i) { out[i] = in[row]; });
+}
+
+void copyRows(size_t width, Selection rows, const void* from, void* to) {
+  switch (width) {
+    case 1: return copyRows<uint8_t>(rows, from, to);
+    case 2: return copyRows<uint16_t>(rows, from, to);
+    case 4: return copyRows<uint32_t>(rows, from, to);
+    default: return copyRows<uint64_t>(rows, from, to);
+  }
+}
+
+uint64_t storedLength(const Text* texts, const uint8_t* valid, int64_t row) {
+  return !valid || valid[row] ? texts[row].length : 0;
+}
+
+Bytes bytesOf(const Buffer& buffer) { return {buffer.data(), buffer.size()}; }
+
+}  // namespace
+
+BatchBuilder::BatchBuilder(Budget& budget, const std::vector<ColumnType>& types)
+    : budget_(budget), columns_(types.size()) {
+  for (size_t i = 0; i < types.size(); i++) columns_[i].type = types[i];
+}
+
+void BatchBuilder::borrowFrom(const Batch& source, int64_t row, const std::vector<int64_t>& aliases) {
+  source_ = source.source;
+  sourceRow_ = row;
+  for (size_t i = 0; i < aliases.size(); i++) {
+    const Column* input = aliases[i] < 0 ? nullptr : &source.columns[aliases[i]];
+    bool hasSameLayout = input && !input->dictionary && input->layout == naturalLayout(columns_[i].type.kind);
+    columns_[i].alias = hasSameLayout ? aliases[i] : -1;
+  }
+}
+
+bool BatchBuilder::measureStrings(Selection rows, const void* const* arrays) {
+  bool fits = true;
+  for (size_t i = 0; i < columns_.size(); i++) {
+    Growing& column = columns_[i];
+    if (column.type.kind != Kind::string || column.alias >= 0) continue;
+    auto* texts = static_cast<const Text*>(arrays[2 * i]);
+    auto* valid = static_cast<const uint8_t*>(arrays[2 * i + 1]);
+    int64_t bytes = 0;
+    rows.forEach([&](int64_t row, int64_t) { bytes += storedLength(texts, valid, row); });
+    column.incomingBytes = bytes;
+    fits &= column.dataBytes + bytes <= INT32_MAX;
+  }
+  return fits;
+}
+
+void BatchBuilder::append(Selection rows, const void* const* arrays, int64_t expectedRows) {
+  if (!measureStrings(rows, arrays)) {
+    // One string always fits an empty batch.
+    rows.forEach([&](int64_t row, int64_t) {
+      auto only = static_cast<int32_t>(row);
+      if (!measureStrings({&only, 1}, arrays)) seal();
+      append({&only, 1}, arrays, 0);
+    });
+    return;
+  }
+  int64_t capacity = rows_ == 0 ? std::max(rows.count, expectedRows) : rows_ + rows.count;
+  for (size_t i = 0; i < columns_.size(); i++) {
+    Growing& column = columns_[i];
+    if (column.alias >= 0) continue;
+    auto* valid = static_cast<const uint8_t*>(arrays[2 * i + 1]);
+    if (valid) appendValidity(column, rows, valid, capacity);
+    if (column.type.kind == Kind::string) {
+      appendStrings(column, rows, static_cast<const Text*>(arrays[2 * i]), valid, capacity);
+    } else {
+      size_t width = column.type.width();
+      copyRows(width, rows, arrays[2 * i],
+               column.values.reserve(budget_, capacity * width, rows_ * width) + rows_ * width);
+    }
+  }
+  rows_ += rows.count;
+}
+
+void BatchBuilder::appendValidity(Growing& column, Selection rows, const uint8_t* valid, int64_t capacity) {
+  uint8_t* out = column.validity.reserve(budget_, capacity, rows_) + rows_;
+  copyRows<uint8_t>(rows, valid, out);
+  column.nulls += std::count(out, out + rows.count, 0);
+}
+
+void BatchBuilder::appendStrings(Growing& column, Selection rows, const Text* texts, const uint8_t* valid,
+                                 int64_t capacity) {
+  constexpr int64_t kLargestGuess = 16 << 20;
+  int64_t end = column.dataBytes;
+  int64_t guess = rows_ == 0 ? std::min(column.incomingBytes * capacity / rows.count * 9 / 8, kLargestGuess) : 0;
+  uint8_t* data = column.data.reserve(budget_, std::max(end + column.incomingBytes, guess) + STRING_PADDING, end);
+  int32_t* offsets = column.values.reserve<int32_t>(budget_, 4 * (capacity + 1), 4 * rows_) + rows_;
+  offsets[0] = end;
+  rows.forEach([&](int64_t row, int64_t i) {
+    uint64_t length = storedLength(texts, valid, row);
+    // Both sides are padded, and a copy of a fixed size needs no call.
+    memcpy(data + end, texts[row].bytes, STRING_PADDING);
+    if (length > STRING_PADDING) memcpy(data + end, texts[row].bytes, length);
+    offsets[i + 1] = end += length;
+  });
+  column.dataBytes = end;
+}
+
+Buffer BatchBuilder::packed(const Buffer& bytes) {
+  Buffer bits(budget_, (rows_ + 7) / 8);
+  packBits(bytes.data(), rows_, bits.data());
+  return bits;
+}
+
+void BatchBuilder::seal() {
+  auto batch = std::make_shared<Batch>();
+  batch->rows = rows_;
+  batch->source = source_;
+  batch->sourceRow = sourceRow_ + earlierRows_;
+  batch->owned.reserve(columns_.size());
+  batch->columns.reserve(columns_.size());
+  for (Growing& column : columns_) {
+    if (column.alias < 0 && column.type.kind == Kind::bool_) column.values = packed(column.values);
+    // What a copy left past the last string is not this result's to show.
+    if (column.data.data()) memset(column.data.data() + column.dataBytes, 0, STRING_PADDING);
+    column.validity = column.nulls > 0 ? packed(column.validity) : Buffer();
+    column.nulls = column.dataBytes = 0;
+    const OwnedColumn& owned = batch->owned.emplace_back(std::move(static_cast<OwnedColumn&>(column)));
+    Column& view = batch->columns.emplace_back(
+        Column{naturalLayout(column.type.kind), rows_, bytesOf(owned.values), bytesOf(owned.validity)});
+    if (column.type.kind == Kind::string) view.data.push_back(bytesOf(owned.data));
+  }
+  sealed_.push_back(std::move(batch));
+  earlierRows_ += std::exchange(rows_, 0);
+}
+
+std::vector<BatchPtr> BatchBuilder::finish() {
+  if (rows_ > 0) seal();
+  earlierRows_ = 0;
+  return std::exchange(sealed_, {});
+}
+
+}  // namespace fuseq

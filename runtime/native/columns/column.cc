@@ -1,0 +1,76 @@
+#include "columns/column.h"
+
+#include <string>
+
+#include "failure.h"
+
+namespace fuseq {
+namespace {
+
+size_t elementBytes(Layout layout) {
+  switch (layout) {
+    case Layout::i16:
+    case Layout::u16:
+    case Layout::f16: return 2;
+    case Layout::i32:
+    case Layout::u32:
+    case Layout::f32:
+    case Layout::utf8: return 4;
+    case Layout::i64:
+    case Layout::u64:
+    case Layout::f64:
+    case Layout::dateMillis:
+    case Layout::largeUtf8: return 8;
+    case Layout::utf8View: return 16;
+    default: return 1;
+  }
+}
+
+void requireBytes(const char* what, Bytes buffer, size_t needed, int64_t rows) {
+  if (buffer.size() >= needed) return;
+  badInput(-1, std::string("the ") + what + " buffer has " + std::to_string(buffer.size()) + " bytes, but " +
+                   std::to_string(rows) + " rows need " + std::to_string(needed));
+}
+
+}  // namespace
+
+void Column::checkSizes(int64_t rows) const {
+  constexpr int64_t kMostRows = int64_t{1} << 48;
+  if (rows < 0 || rows > kMostRows || bitOffset < 0 || bitOffset > kMostRows)
+    badInput(-1, "its length or offset is out of range");
+  if (length < rows)
+    badInput(-1, "it has " + std::to_string(length) + " rows, but its batch has " + std::to_string(rows));
+  if (rows == 0 || layout == Layout::null_) return;
+
+  size_t bitmapBytes = (bitOffset + rows + 7) / 8;
+  if (validity.data()) requireBytes("validity", validity, bitmapBytes, rows);
+  if (layout == Layout::bits) return requireBytes("value", values, bitmapBytes, rows);
+  bool hasOffsets = layout == Layout::utf8 || layout == Layout::largeUtf8;
+  requireBytes(hasOffsets ? "offset" : "value", values, (rows + hasOffsets) * elementBytes(layout), rows);
+  if (hasOffsets && data.size() != 1) badInput(-1, "it has no buffer of string bytes");
+  if (layout != Layout::utf8View && reinterpret_cast<uintptr_t>(values.data()) % elementBytes(layout) != 0) {
+    badInput(-1, "its value buffer is not aligned");
+  }
+}
+
+Layout naturalLayout(Kind kind) {
+  switch (kind) {
+    case Kind::bool_: return Layout::bits;
+    case Kind::i8: return Layout::i8;
+    case Kind::i16: return Layout::i16;
+    case Kind::i32:
+    case Kind::date: return Layout::i32;
+    case Kind::i64:
+    case Kind::int_: return Layout::i64;
+    case Kind::u8: return Layout::u8;
+    case Kind::u16: return Layout::u16;
+    case Kind::u32: return Layout::u32;
+    case Kind::u64: return Layout::u64;
+    case Kind::f32: return Layout::f32;
+    case Kind::f64: return Layout::f64;
+    case Kind::string: return Layout::utf8;
+  }
+  return Layout::null_;
+}
+
+}  // namespace fuseq

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "abi.h"
+#include "memory.h"
+
+namespace fuseq {
+
+using Bytes = std::span<const uint8_t>;
+
+struct ColumnType {
+  Kind kind;
+  bool nullable;
+
+  size_t width() const { return BLOCK_WIDTHS[static_cast<int>(kind)]; }
+};
+
+// A string in a block. STRING_PADDING bytes after it can be read.
+struct Text {
+  const uint8_t* bytes;
+  uint64_t length;
+};
+
+inline constexpr uint8_t kNoBytes[STRING_PADDING] = {};
+inline constexpr Text kEmptyText = {kNoBytes, 0};
+
+// Some rows of a block: those listed, or else the first `count`.
+struct Selection {
+  const int32_t* rows;
+  int64_t count;
+
+  template <typename Visit>
+  void forEach(Visit visit) const {
+    if (rows) {
+      for (int64_t i = 0; i < count; i++) visit(int64_t{rows[i]}, i);
+    } else {
+      for (int64_t i = 0; i < count; i++) visit(i, i);
+    }
+  }
+};
+
+template <typename T>
+T loadUnaligned(const uint8_t* address) {
+  T value;
+  memcpy(&value, address, sizeof value);
+  return value;
+}
+
+class Dictionary;
+
+// Arrow buffers that something else owns: see ColumnBuffers in the contract.
+struct Column {
+  Layout layout = Layout::null_;
+  int64_t length = 0;
+  Bytes values{};
+  Bytes validity{};
+  int64_t bitOffset = 0;
+  std::vector<Bytes> data{};
+  std::shared_ptr<Dictionary> dictionary{};
+
+  bool hasNulls() const { return layout == Layout::null_ || !validity.empty(); }
+  bool isValid(int64_t row) const {
+    if (validity.empty()) return layout != Layout::null_;
+    return validity[(bitOffset + row) >> 3] >> ((bitOffset + row) & 7) & 1;
+  }
+  template <typename T>
+  const T* valuesAt(int64_t row) const {
+    return reinterpret_cast<const T*>(values.data()) + row;
+  }
+
+  // Refuses buffers that are too short for `rows`. What is in them is checked as it is read.
+  void checkSizes(int64_t rows) const;
+};
+
+// The layout in which a kind is given out, and read without conversion.
+Layout naturalLayout(Kind kind);
+
+// A column that the runtime made. If `alias` is set, it is that column of the source batch instead.
+struct OwnedColumn {
+  Buffer values;
+  Buffer validity;
+  Buffer data;
+  int64_t alias = -1;
+};
+
+struct Batch {
+  int64_t rows = 0;
+  std::vector<Column> columns;
+  std::vector<OwnedColumn> owned;
+  // Which of a table's batches this is, or was made from, and from which of its rows on.
+  int64_t source = -1;
+  int64_t sourceRow = 0;
+};
+
+using BatchPtr = std::shared_ptr<Batch>;
+
+}  // namespace fuseq

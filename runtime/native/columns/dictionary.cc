@@ -1,0 +1,80 @@
+#include "columns/dictionary.h"
+
+#include <algorithm>
+#include <string>
+
+#include "columns/numbers.h"
+#include "columns/strings.h"
+#include "failure.h"
+
+namespace fuseq {
+
+Dictionary::Dictionary(Budget& budget, Kind kind, std::vector<Column> chunks)
+    : budget_(budget), kind_(kind), chunks_(std::move(chunks)), spill_(budget) {
+  for (const Column& chunk : chunks_) {
+    chunk.checkSizes(chunk.length);
+    if (chunk.length >= int64_t{INT32_MAX} - size_) badInput(-1, "its dictionary has more than 2^31 values");
+    size_ += chunk.length;
+    hasNulls_ |= chunk.hasNulls();
+  }
+}
+
+template <typename T, typename Fill>
+const T* Dictionary::once(Buffer& buffer, size_t width, Fill fill) {
+  std::lock_guard lock(mutex_);
+  if (!buffer.data()) {
+    Buffer filled(budget_, (size_t{size_} + 1) * width, true);
+    fill(filled.data<T>());
+    buffer = std::move(filled);
+  }
+  return buffer.data<T>();
+}
+
+const void* Dictionary::values() {
+  size_t width = ColumnType{kind_, false}.width();
+  return once<uint8_t>(values_, width, [&](uint8_t* out) {
+    int64_t first = 0;
+    for (const Column& chunk : chunks_) {
+      try {
+        for (int64_t start = 0; start < chunk.length; start += BLOCK_ROWS) {
+          int64_t count = std::min(BLOCK_ROWS, chunk.length - start);
+          uint8_t* target = out + (first + start) * width;
+          if (kind_ == Kind::string) {
+            decodeStrings({chunk, start, count, {nullptr, count}}, spill_, reinterpret_cast<Text*>(target));
+          } else {
+            decodeNumbers(chunk, kind_, start, count, target);
+          }
+        }
+      } catch (Failure& failure) {
+        if (failure.kind != Failure::Kind::input || failure.row < 0) throw;
+        badInput(-1, "in entry " + std::to_string(first + failure.row) + " of its dictionary, " + failure.cause);
+      }
+      first += chunk.length;
+    }
+    if (kind_ == Kind::string) reinterpret_cast<Text*>(out)[size_] = kEmptyText;
+  });
+}
+
+const uint8_t* Dictionary::validity() {
+  return once<uint8_t>(validity_, 1, [&](uint8_t* out) {
+    for (const Column& chunk : chunks_) {
+      decodeValidity(chunk, 0, chunk.length, out);
+      out += chunk.length;
+    }
+  });
+}
+
+const uint64_t* Dictionary::keyWords() {
+  return once<uint64_t>(keyWords_, 8, [&](uint64_t* out) {
+    auto* texts = static_cast<const Text*>(values());
+    std::transform(texts, texts + size_, out, keyWord);
+  });
+}
+
+const uint8_t* Dictionary::resultsOf(StringTest test,
+                                     const std::function<void(const Text*, int64_t, uint8_t*)>& apply) {
+  std::lock_guard lock(mutex_);
+  return once<uint8_t>(results_[test], 1, [&](uint8_t* out) { apply(static_cast<const Text*>(values()), size_, out); });
+}
+
+}  // namespace fuseq

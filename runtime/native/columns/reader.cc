@@ -1,0 +1,109 @@
+#include "columns/reader.h"
+
+#include <algorithm>
+
+#include "columns/dictionary.h"
+#include "columns/numbers.h"
+#include "columns/strings.h"
+#include "failure.h"
+
+namespace fuseq {
+
+void ColumnReader::open(const Column& column) {
+  column_ = &column;
+  entries_ = {};
+}
+
+const uint32_t* ColumnReader::codes() {
+  auto* codes = scratch<uint32_t>(codes_);
+  if (hasCodes_) return codes;
+  Dictionary& dictionary = *column_->dictionary;
+  decodeCodes(*column_, start_, count_, dictionary.size(), codes);
+  if (!type_.nullable && dictionary.hasNulls()) {
+    if (!entries_.validity) entries_.validity = dictionary.validity();
+    for (int64_t i = 0; i < count_; i++) {
+      if (!entries_.validity[codes[i]])
+        badInput(start_ + i, "its dictionary entry is null, but the column is not declared .nullable()");
+    }
+  }
+  hasCodes_ = true;
+  return codes;
+}
+
+template <typename T>
+const T* ColumnReader::lookUp(const T* entries, Selection wanted, T* __restrict out) {
+  const uint32_t* codes = this->codes();
+  if (wanted.count * 2 > count_) wanted = {nullptr, count_};
+  wanted.forEach([&](int64_t row, int64_t) { out[row] = entries[codes[row]]; });
+  return out;
+}
+
+const Text* ColumnReader::texts(Selection wanted) {
+  auto* out = scratch<Text>(values_);
+  if (hasTexts_) return out;
+  if (column_->dictionary) {
+    if (!entries_.values) entries_.values = column_->dictionary->values();
+    lookUp(static_cast<const Text*>(entries_.values), wanted, out);
+  } else {
+    spill_.clear();
+    decodeStrings({*column_, start_, count_, wanted}, spill_, out);
+  }
+  hasTexts_ = true;
+  return out;
+}
+
+const void* ColumnReader::values(Selection wanted) {
+  if (type_.kind == Kind::string) return texts(wanted);
+  if (!column_->dictionary) {
+    // Vector loops would read past the end of a ragged block, so that one is copied.
+    const void* inPlace = count_ % MAX_LANES == 0 ? numbersInPlace(*column_, type_.kind, start_, count_) : nullptr;
+    if (inPlace) return inPlace;
+    decodeNumbers(*column_, type_.kind, start_, count_, scratch<uint64_t>(values_));
+    return values_.data();
+  }
+  if (!entries_.values) entries_.values = column_->dictionary->values();
+  auto lookUpAs = [&]<typename T>(T) {
+    return lookUp(static_cast<const T*>(entries_.values), wanted, scratch<T>(values_));
+  };
+  switch (type_.width()) {
+    case 1: return lookUpAs(uint8_t{});
+    case 2: return lookUpAs(uint16_t{});
+    case 4: return lookUpAs(uint32_t{});
+    default: return lookUpAs(uint64_t{});
+  }
+}
+
+const uint8_t* ColumnReader::validity() {
+  auto* out = scratch<uint8_t>(validity_);
+  if (column_->dictionary && column_->dictionary->hasNulls()) {
+    if (!entries_.validity) entries_.validity = column_->dictionary->validity();
+    return lookUp(entries_.validity, {nullptr, count_}, out);
+  }
+  decodeValidity(*column_, start_, count_, out);
+  return out;
+}
+
+const uint64_t* ColumnReader::keyWords(Selection wanted) {
+  auto* out = scratch<uint64_t>(keyWords_);
+  if (column_->dictionary) {
+    if (!entries_.keyWords) entries_.keyWords = column_->dictionary->keyWords();
+    return lookUp(entries_.keyWords, wanted, out);
+  }
+  if (hasTexts_ || !decodeKeyWords({*column_, start_, count_, wanted}, out)) {
+    const Text* strings = texts(wanted);
+    wanted.forEach([&](int64_t row, int64_t) { out[row] = keyWord(strings[row]); });
+  }
+  return out;
+}
+
+void ColumnReader::test(Context* context, StringTest test, Selection wanted, uint8_t* results) {
+  if (!column_->dictionary) return test(context, texts(wanted), wanted.rows, wanted.count, results);
+  auto known = std::ranges::find(entries_.results, test, &std::pair<StringTest, const uint8_t*>::first);
+  if (known == entries_.results.end()) {
+    auto apply = [&](const Text* entries, int64_t count, uint8_t* out) { test(context, entries, nullptr, count, out); };
+    known = entries_.results.emplace(known, test, column_->dictionary->resultsOf(test, apply));
+  }
+  lookUp(known->second, wanted, results);
+}
+
+}  // namespace fuseq

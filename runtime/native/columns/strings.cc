@@ -1,0 +1,167 @@
+#include "columns/strings.h"
+
+#include <random>
+#include <string>
+
+#include "columns/utf8.h"
+#include "failure.h"
+#include "simd.h"
+
+namespace fuseq {
+namespace {
+
+constexpr uint64_t kLongestString = INT32_MAX;
+
+// Offsets and bytes are checked for the whole block at once, unless few of its rows are wanted.
+bool wantsMost(const StringRows& rows) { return rows.wanted.count * 8 >= rows.count; }
+
+template <typename Offset>
+FUSEQ_VECTORIZED bool ascends(const Offset* offsets, int64_t count) {
+  Offset descents = 0;
+  for (int64_t i = 0; i < count; i++) descents |= offsets[i + 1] < offsets[i];
+  return descents == 0;
+}
+
+// Whether every string of the block is in bounds, well formed and followed by padding.
+template <typename Offset>
+bool isClean(const Offset* offsets, int64_t count, Bytes data) {
+  if (offsets[0] < 0 || !ascends(offsets, count)) return false;
+  uint64_t end = offsets[count];
+  uint64_t length = end - offsets[0];
+  if (end + STRING_PADDING > data.size() || length > kLongestString) return false;
+  if (isAscii(&data[offsets[0]], length)) return true;
+  bool splitsCharacter = false;
+  for (int64_t i = 0; i < count; i++) splitsCharacter |= continuesCharacter(data[offsets[i]]);
+  return !splitsCharacter && isUtf8(&data[offsets[0]], length);
+}
+
+template <typename Offset>
+FUSEQ_VECTORIZED void pointAt(const Offset* __restrict offsets, int64_t count, const uint8_t* data,
+                              Text* __restrict out) {
+  auto* words = reinterpret_cast<uint64_t __attribute__((may_alias))*>(out);
+  for (int64_t i = 0; i < count; i++) {
+    words[2 * i] = reinterpret_cast<uint64_t>(data) + offsets[i];
+    words[2 * i + 1] = offsets[i + 1] - offsets[i];
+  }
+}
+
+Text checkedText(int64_t row, Bytes buffer, int64_t begin, int64_t end, Arena& spill) {
+  if (begin < 0 || end < begin || static_cast<uint64_t>(end) > buffer.size()) {
+    badInput(row, "its string runs from offset " + std::to_string(begin) + " to " + std::to_string(end) +
+                      " in a buffer of " + std::to_string(buffer.size()) + " bytes");
+  }
+  Text text = {buffer.data() + begin, static_cast<uint64_t>(end - begin)};
+  if (text.length > kLongestString) badInput(row, "its string is longer than 2 GiB");
+  if (buffer.size() - end < STRING_PADDING) text.bytes = spill.copy(text.bytes, text.length);
+  return text;
+}
+
+void checkEncoding(int64_t row, Text text) {
+  constexpr uint64_t kHighBits = 0x8080808080808080;
+  // Bytes past the end can only send a string to the exact check.
+  uint64_t all = 0;
+  for (uint64_t i = 0; i < text.length; i += 8) all |= loadUnaligned<uint64_t>(text.bytes + i);
+  if ((all & kHighBits) && !isUtf8(text.bytes, text.length)) badInput(row, "its string is not valid UTF-8");
+}
+
+template <typename Offset>
+void decodeOffsets(const StringRows& rows, Arena& spill, Text* out) {
+  const Offset* offsets = rows.column.valuesAt<Offset>(rows.start);
+  Bytes data = rows.column.data[0];
+  if (wantsMost(rows) && isClean(offsets, rows.count, data)) return pointAt(offsets, rows.count, data.data(), out);
+  rows.wanted.forEach([&](int64_t i, int64_t) {
+    out[i] = checkedText(rows.start + i, data, offsets[i], offsets[i + 1], spill);
+    if (rows.column.isValid(rows.start + i)) checkEncoding(rows.start + i, out[i]);
+  });
+}
+
+Text viewedText(const Column& column, int64_t row, Arena& spill) {
+  constexpr int32_t kLongestInline = 12;
+  const uint8_t* view = column.values.data() + 16 * row;
+  int64_t length = loadUnaligned<int32_t>(view);
+  if (length <= kLongestInline) return checkedText(row, column.values, 16 * row + 4, 16 * row + 4 + length, spill);
+  uint32_t buffer = loadUnaligned<uint32_t>(view + 8);
+  int64_t offset = loadUnaligned<int32_t>(view + 12);
+  if (buffer >= column.data.size()) {
+    badInput(row, "its view names buffer " + std::to_string(buffer) + " of " + std::to_string(column.data.size()));
+  }
+  return checkedText(row, column.data[buffer], offset, offset + length, spill);
+}
+
+// Flags and one-letter codes are common keys, and their words need no offsets once those are checked.
+FUSEQ_VECTORIZED bool singleByteWords(const int32_t* __restrict offsets, int64_t count, const uint8_t* __restrict bytes,
+                                      uint64_t* __restrict out) {
+  uint32_t irregular = 0;
+  for (int32_t i = 0; i < count; i++)
+    irregular |= static_cast<uint32_t>(offsets[i]) - static_cast<uint32_t>(offsets[0]) - i;
+  uint8_t all = 0;
+  for (int64_t i = 0; i < count; i++) {
+    all |= bytes[i];
+    out[i] = bytes[i] | uint64_t{1} << 56;
+  }
+  return irregular == 0 && all < 0x80;
+}
+
+FUSEQ_VECTORIZED void wordsFromOffsets(const int32_t* offsets, const uint8_t* data, Selection wanted, uint64_t* out) {
+  for (int64_t i = 0; i < wanted.count; i++) {
+    int64_t row = wanted.rows ? wanted.rows[i] : i;
+    out[row] = keyWord({data + offsets[row], static_cast<uint64_t>(offsets[row + 1] - offsets[row])});
+  }
+}
+
+uint64_t foldedProduct(uint64_t a, uint64_t b) {
+  __uint128_t product = static_cast<__uint128_t>(a) * b;
+  return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+}
+
+// Secret, so that nobody can prepare strings that collide.
+const struct Secrets {
+  uint64_t first, second;
+  Secrets() {
+    std::random_device device;
+    std::uniform_int_distribution<uint64_t> any;
+    first = any(device);
+    second = any(device);
+  }
+} kSecrets;
+
+}  // namespace
+
+void decodeStrings(const StringRows& rows, Arena& spill, Text* out) {
+  const Column& column = rows.column;
+  if (column.layout == Layout::utf8) return decodeOffsets<int32_t>(rows, spill, out);
+  if (column.layout == Layout::largeUtf8) return decodeOffsets<int64_t>(rows, spill, out);
+  if (column.layout != Layout::utf8View && column.layout != Layout::null_) badInput(-1, "it does not hold strings");
+  rows.wanted.forEach([&](int64_t i, int64_t) {
+    bool isValid = column.layout != Layout::null_ && column.isValid(rows.start + i);
+    out[i] = isValid ? viewedText(column, rows.start + i, spill) : kEmptyText;
+    checkEncoding(rows.start + i, out[i]);
+  });
+}
+
+bool decodeKeyWords(const StringRows& rows, uint64_t* out) {
+  if (rows.column.layout != Layout::utf8 || !wantsMost(rows)) return false;
+  const int32_t* offsets = rows.column.valuesAt<int32_t>(rows.start);
+  Bytes data = rows.column.data[0];
+  int64_t begin = offsets[0];
+  int64_t end = offsets[rows.count];
+  bool averagesOneByte = begin >= 0 && end - begin == rows.count && static_cast<uint64_t>(end) <= data.size();
+  if (averagesOneByte && singleByteWords(offsets, rows.count, &data[begin], out)) return true;
+  if (!isClean(offsets, rows.count, data)) return false;
+  wordsFromOffsets(offsets, data.data(), rows.wanted, out);
+  return true;
+}
+
+uint64_t longKeyWord(Text text) {
+  auto absorb = [&](uint64_t hash, uint64_t first, uint64_t second) {
+    return foldedProduct(loadUnaligned<uint64_t>(text.bytes + first) ^ kSecrets.first,
+                         loadUnaligned<uint64_t>(text.bytes + second) ^ hash);
+  };
+  uint64_t hash = kSecrets.second + text.length * kSecrets.first;
+  uint64_t done = 0;
+  for (; done + 16 < text.length; done += 16) hash = absorb(hash, done, done + 8);
+  // The last two words may overlap each other or what came before.
+  return absorb(hash, text.length > 16 ? text.length - 16 : 0, text.length - 8) | uint64_t{1} << 63;
+}
+
+}  // namespace fuseq

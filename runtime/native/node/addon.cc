@@ -1,0 +1,118 @@
+// The addon's functions: see the Addon interface in the runtime's TypeScript.
+
+#include <array>
+
+#include "node/handle.h"
+#include "pages.h"
+
+namespace fuseq {
+namespace {
+
+using Arguments = std::array<Js, 7>;
+using SharedPlan = std::shared_ptr<const QueryPlan>;
+
+template <typename T>
+Js wrap(napi_env env, std::unique_ptr<T> object) {
+  napi_finalize destroy = [](napi_env, void* data, void*) { delete static_cast<T*>(data); };
+  Js external = Js::make(env, napi_create_external, object.get(), destroy, nullptr);
+  object.release();
+  return external;
+}
+
+Js supportedLevels(napi_env env, const Arguments&) {
+  int levels = __builtin_cpu_supports("x86-64-v4")   ? 3
+               : __builtin_cpu_supports("x86-64-v3") ? 2
+               : __builtin_cpu_supports("x86-64-v2") ? 1
+                                                     : 0;
+  return Js::number(env, levels);
+}
+
+Js memoryInUse(napi_env env, const Arguments&) { return Js::number(env, bytesInUse()); }
+
+Js prepare(napi_env env, const Arguments& args) {
+  return wrap(env, std::make_unique<SharedPlan>(std::make_shared<QueryPlan>(readPlan(args[0], args[1].asName()))));
+}
+
+Js open(napi_env env, const Arguments& args) {
+  auto orUnlimited = [](Js number) { return number.isPresent() ? number.asInteger() : INT64_MAX; };
+  RunOptions options = {
+      .threads = static_cast<size_t>(args[2].asInteger()),
+      .morselRows = args[3].asInteger(),
+      .memoryLimit = static_cast<size_t>(orUnlimited(args[4])),
+      .streaming = args[5].asBool(),
+      .limits = args[6].map(orUnlimited),
+  };
+  return wrap(env, std::make_unique<Handle>(
+                       env, std::make_unique<Run>(args[0].external<SharedPlan>(), args[1].asBytes(), options)));
+}
+
+Js push(napi_env env, const Arguments& args) {
+  args[0].external<Handle>().push(args[1].asInteger(), args[2], args[3].asBool());
+  return Js::undefined(env);
+}
+
+Js advance(napi_env, const Arguments& args) { return args[0].external<Handle>().advance(args[0], args[1].asInteger()); }
+
+Js take(napi_env env, const Arguments& args) {
+  Stage& stage = args[0].external<Handle>().pausedRun().lastStage();
+  if (stage.output.empty()) return Js::undefined(env);
+  Js batch = exportBatch(env, *stage.output.front(), stage.plan().outputs);
+  stage.output.pop_front();
+  return batch;
+}
+
+Js failure(napi_env env, const Arguments& args) {
+  return exportFailure(env, args[0].external<Handle>().pausedRun().failure());
+}
+
+Js cancel(napi_env env, const Arguments& args) {
+  args[0].external<Handle>().cancel();
+  return Js::undefined(env);
+}
+
+Js close(napi_env env, const Arguments& args) {
+  args[0].external<Handle>().close();
+  return Js::undefined(env);
+}
+
+template <Js (*Function)(napi_env, const Arguments&)>
+napi_value guarded(napi_env env, napi_callback_info info) {
+  napi_value values[std::tuple_size_v<Arguments>];
+  size_t count = std::size(values);
+  try {
+    check(napi_get_cb_info(env, info, &count, values, nullptr, nullptr));
+    Arguments args;
+    for (size_t i = 0; i < args.size(); i++) args[i] = {env, values[i]};
+    return Function(env, args).value;
+  } catch (...) {
+    Failure failure = currentFailure();
+    bool isOutOfMemory = failure.kind == Failure::Kind::outOfMemory;
+    napi_throw_error(env, "FUSEQ_INTERNAL", isOutOfMemory ? "out of memory" : failure.cause.c_str());
+    return nullptr;
+  }
+}
+
+}  // namespace
+}  // namespace fuseq
+
+NAPI_MODULE_INIT() {
+  using namespace fuseq;
+  const std::pair<const char*, napi_callback> functions[] = {
+      {"supportedLevels", guarded<supportedLevels>},
+      {"memoryInUse", guarded<memoryInUse>},
+      {"prepare", guarded<prepare>},
+      {"open", guarded<fuseq::open>},
+      {"push", guarded<push>},
+      {"advance", guarded<fuseq::advance>},
+      {"take", guarded<take>},
+      {"failure", guarded<failure>},
+      {"cancel", guarded<cancel>},
+      {"close", guarded<fuseq::close>},
+  };
+  for (auto [name, callback] : functions) {
+    napi_value function;
+    if (napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, nullptr, &function) != napi_ok) return nullptr;
+    napi_set_named_property(env, exports, name, function);
+  }
+  return exports;
+}

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "node/marshal.h"
+#include "run.h"
+
+namespace fuseq {
+
+class Handle;
+
+// What the addon has in one JavaScript thread: the way back from the pool to its event loop.
+class Environment {
+ public:
+  static Environment& of(napi_env env);
+  explicit Environment(napi_env env);
+
+  void expect(Handle& handle);
+  // Called on the pool.
+  void announce(Handle& handle);
+
+ private:
+  static void deliver(napi_env env, napi_value, void* self, void* handle);
+  static void shutDown(void* self);
+
+  napi_env env_;
+  napi_threadsafe_function channel_;
+  std::set<Handle*> expected_;
+};
+
+// A run as JavaScript holds it. Its memory goes at `close`, or else when it is collected.
+class Handle {
+ public:
+  Handle(napi_env env, std::unique_ptr<Run> run) : env_(env), run_(std::move(run)) {}
+  ~Handle() { close(); }
+
+  // Throws if it is closed, or busy on the pool.
+  Run& pausedRun();
+  void push(size_t stage, Js batches, bool isLast);
+  // A pause, or a promise of one.
+  Js advance(Js self, int64_t inlineWork);
+  void resolve();
+  void cancel();
+  void close();
+  // Lets go of the JavaScript side, when its thread is ending.
+  void abandon();
+
+ private:
+  void reportMemory();
+
+  napi_env env_;
+  std::unique_ptr<Run> run_;
+  std::map<size_t, BatchReader> readers_;
+  napi_deferred deferred_ = nullptr;
+  Held self_;
+  Pause pause_ = RUN_DONE;
+  int64_t reportedBytes_ = 0;
+};
+
+}  // namespace fuseq

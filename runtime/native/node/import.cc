@@ -1,0 +1,100 @@
+#include <dlfcn.h>
+
+#include "columns/dictionary.h"
+#include "node/marshal.h"
+
+namespace fuseq {
+namespace {
+
+ColumnType readType(Js type) { return {type["kind"].asOneOf<Kind>(KIND_NAMES), type["nullable"].asBool()}; }
+
+std::optional<size_t> readOptional(Js number) {
+  return number.isPresent() ? std::optional<size_t>(number.asInteger()) : std::nullopt;
+}
+
+// Generated code is linked into this very library.
+void* findSymbol(const std::string& name) {
+  static void* const library = [] {
+    Dl_info self;
+    dladdr(reinterpret_cast<void*>(&findSymbol), &self);
+    return dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD);
+  }();
+  return dlsym(library, name.c_str());
+}
+
+StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
+  constexpr const char* kSinkNames[] = {"collect", "reduce", "group", "sort"};
+  auto entry = [&](const char* name) { return findSymbol(prefix + name + std::to_string(index)); };
+  if (!entry("Consume")) throw std::runtime_error("the native file does not belong to this manifest");
+  Js sink = stage["sink"];
+  return {
+      .upstream = readOptional(stage["source"]["stage"]),
+      .inputs = stage["inputs"].map(readType),
+      .outputs = stage["outputs"].map(readType),
+      .scratchBytes = static_cast<size_t>(stage["scratchBytes"].asInteger()),
+      .sink = sink["kind"].asOneOf<SinkKind>(kSinkNames),
+      .aliases = sink["aliases"].map([](Js alias) { return alias.asInteger(); }),
+      .recordBytes = readOptional(sink["recordBytes"]).value_or(0),
+      .stringOffsets = sink["stringOffsets"].map([](Js offset) -> size_t { return offset.asInteger(); }),
+      .keys = sink["keys"].map([](Js key) {
+        return SortKey{static_cast<size_t>(key["offset"].asInteger()), readOptional(key["stringOffset"]),
+                       key["descending"].asBool()};
+      }),
+      .consume = reinterpret_cast<Consume>(entry("Consume")),
+      .initialize = reinterpret_cast<Initialize>(entry("Initialize")),
+      .merge = reinterpret_cast<Merge>(entry("Merge")),
+      .output = reinterpret_cast<Output>(entry("Output")),
+  };
+}
+
+Column readBuffers(Js buffers) {
+  Column column{buffers["layout"].asOneOf<Layout>(LAYOUT_NAMES), buffers["length"].asInteger(),
+                buffers["values"].asBytes()};
+  if (Js validity = buffers["validity"]; validity.isPresent()) column.validity = validity.asBytes();
+  if (column.validity.data() || column.layout == Layout::bits) column.bitOffset = buffers["bitOffset"].asInteger();
+  if (column.layout >= Layout::utf8) column.data = buffers["data"].map([](Js data) { return data.asBytes(); });
+  if (column.layout == Layout::null_) column.validity = {};
+  return column;
+}
+
+}  // namespace
+
+QueryPlan readPlan(Js spec, const std::string& prefix) {
+  size_t index = 0;
+  return {spec["parameters"].map([](Js field) { return readType(field["type"]); }),
+          spec["stages"].map([&](Js stage) { return readStage(stage, prefix, index++); })};
+}
+
+Column BatchReader::readColumn(Js buffers, size_t index) {
+  Column column = readBuffers(buffers);
+  Js chunks = buffers["dictionary"];
+  if (!chunks.isPresent()) return column;
+  LastDictionary& last = dictionaries_[index];
+  if (!last.chunks.is(chunks))
+    last = {Held(chunks), std::make_shared<Dictionary>(budget_, types_[index].kind, chunks.map(readBuffers))};
+  column.dictionary = last.decoded;
+  return column;
+}
+
+BatchPtr BatchReader::read(Js input) {
+  auto batch = std::make_shared<Batch>();
+  batch->rows = input["rows"].asInteger();
+  batch->source = count_++;
+  Js columns = input["columns"];
+  batch->columns.reserve(types_.size());
+  for (size_t index = 0; index < types_.size(); index++) {
+    try {
+      batch->columns.emplace_back(readColumn(columns.at(index), index)).checkSizes(batch->rows);
+    } catch (...) {
+      Failure failure = currentFailure();
+      if (failure.kind == Failure::Kind::internal)
+        failure = {.kind = Failure::Kind::input, .cause = "its buffers are not typed arrays"};
+      failure.column = index;
+      failure.batch = batch->source;
+      throw failure;
+    }
+  }
+  return batch;
+}
+
+}  // namespace fuseq

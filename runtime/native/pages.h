@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+
+namespace fuseq {
+
+// Large blocks come from huge pages, as faulting in small ones costs more than filling them, and go
+// back to the system when they are freed. Throws std::bad_alloc.
+void* allocateBytes(size_t bytes, bool zeroed);
+void freeBytes(void* address, size_t bytes);
+
+// What all of this addon's queries and results hold now.
+size_t bytesInUse();
+
+}  // namespace fuseq

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+
+#include "pool.h"
+#include "stage.h"
+
+namespace fuseq {
+
+struct RunOptions {
+  size_t threads;
+  int64_t morselRows;
+  size_t memoryLimit;
+  // Pause whenever there is output, until it has been taken.
+  bool streaming;
+  // The most rows that each stage gives.
+  std::vector<int64_t> limits;
+};
+
+// Why a run has paused: one of the RUN_ values of the ABI, or the index of a stage that needs batches.
+using Pause = int64_t;
+
+// One execution of a query. It pulls rows through its stages, a wave of tasks at a time, until it
+// needs its caller. While it is on the pool, only `cancel` and `waitUntilPaused` may be called.
+class Run final : private Job {
+ public:
+  Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptions& options);
+
+  // Works on this thread, for up to `inlineWork` rows. If that reaches no pause, it gives nothing,
+  // moves to the pool, and calls `onPause` from there.
+  std::optional<Pause> advance(int64_t inlineWork, std::function<void(Pause)> onPause);
+  void cancel();
+  void waitUntilPaused();
+
+  Budget& budget() { return budget_; }
+  Stage& stage(size_t index) { return stages_.at(index); }
+  Stage& lastStage() { return stages_.back(); }
+  const Failure& failure() const { return *failure_; }
+  void fail(Failure failure) { failure_ = std::move(failure); }
+
+ private:
+  struct alignas(64) Slot {
+    std::atomic<bool> stop{false};
+    size_t task = 0;
+  };
+
+  void bindParameters(Bytes parameters);
+  std::optional<Pause> beginWave();
+  std::optional<Pause> pull(size_t index);
+  void endWave();
+  void runTask(size_t task, size_t slot) noexcept override;
+  void complete() noexcept override;
+
+  const std::shared_ptr<const QueryPlan> plan_;
+  const bool streaming_;
+  Budget budget_;
+  std::vector<uint8_t> parameters_;
+  std::vector<Slot> slots_;
+  std::deque<Stage> stages_;
+  size_t current_ = 0;
+  Wave wave_{};
+  std::function<void(Pause)> onPause_;
+
+  std::mutex mutex_;
+  std::condition_variable paused_;
+  bool onPool_ = false;
+  std::atomic<bool> cancelled_{false};
+  std::optional<Failure> failure_;
+  size_t failedTask_ = SIZE_MAX;
+};
+
+}  // namespace fuseq

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+
+#include "abi.h"
+#include "memory.h"
+
+namespace fuseq {
+
+// The half of a group table that does not depend on its keys: memory, growth and scanning. Records
+// lie in the order of their hashes, so growing is a sequential copy and a partition is a stretch of slots.
+class alignas(64) Groups : public GroupTable {
+ public:
+  Groups(Budget& budget, size_t recordBytes, uint64_t seed);
+
+  // Makes room for this many more groups.
+  void reserve(int64_t more) {
+    if (2 * (count + more) > capacity_) grow(count + more);
+  }
+
+  // Empties it, with room for `groups` whose hashes share their first `sharedBits`.
+  void reset(int64_t groups, int sharedBits);
+
+  // Appends the records of one of 2^bits partitions to `records`, which holds `used` of them. Gives the new number.
+  size_t collect(int bits, uint64_t partition, Buffer& records, size_t used) const;
+
+  Arena strings;
+
+ private:
+  void useSlots(int64_t capacity);
+  void grow(int64_t groups);
+
+  Budget& budget_;
+  const size_t recordBytes_;
+  int64_t capacity_ = 0;
+  Buffer memory_;
+  uint8_t* listed_[FEW_GROUPS];
+};
+
+}  // namespace fuseq

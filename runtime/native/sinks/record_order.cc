@@ -1,0 +1,110 @@
+#include "sinks/record_order.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace fuseq {
+namespace {
+
+constexpr size_t kFewEntries = 24;
+// The low byte of a string's word when more bytes follow: see `sortWord` among the operations.
+constexpr uint8_t kMoreFollows = SHORT_STRING_BYTES + 2;
+
+Text textOf(const uint8_t* record, const SortKey& key) { return loadUnaligned<Text>(record + *key.stringOffset); }
+
+bool continues(const SortKey& key, uint64_t word) {
+  return key.stringOffset && static_cast<uint8_t>(key.descending ? ~word : word) == kMoreFollows;
+}
+
+// The word of a key, after `skipped` bytes if it is a string.
+uint64_t wordOf(const uint8_t* record, const SortKey& key, uint64_t skipped) {
+  if (skipped == 0) return loadUnaligned<uint64_t>(record + key.offset);
+  Text text = textOf(record, key);
+  uint64_t left = text.length - skipped;
+  uint64_t bytes = loadUnaligned<uint64_t>(text.bytes + skipped) &
+                   ~(~uint64_t{0} << 8 * std::min<uint64_t>(left, SHORT_STRING_BYTES));
+  uint64_t word = __builtin_bswap64(bytes) | std::min<uint64_t>(left + 1, kMoreFollows);
+  return key.descending ? ~word : word;
+}
+
+void insertionSort(SortEntry* entries, size_t count) {
+  for (size_t i = 1; i < count; i++) {
+    SortEntry entry = entries[i];
+    size_t place = i;
+    for (; place > 0 && entry.word < entries[place - 1].word; place--) entries[place] = entries[place - 1];
+    entries[place] = entry;
+  }
+}
+
+// Splits by the leading bits of the span that the words cover, until only a few entries are out of place together.
+void roughlySort(SortEntry* entries, SortEntry* spare, size_t count) {
+  constexpr int kMostBits = 12;
+  uint64_t least = ~uint64_t{0}, greatest = 0;
+  bool isSorted = true;
+  for (size_t i = 0; i < count; i++) {
+    isSorted &= entries[i].word >= greatest;
+    least = std::min(least, entries[i].word);
+    greatest = std::max(greatest, entries[i].word);
+  }
+  if (isSorted) return;
+  int bits = std::min<int>(std::bit_width(count), kMostBits);
+  int shift = std::max<int>(static_cast<int>(std::bit_width(greatest - least)) - bits, 0);
+  size_t buckets = ((greatest - least) >> shift) + 1;
+
+  size_t ends[(1 << kMostBits) + 1];
+  std::fill_n(ends, buckets + 1, 0);
+  for (size_t i = 0; i < count; i++) ends[((entries[i].word - least) >> shift) + 1]++;
+  for (size_t bucket = 0; bucket < buckets; bucket++) ends[bucket + 1] += ends[bucket];
+  for (size_t i = 0; i < count; i++) spare[ends[(entries[i].word - least) >> shift]++] = entries[i];
+  std::copy_n(spare, count, entries);
+  for (size_t bucket = 0, begin = 0; shift > 0 && bucket < buckets; begin = ends[bucket++]) {
+    if (ends[bucket] - begin > kFewEntries) roughlySort(entries + begin, spare + begin, ends[bucket] - begin);
+  }
+}
+
+}  // namespace
+
+RecordOrder::RecordOrder(const std::vector<SortKey>& keys) : keys_(keys) { keys_.push_back({0, std::nullopt, false}); }
+
+bool RecordOrder::isBefore(const uint8_t* a, const uint8_t* b) const {
+  for (const SortKey& key : keys_) {
+    uint64_t first = wordOf(a, key, 0), second = wordOf(b, key, 0);
+    if (first != second) return first < second;
+    if (!continues(key, first)) continue;
+    Text x = textOf(a, key), y = textOf(b, key);
+    int order = memcmp(x.bytes, y.bytes, std::min(x.length, y.length));
+    if (order != 0 || x.length != y.length) return (order != 0 ? order < 0 : x.length < y.length) != key.descending;
+  }
+  return false;
+}
+
+void RecordOrder::sort(SortEntry* entries, SortEntry* spare, size_t count) const {
+  // Entries that tie on all that comes before a key, or before some bytes of it.
+  struct Tie {
+    SortEntry* entries;
+    size_t count;
+    size_t key;
+    uint64_t skipped;
+  };
+  std::vector<Tie> ties = {{entries, count, 0, 0}};
+  for (bool isFirst = true; !ties.empty(); isFirst = false) {
+    Tie tie = ties.back();
+    ties.pop_back();
+    const SortKey& key = keys_[tie.key];
+    for (size_t i = 0; !isFirst && i < tie.count; i++)
+      tie.entries[i].word = wordOf(tie.entries[i].record, key, tie.skipped);
+    if (tie.count > kFewEntries) roughlySort(tie.entries, spare, tie.count);
+    insertionSort(tie.entries, tie.count);
+
+    for (size_t begin = 0, end; begin < tie.count; begin = end) {
+      uint64_t word = tie.entries[begin].word;
+      for (end = begin + 1; end < tie.count && tie.entries[end].word == word;) end++;
+      if (end - begin == 1) continue;
+      bool sameKey = continues(key, word);
+      ties.push_back(
+          {tie.entries + begin, end - begin, tie.key + !sameKey, sameKey ? tie.skipped + SHORT_STRING_BYTES : 0});
+    }
+  }
+}
+
+}  // namespace fuseq

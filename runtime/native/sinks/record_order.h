@@ -1,0 +1,29 @@
+#pragma once
+
+#include "plan.h"
+
+namespace fuseq {
+
+// A record, and the word that it is being sorted by.
+struct SortEntry {
+  uint64_t word;
+  const uint8_t* record;
+};
+
+// The order of sort records: by their key words, by the rest of a string where its words tie, and
+// last by the position that each record starts with. No two records are equal.
+class RecordOrder {
+ public:
+  explicit RecordOrder(const std::vector<SortKey>& keys);
+
+  uint64_t firstWord(const uint8_t* record) const { return loadUnaligned<uint64_t>(record + keys_[0].offset); }
+  bool isBefore(const uint8_t* a, const uint8_t* b) const;
+
+  // The entries' words must be their first ones. `spare` is as long as `entries`.
+  void sort(SortEntry* entries, SortEntry* spare, size_t count) const;
+
+ private:
+  std::vector<SortKey> keys_;
+};
+
+}  // namespace fuseq

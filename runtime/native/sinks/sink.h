@@ -1,0 +1,69 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "worker.h"
+
+namespace fuseq {
+
+// Independent tasks. What they emit is put in the order of their numbers.
+struct Phase {
+  size_t tasks;
+  // The rows or records that all of them go through.
+  int64_t work;
+  std::function<void(Worker&, size_t task)> run;
+  bool emits = true;
+};
+
+// The end of a pipeline that must see all rows. Each thread fills its own partial state, and then
+// phases merge these and give out the result.
+class Sink {
+ public:
+  virtual ~Sink() = default;
+  // Points a worker at its partial state. It is called on that worker's thread.
+  virtual void attach(Worker& worker) = 0;
+  // Called after the last row, and then each time that a phase has ended.
+  virtual std::optional<Phase> nextPhase() = 0;
+};
+
+struct SinkSetup {
+  Budget& budget;
+  const StagePlan& plan;
+  size_t threads;
+  int64_t limit;
+  // About how many records a task should take.
+  int64_t taskRows;
+};
+
+// One state for each thread, made when that thread first needs it.
+template <typename State>
+class Partials {
+ public:
+  explicit Partials(size_t threads) : states_(threads) {}
+
+  template <typename... Args>
+  State& of(const Worker& worker, Args&&... args) {
+    auto& state = states_[worker.slot];
+    if (!state) state = std::make_unique<State>(std::forward<Args>(args)...);
+    return *state;
+  }
+
+  std::vector<State*> all() const {
+    std::vector<State*> made;
+    for (const auto& state : states_) {
+      if (state) made.push_back(state.get());
+    }
+    return made;
+  }
+
+ private:
+  std::vector<std::unique_ptr<State>> states_;
+};
+
+std::unique_ptr<Sink> makeReduceSink(const SinkSetup& setup);
+std::unique_ptr<Sink> makeGroupSink(const SinkSetup& setup);
+std::unique_ptr<Sink> makeSortSink(const SinkSetup& setup);
+
+}  // namespace fuseq

@@ -1,0 +1,50 @@
+// Compiles runtime/native into one object file. Only what changed is compiled again.
+import { execFile } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { availableParallelism } from "node:os";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { abiHeader } from "./abi-header.js";
+
+const SOURCES = "runtime/native";
+const CACHE = ".build/native";
+const FLAGS = [
+  ...["-std=c++20", "-O3", "-march=x86-64-v2", "-fPIC", "-pthread", "-fvisibility=hidden", "-ffp-contract=off"],
+  ...["-Wall", "-Wextra", "-Wno-missing-field-initializers"],
+];
+
+const digest = (...parts) => createHash("sha256").update(parts.join("\0")).digest("hex").slice(0, 16);
+
+async function compile(args, output) {
+  const partial = `${output}.${process.pid}`;
+  const { stderr } = await promisify(execFile)("g++", [...args, "-o", partial], { maxBuffer: Infinity });
+  process.stderr.write(stderr);
+  renameSync(partial, output);
+}
+
+/** `extraFlags` are for builds with a sanitizer. */
+export async function buildNative(output = "dist/native/runtime.o", extraFlags = []) {
+  const files = readdirSync(SOURCES, { recursive: true }).sort();
+  const read = (file) => readFileSync(join(SOURCES, file), "utf8");
+  const header = abiHeader();
+  const shared = digest(header, ...FLAGS, ...extraFlags, ...files.filter((file) => file.endsWith(".h")).map(read));
+  const folder = join(CACHE, shared);
+  for (const each of [folder, dirname(output)]) mkdirSync(each, { recursive: true });
+  if (!existsSync(join(folder, "abi.h"))) writeFileSync(join(folder, "abi.h"), header);
+
+  const includes = [SOURCES, folder, createRequire(import.meta.url)("node-api-headers").include_dir];
+  const units = files
+    .filter((file) => file.endsWith(".cc"))
+    .map((file) => ({ source: join(SOURCES, file), object: join(folder, `${digest(file, read(file))}.o`) }));
+  const stale = units.filter(({ object }) => !existsSync(object));
+  if (stale.length > 0) console.error(`Compiling ${stale.length} of the native runtime's ${units.length} files`);
+  const lanes = Array.from({ length: availableParallelism() }, async () => {
+    for (let unit = stale.pop(); unit; unit = stale.pop()) {
+      await compile([...FLAGS, ...extraFlags, ...includes.map((path) => `-I${path}`), "-c", unit.source], unit.object);
+    }
+  });
+  await Promise.all(lanes);
+  await compile(["-r", "-nostdlib", ...units.map(({ object }) => object)], output);
+}

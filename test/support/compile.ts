@@ -1,0 +1,65 @@
+import { mkdirSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { writeArtifact } from "../../compiler/driver/artifact.js";
+import { Cache } from "../../compiler/driver/cache.js";
+import { compileQueries } from "../../compiler/driver/compile.js";
+import { formatDiagnostics, loadQueries } from "../../compiler/frontend/index.js";
+import { packagePath } from "../../compiler/package-root.js";
+import { INSTRUCTION_SETS } from "../../runtime/contract/manifest.js";
+
+/** An empty folder inside the project, from where apache-arrow resolves. */
+export function scratchFolder() {
+  const parent = packagePath(".build", "test", process.env.FUSEQ_TEST_RUN ?? "manual");
+  mkdirSync(parent, { recursive: true });
+  return mkdtempSync(join(parent, "t"));
+}
+
+/** Writes a query file. `files` are others beside it, by relative path. */
+export function writeSource(source, files = {}) {
+  const folder = scratchFolder();
+  for (const [name, text] of Object.entries({ ...files, "test.query.ts": source })) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text as string);
+  }
+  return join(folder, "test.query.ts");
+}
+
+/** The plans of the queries that files export. */
+export async function planFiles(files) {
+  const { queries, diagnostics } = await loadQueries(files, { cwd: dirname(files[0]) });
+  if (diagnostics.length > 0) throw new Error(formatDiagnostics(diagnostics, { color: false }));
+  return queries;
+}
+
+/** Builds an artifact from plans, and gives its folder. */
+export async function buildPlans(queries, { optimize = true, instructionSets = INSTRUCTION_SETS } = {}) {
+  const out = join(scratchFolder(), "gen");
+  const cache = new Cache(out, packagePath(".build", "cache"));
+  writeArtifact(await compileQueries(queries, { optimize, instructionSets, cache }), out);
+  return out;
+}
+
+export function loadArtifact(out) {
+  return import(pathToFileURL(join(out, "index.js")).href);
+}
+
+export function loadAddon(out) {
+  return createRequire(import.meta.url)(
+    join(
+      out,
+      readdirSync(out).find((name) => name.endsWith(".node")),
+    ),
+  );
+}
+
+/** The loaded artifact of query files. Options are `optimize` and `instructionSets`. */
+export async function compileFiles(files, options = {}) {
+  return loadArtifact(await buildPlans(await planFiles(files), options));
+}
+
+/** The same for one file's text. The option `files` puts others beside it. */
+export function compileSource(source, { files, ...options } = {}) {
+  return compileFiles([writeSource(source, files)], options);
+}

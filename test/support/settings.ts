@@ -1,0 +1,23 @@
+import { readFileSync } from "node:fs";
+
+const flags = new Set(/^flags\s*:(.*)$/m.exec(readFileSync("/proc/cpuinfo", "utf8"))[1].split(" "));
+const NEEDS = {
+  "x86-64-v2": ["sse4_2"],
+  "x86-64-v3": ["avx2", "bmi2"],
+  "x86-64-v4": ["avx512f", "avx512bw", "avx512dq", "avx512vl"],
+};
+
+/** Those that this CPU runs. */
+export const instructionSets = Object.keys(NEEDS).filter((name) => NEEDS[name].every((flag) => flags.has(flag)));
+
+const SCHEDULES = [
+  { threads: 2 },
+  { threads: 1, morselRows: 2 },
+  { threads: 3, morselRows: 37 },
+  { threads: 2, morselRows: 1000 },
+];
+
+/** Run options that must all give the same result. */
+export const settings = instructionSets.flatMap((instructionSet) =>
+  SCHEDULES.map(({ threads, morselRows }) => ({ threads, tuning: { instructionSet, morselRows } })),
+);
