@@ -9,21 +9,35 @@ type StoredValue<Value> = Value extends undefined ? null : Value;
 
 type Stored<New> = { [K in keyof New & (string | number)]: StoredValue<New[K]> };
 
-/** Unlike `Omit`, this keeps the known columns of a generic row usable by name. */
-type Vacated<Row, Names> = { [K in keyof Row]: K extends Names ? unknown : Row[K] };
+interface Entry<Name, Value> {
+  readonly name: Name;
+  readonly value: Value;
+}
 
-type Flat<Row> = { [K in keyof Row]: Row[K] } & {};
+type EntriesOf<Row, Names extends keyof Row = keyof Row> = Names extends unknown ? Entry<Names, Row[Names]> : never;
 
-/** The unused parameter makes TypeScript resolve each step's columns at once, so that long chains stay shallow. */
-// eslint-disable-next-line @typescript-eslint/no-unused-vars
-type Next<Row, _Resolved = Row[keyof Row]> = Frame<Row>;
+/**
+ * Each step rebuilds its row type from entries. One that referred to the step before would pass TypeScript's
+ * depth limit after some 30 steps. `Row extends unknown` lets a generic row's known columns be used.
+ */
+type Rebuilt<Entries extends Entry<PropertyKey, unknown>> = { [E in Entries as E["name"]]: E["value"] } & {};
+
+type Extended<Row, New> = Row extends unknown
+  ? Rebuilt<EntriesOf<Row, Exclude<keyof Row, keyof New>> | EntriesOf<Stored<New>>>
+  : never;
+
+type Picked<Row, Names> = Row extends unknown ? Rebuilt<EntriesOf<Row, KeyOf<Row, Names>>> : never;
+
+type Dropped<Row, Names> = Row extends unknown ? Rebuilt<EntriesOf<Row, Exclude<keyof Row, KeyOf<Row, Names>>>> : never;
+
+type Renamed<Row, Names> = Row extends unknown
+  ? Rebuilt<{ [K in keyof Row]: Entry<K extends keyof Names ? Names[K] & string : K, Row[K]> }[keyof Row]>
+  : never;
 
 /** A column whose name is all digits has a number as its key. */
 type NameOf<Row> = (keyof Row & string) | `${keyof Row & number}`;
 
 type KeyOf<Row, Name> = (Name & keyof Row) | (Name extends `${infer Key extends number}` ? Key & keyof Row : never);
-
-type Renamed<Row, Names> = { [K in keyof Row as K extends keyof Names ? Names[K] & string : K]: Row[K] };
 
 type NullOf<Value> = Value extends null | undefined ? null : never;
 
@@ -47,9 +61,9 @@ export interface Group<Row, IfEmpty = never> {
   max<Value extends ColumnValue>(value: (row: Row) => Value): StoredValue<Value> | IfEmpty;
 }
 
-export interface GroupedFrame<Row, Key extends keyof Row> {
+export interface GroupedFrame<Row, Keys> {
   /** One row per group, in no particular order: the keys, then the columns that `summarize` returns. */
-  agg<New extends Columns<New>>(summarize: (group: Group<Row>) => New): Next<Flat<Pick<Row, Key> & Stored<New>>>;
+  agg<New extends Columns<New>>(summarize: (group: Group<Row>) => New): Frame<Extended<Picked<Row, Keys>, New>>;
 }
 
 /** An immutable description of rows of type `Row`. */
@@ -58,25 +72,25 @@ export interface Frame<Row> {
   filter(predicate: (row: Row) => boolean | null | undefined): Frame<Row>;
 
   /** Adds or replaces columns. Every expression sees the incoming row. */
-  withColumns<New extends Columns<New>>(compute: (row: Row) => New): Next<Flat<Vacated<Row, keyof New> & Stored<New>>>;
+  withColumns<New extends Columns<New>>(compute: (row: Row) => New): Frame<Extended<Row, New>>;
 
   /** Keeps only the columns that `compute` returns. */
-  select<New extends Columns<New>>(compute: (row: Row) => New): Next<Flat<Stored<New>>>;
+  select<New extends Columns<New>>(compute: (row: Row) => New): Frame<Rebuilt<EntriesOf<Stored<New>>>>;
   /** Keeps only the named columns, in this order. */
-  select<Name extends NameOf<Row>>(...names: Name[]): Next<Flat<Pick<Row, KeyOf<Row, Name>>>>;
+  select<Name extends NameOf<Row>>(...names: Name[]): Frame<Picked<Row, Name>>;
 
-  drop<Name extends NameOf<Row>>(...names: Name[]): Next<Flat<Omit<Row, KeyOf<Row, Name>>>>;
+  drop<Name extends NameOf<Row>>(...names: Name[]): Frame<Dropped<Row, Name>>;
 
   /** Takes `{ oldName: "newName" }`. Columns keep their places. */
-  rename<const Names extends { readonly [K in keyof Row]?: string }>(
-    names: Names & { readonly [K in Exclude<keyof Names, keyof Row>]: "is not a column" & { error: true } },
-  ): Next<Flat<Renamed<Row, Names>>>;
+  rename<Old extends keyof Row, const Names extends Record<Old, string>>(
+    names: Names & Record<Old, unknown>,
+  ): Frame<Renamed<Row, Names>>;
 
   /** Groups rows with equal keys. Nulls form one group, and so do NaNs. */
-  groupBy<Name extends NameOf<Row>>(...keys: Name[]): GroupedFrame<Row, KeyOf<Row, Name>>;
+  groupBy<Name extends NameOf<Row>>(...keys: Name[]): GroupedFrame<Row, Name>;
 
   /** Summarizes the whole frame as exactly one row. */
-  agg<New extends Columns<New>>(summarize: (group: Group<Row, null>) => New): Next<Flat<Stored<New>>>;
+  agg<New extends Columns<New>>(summarize: (group: Group<Row, null>) => New): Frame<Rebuilt<EntriesOf<Stored<New>>>>;
 
   /** A stable sort. A bare name is ascending, with nulls last. */
   sort(...keys: (NameOf<Row> | Order<NameOf<Row>>)[]): Frame<Row>;

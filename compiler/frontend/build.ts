@@ -95,3 +95,13 @@ export class Build {
 export function isStackOverflow(error: unknown): boolean {
   return error instanceof RangeError && error.message.includes("call stack");
 }
+
+/** For the compiler's own stack overflowing. */
+export function tooDeep(span: Span | undefined): Diagnostic {
+  return diagnostic(
+    "tooLarge",
+    span,
+    "Code is nested too deeply.",
+    "Split the deepest expression into several constants.",
+  );
+}

@@ -4,7 +4,7 @@ import { ts } from "ts-morph";
 import type { Query } from "../../ir/plan/nodes.js";
 import { distinctDiagnostics, type Diagnostic, type Span } from "../diagnostics/diagnostic.js";
 import { withPlanner } from "../dsl/planner.js";
-import { Build, isStackOverflow } from "./build.js";
+import { Build, isStackOverflow, tooDeep } from "./build.js";
 import { ModuleLoader } from "./load/modules.js";
 import { checkedProgram } from "./load/program.js";
 import { QueryPlanner } from "./plan/planner.js";
@@ -89,8 +89,7 @@ export async function loadQueries(files: readonly string[], options: { cwd?: str
   const queries = await runStages(build, [...new Set(files.map((file) => resolve(build.cwd, file)))]).catch(
     (error: unknown) => {
       if (!isStackOverflow(error)) throw error;
-      const suggestion = "Split the most deeply nested expression into several constants.";
-      build.report("tooLarge", undefined, "The code is nested too deeply for TypeScript to check.", suggestion);
+      build.diagnostics.push(tooDeep(undefined));
       return [];
     },
   );

@@ -55,10 +55,12 @@ const LOGICAL_ASSIGNMENTS = new Set([
 const INSPECTS_ARGUMENT = /^(Boolean|is|isNaN|isFinite|isInteger|isSafeInteger|includes|indexOf|lastIndexOf|has|get)$/;
 const TESTS_CALLBACK = /^(filter|find|findIndex|findLast|findLastIndex|some|every)$/;
 
+/** The name of the method that a node calls. Of plain functions, only `Boolean` is of interest. */
 function calleeName(node: ts.Node): string {
   if (!ts.isCallExpression(node)) return "";
-  const callee = ts.isPropertyAccessExpression(node.expression) ? node.expression.name : node.expression;
-  return ts.isIdentifier(callee) ? callee.text : "";
+  const callee = node.expression;
+  if (ts.isPropertyAccessExpression(callee)) return callee.name.text;
+  return ts.isIdentifier(callee) && callee.text === "Boolean" ? callee.text : "";
 }
 
 /** Whether the use of this expression is one that a proxy cannot trap. */

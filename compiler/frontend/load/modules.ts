@@ -5,7 +5,7 @@ import { compileFunction } from "node:vm";
 import { ts } from "ts-morph";
 import * as dsl from "../../dsl/index.js";
 import { diagnostic } from "../../diagnostics/diagnostic.js";
-import { BuildError, type Build } from "../build.js";
+import { BuildError, isStackOverflow, tooDeep, type Build } from "../build.js";
 import { rejectParameter } from "../plan/parameters.js";
 import { HOOKS, type Getters, type Hooks } from "./instrument.js";
 import { transpile, type Transpiled } from "./transpile.js";
@@ -26,6 +26,14 @@ function importNatively(specifier: string, from: string): Promise<object> {
   const importer = new Module(from) as Module & { _compile(code: string, path: string): void };
   importer._compile("module.exports = (specifier) => import(specifier);", from);
   return (importer.exports as (specifier: string) => Promise<object>)(specifier);
+}
+
+/** The start and length of what a stack frame means: the name before a call's parenthesis, or the token at hand. */
+function tokenNear(text: string, offset: number): [start: number, length: number] {
+  const callee = text[offset] === "(" ? /[\w$]+$/.exec(text.slice(Math.max(0, offset - 100), offset))?.[0] : undefined;
+  if (callee) return [offset - callee.length, callee.length];
+  const [, space, token] = /^( *)([\w$.]*)/.exec(text.slice(offset, offset + 100))!;
+  return [offset + space!.length, token!.length];
 }
 
 /** Runs users' modules in this process, with their functions quoted. Packages are left to Node. */
@@ -63,11 +71,10 @@ export class ModuleLoader {
     const file =
       this.program.getSourceFile(path) ??
       ts.createSourceFile(path, ts.sys.readFile(path)!, ts.ScriptTarget.Latest, true);
-    const transpiled = transpile(file, this.program.getCompilerOptions());
+    const transpiled = this.transpile(file);
     this.build.locators.set(path, (line, column) => {
       const offset = transpiled.originalOffset(line - 1, column - 1);
-      if (offset === undefined) return undefined;
-      return this.build.spanAt(file, offset, /^[\w$.]*/.exec(file.text.slice(offset, offset + 200))![0].length);
+      return offset === undefined ? undefined : this.build.spanAt(file, ...tokenNear(file.text, offset));
     });
     if (transpiled.code.includes('exports, "__esModule"')) module.exports = asTranspiled({});
 
@@ -84,6 +91,14 @@ export class ModuleLoader {
     };
     const body = `return (async () => {\n${transpiled.code}\n})();`;
     await compileFunction(body, Object.keys(scope), { filename: path, lineOffset: -1 })(...Object.values(scope));
+  }
+
+  private transpile(file: ts.SourceFile): Transpiled {
+    try {
+      return transpile(file, this.program.getCompilerOptions());
+    } catch (error) {
+      throw isStackOverflow(error) ? new BuildError(tooDeep(this.build.spanAt(file, 0, 1))) : error;
+    }
   }
 
   /** The user's own source file that an import names, if it names one. */

@@ -26,8 +26,8 @@ const FORCED_OPTIONS: ts.CompilerOptions = {
 };
 
 const NO_INPUTS = 18003;
-/** "Cannot find name 'process'" and the like, which declarations of Node or of the DOM would settle. */
-const MISSING_PLATFORM_TYPES = new Set([2304, 2307, 2339, 2552, 2580, 2584, 2591]);
+/** "Cannot find name 'process'" and the like. */
+const UNDECLARED = new Set([2304, 2307, 2503, 2550, 2552, 2580, 2583, 2584, 2591]);
 
 const SUGGESTIONS: Readonly<Record<number, string>> = {
   2307: "Check the path, or install the package.",
@@ -101,6 +101,13 @@ function errorsOf(program: ts.Program): ts.Diagnostic[] {
   return all.filter(({ category }) => category === ts.DiagnosticCategory.Error);
 }
 
+function needsPlatformTypes({ code, messageText }: ts.Diagnostic): boolean {
+  return (
+    UNDECLARED.has(code) ||
+    /'(ImportMeta|ErrorConstructor|typeof globalThis)'/.test(ts.flattenDiagnosticMessageText(messageText, ""))
+  );
+}
+
 /** Typechecks the files and what they import, and reports the errors. */
 export function checkedProgram(build: Build, paths: readonly string[]): ts.Program {
   const config = readConfig(build, dirname(paths[0] ?? build.cwd));
@@ -111,20 +118,18 @@ export function checkedProgram(build: Build, paths: readonly string[]): ts.Progr
   // The declarations of Node and the DOM take longer to parse than all else, and few query files need them.
   let program = create({ lib: ["lib.es2024.d.ts"], types: [] }, []);
   let errors = errorsOf(program);
-  if (errors.length > 0) {
-    const needsPlatform = errors.some(({ code }) => MISSING_PLATFORM_TYPES.has(code));
-    const hasNodeTypes = ts.resolveTypeReferenceDirective(
+  if (errors.some((error) => config.globals.length > 0 || needsPlatformTypes(error))) {
+    const host = { ...ts.sys, getCurrentDirectory: () => build.cwd };
+    const node = ts.resolveTypeReferenceDirective(
       "node",
       paths[0],
       FORCED_OPTIONS,
-      ts.sys,
+      host,
     ).resolvedTypeReferenceDirective;
-    if (needsPlatform || config.globals.length > 0) {
-      const lib = config.options.lib ?? (hasNodeTypes ? [] : ["lib.dom.d.ts"]);
-      const types = [...(config.options.types ?? []), ...(hasNodeTypes ? ["node"] : [])];
-      program = create({ lib: ["lib.es2024.d.ts", ...lib], types }, config.globals);
-      errors = errorsOf(program);
-    }
+    const lib = config.options.lib ?? (node ? [] : ["lib.dom.d.ts"]);
+    const globals = [...config.globals, ...(node?.resolvedFileName ? [node.resolvedFileName] : [])];
+    program = create({ lib: ["lib.es2024.d.ts", ...lib] }, globals);
+    errors = errorsOf(program);
   }
   build.diagnostics.push(...errors.map((error) => fromTypeScript(build, error)));
   return program;

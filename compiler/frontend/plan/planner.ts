@@ -71,7 +71,7 @@ export class QueryPlanner implements Planner {
 
   private fieldsOf(schema: unknown, role: "column" | "parameter"): Field[] {
     const suggestion = "Map names to types, as in { amount: t.f64, note: t.string.nullable() }.";
-    if (typeof schema !== "object" || schema === null || schema instanceof DeclaredType) {
+    if (typeof schema !== "object" || schema === null) {
       const message = `Expected an object of ${role} types, but got ${describeArgument(this.build, schema)}.`;
       throw this.build.error("invalidArgument", message, suggestion);
     }

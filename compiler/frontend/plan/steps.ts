@@ -1,7 +1,7 @@
 import type { ts } from "ts-morph";
 import { FALSE } from "../../../ir/expr/build.js";
 import type { Check, Definition, Plan } from "../../../ir/plan/nodes.js";
-import { isStackOverflow, type Build } from "../build.js";
+import { isStackOverflow, tooDeep, type Build } from "../build.js";
 import { callValue } from "../lambda/calls.js";
 import { truthOf } from "../lambda/convert.js";
 import { LimitExceeded, Machine } from "../lambda/machine.js";
@@ -59,8 +59,7 @@ export function lower<Result>(
       // After another mistake, conditions are unknown that would have ended the recursion or loop.
       if (build.diagnostics.length === reported) build.diagnostics.push(error.diagnostic);
     } else if (isStackOverflow(error)) {
-      const suggestion = "Split it into several constants or steps.";
-      build.report("tooLarge", build.spanOf(node), "This lambda is nested too deeply.", suggestion);
+      build.diagnostics.push(tooDeep(build.spanOf(node)));
     } else {
       throw error;
     }
