@@ -72,7 +72,8 @@ function reduction(which: string, type: Type): Helper {
 }
 
 function helperOf({ action, args, result }: Instruction): Helper | undefined {
-  const type = (result ?? args.at(-1)!).type;
+  const type = (result ?? args.at(-1))?.type;
+  if (!type) return undefined;
   const text = typeText(type);
   const operand = args[0]?.type ?? type;
   const named = (body: string): Helper => ({ name: `${action.op}.${printType(operand)}.${printType(type)}`, body });
