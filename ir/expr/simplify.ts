@@ -50,6 +50,16 @@ function choose(test: Expr, yes: Expr, no: Expr): Expr | undefined {
   return no === TRUE ? or(not(test), yes) : undefined;
 }
 
+/** Whether a value is one of at most `count` constants, picked by a chain of selects. */
+function isChoiceOfConstants(node: Expr, count: number): boolean {
+  const [, yes, no] = argsOf(node, "select") ?? [];
+  if (!yes || !no) return node.kind === "constant";
+  if (count < 2) return false;
+  return yes.kind === "constant"
+    ? isChoiceOfConstants(no, count - 1)
+    : no.kind === "constant" && isChoiceOfConstants(yes, count - 1);
+}
+
 const RULES: Partial<Record<OpName, Rule>> = {
   not: (a) => argsOf(a, "not")?.[0],
   and: (a, b) => connective("and", false, a, b),
@@ -57,6 +67,9 @@ const RULES: Partial<Record<OpName, Rule>> = {
   select: choose,
   eq(a, b) {
     if (a === b && a.type !== "float") return TRUE;
+    if (b.kind === "constant" && argsOf(a, "select") && isChoiceOfConstants(a, 16)) {
+      return select(a.args[0]!, call("eq", a.args[1]!, b), call("eq", a.args[2]!, b));
+    }
     if (a.type === "bool" && b.kind === "constant") return b.value ? a : not(a);
     return a.range && b.range && (a.range.max < b.range.min || b.range.max < a.range.min) ? FALSE : undefined;
   },

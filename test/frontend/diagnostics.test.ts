@@ -57,6 +57,7 @@ const CASES = [
     "let a = p.flag; §a ||= true",
     "switch (§p.n) { case 1: }",
     "while (§p.flag) break",
+    "try { if (§p.flag) return rows; } catch {}",
     "const a = p.s.§length",
     "const a = p.n §+ 1",
     "const a = `${p.§s}`",

@@ -16,6 +16,8 @@ describe("the type of a column, and whether it takes a check", () => {
     ["r.maybe!", "t.i16", true],
     ["r.b ? r.n : null", "t.i32.nullable()", false],
     ["r.b ? r.n : undefined", "t.i32.nullable()", false],
+    ["[1, 2][r.n]", "t.f64.nullable()", false],
+    ["[1, 2][r.n]!", "t.f64", true],
     ["r.n + 0", "t.f64", false],
     ["+r.n", "t.f64", false],
     ["Math.floor(r.n)", "t.f64", false],

@@ -34,12 +34,15 @@ export interface Exit {
 }
 
 export interface Change {
+  /** That of the thing changed. */
+  readonly serial: number;
   readonly cell?: Cell;
   readonly undo: () => void;
 }
 
 /** A moment that evaluation can go back to. */
 export interface Mark {
+  readonly serial: number;
   readonly path: Expr;
   readonly failed: Expr;
   readonly checks: number;
@@ -248,7 +251,7 @@ export class Machine {
     if (this.path === FALSE || !this.mayChange(cell)) return;
     const previous = cell.version;
     const test = this.relativeTo(cell.born, this.path);
-    this.changes.push({ cell, undo: () => (cell.version = previous) });
+    this.changes.push({ serial: cell.serial, cell, undo: () => (cell.version = previous) });
     cell.version =
       test === TRUE
         ? settled(value)
@@ -271,6 +274,7 @@ export class Machine {
 
   mark(): Mark {
     return {
+      serial: nextSerial(),
       path: this.path,
       failed: this.failed,
       checks: this.checks.length,
@@ -280,8 +284,9 @@ export class Machine {
     };
   }
 
+  /** Things made since the mark stay as they are, so that a loop can still copy what it returns. */
   rollBack(mark: Mark): void {
-    for (const { undo } of this.changes.splice(mark.changes).reverse()) undo();
+    for (const { serial, undo } of this.changes.splice(mark.changes).reverse()) if (serial < mark.serial) undo();
     this.path = mark.path;
     this.failed = mark.failed;
     this.checks.length = mark.checks;

@@ -59,7 +59,7 @@ export function appendElement(m: Machine, array: ArrayAtom, value: Value): void 
   if (!m.mayChange(array)) return;
   if (!isUnconditional(m, array)) return void refuseResize(m);
   array.elements.push({ ...m.newCell(value), serial: array.serial, born: array.born });
-  m.changes.push({ undo: () => array.elements.pop() });
+  m.changes.push({ serial: array.serial, undo: () => array.elements.pop() });
 }
 
 /** The keys that an object may have, in JavaScript's order. */

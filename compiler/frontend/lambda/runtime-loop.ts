@@ -48,7 +48,7 @@ function settle(m: Machine, entry: Mark, carried: Map<Cell, Carried>, runTurn: (
   for (;;) {
     for (const [cell, { shape }] of carried) {
       const { born, version } = cell;
-      m.changes.push({ undo: () => Object.assign(cell, { born, version }) });
+      m.changes.push({ serial: cell.serial, undo: () => Object.assign(cell, { born, version }) });
       Object.assign(cell, { born: entry.path, version: settled(shape.decode((variable) => variable)) });
     }
     const outerStart = m.turnStart;

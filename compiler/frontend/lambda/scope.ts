@@ -104,6 +104,7 @@ export function readVariable(m: Machine, scope: Scope, name: string): Value {
 
 export function writeVariable(m: Machine, scope: Scope, name: string, value: Value): void {
   const cell = scope.find(name);
-  if (cell) m.write(cell, value);
-  else m.refuseCapturedWrite(`the captured variable ${name}`);
+  if (!cell) return void m.refuseCapturedWrite(`the captured variable ${name}`);
+  readInitialized(m, cell, name);
+  m.write(cell, value);
 }

@@ -7,7 +7,7 @@ import { evaluate } from "./expressions.js";
 import { executeForEach, executeLoop } from "./loops.js";
 import type { Machine } from "./machine.js";
 import { destructure } from "./patterns.js";
-import { blockScope, initialize, isBlockScoped, writeVariable, type Scope } from "./scope.js";
+import { blockScope, initialize, isBlockScoped, type Scope } from "./scope.js";
 import { refuseSyntax } from "./unsupported.js";
 import { NEVER, only, POISON, UNDEFINED, type Value } from "./value.js";
 
@@ -34,8 +34,9 @@ export function declare(m: Machine, scope: Scope, declaration: ts.VariableDeclar
   const list = declaration.parent as ts.VariableDeclarationList;
   // Rows can reach a later case of a switch without passing a declaration in an earlier one.
   const isPassedByAll = isBlockScoped(list) && !ts.isCaseOrDefaultClause(list.parent.parent);
-  const bind = isPassedByAll ? initialize : writeVariable;
-  destructure(m, scope, declaration.name, value, (name, part) => bind(m, scope, name, part));
+  destructure(m, scope, declaration.name, value, (name, part) =>
+    isPassedByAll ? initialize(m, scope, name, part) : m.write(scope.find(name)!, part),
+  );
 }
 
 export function executeDeclarations(m: Machine, scope: Scope, list: ts.VariableDeclarationList): void {

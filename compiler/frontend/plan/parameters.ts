@@ -2,11 +2,14 @@ import type { Parameter } from "../../../ir/expr/node.js";
 import type { Build, BuildError } from "../build.js";
 
 function usedAtBuildTime(build: Build, { name }: Parameter): BuildError {
-  return build.error(
+  const error = build.error(
     "parameterAtBuildTime",
     `The parameter ${name} has no value until the query runs, but this code runs at build time.`,
     `Move the computation into the lambda, as in filter((r) => r.x > p.${name} + 1), or declare one query per case.`,
   );
+  // Reported at once, as a `catch` in the user's code must not hide it.
+  if (error.diagnostic.span) build.diagnostics.push(error.diagnostic);
+  return error;
 }
 
 /** What `p.name` is outside lambdas: something to pass around, which refuses to be looked at. */

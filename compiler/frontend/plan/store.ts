@@ -76,6 +76,12 @@ function scalarOf(m: Machine, label: string, value: Value): Scalar | undefined |
   return false;
 }
 
+/** TypeScript leaves `undefined` out of the type of `rates[key]`, so only a `!` makes that an error. */
+function isTypeTrusted(site: ts.Node, value: Value): boolean {
+  const isAsserted = ts.isPropertyAssignment(site) && ts.isNonNullExpression(site.initializer);
+  return isAsserted || !value.some(({ atom }) => atom.kind === "undefined");
+}
+
 /** Picks the column type of a value. `label` names it in messages. */
 export function storeValue(
   m: Machine,
@@ -93,7 +99,7 @@ export function storeValue(
   }
 
   let valid = or(...value.filter((each) => each.atom === atom).map(({ when }) => when));
-  if (hint.nullable === false) {
+  if (hint.nullable === false && isTypeTrusted(m.site, value)) {
     const message = `The value of ${label} is null or undefined, which its TypeScript type does not allow`;
     m.failIf(not(valid), "TypeError", [string(message)]);
     valid = TRUE;

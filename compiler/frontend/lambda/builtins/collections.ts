@@ -2,13 +2,15 @@ import { not, or } from "../../../../ir/expr/build.js";
 import { equals } from "../compare.js";
 import { fromHost } from "../host.js";
 import type { Machine } from "../machine.js";
-import { arrayValue, fixedKeysOf, withinLimit } from "../objects.js";
+import { arrayValue, fixedKeysOf, newObject, setOwn, withElements, withinLimit } from "../objects.js";
+import { fixedKey } from "../patterns.js";
 import { getProperty, hasProperty } from "../properties.js";
 import {
   booleanValue,
   constantBoolean,
   knownPrimitive,
   merge,
+  only,
   POISON,
   stringValue,
   UNDEFINED,
@@ -52,6 +54,18 @@ function listing(item: (m: Machine, owner: Atom, key: string) => Value): Builtin
     });
 }
 
+const fromEntries: Builtin = (m, [entries = UNDEFINED]) =>
+  withElements(m, entries, (pairs) => {
+    const object = newObject(m);
+    const part = (pair: Value, index: string): Value => m.split(pair, (atom) => getProperty(m, atom, index));
+    for (const pair of pairs) {
+      const key = fixedKey(m, part(pair, "0"));
+      if (key === undefined) return POISON;
+      setOwn(m, object, key, part(pair, "1"));
+    }
+    return only(object);
+  });
+
 export const COLLECTION_BUILTINS: BuiltinEntry[] = [
   ...membersOf(Set.prototype, { has, add: mutates, delete: mutates, clear: mutates }),
   ...membersOf(Map.prototype, {
@@ -63,6 +77,7 @@ export const COLLECTION_BUILTINS: BuiltinEntry[] = [
   }),
   ...membersOf(Object, {
     is: (m, [a = UNDEFINED, b = UNDEFINED]) => booleanValue(equals(m, a, b, "sameValue")),
+    fromEntries,
     hasOwn: (m, [owner = UNDEFINED, key = UNDEFINED]) => hasProperty(m, owner, key, "own"),
     keys: listing((_m, _owner, key) => stringValue(key)),
     values: listing((m, owner, key) => getProperty(m, owner, key)),

@@ -1,5 +1,5 @@
 import { fold } from "../host.js";
-import { isPoisoned, knownPrimitive, POISON } from "../value.js";
+import { isPoisoned, knownPrimitive, POISON, type Value } from "../value.js";
 import { ARRAY_BUILTINS } from "./arrays.js";
 import type { Builtin } from "./builtin.js";
 import { COLLECTION_BUILTINS } from "./collections.js";
@@ -22,17 +22,22 @@ function methodsOf(owner: object): unknown[] {
   return names.map((name) => Reflect.get(owner, name) as unknown);
 }
 
+const NAMESPACES: object[] = [Math, Number, BigInt, String];
+
 /** Standard functions that depend on nothing but their arguments, so that a call on constants is a constant. */
-const PURE = new Set(
-  [Math, Number, Number.prototype, BigInt, BigInt.prototype, String, String.prototype].flatMap(methodsOf),
-);
+const PURE = new Set([...NAMESPACES, Number.prototype, BigInt.prototype, String.prototype].flatMap(methodsOf));
+
+/** Whether a call is like `Math.abs(x)`, whose receiver does not matter. */
+function isStatic(receiver: Value): boolean {
+  return receiver.every(({ atom }) => atom.kind === "host" && NAMESPACES.includes(atom.value));
+}
 
 export function builtinFor(fn: object): Builtin | undefined {
   const compile = BUILTINS.get(fn);
   if (!compile && !PURE.has(fn)) return undefined;
   return (m, args, receiver) => {
     if (!compile && args.some(isPoisoned)) return POISON;
-    const self = receiver[0]?.atom.kind === "host" ? { value: undefined } : knownPrimitive(receiver);
+    const self = isStatic(receiver) ? { value: undefined } : knownPrimitive(receiver);
     const known = args.map((arg) => knownPrimitive(m.narrow(arg)));
     if (!PURE.has(fn) || !self || known.includes(undefined)) return compile?.(m, args, receiver);
     return fold(m, () =>
