@@ -59,7 +59,7 @@ function querySource(bodies: string[], shared: string, outcomes) {
     ${queries.join("\n")}`;
 }
 
-function ulpsBetween(a: number, b: number) {
+export function ulpsBetween(a: number, b: number) {
   const [x, y] = new BigInt64Array(new Float64Array([a, b]).buffer);
   return Math.abs(Number(x! - y!));
 }

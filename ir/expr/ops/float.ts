@@ -46,6 +46,28 @@ function lowerPower(k: Builder, base: Value, exponent: Value): Value {
   return k.select(k.and(isOne, k.not(isFinite)), NaN, callLibm(k, "pow", base, exponent));
 }
 
+function lowerCubeRoot(k: Builder, a: Value): Value {
+  // glibc's root can be 3 ulp off, so it gets one Newton step. That gives NaN for zeros and infinities.
+  const root = callLibm(k, "cbrt", a);
+  const excess = k.sub(root, k.binary("div", a, k.mul(root, root)));
+  const refined = k.sub(root, k.mul(excess, 1 / 3));
+  return k.select(k.compare("eq", refined, refined), refined, root);
+}
+
+/** Between -1 and 1, glibc and Node can be 3 ulp apart. Lambert's continued fraction is closer to both. */
+function lowerTanh(k: Builder, a: Value): Value {
+  const nearZero = (): Value => {
+    const square = k.mul(a, a);
+    let [numerator, denominator] = [k.add(square, 17 * 19), 19 as Value | number];
+    for (let odd = 15; odd >= 3; odd -= 2) {
+      [numerator, denominator] = [k.add(k.mul(numerator, odd), k.mul(square, denominator)), numerator];
+    }
+    const tail = k.mul(square, denominator);
+    return k.binary("copysign", k.sub(a, k.mul(a, k.binary("div", tail, k.add(numerator, tail)))), a);
+  };
+  return k.branch(k.compare("lt", k.unary("fabs", a), 1), nearZero, () => callLibm(k, "tanh", a));
+}
+
 function lowerToInt32(k: Builder, a: Value): Value {
   const reduce = (): Value => {
     const whole = k.unary("trunc", a);
@@ -87,7 +109,7 @@ export const FLOAT_OPS = {
   atan: libm("atan"),
   atan2: libm("atan2", 2),
   atanh: libm("atanh"),
-  cbrt: libm("cbrt"),
+  cbrt: define({ ...libm("cbrt"), lower: (k, [a]) => lowerCubeRoot(k, a) }),
   cos: libm("cos"),
   cosh: libm("cosh"),
   exp: libm("exp"),
@@ -99,7 +121,7 @@ export const FLOAT_OPS = {
   sin: libm("sin"),
   sinh: libm("sinh"),
   tan: libm("tan"),
-  tanh: libm("tanh"),
+  tanh: define({ ...libm("tanh"), lower: (k, [a]) => lowerTanh(k, a) }),
   /** The nearest double. */
   toFloat: define({
     type: uniform(1, ["int", "wide"], "float"),
