@@ -8,4 +8,4 @@ const orders = [
   { customer: "Birch", placed: "2024-12-30", amount: 150, coupon: null },
 ];
 
-console.table(await topCustomers.rows({ orders }, { params: { since: "2025-01-01" } }));
+console.log(await topCustomers.rows({ orders }, { params: { since: "2025-01-01" } }));

@@ -1,0 +1,35 @@
+import { isDeepStrictEqual } from "node:util";
+import { beforeAll, expect, it } from "vitest";
+import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
+import { comparable, runInNode } from "../support/reference.js";
+import { instructionSets, settings } from "../support/settings.js";
+import { fileOf } from "./data.js";
+
+/** One test for each query over the table `all`: every setting, with and without the optimizer, must give what Node does. */
+export function itMatchesNode(queries, datasets) {
+  const source = fileOf(queries);
+  let optimized, plain, tables, expected;
+  beforeAll(async () => {
+    const plans = await planFiles([writeSource(fileOf({ ...queries, copy: "all" }))]);
+    optimized = await loadArtifact(await buildPlans(plans));
+    plain = await loadArtifact(
+      await buildPlans(plans, { optimize: false, instructionSets: instructionSets.slice(-1) }),
+    );
+    tables = await Promise.all(datasets.map((all) => optimized.copy.run({ all })));
+    expected = datasets.map((all) => runInNode(source, { all }));
+  });
+
+  it.each(Object.keys(queries))("%s", async (name) => {
+    for (const [index, all] of tables.entries()) {
+      const wanted = comparable(expected[index][name]());
+      const runs = [...settings.map((options) => [optimized, options]), [plain, {}]];
+      for (const [artifact, options] of runs) {
+        const actual = comparable(await artifact[name].rows({ all }, options));
+        // The matcher is slow on many rows, so it only describes a difference.
+        if (!isDeepStrictEqual(actual, wanted))
+          expect(actual, `${queries[name]} ${JSON.stringify(options)}`).toEqual(wanted);
+        expect(actual).toHaveLength(wanted.length);
+      }
+    }
+  });
+}

@@ -1,0 +1,93 @@
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect, it } from "vitest";
+import { packagePath } from "../../compiler/package-root.js";
+
+// Compiling llvm-bindings takes minutes for each install, so by default this clone's build of it is copied in.
+const FULL = !!process.env.FUSEQ_FULL_INSTALL;
+const TIMEOUT = 900_000;
+
+// Outside the project, so that none of its packages can be found.
+const root = mkdtempSync(join(tmpdir(), "fuseq-install-"));
+afterAll(() => rmSync(root, { recursive: true, force: true }));
+const emptyFolder = () => mkdtempSync(join(root, "folder-"));
+
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|FUSEQ_|NODE_PATH)/.test(name)));
+
+function attempt(cwd, command, ...args) {
+  return spawnSync(command, args, { cwd, env, encoding: "utf8" });
+}
+
+function run(cwd, command, ...args) {
+  const { status, stdout, stderr } = attempt(cwd, command, ...args);
+  expect(status, stdout + stderr).toBe(0);
+  return stdout;
+}
+
+const copyAddon = `mkdir -p build && cp -r '${packagePath("node_modules/llvm-bindings/build/Release")}' build/`;
+const shortcut = join(root, "shell");
+writeFileSync(shortcut, `#!/bin/sh\nif [ "$2" = "cmake-js compile" ]; then ${copyAddon}; else exec sh "$@"; fi\n`, {
+  mode: 0o755,
+});
+if (!FULL) env.npm_config_script_shell = shortcut;
+
+function install(...what) {
+  const folder = emptyFolder();
+  writeFileSync(join(folder, "package.json"), "{}");
+  run(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...what);
+  return folder;
+}
+
+/** The README's block that starts with this text. */
+function snippet(start) {
+  const blocks = [...readFileSync(packagePath("README.md"), "utf8").matchAll(/^```\w*\n([^]*?)^```/gm)];
+  return blocks.map(([, text]) => text).find((text) => text.startsWith(start));
+}
+
+function followReadme(folder) {
+  run(folder, "npx", "fuseq", "doctor");
+  for (const name of ["sales.query.ts", "main.mjs"]) writeFileSync(join(folder, name), snippet(`// ${name}`));
+  expect(run(folder, "sh", "-ec", snippet("npx fuseq build"))).toBe(snippet("[\n"));
+}
+
+it(
+  "the packed package runs the README's example, and the artifact needs only apache-arrow",
+  { timeout: TIMEOUT },
+  () => {
+    const packed = emptyFolder();
+    run(packagePath(), "npm", "pack", "--ignore-scripts", "--pack-destination", packed);
+    const folder = install(join(packed, readdirSync(packed)[0]), "--ignore-scripts");
+    expect(attempt(folder, "npx", "fuseq", "doctor").stdout).toMatch(
+      /missing +llvm-bindings .*\n.*npm rebuild llvm-bindings/,
+    );
+    run(folder, "npm", "rebuild", "llvm-bindings");
+    followReadme(folder);
+    expect(
+      ["@duckdb", "nodejs-polars", "vitest"].filter((name) => existsSync(join(folder, "node_modules", name))),
+    ).toEqual([]);
+
+    const elsewhere = install("apache-arrow@21");
+    for (const name of ["gen", "main.mjs"]) renameSync(join(folder, name), join(elsewhere, name));
+    rmSync(folder, { recursive: true });
+    expect(run(elsewhere, "node", "main.mjs")).toBe(snippet("[\n"));
+    const asTable = `import("./gen/index.js").then((m) => m.topCustomers.run({ orders: [] }, { params: { since: 0 } })).then((t) => console.log(t.numCols))`;
+    expect(run(elsewhere, "node", "-e", asTable)).toBe("3\n");
+    expect(run(elsewhere, "sh", "-c", "ldd gen/*.node")).not.toMatch(/llvm|not found/i);
+  },
+);
+
+it("a git URL runs the README's example", { timeout: TIMEOUT }, () => {
+  const repository = emptyFolder();
+  const files = run(packagePath(), "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0");
+  for (const name of files.filter((each) => each && existsSync(packagePath(each))))
+    cpSync(packagePath(name), join(repository, name));
+  run(
+    repository,
+    "sh",
+    "-ec",
+    "git init -q; git add .; git -c user.name=test -c user.email=test@example.com commit -qm test",
+  );
+  followReadme(install(`git+file://${repository}`));
+});
