@@ -28,8 +28,14 @@ async function compile(args, output) {
 export async function buildNative(output = "dist/native/runtime.o", extraFlags = []) {
   const files = readdirSync(SOURCES, { recursive: true }).sort();
   const read = (file) => readFileSync(join(SOURCES, file), "utf8");
+  function withHeaders(file, found = new Set()) {
+    if (found.has(file) || !files.includes(file)) return found;
+    found.add(file);
+    for (const [, header] of read(file).matchAll(/^#include "(.*)"/gm)) withHeaders(header, found);
+    return found;
+  }
   const header = abiHeader();
-  const shared = digest(header, ...FLAGS, ...extraFlags, ...files.filter((file) => file.endsWith(".h")).map(read));
+  const shared = digest(header, ...FLAGS, ...extraFlags);
   const folder = join(CACHE, shared);
   for (const each of [folder, dirname(output)]) mkdirSync(each, { recursive: true });
   if (!existsSync(join(folder, "abi.h"))) writeFileSync(join(folder, "abi.h"), header);
@@ -37,7 +43,10 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
   const includes = [SOURCES, folder, createRequire(import.meta.url)("node-api-headers").include_dir];
   const units = files
     .filter((file) => file.endsWith(".cc"))
-    .map((file) => ({ source: join(SOURCES, file), object: join(folder, `${digest(file, read(file))}.o`) }));
+    .map((file) => ({
+      source: join(SOURCES, file),
+      object: join(folder, `${digest(file, ...[...withHeaders(file)].map(read))}.o`),
+    }));
   const stale = units.filter(({ object }) => !existsSync(object));
   if (stale.length > 0) console.error(`Compiling ${stale.length} of the native runtime's ${units.length} files`);
   const lanes = Array.from({ length: availableParallelism() }, async () => {

@@ -30,6 +30,10 @@ export const RUN_DONE = -1;
 export const RUN_HAS_OUTPUT = -2;
 export const RUN_FAILED = -3;
 
+/** In place of the number of a dictionary's chunks, when batches are passed to the runtime. */
+export const NO_DICTIONARY = -1;
+export const SAME_DICTIONARY = -2;
+
 /** Fields and their C types. */
 export const STRUCTS = {
   /** One thread's state in one stage. */

@@ -1,4 +1,3 @@
-import type { InputBatch } from "../contract/buffers.js";
 import type { QuerySpec } from "../contract/manifest.js";
 
 declare const opaque: unique symbol;
@@ -38,7 +37,13 @@ export interface Addon {
     limits: readonly (number | undefined)[],
   ): NativeRun;
   /** The batches must stay alive until the stage asks for more or the run is closed. */
-  push(run: NativeRun, stage: number, batches: readonly InputBatch[], isLast: boolean): void;
+  push(
+    run: NativeRun,
+    stage: number,
+    numbers: Float64Array,
+    buffers: readonly ArrayBufferView[],
+    isLast: boolean,
+  ): void;
   /** Works up to the next pause: on this thread if that takes at most `inlineRows` rows, else on the pool. */
   advance(run: NativeRun, inlineRows: number): number | Promise<number>;
   take(run: NativeRun): NativeBatch | undefined;

@@ -87,8 +87,7 @@ export class Execution {
         const pending = feed.source.next();
         const { batches, done } = pending instanceof Promise ? await this.unlessAborted(pending) : pending;
         this.checkSignal();
-        feed.hold(batches);
-        addon.push(run, this.pause, batches, done);
+        addon.push(run, this.pause, ...feed.flatten(batches), done);
       }
       const pause = addon.advance(run, isTurnOver() ? 0 : this.inlineRows);
       this.isOnPool = typeof pause !== "number";
@@ -102,7 +101,7 @@ export class Execution {
     const { signal } = this.options;
     signal?.removeEventListener("abort", this.abort);
     this.addon.close(this.run);
-    const closing = this.feeds.splice(0).map((feed) => feed?.source.close());
+    const closing = this.feeds.splice(0).map((feed) => feed?.close());
     if (!closing.some((each) => each instanceof Promise)) return undefined;
     // An iterator that never answers must not hold up an abort.
     const closed = Promise.allSettled(closing);

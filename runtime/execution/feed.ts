@@ -1,4 +1,5 @@
-import type { InputBatch } from "../contract/buffers.js";
+import { NO_DICTIONARY, SAME_DICTIONARY } from "../contract/abi.js";
+import { LAYOUTS, type ColumnBuffers, type InputBatch } from "../contract/buffers.js";
 import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
 import type { BatchSource } from "../sources/index.js";
@@ -8,15 +9,50 @@ import type { NativeFailure } from "./addon.js";
 export class Feed {
   private held: readonly InputBatch[] = [];
   private firstHeld = 0;
+  /** Each column's latest, which native code has decoded. */
+  private readonly dictionaries: ColumnBuffers["dictionary"][] = [];
 
   constructor(
     private readonly table: TableSpec,
     readonly source: BatchSource,
   ) {}
 
-  hold(batches: readonly InputBatch[]): void {
+  /** Holds batches, and lists them in the form that native code reads fastest: it is slow to read objects. */
+  flatten(batches: readonly InputBatch[]): [Float64Array, ArrayBufferView[]] {
     this.firstHeld += this.held.length;
     this.held = batches;
+    const numbers: number[] = [];
+    const buffers: ArrayBufferView[] = [];
+
+    function add({ layout, length, values, bitOffset, validity, data = [] }: ColumnBuffers): void {
+      numbers.push(LAYOUTS.indexOf(layout), length, bitOffset, validity ? 1 : 0, data.length);
+      buffers.push(values);
+      if (validity) buffers.push(validity);
+      for (const bytes of data) buffers.push(bytes);
+    }
+
+    for (const { rows, columns } of batches) {
+      numbers.push(rows);
+      columns.forEach((column, index) => {
+        const { dictionary } = column;
+        add(column);
+        if (!dictionary || dictionary === this.dictionaries[index])
+          return numbers.push(dictionary ? SAME_DICTIONARY : NO_DICTIONARY);
+        this.dictionaries[index] = dictionary;
+        numbers.push(dictionary.length);
+        dictionary.forEach(add);
+      });
+    }
+    return [new Float64Array(numbers), buffers];
+  }
+
+  /** A failure to close must not hide the query's own result. */
+  close(): void | Promise<void> {
+    try {
+      return this.source.close()?.catch(() => {});
+    } catch {
+      return undefined;
+    }
   }
 
   batch(id: number): InputBatch {

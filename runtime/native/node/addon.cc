@@ -47,7 +47,7 @@ Js open(napi_env env, const Arguments& args) {
 }
 
 Js push(napi_env env, const Arguments& args) {
-  args[0].external<Handle>().push(args[1].asInteger(), args[2], args[3].asBool());
+  args[0].external<Handle>().push(args[1].asInteger(), {args[2], args[3]}, args[4].asBool());
   return Js::undefined(env);
 }
 

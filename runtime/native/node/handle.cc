@@ -46,12 +46,12 @@ Run& Handle::pausedRun() {
   return *run_;
 }
 
-void Handle::push(size_t index, Js batches, bool isLast) {
+void Handle::push(size_t index, FlatBatches batches, bool isLast) {
   Run& run = pausedRun();
   Stage& stage = run.stage(index);
   BatchReader& reader = readers_.try_emplace(index, run.budget(), stage.plan().inputs).first->second;
   try {
-    for (uint32_t i = 0, count = batches.length(); i < count; i++) stage.addInput(reader.read(batches.at(i)));
+    while (!batches.atEnd()) stage.addInput(reader.read(batches));
   } catch (Failure& failure) {
     failure.stage = index;
     run.fail(std::move(failure));

@@ -37,7 +37,7 @@ class Handle {
 
   // Throws if it is closed, or busy on the pool.
   Run& pausedRun();
-  void push(size_t stage, Js batches, bool isLast);
+  void push(size_t stage, FlatBatches batches, bool isLast);
   // A pause, or a promise of one.
   Js advance(Js self, int64_t inlineWork);
   void resolve();

@@ -47,16 +47,6 @@ StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
   };
 }
 
-Column readBuffers(Js buffers) {
-  Column column{buffers["layout"].asOneOf<Layout>(LAYOUT_NAMES), buffers["length"].asInteger(),
-                buffers["values"].asBytes()};
-  if (Js validity = buffers["validity"]; validity.isPresent()) column.validity = validity.asBytes();
-  if (column.validity.data() || column.layout == Layout::bits) column.bitOffset = buffers["bitOffset"].asInteger();
-  if (column.layout >= Layout::utf8) column.data = buffers["data"].map([](Js data) { return data.asBytes(); });
-  if (column.layout == Layout::null_) column.validity = {};
-  return column;
-}
-
 }  // namespace
 
 QueryPlan readPlan(Js spec, const std::string& prefix) {
@@ -65,26 +55,37 @@ QueryPlan readPlan(Js spec, const std::string& prefix) {
           spec["stages"].map([&](Js stage) { return readStage(stage, prefix, index++); })};
 }
 
-Column BatchReader::readColumn(Js buffers, size_t index) {
-  Column column = readBuffers(buffers);
-  Js chunks = buffers["dictionary"];
-  if (!chunks.isPresent()) return column;
-  LastDictionary& last = dictionaries_[index];
-  if (!last.chunks.is(chunks))
-    last = {Held(chunks), std::make_shared<Dictionary>(budget_, types_[index].kind, chunks.map(readBuffers))};
-  column.dictionary = last.decoded;
+Column FlatBatches::nextColumn() {
+  Column column{static_cast<Layout>(nextNumber()), nextNumber(), nextBuffer().asBytes()};
+  int64_t bitOffset = nextNumber();
+  if (nextNumber()) column.validity = nextBuffer().asBytes();
+  if (column.validity.data() || column.layout == Layout::bits) column.bitOffset = bitOffset;
+  for (int64_t count = nextNumber(); count > 0; count--) column.data.push_back(nextBuffer().asBytes());
+  if (column.layout == Layout::null_) column.validity = {};
   return column;
 }
 
-BatchPtr BatchReader::read(Js input) {
+Column BatchReader::readColumn(FlatBatches& input, size_t index) {
+  Column column = input.nextColumn();
+  int64_t chunkCount = input.nextNumber();
+  if (chunkCount == NO_DICTIONARY) return column;
+  if (chunkCount != SAME_DICTIONARY) {
+    std::vector<Column> chunks(chunkCount);
+    for (Column& chunk : chunks) chunk = input.nextColumn();
+    dictionaries_[index] = std::make_shared<Dictionary>(budget_, types_[index].kind, std::move(chunks));
+  }
+  column.dictionary = dictionaries_[index];
+  return column;
+}
+
+BatchPtr BatchReader::read(FlatBatches& input) {
   auto batch = std::make_shared<Batch>();
-  batch->rows = input["rows"].asInteger();
+  batch->rows = input.nextNumber();
   batch->source = count_++;
-  Js columns = input["columns"];
   batch->columns.reserve(types_.size());
   for (size_t index = 0; index < types_.size(); index++) {
     try {
-      batch->columns.emplace_back(readColumn(columns.at(index), index)).checkSizes(batch->rows);
+      batch->columns.emplace_back(readColumn(input, index)).checkSizes(batch->rows);
     } catch (...) {
       Failure failure = currentFailure();
       if (failure.kind == Failure::Kind::internal)

@@ -107,13 +107,6 @@ class Held {
     if (reference_) napi_delete_reference(env_, reference_);
   }
 
-  bool is(Js object) const {
-    bool same = false;
-    if (reference_)
-      check(napi_strict_equals(env_, Js::make(env_, napi_get_reference_value, reference_).value, object.value, &same));
-    return same;
-  }
-
  private:
   napi_env env_ = nullptr;
   napi_ref reference_ = nullptr;

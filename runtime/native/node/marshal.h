@@ -1,7 +1,5 @@
 #pragma once
 
-#include <deque>
-
 #include "failure.h"
 #include "node/js.h"
 #include "plan.h"
@@ -11,24 +9,39 @@ namespace fuseq {
 // `spec` is a QuerySpec, and `prefix` starts the names of its generated functions.
 QueryPlan readPlan(Js spec, const std::string& prefix);
 
+// Batches as a list of numbers and a list of buffers: see `Feed` in the runtime's TypeScript.
+class FlatBatches {
+ public:
+  FlatBatches(Js numbers, Js buffers) : numbers_(numbers.asBytes()), buffers_(buffers) {}
+
+  bool atEnd() const { return numbers_.empty(); }
+  int64_t nextNumber() {
+    double number = loadUnaligned<double>(std::exchange(numbers_, numbers_.subspan(sizeof number)).data());
+    return number > -0x1p62 && number < 0x1p62 ? static_cast<int64_t>(number) : -1;
+  }
+  Column nextColumn();
+
+ private:
+  Js nextBuffer() { return buffers_.at(buffersRead_++); }
+
+  Bytes numbers_;
+  Js buffers_;
+  uint32_t buffersRead_ = 0;
+};
+
 // Views the batches of one table. The caller keeps their buffers alive.
 class BatchReader {
  public:
   BatchReader(Budget& budget, const std::vector<ColumnType>& types)
       : budget_(budget), types_(types), dictionaries_(types.size()) {}
-  BatchPtr read(Js batch);
+  BatchPtr read(FlatBatches& input);
 
  private:
-  Column readColumn(Js column, size_t index);
-
-  struct LastDictionary {
-    Held chunks;
-    std::shared_ptr<Dictionary> decoded;
-  };
+  Column readColumn(FlatBatches& input, size_t index);
 
   Budget& budget_;
   const std::vector<ColumnType>& types_;
-  std::vector<LastDictionary> dictionaries_;
+  std::vector<std::shared_ptr<Dictionary>> dictionaries_;
   int64_t count_ = 0;
 };
 
