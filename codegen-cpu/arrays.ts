@@ -1,11 +1,13 @@
 import { factsOf } from "../ir/expr/cost.js";
-import type { Column, ColumnRead, Expr } from "../ir/expr/node.js";
+import type { ColumnRead, Expr } from "../ir/expr/node.js";
 import { argsOf } from "../ir/expr/simplify.js";
 import { postOrder } from "../ir/expr/traverse.js";
 import type { Operand } from "../ir/kernel/builder.js";
 import type { Value } from "../ir/kernel/nodes.js";
-import { runtime } from "../ir/lower/abi.js";
+import { readField, runtime } from "../ir/lower/abi.js";
 import { COLUMN_STORAGE, readStored, VALUE_STORAGE, writeStored, type Storage } from "../ir/lower/storage.js";
+import type { Source } from "../ir/pipeline/nodes.js";
+import { BLOCK_ROWS } from "../runtime/contract/abi.js";
 import type { Frame, Inputs } from "./frame.js";
 
 /** The values of an expression for the rows of a block, indexed by row. */
@@ -41,7 +43,7 @@ export class Arrays {
 
   constructor(
     private readonly frame: Frame,
-    private readonly columns: readonly Column[],
+    private readonly source: Source,
   ) {}
 
   /** Whether a loop gets this node from memory. */
@@ -91,7 +93,8 @@ export class Arrays {
 
   private fetch(node: Expr, wanted: Wanted): BlockArray {
     const { k, context } = this.frame;
-    const indexOf = ({ column }: ColumnRead): number => this.columns.indexOf(column);
+    const indexOf = ({ column }: ColumnRead): number => this.source.columns.indexOf(column);
+    if (node.kind === "column" && node.column === this.source.position) return this.positions();
     if (node.kind === "column" && node.part === "valid") {
       return { address: k.call(runtime("loadValidity"), context, indexOf(node)), storage: VALUE_STORAGE.bool };
     }
@@ -113,6 +116,15 @@ export class Arrays {
     const address = this.frame.allocateArray(1);
     k.invoke(runtime("testStrings"), context, indexOf(testedColumn(node)!), ...wanted, this.compileTest(node), address);
     return { address, storage: VALUE_STORAGE.bool };
+  }
+
+  private positions(): BlockArray {
+    const { k, context, stage } = this.frame;
+    const { lanes } = stage.target;
+    const address = this.frame.allocateArray(8);
+    const first = readField(k, context, "Context", "firstRow");
+    k.range(0, BLOCK_ROWS, lanes, (row) => k.store(address, row, k.add(k.iota("i64", lanes), k.add(first, row))));
+    return { address, storage: VALUE_STORAGE.int };
   }
 
   private compileTest(test: Expr): Value {

@@ -1,9 +1,10 @@
 import { and, TRUE } from "../ir/expr/build.js";
 import { hasVectorForm } from "../ir/expr/cost.js";
-import type { Column, Expr } from "../ir/expr/node.js";
+import type { Expr } from "../ir/expr/node.js";
 import type { LoopControl } from "../ir/kernel/builder.js";
 import type { Value } from "../ir/kernel/nodes.js";
 import { bytesOf, readStored, VALUE_STORAGE, writeStored, type Storage } from "../ir/lower/storage.js";
+import type { Source } from "../ir/pipeline/nodes.js";
 import { BLOCK_ROWS, MAX_LANES } from "../runtime/contract/abi.js";
 import { Arrays, selectedRow, type Wanted } from "./arrays.js";
 import type { Frame, Lanes } from "./frame.js";
@@ -45,11 +46,11 @@ export class Block {
 
   constructor(
     readonly frame: Frame,
-    columns: readonly Column[],
+    source: Source,
     private readonly rowCount: Value,
     private readonly blocks: LoopControl,
   ) {
-    this.arrays = new Arrays(frame, columns);
+    this.arrays = new Arrays(frame, source);
   }
 
   /** The selected rows, for the runtime. Deferred predicates do not count. */

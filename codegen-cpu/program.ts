@@ -1,7 +1,6 @@
 import type { Expr } from "../ir/expr/node.js";
-import { hasLoop } from "../ir/expr/traverse.js";
 import { ModuleBuilder } from "../ir/kernel/builder.js";
-import type { KernelModule } from "../ir/kernel/nodes.js";
+import { instructionsOf, type KernelModule } from "../ir/kernel/nodes.js";
 import { verifyKernels } from "../ir/kernel/verify.js";
 import { runtime } from "../ir/lower/abi.js";
 import type { Pipeline, Program } from "../ir/pipeline/nodes.js";
@@ -15,6 +14,7 @@ import { groupSink } from "./sinks/group.js";
 import { reduceSink } from "./sinks/reduce.js";
 import type { SinkCode } from "./sinks/sink.js";
 import { sortSink } from "./sinks/sort.js";
+import { windowSink } from "./sinks/window.js";
 import { runStep } from "./steps.js";
 import type { CpuTarget } from "./targets.js";
 
@@ -32,6 +32,7 @@ function sinkOf(stage: Stage, pipeline: Pipeline, isLast: boolean): SinkCode {
   const { sink } = pipeline;
   if (sink.kind === "collect") return collectSink(pipeline, sink, isLast);
   if (sink.kind === "sort") return sortSink(stage, sink);
+  if (sink.kind === "window") return windowSink(stage, sink);
   return sink.words.length > 0 ? groupSink(stage, sink) : reduceSink(stage, sink);
 }
 
@@ -44,7 +45,7 @@ function generatePipeline(stage: Stage, pipeline: Pipeline, isLast: boolean): Om
     k.loop((blocks) => {
       const rowCount = k.call(runtime("nextBlock"), frame.context);
       blocks.breakIf(k.compare("eq", rowCount, 0));
-      const block = new Block(frame, source.columns, rowCount, blocks);
+      const block = new Block(frame, source, rowCount, blocks);
       for (const step of steps) runStep(block, step);
       sink.consume(block);
     });
@@ -82,7 +83,7 @@ export function generateProgram({ name, parameters, pipelines, result }: Program
     stages,
     result,
     sites: checks.map(({ name, position }) => ({ name, position })),
-    loops: hasLoop(pipelines.flatMap(exprsOf)),
+    loops: kernels.functions.some(({ body }) => instructionsOf(body).some(({ action }) => action.op === "poll")),
   };
   return { kernels, spec };
 }

@@ -3,7 +3,7 @@ import type { Expr } from "../ir/expr/node.js";
 import { conjunctsOf, hasLoop } from "../ir/expr/traverse.js";
 import type { Step } from "../ir/pipeline/nodes.js";
 import type { Check } from "../ir/plan/nodes.js";
-import { exprsOfChecks } from "../ir/plan/traverse.js";
+import { exprsOfChecks } from "../ir/plan/parts.js";
 import { BLOCK_ROWS } from "../runtime/contract/abi.js";
 import type { Block } from "./block.js";
 import { failIfAny } from "./failure.js";

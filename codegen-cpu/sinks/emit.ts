@@ -3,8 +3,8 @@ import type { ColumnRead, Expr } from "../../ir/expr/node.js";
 import type { Value } from "../../ir/kernel/nodes.js";
 import { runtime } from "../../ir/lower/abi.js";
 import { bytesOf, COLUMN_STORAGE, writeStored, type Storage } from "../../ir/lower/storage.js";
-import type { AggregateSink, SortSink } from "../../ir/pipeline/nodes.js";
-import { recordExprsOf } from "../../ir/pipeline/traverse.js";
+import type { Sink } from "../../ir/pipeline/nodes.js";
+import { checksOf, recordExprsOf } from "../../ir/pipeline/traverse.js";
 import type { Definition } from "../../ir/plan/nodes.js";
 import type { Wanted } from "../arrays.js";
 import { failIfAny } from "../failure.js";
@@ -36,7 +36,7 @@ export function emitRows(
 export type FieldReader = (frame: Frame, record: Value, read: ColumnRead) => Value;
 
 /** Defines the function that turns a sink's records into rows. */
-export function defineOutput(stage: Stage, sink: AggregateSink | SortSink, readField: FieldReader): void {
+export function defineOutput(stage: Stage, sink: Sink, readField: FieldReader): void {
   stage.defineEntry("Output", recordExprsOf(sink), (frame, [records, count]) => {
     const { k } = frame;
     const fill: ArrayMaker = (wanted) => {
@@ -48,7 +48,7 @@ export function defineOutput(stage: Stage, sink: AggregateSink | SortSink, readF
           has: ({ kind }) => kind === "column",
           read: (node) => readField(frame, record, node as ColumnRead),
         };
-        if (sink.kind === "aggregate") failIfAny(frame, sink.checks, inputs);
+        failIfAny(frame, checksOf(sink), inputs);
         const values = frame.evaluate(
           wanted.map(([expr]) => expr),
           inputs,

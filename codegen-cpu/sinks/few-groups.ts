@@ -1,7 +1,7 @@
 import type { Value } from "../../ir/kernel/nodes.js";
 import { readField } from "../../ir/lower/abi.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
-import type { AggregateSink } from "../../ir/pipeline/nodes.js";
+import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
 import { FEW_GROUPS } from "../../runtime/contract/abi.js";
 import type { Block } from "../block.js";
 import type { FoldStates } from "./fold-state.js";

@@ -2,8 +2,8 @@ import type { Expr } from "../../ir/expr/node.js";
 import type { Value } from "../../ir/kernel/nodes.js";
 import { accumulatorFor, identityOf, mergeState, readState, updateState } from "../../ir/lower/folds.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
-import type { Fold } from "../../ir/pipeline/nodes.js";
-import { exprsOfFold } from "../../ir/pipeline/traverse.js";
+import type { Fold } from "../../ir/pipeline/sinks/aggregate.js";
+import { exprsOfFold } from "../../ir/pipeline/sinks/aggregate.js";
 import type { Visitor } from "../block.js";
 import type { Frame } from "../frame.js";
 

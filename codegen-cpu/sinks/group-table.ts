@@ -2,7 +2,7 @@ import type { Value } from "../../ir/kernel/nodes.js";
 import { readField } from "../../ir/lower/abi.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
 import { stringsEqual } from "../../ir/lower/string-compare.js";
-import type { AggregateSink } from "../../ir/pipeline/nodes.js";
+import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
 import { FEW_GROUPS, offsetOf } from "../../runtime/contract/abi.js";
 import type { Frame } from "../frame.js";
 

@@ -5,7 +5,7 @@ import { readField, runtime } from "../../ir/lower/abi.js";
 import { hashWords } from "../../ir/lower/hash.js";
 import { RecordLayout } from "../../ir/lower/record.js";
 import { makeString } from "../../ir/lower/string-value.js";
-import type { AggregateSink } from "../../ir/pipeline/nodes.js";
+import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
 import { fieldsOf } from "../../ir/pipeline/traverse.js";
 import type { Block } from "../block.js";
 import type { Frame, Stage } from "../frame.js";

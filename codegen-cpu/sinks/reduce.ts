@@ -1,6 +1,7 @@
 import { RecordLayout } from "../../ir/lower/record.js";
-import type { AggregateSink } from "../../ir/pipeline/nodes.js";
-import { exprsOfFold, fieldsOf } from "../../ir/pipeline/traverse.js";
+import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
+import { exprsOfFold } from "../../ir/pipeline/sinks/aggregate.js";
+import { fieldsOf } from "../../ir/pipeline/traverse.js";
 import type { Stage } from "../frame.js";
 import { defineOutput } from "./emit.js";
 import { FoldStates } from "./fold-state.js";

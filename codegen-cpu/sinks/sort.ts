@@ -1,6 +1,6 @@
 import { readField, runtime } from "../../ir/lower/abi.js";
 import { RecordLayout } from "../../ir/lower/record.js";
-import type { SortSink } from "../../ir/pipeline/nodes.js";
+import type { SortSink } from "../../ir/pipeline/sinks/sort.js";
 import { fieldsOf } from "../../ir/pipeline/traverse.js";
 import type { Block } from "../block.js";
 import type { Stage } from "../frame.js";

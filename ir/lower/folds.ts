@@ -2,7 +2,7 @@ import { BLOCK_ROWS } from "../../runtime/contract/abi.js";
 import { INT64_RANGE, magnitudeOf } from "../expr/range.js";
 import type { Builder } from "../kernel/builder.js";
 import type { ReduceOp, Scalar, Value } from "../kernel/nodes.js";
-import type { Fold, NumberFoldOp } from "../pipeline/nodes.js";
+import type { Fold, NumberFoldOp } from "../pipeline/sinks/aggregate.js";
 import { runtime } from "./abi.js";
 import { compareCodePoints } from "./string-compare.js";
 import { addressOf, lengthOf, makeString } from "./string-value.js";

@@ -2,7 +2,7 @@ import { FALSE, readColumn, TRUE } from "../expr/build.js";
 import type { Expr } from "../expr/node.js";
 import { substituter } from "../expr/traverse.js";
 import type { Plan, Query } from "../plan/nodes.js";
-import { mapPlanExprs, rewritePlan } from "../plan/traverse.js";
+import { mapPlanExprs, mapTrees, rewritePlan } from "../plan/traverse.js";
 import type { Pass } from "../verify.js";
 
 /**
@@ -28,6 +28,6 @@ export const foldConstants: Pass<Query> = {
       return plan;
     }
 
-    return { ...query, plan: rewritePlan(query.plan, fold) };
+    return mapTrees(query, (tree) => rewritePlan(tree, fold));
   },
 };

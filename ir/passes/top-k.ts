@@ -1,5 +1,5 @@
 import type { Count, Plan, Query } from "../plan/nodes.js";
-import { rewritePlan } from "../plan/traverse.js";
+import { mapTrees, rewritePlan } from "../plan/traverse.js";
 import type { Pass } from "../verify.js";
 
 function withLimitedSort(plan: Plan, limit: Count): Plan | undefined {
@@ -12,8 +12,8 @@ function withLimitedSort(plan: Plan, limit: Count): Plan | undefined {
 /** A sort under a limit keeps only the rows that can still be among the first. */
 export const topK: Pass<Query> = {
   name: "top-k",
-  run: (query) => ({
-    ...query,
-    plan: rewritePlan(query.plan, (plan) => (plan.kind === "limit" && withLimitedSort(plan.input, plan.count)) || plan),
-  }),
+  run: (query) =>
+    mapTrees(query, (tree) =>
+      rewritePlan(tree, (plan) => (plan.kind === "limit" && withLimitedSort(plan.input, plan.count)) || plan),
+    ),
 };

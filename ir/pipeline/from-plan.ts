@@ -1,46 +1,11 @@
-import { readColumn } from "../expr/build.js";
-import type { Column, Expr } from "../expr/node.js";
-import { substituter } from "../expr/traverse.js";
-import type { Aggregate, Definition, Plan, Project, Query } from "../plan/nodes.js";
-import { exprsOfDefinitions, mapCheck, mapDefinition } from "../plan/traverse.js";
-import { encodeGroupKeys } from "./group-keys.js";
-import { FoldSet } from "./measures.js";
-import type { AggregateSink, Pipeline, Program, Sink, Source, Step } from "./nodes.js";
+import type { Plan, Project, Query } from "../plan/nodes.js";
+import { TRUE } from "../expr/build.js";
+import { exprsOfDefinitions, mapCheck, mapDefinition } from "../plan/parts.js";
+import { inliner, positionOf, rowOf, start, withStep, type Cutter, type Flow } from "./flow.js";
+import type { Pipeline, Program, Sink } from "./nodes.js";
+import { lowerAggregate } from "./operators/aggregate.js";
+import { lowerWindow } from "./operators/window.js";
 import { sortSink } from "./sort-records.js";
-
-/** A pipeline that has no sink yet. `row` has each column in terms of the source. */
-interface Flow {
-  readonly source: Source;
-  readonly steps: readonly Step[];
-  readonly row: ReadonlyMap<Column, Definition>;
-}
-
-function rowOf(definitions: readonly Definition[]): Flow["row"] {
-  return new Map(definitions.map((definition) => [definition.column, definition]));
-}
-
-function start(source: Source): Flow {
-  const reads = source.columns.map((column) => ({
-    column,
-    value: readColumn(column),
-    valid: readColumn(column, "valid"),
-  }));
-  return { source, steps: [], row: rowOf(reads) };
-}
-
-/** Replaces reads of the columns by what defines them. */
-function inliner(definitions: Iterable<Definition>): (expr: Expr) => Expr {
-  const replacements = new Map<Expr, Expr>();
-  for (const { column, value, valid } of definitions) {
-    replacements.set(readColumn(column), value);
-    if (column.type.nullable) replacements.set(readColumn(column, "valid"), valid);
-  }
-  return substituter(replacements);
-}
-
-function withStep(flow: Flow, step: Step): Flow {
-  return { ...flow, steps: [...flow.steps, step] };
-}
 
 function project(flow: Flow, { keep, define }: Project, fuse: boolean): Flow {
   const inline = inliner(flow.row.values());
@@ -49,16 +14,10 @@ function project(flow: Flow, { keep, define }: Project, fuse: boolean): Flow {
   return fuse || defined.length === 0 ? next : withStep(next, { kind: "compute", values: exprsOfDefinitions(defined) });
 }
 
-function aggregateSink({ keys, measures }: Aggregate, row: Flow["row"]): AggregateSink {
-  const { words, strings, outputs } = encodeGroupKeys(keys.map((key) => row.get(key)!));
-  const set = new FoldSet();
-  const results = measures.map((measure) => set.add(measure, measure.argument && row.get(measure.argument)));
-  return { kind: "aggregate", words, strings, folds: set.folds, checks: set.checks, outputs: [...outputs, ...results] };
-}
-
 /** Cuts a plan at the operators that must see all their input. With `fuse`, projections store nothing. */
 export function planToPipelines(query: Query, { fuse }: { fuse: boolean }): Program {
   const pipelines: Pipeline[] = [];
+  const cutter: Cutter = { flowOf, close };
 
   function close({ source, steps }: Flow, sink: Sink): Flow {
     pipelines.push({ source, steps, sink });
@@ -67,6 +26,10 @@ export function planToPipelines(query: Query, { fuse }: { fuse: boolean }): Prog
 
   function flowOf(plan: Plan): Flow {
     if (plan.kind === "scan") return start({ kind: "table", table: plan.table, columns: plan.columns });
+    if (plan.kind === "aggregate") return lowerAggregate(cutter, plan);
+    if (plan.kind === "window") return lowerWindow(cutter, plan);
+    if (plan.kind === "join" || plan.kind === "concat" || plan.kind === "reuse")
+      throw new Error(`${plan.kind} is not lowered yet`);
     const flow = flowOf(plan.input);
     switch (plan.kind) {
       case "filter":
@@ -77,8 +40,15 @@ export function planToPipelines(query: Query, { fuse }: { fuse: boolean }): Prog
       }
       case "project":
         return project(flow, plan, fuse);
-      case "aggregate":
-        return close(flow, aggregateSink(plan, flow.row));
+      case "number": {
+        const skipsRows = flow.steps.some(({ kind }) => kind === "filter");
+        const counted =
+          plan.dense && skipsRows ? close(flow, { kind: "collect", outputs: [...flow.row.values()] }) : flow;
+        return {
+          ...counted,
+          row: rowOf([...counted.row.values(), { column: plan.column, value: positionOf(counted), valid: TRUE }]),
+        };
+      }
       case "sort":
         return close(flow, sortSink(plan, flow.row));
       case "limit":
@@ -88,7 +58,9 @@ export function planToPipelines(query: Query, { fuse }: { fuse: boolean }): Prog
 
   const flow = flowOf(query.plan);
   const outputs = query.outputs.map(({ column }) => flow.row.get(column)!);
-  const onlyRenames = flow.steps.length === 0 && exprsOfDefinitions(outputs).every(({ args }) => args.length === 0);
+  const onlyRenames =
+    flow.steps.length === 0 &&
+    exprsOfDefinitions(outputs).every((expr) => expr.args.length === 0 && expr !== positionOf(flow));
   if (flow.source.kind === "pipeline" && onlyRenames) {
     // The last breaker can give the result itself, which saves a copy.
     const last = pipelines.pop()!;

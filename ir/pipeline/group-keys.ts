@@ -2,7 +2,7 @@ import { BLOCK_WIDTHS, INTEGER_RANGES } from "../../runtime/contract/column-type
 import { assumeRange, call, int, readColumn, TRUE } from "../expr/build.js";
 import type { Column, Expr } from "../expr/node.js";
 import type { Definition } from "../plan/nodes.js";
-import type { AggregateSink, StringKey } from "./nodes.js";
+import type { AggregateSink, StringKey } from "./sinks/aggregate.js";
 import { boolToInt, floatKeyBits, intToBool, newField, valueOrZero } from "./words.js";
 
 interface Word {

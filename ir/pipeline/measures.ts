@@ -2,8 +2,9 @@ import { INTEGER_RANGES, type ColumnKind } from "../../runtime/contract/column-t
 import { and, call, constant, inRange, int, not, readColumn, select, string, TRUE } from "../expr/build.js";
 import type { Column, Expr } from "../expr/node.js";
 import { INT64_RANGE } from "../expr/range.js";
-import type { Check, Definition, Measure } from "../plan/nodes.js";
-import type { Fold, NumberFoldOp } from "./nodes.js";
+import type { Check, Definition } from "../plan/nodes.js";
+import type { Measure } from "../plan/operators/aggregate.js";
+import type { Fold, NumberFoldOp } from "./sinks/aggregate.js";
 import { boolToInt, flipSignBit, intToBool, isNumber, newField, orderFloatBits, valueOrZero } from "./words.js";
 
 const FIELD_KINDS: Record<Fold["op"], readonly ColumnKind[]> = {

@@ -1,10 +1,9 @@
-import type { Expr } from "../expr/node.js";
 import { ExprPrinter, printName } from "../expr/print.js";
-import { indent, printCheck, printCount, printDefinition } from "../plan/print.js";
-import type { Pipeline, Program, Sink, Step, Stored } from "./nodes.js";
-import { exprsOfFold, exprsOfSink, exprsOfStep, recordExprsOf } from "./traverse.js";
-
-type Print = (expr: Expr) => string;
+import type { Print } from "../plan/operators/operator.js";
+import { printCheck, printDefinition } from "../plan/parts.js";
+import { indent } from "../plan/print.js";
+import type { Pipeline, Program, Sink, Step } from "./nodes.js";
+import { checksOf, exprsOfSink, exprsOfStep, recordExprsOf, shapeOf } from "./traverse.js";
 
 function printStep(print: Print, step: Step): string[] {
   if (step.kind === "filter") return [print(step.predicate)];
@@ -12,26 +11,18 @@ function printStep(print: Print, step: Step): string[] {
 }
 
 function printSink(printer: ExprPrinter, sink: Sink): string[] {
-  const outputs = (print: Print): string[] => sink.outputs.map((each) => printDefinition(printer, print, each));
+  let heading = "";
   const intake = printer.section(exprsOfSink(sink), (print) => {
-    const stored = ({ field, value }: Stored): string => `${printer.column(field)} = ${print(value)}`;
-    if (sink.kind === "collect") return outputs(print);
-    if (sink.kind === "sort") return [...sink.order, ...sink.payload].map(stored);
-    const folds = sink.folds.map(
-      (fold) =>
-        `${fold.fields.map((field) => printer.column(field)).join(", ")} <- ${exprsOfFold(fold).map(print).join(" if ")}`,
-    );
-    return [...[...sink.words, ...sink.strings].map(stored), ...folds];
+    const [first, ...rest] = shapeOf(sink).describe(sink, printer, print);
+    heading = first;
+    return rest;
   });
-  const limit = sink.kind === "aggregate" || sink.limit === undefined ? "" : ` limit ${printCount(sink.limit)}`;
-  const lines = [sink.kind + limit, ...indent(intake)];
-  if (sink.kind === "collect") return lines;
-  const checks = sink.kind === "aggregate" ? sink.checks : [];
+  if (!shapeOf(sink).fields) return [heading, ...indent(intake)];
   const output = printer.section(recordExprsOf(sink), (print) => [
-    ...checks.map((check) => printCheck(print, check)),
-    ...outputs(print),
+    ...checksOf(sink).map((check) => printCheck(print, check)),
+    ...sink.outputs.map((each) => printDefinition(printer, print, each)),
   ]);
-  return [...lines, "output", ...indent(output)];
+  return [heading, ...indent(intake), "output", ...indent(output)];
 }
 
 function printPipeline(printer: ExprPrinter, { source, steps, sink }: Pipeline, index: number): string[] {

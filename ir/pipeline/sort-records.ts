@@ -2,7 +2,8 @@ import type { ColumnKind } from "../../runtime/contract/column-type.js";
 import { call, int, not, readColumn, select, TRUE } from "../expr/build.js";
 import type { Column, Expr } from "../expr/node.js";
 import type { Definition, Sort, SortKey } from "../plan/nodes.js";
-import type { OrderWord, SortSink, Stored } from "./nodes.js";
+import type { OrderWord, SortSink } from "./sinks/sort.js";
+import type { Stored } from "./nodes.js";
 import { boolToInt, flipSignBit, floatKeyBits, newField, orderFloatBits } from "./words.js";
 
 /** Ascending without sign. Except for the 64-bit integers, it is never 0 or all ones. */

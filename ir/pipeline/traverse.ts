@@ -1,6 +1,28 @@
 import type { Column, Expr } from "../expr/node.js";
-import { exprsOfChecks, exprsOfDefinitions } from "../plan/traverse.js";
-import type { AggregateSink, Fold, Sink, SortSink, Step } from "./nodes.js";
+import type { Check } from "../plan/nodes.js";
+import { exprsOfChecks, exprsOfDefinitions, printDefinition, printLimit } from "../plan/parts.js";
+import type { Sink, Step } from "./nodes.js";
+import { aggregate } from "./sinks/aggregate.js";
+import type { SinkShape } from "./sinks/shape.js";
+import { sort } from "./sinks/sort.js";
+import { window } from "./sinks/window.js";
+
+const SHAPES: { readonly [Kind in Sink["kind"]]: SinkShape<Extract<Sink, { kind: Kind }>> } = {
+  collect: {
+    rowExprs: ({ outputs }) => exprsOfDefinitions(outputs),
+    describe: ({ outputs, limit }, printer, print) => [
+      `collect${printLimit(limit)}`,
+      ...outputs.map((each) => printDefinition(printer, print, each)),
+    ],
+  },
+  aggregate,
+  sort,
+  window,
+};
+
+export function shapeOf({ kind }: Sink): SinkShape<Sink> {
+  return SHAPES[kind] as SinkShape<Sink>;
+}
 
 /** What a step evaluates when no row fails. */
 export function hotExprsOfStep(step: Step): Expr[] {
@@ -12,29 +34,19 @@ export function exprsOfStep(step: Step): Expr[] {
   return step.kind === "guard" ? exprsOfChecks(step.checks) : hotExprsOfStep(step);
 }
 
-export function exprsOfFold(fold: Fold): Expr[] {
-  return "when" in fold ? [fold.input, fold.when] : [fold.input];
-}
-
-/** What a sink evaluates for each row that reaches it. */
 export function exprsOfSink(sink: Sink): Expr[] {
-  switch (sink.kind) {
-    case "collect":
-      return exprsOfDefinitions(sink.outputs);
-    case "aggregate":
-      return [...[...sink.words, ...sink.strings].map(({ value }) => value), ...sink.folds.flatMap(exprsOfFold)];
-    case "sort":
-      return [...sink.order, ...sink.payload].map(({ value }) => value);
-  }
+  return shapeOf(sink).rowExprs(sink);
 }
 
-export function fieldsOf(sink: AggregateSink | SortSink): Column[] {
-  if (sink.kind === "sort") return [...sink.order, ...sink.payload].map(({ field }) => field);
-  const fieldOf = ({ field }: { field: Column }): Column => field;
-  return [...sink.words.map(fieldOf), ...sink.folds.flatMap(({ fields }) => fields), ...sink.strings.map(fieldOf)];
+export function fieldsOf(sink: Sink): Column[] {
+  return shapeOf(sink).fields?.(sink) ?? [];
 }
 
-/** What a sink evaluates for each record that it gives out. */
-export function recordExprsOf(sink: AggregateSink | SortSink): Expr[] {
-  return [...exprsOfDefinitions(sink.outputs), ...exprsOfChecks(sink.kind === "aggregate" ? sink.checks : [])];
+export function checksOf(sink: Sink): readonly Check[] {
+  return shapeOf(sink).checks?.(sink) ?? [];
+}
+
+/** What a sink that has records evaluates for each that it gives out. */
+export function recordExprsOf(sink: Sink): Expr[] {
+  return [...exprsOfDefinitions(sink.outputs), ...exprsOfChecks(checksOf(sink))];
 }

@@ -1,31 +1,14 @@
 import { formatType } from "../../runtime/contract/column-type.js";
-import { valueTypeOf, type ValueType } from "../expr/node.js";
-import { verifyCheck, verifyDefinition, verifyExprs } from "../plan/verify.js";
+import { verifyCheck, verifyDefinition } from "../plan/parts.js";
+import { verifyExprs } from "../plan/verify.js";
 import { ensure } from "../verify.js";
-import type { Fold, Pipeline, Program, Sink } from "./nodes.js";
-import { exprsOfSink, exprsOfStep, fieldsOf, recordExprsOf } from "./traverse.js";
-
-const FOLD_INPUTS: Record<Fold["op"], ValueType> = {
-  addInt: "int",
-  addWide: "int",
-  addFloat: "float",
-  min: "int",
-  max: "int",
-  minString: "string",
-  maxString: "string",
-};
+import type { Pipeline, Program, Sink } from "./nodes.js";
+import { exprsOfSink, exprsOfStep, fieldsOf, recordExprsOf, shapeOf } from "./traverse.js";
 
 function verifySink(where: string, sink: Sink): void {
   sink.outputs.forEach(verifyDefinition);
-  if (sink.kind === "collect") return;
-  verifyExprs(`the output of ${where}`, recordExprsOf(sink), fieldsOf(sink));
-  const stored = sink.kind === "sort" ? [...sink.order, ...sink.payload] : [...sink.words, ...sink.strings];
-  for (const { field, value } of stored) {
-    ensure(value.type === valueTypeOf(field.type), `${where} stores a ${value.type} in ${field.name}`);
-  }
-  for (const { op, input } of sink.kind === "aggregate" ? sink.folds : []) {
-    ensure(input.type === FOLD_INPUTS[op], `${where} gives ${op} a ${input.type}`);
-  }
+  if (shapeOf(sink).fields) verifyExprs(`the output of ${where}`, recordExprsOf(sink), fieldsOf(sink));
+  shapeOf(sink).verify?.(sink);
 }
 
 function verifyPipeline({ source, steps, sink }: Pipeline, index: number, all: readonly Pipeline[]): void {
@@ -34,7 +17,7 @@ function verifyPipeline({ source, steps, sink }: Pipeline, index: number, all: r
     const given = source.index < index ? all[source.index]!.sink.outputs.map(({ column }) => column.id) : undefined;
     ensure(given?.join() === source.columns.map(({ id }) => id).join(), `${where} reads what no earlier one gives`);
   }
-  verifyExprs(where, [...steps.flatMap(exprsOfStep), ...exprsOfSink(sink)], source.columns);
+  verifyExprs(where, [...steps.flatMap(exprsOfStep), ...exprsOfSink(sink)], [...source.columns, source.position]);
   for (const step of steps) {
     if (step.kind === "filter") ensure(step.predicate.type === "bool", `${where} filters by no boolean`);
     if (step.kind === "guard") step.checks.forEach(verifyCheck);

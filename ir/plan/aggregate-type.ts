@@ -1,5 +1,5 @@
 import type { ColumnKind, ColumnType } from "../../runtime/contract/column-type.js";
-import type { AggregateName } from "./nodes.js";
+import type { AggregateName } from "./operators/aggregate.js";
 
 function sumKind(kind: ColumnKind): ColumnKind | undefined {
   if (kind === "bool" || kind === "string" || kind === "date") return undefined;

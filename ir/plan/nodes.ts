@@ -1,6 +1,9 @@
 import type { Field } from "../../runtime/contract/column-type.js";
 import type { SourcePosition } from "../../runtime/contract/manifest.js";
 import type { Column, Expr, Parameter } from "../expr/node.js";
+import type { TableStatistics } from "../statistics/types.js";
+import type { Aggregate } from "./operators/aggregate.js";
+import type { Window } from "./operators/window.js";
 
 /** A new column. `valid` is `TRUE` unless it is nullable, and where valid, `value` fits its type. */
 export interface Definition {
@@ -27,6 +30,8 @@ export interface Check {
 export interface Table {
   readonly name: string;
   readonly columns: readonly Field[];
+  /** What is known or guessed of its data. It changes speed, never results. */
+  readonly statistics?: TableStatistics | undefined;
 }
 
 /** Reads the table's columns that have the names of `columns`. */
@@ -57,24 +62,6 @@ export interface Guard {
   readonly checks: readonly Check[];
 }
 
-export type AggregateName = "count" | "sum" | "mean" | "min" | "max";
-
-/** `column` has the type that `aggregateType` gives. Only `count` may lack an argument. */
-export interface Measure {
-  readonly column: Column;
-  readonly name: AggregateName;
-  readonly argument?: Column | undefined;
-  readonly position: SourcePosition;
-}
-
-/** Gives its keys, under the same identity, and its measures. With no key, it gives exactly one row. */
-export interface Aggregate {
-  readonly kind: "aggregate";
-  readonly input: Plan;
-  readonly keys: readonly Column[];
-  readonly measures: readonly Measure[];
-}
-
 export interface SortKey {
   readonly column: Column;
   readonly descending: boolean;
@@ -98,7 +85,69 @@ export interface Limit {
   readonly count: Count;
 }
 
-export type Plan = Scan | Filter | Project | Guard | Aggregate | Sort | Limit;
+/** Adds a `t.int` column that grows with the order of rows. If `dense`, it counts them from 0. */
+export interface Numbering {
+  readonly kind: "number";
+  readonly input: Plan;
+  readonly column: Column;
+  readonly dense: boolean;
+}
+
+/** Two columns with the same value type, which are both `t.u64` or neither. */
+export interface JoinKey {
+  readonly left: Column;
+  readonly right: Column;
+}
+
+/** A nullable copy of a column, which is null where its side of the join has no row. */
+export interface Padded {
+  readonly column: Column;
+  readonly source: Column;
+}
+
+/**
+ * Rows match if all keys are equal and `condition` holds. With no keys, every pair is a candidate.
+ *
+ * - `inner` gives the columns of both sides.
+ * - `left` gives those of the left and `padded`; `full` gives only `padded`.
+ * - `semi` and `anti` give those of the left; `mark` adds `mark`, which says whether the row has a match.
+ */
+export interface Join {
+  readonly kind: "join";
+  readonly how: "inner" | "left" | "full" | "semi" | "anti" | "mark";
+  readonly left: Plan;
+  readonly right: Plan;
+  readonly keys: readonly JoinKey[];
+  readonly matchNulls: boolean;
+  /** Reads the columns of both sides, as do `checks`, which run before it on each pair with equal keys. */
+  readonly condition: Expr;
+  readonly checks: readonly Check[];
+  readonly padded: readonly Padded[];
+  readonly mark?: Column | undefined;
+  /** The left rows keep their order. Only for a join that gives at most one row for each. */
+  readonly ordered: boolean;
+}
+
+/** The rows of each part in turn. A part's `columns` have the kinds of the node's, and are nullable only where those are. */
+export interface Concat {
+  readonly kind: "concat";
+  readonly parts: readonly { readonly input: Plan; readonly columns: readonly Column[] }[];
+  readonly columns: readonly Column[];
+}
+
+/** Reads `Query.shared[index]`, which is computed once. Each `column` is a copy of one of its columns. */
+export interface Reuse {
+  readonly kind: "reuse";
+  readonly index: number;
+  readonly copies: readonly { readonly column: Column; readonly source: Column }[];
+}
+
+/**
+ * The front end may use one node in several places, so long as no node's inputs give the same column.
+ * `untangle` turns that into trees, in which each column is defined once; all else works on those.
+ */
+export type Plan =
+  Scan | Filter | Project | Guard | Aggregate | Window | Sort | Limit | Numbering | Join | Concat | Reuse;
 
 /** A column of the result. Several may show the same column. */
 export interface Output {
@@ -109,6 +158,8 @@ export interface Output {
 export interface Query {
   readonly name: string;
   readonly parameters: readonly Parameter[];
+  /** Subplans that several places read. One may read those before it. */
+  readonly shared?: readonly Plan[] | undefined;
   readonly plan: Plan;
   readonly outputs: readonly Output[];
 }

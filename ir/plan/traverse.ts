@@ -1,12 +1,17 @@
 import type { Column, Expr } from "../expr/node.js";
-import type { Check, Definition, Plan } from "./nodes.js";
+import { columnsOf } from "../expr/traverse.js";
+import type { Plan, Query } from "./nodes.js";
+import { operatorOf } from "./operators/index.js";
 
-export function inputsOf(plan: Plan): Plan[] {
-  return plan.kind === "scan" ? [] : [plan.input];
+export function inputsOf(plan: Plan): readonly Plan[] {
+  return operatorOf(plan).inputs(plan);
 }
 
-export function mapInputs(plan: Plan, map: (input: Plan) => Plan): Plan {
-  return plan.kind === "scan" ? plan : { ...plan, input: map(plan.input) };
+export function mapInputs<Node extends Plan>(plan: Node, map: (input: Plan) => Plan): Node {
+  return operatorOf(plan).withInputs(
+    plan,
+    inputsOf(plan).map((input) => map(input)),
+  );
 }
 
 /** Rewrites every node, inputs first. */
@@ -14,46 +19,36 @@ export function rewritePlan(plan: Plan, rewrite: (node: Plan) => Plan): Plan {
   return rewrite(mapInputs(plan, (input) => rewritePlan(input, rewrite)));
 }
 
+/** Maps each tree of a query: the shared ones in order, then the main one. */
+export function mapTrees(query: Query, map: (tree: Plan) => Plan): Query {
+  return { ...query, shared: query.shared?.map((tree) => map(tree)), plan: map(query.plan) };
+}
+
+/** Each node once, however often it is used. */
+export function nodesOf(plan: Plan): Plan[] {
+  const nodes = new Set([plan]);
+  for (const node of nodes) for (const input of inputsOf(node)) nodes.add(input);
+  return [...nodes];
+}
+
+const schemas = new WeakMap<Plan, readonly Column[]>();
+
 /** The columns that a node gives. */
 export function schemaOf(plan: Plan): readonly Column[] {
-  switch (plan.kind) {
-    case "scan":
-      return plan.columns;
-    case "project":
-      return [...plan.keep, ...plan.define.map(({ column }) => column)];
-    case "aggregate":
-      return [...plan.keys, ...plan.measures.map(({ column }) => column)];
-    default:
-      return schemaOf(plan.input);
-  }
-}
-
-export function exprsOfDefinitions(definitions: readonly Definition[]): Expr[] {
-  return definitions.flatMap(({ value, valid }) => [value, valid]);
-}
-
-export function exprsOfChecks(checks: readonly Check[]): Expr[] {
-  return checks.flatMap(({ when, message }) => [when, ...message.flatMap((part) => [part.when, part.value])]);
-}
-
-export function mapDefinition({ column, value, valid }: Definition, map: (expr: Expr) => Expr): Definition {
-  return { column, value: map(value), valid: map(valid) };
-}
-
-export function mapCheck(check: Check, map: (expr: Expr) => Expr): Check {
-  const message = check.message.map((part) => ({ when: map(part.when), value: map(part.value) }));
-  return { ...check, when: map(check.when), message };
+  if (!schemas.has(plan)) schemas.set(plan, operatorOf(plan).schema(plan, inputsOf(plan).map(schemaOf)));
+  return schemas.get(plan)!;
 }
 
 /** The expressions of one node, without those of its inputs. */
-export function exprsOfPlan(plan: Plan): Expr[] {
-  if (plan.kind === "filter") return [plan.predicate];
-  if (plan.kind === "project") return exprsOfDefinitions(plan.define);
-  return plan.kind === "guard" ? exprsOfChecks(plan.checks) : [];
+export function exprsOfPlan(plan: Plan): readonly Expr[] {
+  return operatorOf(plan).exprs?.(plan) ?? [];
 }
 
-export function mapPlanExprs(plan: Plan, map: (expr: Expr) => Expr): Plan {
-  if (plan.kind === "filter") return { ...plan, predicate: map(plan.predicate) };
-  if (plan.kind === "project") return { ...plan, define: plan.define.map((each) => mapDefinition(each, map)) };
-  return plan.kind === "guard" ? { ...plan, checks: plan.checks.map((each) => mapCheck(each, map)) } : plan;
+/** The columns of its inputs that a node reads or names. */
+export function columnsUsedBy(plan: Plan): Column[] {
+  return [...(operatorOf(plan).uses?.(plan) ?? []), ...columnsOf(exprsOfPlan(plan))];
+}
+
+export function mapPlanExprs<Node extends Plan>(plan: Node, expr: (expr: Expr) => Expr): Node {
+  return operatorOf(plan).rewrite(plan, { column: (column) => column, expr });
 }

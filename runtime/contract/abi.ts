@@ -2,6 +2,7 @@
  * What generated code and the native runtime agree on. The C++ header is generated from this file.
  * Every field, argument and result is 64 bits wide.
  */
+import { SUMMARY_GENERATED_FUNCTIONS, SUMMARY_RUNTIME_FUNCTIONS } from "./abi-summaries.js";
 
 /** The most rows that a pipeline works on at once. Their columns should stay in the first-level cache. */
 export const BLOCK_ROWS = 512;
@@ -88,6 +89,7 @@ const SELECTED = ["const int32_t* selection", "int64_t count"];
 
 /** What generated code calls. Any of them may throw through it, as it holds nothing to release. */
 export const RUNTIME_FUNCTIONS = {
+  ...SUMMARY_RUNTIME_FUNCTIONS,
   /** Moves on to the morsel's next block and gives its rows, or 0 at the end. */
   nextBlock: { result: "int64_t", parameters: [CONTEXT] },
   loadValues: { result: "const void*", parameters: [...COLUMN, ...SELECTED] },
@@ -119,6 +121,7 @@ export const RUNTIME_FUNCTIONS = {
 
 /** What the runtime calls. Which of them a stage has depends on its sink. */
 export const GENERATED_FUNCTIONS = {
+  ...SUMMARY_GENERATED_FUNCTIONS,
   /** Runs the pipeline over one morsel. */
   Consume: { result: "void", parameters: [CONTEXT] },
   /** Sets the state of a reduction to that of no rows. */

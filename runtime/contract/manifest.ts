@@ -53,7 +53,13 @@ export type SinkSpec =
       readonly aliases: readonly number[];
     }
   | ({ readonly kind: "reduce" | "group" } & RecordSpec)
-  | ({ readonly kind: "sort"; readonly keys: readonly SortKeySpec[]; readonly limit?: RowCount } & RecordSpec);
+  | ({ readonly kind: "sort"; readonly keys: readonly SortKeySpec[]; readonly limit?: RowCount } & RecordSpec)
+  /** `settings` are read by the window sink alone. */
+  | ({
+      readonly kind: "window";
+      readonly keys: readonly SortKeySpec[];
+      readonly settings: readonly number[];
+    } & RecordSpec);
 
 /** A pipeline as the runtime sees it. */
 export interface StageSpec {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -8,7 +9,7 @@
 
 namespace fuseq {
 
-enum class SinkKind { collect, reduce, group, sort };
+enum class SinkKind { collect, reduce, group, sort, window };
 
 struct SortKey {
   size_t offset;
@@ -29,11 +30,14 @@ struct StagePlan {
   size_t recordBytes;
   std::vector<size_t> stringOffsets;
   std::vector<SortKey> keys;
+  std::vector<int64_t> settings;
 
   Consume consume;
   Initialize initialize;
   Merge merge;
   Output output;
+  // Finds another of its functions by the name of its entry point, or gives null.
+  std::function<void*(const char*)> findEntry;
 };
 
 struct QueryPlan {

@@ -14,6 +14,7 @@ std::unique_ptr<Sink> makeSink(const SinkSetup& setup) {
     case SinkKind::reduce: return makeReduceSink(setup);
     case SinkKind::group: return makeGroupSink(setup);
     case SinkKind::sort: return makeSortSink(setup);
+    case SinkKind::window: return makeWindowSink(setup);
     default: return nullptr;
   }
 }

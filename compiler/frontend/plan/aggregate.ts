@@ -1,8 +1,9 @@
 import { newColumn, type Column, type Expr } from "../../../ir/expr/node.js";
 import { columnsOf, freeVariablesOf } from "../../../ir/expr/traverse.js";
 import { aggregateType } from "../../../ir/plan/aggregate-type.js";
-import type { AggregateName, Check, Definition, Measure, Plan } from "../../../ir/plan/nodes.js";
-import { exprsOfChecks, exprsOfDefinitions } from "../../../ir/plan/traverse.js";
+import type { AggregateName, Measure } from "../../../ir/plan/operators/aggregate.js";
+import type { Check, Definition, Plan } from "../../../ir/plan/nodes.js";
+import { exprsOfChecks, exprsOfDefinitions } from "../../../ir/plan/parts.js";
 import { formatType } from "../../../runtime/contract/column-type.js";
 import { callValue, functionNodeOf } from "../lambda/calls.js";
 import { Machine } from "../lambda/machine.js";

@@ -11,6 +11,7 @@ import {
 } from "./arguments.js";
 import type { TypeHints } from "./hints.js";
 import { computeStep, filterStep, project, type Lambda, type Relation } from "./steps.js";
+import { windowStep } from "./window.js";
 
 /** What a `Frame` is during a build. */
 export class PlannedFrame {
@@ -79,6 +80,10 @@ export class PlannedFrame {
 
   agg(summarize: unknown): PlannedFrame {
     return this.#then((input) => aggregateStep(input, new Map(), this.#lambda(summarize)));
+  }
+
+  window(options: unknown, compute: unknown): PlannedFrame {
+    return this.#then((input) => windowStep(input, options, this.#lambda(compute)));
   }
 
   sort(...orders: unknown[]): PlannedFrame {

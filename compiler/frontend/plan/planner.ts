@@ -2,7 +2,7 @@ import type { ts } from "ts-morph";
 import { newColumn, newParameter, type Parameter } from "../../../ir/expr/node.js";
 import { postOrder } from "../../../ir/expr/traverse.js";
 import type { Plan, Query, Table } from "../../../ir/plan/nodes.js";
-import { exprsOfPlan, inputsOf } from "../../../ir/plan/traverse.js";
+import { exprsOfPlan, nodesOf } from "../../../ir/plan/traverse.js";
 import type { Field } from "../../../runtime/contract/column-type.js";
 import type { Span } from "../../diagnostics/diagnostic.js";
 import { DeclaredType } from "../../dsl/column-types.js";
@@ -14,12 +14,6 @@ import { TypeHints } from "./hints.js";
 import { parameterToken } from "./parameters.js";
 
 type UnnamedQuery = Omit<Query, "name">;
-
-function nodesOf(plan: Plan): Plan[] {
-  const nodes = [plan];
-  for (const node of nodes) nodes.push(...inputsOf(node));
-  return nodes;
-}
 
 function parametersUsedBy(nodes: readonly Plan[]): Parameter[] {
   return [

@@ -23,8 +23,8 @@ void* findSymbol(const std::string& name) {
 }
 
 StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
-  constexpr const char* kSinkNames[] = {"collect", "reduce", "group", "sort"};
-  auto entry = [&](const char* name) { return findSymbol(prefix + name + std::to_string(index)); };
+  constexpr const char* kSinkNames[] = {"collect", "reduce", "group", "sort", "window"};
+  auto entry = [=](const char* name) { return findSymbol(prefix + name + std::to_string(index)); };
   if (!entry("Consume")) throw std::runtime_error("the native file does not belong to this manifest");
   Js sink = stage["sink"];
   return {
@@ -40,10 +40,12 @@ StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
         return SortKey{static_cast<size_t>(key["offset"].asInteger()), readOptional(key["stringOffset"]),
                        key["descending"].asBool()};
       }),
+      .settings = sink["settings"].map([](Js setting) { return setting.asInteger(); }),
       .consume = reinterpret_cast<Consume>(entry("Consume")),
       .initialize = reinterpret_cast<Initialize>(entry("Initialize")),
       .merge = reinterpret_cast<Merge>(entry("Merge")),
       .output = reinterpret_cast<Output>(entry("Output")),
+      .findEntry = entry,
   };
 }
 

@@ -65,5 +65,6 @@ class Partials {
 std::unique_ptr<Sink> makeReduceSink(const SinkSetup& setup);
 std::unique_ptr<Sink> makeGroupSink(const SinkSetup& setup);
 std::unique_ptr<Sink> makeSortSink(const SinkSetup& setup);
+std::unique_ptr<Sink> makeWindowSink(const SinkSetup& setup);
 
 }  // namespace fuseq

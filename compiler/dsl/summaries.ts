@@ -1,0 +1,2 @@
+export type { Group } from "./group.js";
+export type { Window, WindowOptions } from "./window.js";
