@@ -30,6 +30,8 @@ export const PROBLEMS = {
   parameterAtBuildTime: "FQ204",
   foreignParameter: "FQ205",
   invalidAggregate: "FQ206",
+  mismatchedColumns: "FQ207",
+  notOneRow: "FQ208",
   unsupportedSyntax: "FQ301",
   unsupportedFunction: "FQ302",
   impure: "FQ303",

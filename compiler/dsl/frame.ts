@@ -1,4 +1,5 @@
 import type { Group } from "./group.js";
+import type { Joined, JoinKind, JoinOptions } from "./join.js";
 import type { Order } from "./order.js";
 import type { Columns, Dropped, EntriesOf, Extended, NameOf, Picked, Rebuilt, Renamed, Stored } from "./row-types.js";
 import type { Window, WindowOptions } from "./window.js";
@@ -39,6 +40,20 @@ export interface Frame<Row> {
     options: WindowOptions<Row>,
     compute: (window: Window<Row>) => New,
   ): Frame<Extended<Row, New>>;
+
+  /** Pairs rows with those of `other` that match, in no particular order. */
+  join<
+    Right,
+    How extends JoinKind = "inner",
+    On extends NameOf<Row> & NameOf<Right> = never,
+    Suffix extends string = "_right",
+  >(
+    other: Frame<Right>,
+    options: JoinOptions<Row, NoInfer<Right>, How, On, Suffix>,
+  ): Frame<Joined<Row, Right, NoInfer<How>, NoInfer<On>, NoInfer<Suffix>>>;
+
+  /** Adds or replaces columns with those of a frame of exactly one row, as `agg` gives. Rows keep their order. */
+  withScalars<Scalars>(scalars: Frame<Scalars>): Frame<Extended<Row, Scalars>>;
 
   /** A stable sort. A bare name is ascending, with nulls last. */
   sort(...keys: (NameOf<Row> | Order<NameOf<Row>>)[]): Frame<Row>;

@@ -10,6 +10,8 @@ import {
   withoutDuplicates,
 } from "./arguments.js";
 import type { TypeHints } from "./hints.js";
+import { joinStep } from "./join.js";
+import { scalarsStep } from "./scalars.js";
 import { computeStep, filterStep, project, type Lambda, type Relation } from "./steps.js";
 import { windowStep } from "./window.js";
 
@@ -86,6 +88,14 @@ export class PlannedFrame {
     return this.#then((input) => windowStep(input, options, this.#lambda(compute)));
   }
 
+  join(other: unknown, options: unknown): PlannedFrame {
+    return this.#with([other], (left, right) => joinStep(this.#build, left, right!, options, (fn) => this.#lambda(fn)));
+  }
+
+  withScalars(scalars: unknown): PlannedFrame {
+    return this.#with([scalars], (input, row) => scalarsStep(this.#build, input, row!));
+  }
+
   sort(...orders: unknown[]): PlannedFrame {
     return this.#then(({ plan, columns }) => {
       const all = orders.map((order) => sortKeyOf(this.#build, columns, order));
@@ -110,6 +120,16 @@ export class PlannedFrame {
 
   #then(step: (input: Relation) => Relation | undefined): PlannedFrame {
     return new PlannedFrame(this.#build, this.#hints, this.#relation && step(this.#relation));
+  }
+
+  /** A step that also reads other frames. */
+  #with(others: readonly unknown[], step: (input: Relation, ...others: Relation[]) => Relation): PlannedFrame {
+    const relations = others.map((other) => {
+      if (other instanceof PlannedFrame) return other.#relation;
+      const message = `Expected a frame, but got ${describeArgument(this.#build, other)}.`;
+      throw this.#build.error("invalidArgument", message, "Pass a table or a step of one. After groupBy, call agg.");
+    });
+    return this.#then((input) => (relations.every((each) => !!each) ? step(input, ...relations) : undefined));
   }
 
   #lambda(fn: unknown): Lambda {

@@ -1,5 +1,6 @@
 import type { ts } from "ts-morph";
-import { FALSE } from "../../../ir/expr/build.js";
+import { FALSE, TRUE } from "../../../ir/expr/build.js";
+import type { Expr } from "../../../ir/expr/node.js";
 import type { Check, Definition, Plan } from "../../../ir/plan/nodes.js";
 import { isStackOverflow, tooDeep, type Build } from "../build.js";
 import { callValue } from "../lambda/calls.js";
@@ -25,6 +26,13 @@ export interface Lambda {
   readonly node: ts.FunctionLikeDeclaration;
 }
 
+export interface Condition {
+  readonly predicate: Expr;
+  readonly checks: readonly Check[];
+}
+
+export const ALWAYS: Condition = { predicate: TRUE, checks: [] };
+
 export function rowValue(m: Machine, columns: NamedColumns): Value {
   return only(
     newObject(
@@ -46,14 +54,22 @@ export function project(input: Plan, columns: NamedColumns, define: readonly Def
 
 /** Evaluates a lambda and lets `finish` use its result. Gives nothing if the lambda passed a limit. */
 export function lower<Result>(
-  { build, fn, node }: Lambda,
+  lambda: Lambda,
   argument: (m: Machine) => Value,
+  finish: (m: Machine, result: Value) => Result | undefined,
+): Result | undefined {
+  return lowerCall(lambda, (m) => [argument(m)], finish);
+}
+
+function lowerCall<Result>(
+  { build, fn, node }: Lambda,
+  args: (m: Machine) => Value[],
   finish: (m: Machine, result: Value) => Result | undefined,
 ): Result | undefined {
   const m = new Machine(build, node);
   const reported = build.diagnostics.length;
   try {
-    return finish(m, callValue(m, only({ kind: "host", value: fn }), UNDEFINED, [argument(m)]));
+    return finish(m, callValue(m, only({ kind: "host", value: fn }), UNDEFINED, args(m)));
   } catch (error) {
     if (error instanceof LimitExceeded) {
       // After another mistake, conditions are unknown that would have ended the recursion or loop.
@@ -67,16 +83,23 @@ export function lower<Result>(
   }
 }
 
-export function filterStep(input: Relation, lambda: Lambda): Relation {
-  const plan = lower(
+export function filtered(input: Plan, predicate: Expr): Plan {
+  return { kind: "filter", input, predicate };
+}
+
+/** What a lambda over one row of each of `rows` says, and what it can throw. */
+export function conditionOf(lambda: Lambda, ...rows: NamedColumns[]): Condition {
+  const condition = lowerCall(
     lambda,
-    (m) => rowValue(m, input.columns),
-    (m, result): Plan => {
-      const predicate = m.path === FALSE ? FALSE : truthOf(m, result);
-      return { kind: "filter", input: guarded(input.plan, m.checks), predicate };
-    },
+    (m) => rows.map((columns) => rowValue(m, columns)),
+    (m, result) => ({ predicate: m.path === FALSE ? FALSE : truthOf(m, result), checks: m.checks }),
   );
-  return { plan: plan ?? input.plan, columns: input.columns };
+  return condition ?? ALWAYS;
+}
+
+export function filterStep({ plan, columns }: Relation, lambda: Lambda): Relation {
+  const { predicate, checks } = conditionOf(lambda, columns);
+  return { plan: filtered(guarded(plan, checks), predicate), columns };
 }
 
 /** Gives the `kept` columns and those that the lambda returns, which replace any of the same name. */

@@ -1,0 +1,55 @@
+import type { Entry, EntriesOf, KeyOf, NameOf, Rebuilt } from "./row-types.js";
+
+export type JoinKind = "inner" | "left" | "right" | "full" | "semi" | "anti" | "cross";
+
+export type OneOrMore<Name> = Name | readonly Name[];
+
+export interface JoinOptions<
+  Left,
+  Right,
+  How extends JoinKind = JoinKind,
+  On = NameOf<Left> & NameOf<Right>,
+  Suffix extends string = string,
+> {
+  /** Keys that have the same name on both sides. Each appears once in the result. */
+  readonly on?: OneOrMore<On>;
+  /** Keys of the left side, each equal to the one at its place in `rightOn`. Both appear in the result. */
+  readonly leftOn?: OneOrMore<NameOf<Left>>;
+  readonly rightOn?: OneOrMore<NameOf<Right>>;
+  /** The default is `"inner"`. */
+  readonly how?: How;
+  /** A further condition for two rows to match. It sees only pairs with equal keys. */
+  readonly where?: (left: Left, right: Right) => boolean | null | undefined;
+  /** Added to a right column's name if the left side has it too. The default is `"_right"`. */
+  readonly suffix?: Suffix;
+  /** Fails the query if a side marked `1` has a key twice. */
+  readonly validate?: "1:1" | "m:1" | "1:m";
+  /** Whether a null key matches a null key. By default it matches nothing. */
+  readonly matchNulls?: boolean;
+}
+
+type LeftEntries<Left, Right, How, Keys, Name extends keyof Left = keyof Left> = Name extends Keys & keyof Right
+  ? Entry<Name, How extends "right" ? Right[Name] : How extends "full" ? Left[Name] | Right[Name] : Left[Name]>
+  : Entry<Name, Left[Name] | (How extends "right" | "full" ? null : never)>;
+
+type RightEntries<Left, Right, Padding, Suffix extends string, Name extends keyof Right> = Name extends keyof Left
+  ? Entry<`${Name & (string | number)}${Suffix}`, Right[Name] | Padding>
+  : Entry<Name, Right[Name] | Padding>;
+
+/** The row type of a join. */
+export type Joined<Left, Right, How, On, Suffix extends string> = How extends "semi" | "anti"
+  ? Left
+  : Left extends unknown
+    ? Right extends unknown
+      ? Rebuilt<
+          | (How extends "right" | "full" ? LeftEntries<Left, Right, How, KeyOf<Left, On>> : EntriesOf<Left>)
+          | RightEntries<
+              Left,
+              Right,
+              How extends "left" | "full" ? null : never,
+              Suffix,
+              Exclude<keyof Right, KeyOf<Right, On>>
+            >
+        >
+      : never
+    : never;
