@@ -1,2 +1,2 @@
-export type { Group } from "./group.js";
-export type { Window, WindowOptions } from "./window.js";
+export type { Group, Reducer } from "./group.js";
+export type { Window, WindowFrame, WindowOptions } from "./window.js";

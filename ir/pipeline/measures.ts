@@ -35,7 +35,7 @@ export class FoldSet {
     const valid = column.type.nullable ? call("lt", int(0), count()) : TRUE;
     if (name === "count" || !argument) return { column, value: count(), valid };
     if (name === "sum") return { column, value: this.sum(measure, argument), valid };
-    if (name !== "mean") return { column, value: this.extreme(name, argument), valid };
+    if (name !== "mean") return { column, value: this.extreme(name as "min" | "max", argument), valid };
     return { column, value: call("fdiv", this.total(argument), call("toFloat", count())), valid };
   }
 

@@ -1,20 +1,78 @@
-import { formatType } from "../../../runtime/contract/column-type.js";
+import { formatType, type ColumnType } from "../../../runtime/contract/column-type.js";
 import type { SourcePosition } from "../../../runtime/contract/manifest.js";
 import type { Column } from "../../expr/node.js";
+import type { ExprPrinter } from "../../expr/print.js";
 import { ensure } from "../../verify.js";
-import { aggregateType } from "../aggregate-type.js";
-import type { Plan } from "../nodes.js";
+import { typeOfCall } from "../aggregate-type.js";
+import type { Check, Definition, Plan } from "../nodes.js";
 import { printColumns } from "../parts.js";
 import { UNARY, type Operator } from "./operator.js";
 
-export type AggregateName = "count" | "sum" | "mean" | "min" | "max";
+/** All skip nulls but `firstRow` and `lastRow`. Any number of those take their values from one row, at the price of one. */
+export type AggregateName =
+  | "count"
+  | "countDistinct"
+  | "approxCountDistinct"
+  | "sum"
+  | "product"
+  | "mean"
+  | "min"
+  | "max"
+  | "any"
+  | "all"
+  | "first"
+  | "last"
+  | "firstRow"
+  | "lastRow"
+  | "argMin"
+  | "argMax"
+  | "quantile"
+  | "mode"
+  | "variance"
+  | "stddev"
+  | "skew"
+  | "kurtosis"
+  | "covariance"
+  | "correlation"
+  | "fold";
 
-/** `column` has the type that `aggregateType` gives. Only `count` may lack an argument. */
-export interface Measure {
-  readonly column: Column;
-  readonly name: AggregateName;
+/** A new value for each part of a state, and what can be thrown on the way. */
+export interface Transition {
+  readonly next: readonly Definition[];
+  readonly checks: readonly Check[];
+}
+
+/** A user's aggregate. Its expressions read only columns of its own, so passes need not look inside. */
+export interface Reducer {
+  readonly state: readonly Column[];
+  /** The state that `merge` takes in. */
+  readonly other: readonly Column[];
+  /** What `step` reads of a row. */
+  readonly row: readonly Column[];
+  readonly init: Transition;
+  readonly step: Transition;
+  readonly merge: Transition;
+}
+
+/** What the measures of a group and the functions of a window have in common. */
+export interface FunctionCall<Name extends string> {
+  readonly name: Name;
+  /** Null in the rows that fail a condition. `count` and `fold` may lack it, and ask only whether it is null. */
   readonly argument?: Column | undefined;
+  /** The key of `argMin` and `argMax`, or the other value of a pair. */
+  readonly second?: Column | undefined;
+  /** The fraction of a quantile, or what a variance or covariance takes off the count to divide by. */
+  readonly constant?: number | undefined;
+  /** One part of a reducer's final state. `inputs` stand for its `row`. */
+  readonly fold?: { readonly reducer: Reducer; readonly inputs: readonly Column[]; readonly part: number } | undefined;
   readonly position: SourcePosition;
+}
+
+export type AggregateCall = FunctionCall<AggregateName>;
+
+/** `column` has the type that `aggregateType` gives. */
+export interface Measure extends AggregateCall {
+  readonly column: Column;
 }
 
 /** Gives its keys, under the same identity, and its measures. With no key, it gives exactly one row. */
@@ -25,33 +83,45 @@ export interface Aggregate {
   readonly measures: readonly Measure[];
 }
 
+type Defining = FunctionCall<string> & { readonly column: Column };
+
+export function inputsOfCall({ argument, second, fold }: FunctionCall<string>): Column[] {
+  return [argument, second, ...(fold?.inputs ?? [])].filter((column) => column !== undefined);
+}
+
+export function rewriteCall<Call extends Defining>(call: Call, map: (column: Column) => Column): Call {
+  const { column, argument, second, fold } = call;
+  return {
+    ...call,
+    column: map(column),
+    argument: argument && map(argument),
+    second: second && map(second),
+    fold: fold && { ...fold, inputs: fold.inputs.map((input) => map(input)) },
+  };
+}
+
+export function printCall(printer: ExprPrinter, call: Defining): string {
+  const args = [...inputsOfCall(call).map((column) => printer.column(column)), ...[call.constant ?? []].flat()];
+  return `${printer.typed(call.column)} = ${call.name}(${args.join(", ")})`;
+}
+
+export function verifyCall({ column, name }: Defining, type: ColumnType | undefined): void {
+  ensure(!!type && formatType(type) === formatType(column.type), `${name} does not give the type of ${column.name}`);
+}
+
 export const aggregate: Operator<Aggregate> = {
   ...UNARY,
   schema: ({ keys, measures }) => [...keys, ...measures.map(({ column }) => column)],
-  uses: ({ keys, measures }) => [...keys, ...measures.flatMap(({ argument }) => argument ?? [])],
+  uses: ({ keys, measures }) => [...keys, ...measures.flatMap(inputsOfCall)],
   rewrite: (node, { column }) => ({
     ...node,
     keys: node.keys.map(column),
-    measures: node.measures.map((each) => ({
-      ...each,
-      column: column(each.column),
-      argument: each.argument && column(each.argument),
-    })),
+    measures: node.measures.map((each) => rewriteCall(each, column)),
   }),
   prune: (node, isWanted) => ({ ...node, measures: node.measures.filter(({ column }) => isWanted(column)) }),
   describe: ({ keys, measures }, printer) => [
     `aggregate ${printColumns(printer, keys)}`,
-    ...measures.map(
-      ({ column, name, argument }) => `${printer.typed(column)} = ${name}(${argument ? printer.column(argument) : ""})`,
-    ),
+    ...measures.map((each) => printCall(printer, each)),
   ],
-  verify({ keys, measures }) {
-    for (const { column, name, argument } of measures) {
-      const type = aggregateType(name, argument?.type, keys.length > 0);
-      ensure(
-        !!type && formatType(type) === formatType(column.type),
-        `${name} does not give the type of ${column.name}`,
-      );
-    }
-  },
+  verify: ({ keys, measures }) => measures.forEach((each) => verifyCall(each, typeOfCall(each, keys.length > 0))),
 };
