@@ -11,11 +11,11 @@ function bitsBefore(k: Builder, mask: Value, remaining: Value): Value {
   return k.and(k.maskBits(mask), k.not(k.shl(-1, k.min(remaining, STEP))));
 }
 
-/** Finds the places where both the first and the last byte match, and compares only there. */
-export function includes(k: Builder, text: Value, part: Value): Value {
-  const signature: Signature = { name: "includes", parameters: ["i64", "i64", "i64", "i64"], result: "i1" };
+/** The first byte at which `part` starts, or -1. Bytes are compared only where the first and the last one match. */
+export function byteIndexOf(k: Builder, text: Value, part: Value): Value {
+  const signature: Signature = { name: "byteIndexOf", parameters: ["i64", "i64", "i64", "i64"], result: "i64" };
   k.module.define(signature, false, (k, [text, textLength, part, partLength]) => {
-    k.when(k.compare("eq", partLength, 0), () => k.return(k.constant("i1", 1)));
+    k.when(k.compare("eq", partLength, 0), () => k.return(k.i64(0)));
     const last = k.sub(partLength, 1);
     const starts = k.sub(textLength, last);
     const matchesByte = (at: Value, index: Value | number): Value =>
@@ -28,11 +28,12 @@ export function includes(k: Builder, text: Value, part: Value): Value {
       k.loop(({ breakIf }) => {
         const bits = k.get(candidates);
         breakIf(k.compare("eq", bits, 0));
-        k.when(bytesEqual(k, k.add(at, k.unary("cttz", bits)), part, last), () => k.return(k.constant("i1", 1)));
+        const index = k.add(offset, k.unary("cttz", bits));
+        k.when(bytesEqual(k, k.add(text, index), part, last), () => k.return(index));
         k.set(candidates, k.and(bits, k.sub(bits, 1)));
       });
     });
-    return k.constant("i1", 0);
+    return k.i64(-1);
   });
   return k.call(signature, addressOf(k, text), lengthOf(k, text), addressOf(k, part), lengthOf(k, part));
 }
@@ -51,15 +52,34 @@ export function utf16Length(k: Builder, text: Value): Value {
   return k.get(units);
 }
 
+/** Within ASCII text a unit is a byte. Only from the first step that holds anything else are units counted. */
 export function utf16ToByteOffset(k: Builder, text: Value, wanted: Value): Value {
-  const units = k.variable(0);
-  const offset = k.variable(0);
-  k.range(0, lengthOf(k, text), 1, (index, { breakIf }) => {
-    const byte = k.load("i8", addressOf(k, text), index);
-    const starts = startsCharacter(k, byte);
-    breakIf(k.and(starts, k.compare("le", wanted, k.get(units))));
-    k.set(units, k.add(k.get(units), k.add(k.maskBits(starts), k.maskBits(startsPair(k, byte)))));
-    k.set(offset, k.add(index, 1));
+  const [address, length] = [addressOf(k, text), lengthOf(k, text)];
+  const limit = k.min(k.max(wanted, 0), length);
+  const result = k.variable(limit);
+  k.range(0, limit, STEP, (offset, { breakIf }) => {
+    const others = bitsBefore(k, k.compare("lt", k.load("i8", address, offset, STEP), 0), k.sub(limit, offset));
+    const isMixed = k.compare("ne", others, 0);
+    k.when(isMixed, () => {
+      const rest = bytesOfUnits(k, k.add(address, offset), k.sub(length, offset), k.sub(wanted, offset));
+      k.set(result, k.add(offset, rest));
+    });
+    breakIf(isMixed);
   });
-  return k.get(offset);
+  return k.get(result);
+}
+
+function bytesOfUnits(k: Builder, address: Value, length: Value, wanted: Value): Value {
+  const signature: Signature = { name: "bytesOfUnits", parameters: ["i64", "i64", "i64"], result: "i64" };
+  k.module.define(signature, false, (k, [address, length, wanted]) => {
+    const units = k.variable(0);
+    k.range(0, length, 1, (index) => {
+      const byte = k.load("i8", address, index);
+      const starts = startsCharacter(k, byte);
+      k.when(k.and(starts, k.compare("le", wanted, k.get(units))), () => k.return(index));
+      k.set(units, k.add(k.get(units), k.add(k.maskBits(starts), k.maskBits(startsPair(k, byte)))));
+    });
+    return length;
+  });
+  return k.call(signature, address, length, wanted);
 }

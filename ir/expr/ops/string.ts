@@ -1,6 +1,6 @@
 import { hasPrefix, hasSuffix } from "../../lower/string-compare.js";
 import { keyWordOf, sortWordOf } from "../../lower/string-words.js";
-import { includes, utf16Length, utf16ToByteOffset } from "../../lower/string-search.js";
+import { byteIndexOf, utf16Length, utf16ToByteOffset } from "../../lower/string-search.js";
 import { addressOf, lengthOf, makeString } from "../../lower/string-value.js";
 import { define, signature } from "./operation.js";
 
@@ -25,7 +25,15 @@ export const STRING_OPS = {
     type: TEST,
     fold: (text: string, part: string) => text.includes(part),
     costly: true,
-    lower: (k, [text, part]) => includes(k, text, part),
+    lower: (k, [text, part]) => k.compare("le", 0, byteIndexOf(k, text, part)),
+  }),
+  /** The first byte at which the second string starts within the first, or -1. */
+  byteIndex: define({
+    type: signature(["string", "string"], "int"),
+    fold: (text: string, part: string) => BigInt(Buffer.from(text).indexOf(part)),
+    range: () => ({ ...LENGTHS, min: -1n }),
+    costly: true,
+    lower: (k, [text, part]) => byteIndexOf(k, text, part),
   }),
   byteLength: define({
     type: MEASURE,
