@@ -9,9 +9,31 @@ export interface Query<Row, Parameters = object> {
   readonly [SIGNATURE]: (parameters: Parameters) => Row;
 }
 
+interface ColumnHints<Value> {
+  /** How many different values there are. */
+  readonly distinct?: number;
+  /** How many rows are null. */
+  readonly nulls?: number;
+  /** The least value of a number or date. Give `max` too. */
+  readonly min?: Extract<Value, number | bigint>;
+  readonly max?: Extract<Value, number | bigint>;
+  /** The mean length of a string. */
+  readonly bytes?: Value extends string ? number : never;
+}
+
+/** Rough figures about a table's data, for the optimizer. Wrong ones can cost speed, but never change a result. */
+interface TableHints<Row> {
+  readonly rows?: number;
+  readonly columns?: { readonly [Name in keyof Row]?: ColumnHints<Row[Name]> };
+}
+
 /** Declares an input. The data may have more columns: they match by name. */
-export function table<Columns extends Schema>(name: string, columns: Columns): Frame<ValuesOf<Columns>> {
-  return currentPlanner().table(name, columns) as Frame<ValuesOf<Columns>>;
+export function table<Columns extends Schema>(
+  name: string,
+  columns: Columns,
+  hints?: NoInfer<TableHints<ValuesOf<Columns>>>,
+): Frame<ValuesOf<Columns>> {
+  return currentPlanner().table(name, columns, hints) as Frame<ValuesOf<Columns>>;
 }
 
 /** Declares a query. */

@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 
 /** What gives `table` and `query` their effect. Arguments come from users, so it trusts none of them. */
 export interface Planner {
-  table(name: unknown, columns: unknown): unknown;
+  table(name: unknown, columns: unknown, hints: unknown): unknown;
   query(parameters: unknown, build: unknown): unknown;
 }
 

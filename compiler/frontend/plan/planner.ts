@@ -12,6 +12,7 @@ import { checkName, describeArgument } from "./arguments.js";
 import { PlannedFrame } from "./frame.js";
 import { TypeHints } from "./hints.js";
 import { parameterToken } from "./parameters.js";
+import { statisticsOfHints } from "./table-hints.js";
 
 type UnnamedQuery = Omit<Query, "name">;
 
@@ -35,8 +36,9 @@ export class QueryPlanner implements Planner {
     this.hints = new TypeHints(program);
   }
 
-  table(name: unknown, schema: unknown): PlannedFrame {
-    const table: Table = { name: checkName(this.build, name, "table"), columns: this.fieldsOf(schema, "column") };
+  table(name: unknown, schema: unknown, hints: unknown): PlannedFrame {
+    const declared = { name: checkName(this.build, name, "table"), columns: this.fieldsOf(schema, "column") };
+    const table: Table = { ...declared, statistics: statisticsOfHints(this.build, declared.columns, hints) };
     const columns = table.columns.map((field) => newColumn(field.name, field.type));
     const named = new Map(columns.map((column) => [column.name, column]));
     return new PlannedFrame(this.build, this.hints, { plan: { kind: "scan", table, columns }, columns: named });
