@@ -28,6 +28,11 @@ export interface JoinOptions<
   readonly matchNulls?: boolean;
 }
 
+export type MatchOptions<Left, Right> = Pick<
+  JoinOptions<Left, Right>,
+  "on" | "leftOn" | "rightOn" | "where" | "matchNulls"
+>;
+
 type LeftEntries<Left, Right, How, Keys, Name extends keyof Left = keyof Left> = Name extends Keys & keyof Right
   ? Entry<Name, How extends "right" ? Right[Name] : How extends "full" ? Left[Name] | Right[Name] : Left[Name]>
   : Entry<Name, Left[Name] | (How extends "right" | "full" ? null : never)>;

@@ -36,6 +36,14 @@ export type Renamed<Row, Names> = Row extends unknown
   ? Rebuilt<{ [K in keyof Row]: Entry<K extends keyof Names ? Names[K] & string : K, Row[K]> }[keyof Row]>
   : never;
 
+export type WithColumn<Row, Name extends string, Value> = Extended<Row, Record<Name, Value>>;
+
+type PresentEntries<Row, Keys, Name extends keyof Row = keyof Row> = Name extends Keys
+  ? Entry<Name, NonNullable<Row[Name]>>
+  : Entry<Name, Row[Name]>;
+
+export type WithoutNulls<Row, Names> = Row extends unknown ? Rebuilt<PresentEntries<Row, KeyOf<Row, Names>>> : never;
+
 /** A column whose name is all digits has a number as its key. */
 export type NameOf<Row> = (keyof Row & string) | `${keyof Row & number}`;
 

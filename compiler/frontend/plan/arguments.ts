@@ -46,6 +46,11 @@ export function pickColumns(build: Build, columns: NamedColumns, names: readonly
   );
 }
 
+/** The named columns, or all of them if no name is given. */
+export function namedOrAll(build: Build, columns: NamedColumns, names: readonly unknown[]): NamedColumns {
+  return names.length > 0 ? pickColumns(build, columns, [...new Set(names)]) : columns;
+}
+
 export function sortKeyOf(build: Build, columns: NamedColumns, key: unknown): SortKey {
   const order = (typeof key === "object" && key ? key : { column: key }) as Record<string, unknown>;
   const { column, descending = false, nulls = "last" } = order;
@@ -58,6 +63,18 @@ export function sortKeyOf(build: Build, columns: NamedColumns, key: unknown): So
     descending: Boolean(rejectParameter(build, descending)),
     nullsFirst: nulls === "first",
   };
+}
+
+export function sortKeysOf(build: Build, columns: NamedColumns, orders: readonly unknown[]): SortKey[] {
+  if (orders.length > 0) return orders.map((order) => sortKeyOf(build, columns, order));
+  throw build.error("invalidArgument", "sort needs a key.", 'Write sort("a") or sort("a", desc("b")).');
+}
+
+/** The keys of `topK`. Each must give its direction, as "top" suggests the opposite of a sort's default. */
+export function rankingOf(build: Build, columns: NamedColumns, orders: readonly unknown[]): SortKey[] {
+  if (orders.length > 0 && orders.every((order) => typeof order !== "string")) return sortKeysOf(build, columns, orders);
+  const suggestion = 'Write topK(3, desc("a")) for the greatest, or topK(3, asc("a")) for the least.';
+  throw build.error("invalidArgument", "topK needs keys, each with its direction.", suggestion);
 }
 
 export function rowCountOf(build: Build, count: unknown): Count {

@@ -2,9 +2,11 @@
 import { call, readColumn, TRUE } from "../../../ir/expr/build.js";
 import { newColumn, valueTypeOf, type Column, type Expr } from "../../../ir/expr/node.js";
 import { fitsIn } from "../../../ir/expr/range.js";
-import type { Definition, Plan } from "../../../ir/plan/nodes.js";
+import type { Definition, Padded, Plan } from "../../../ir/plan/nodes.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
 import { INTEGER_RANGES, type ColumnKind } from "../../../runtime/contract/column-type.js";
+import type { Build } from "../build.js";
+import { checkName, type NamedColumns } from "./arguments.js";
 import { project, type Relation } from "./steps.js";
 
 /** The kinds that a lambda reads as `number`, dates aside, from the narrowest. */
@@ -46,12 +48,37 @@ export function extended(input: Plan, definitions: readonly Definition[]): Plan 
   return definitions.length > 0 ? { kind: "project", input, keep: schemaOf(input), define: definitions } : input;
 }
 
+/** Adds or replaces one named column. */
+export function withColumn(build: Build, { plan, columns }: Relation, name: unknown, added: Column | Definition): Relation {
+  const [column, definitions] = "column" in added ? [added.column, [added]] : [added, []];
+  return project(plan, new Map(columns).set(checkName(build, name, "column"), column), definitions);
+}
+
+/** Nullable copies of columns under their names, for the side of a join that may have no row. */
+export function pad(columns: NamedColumns): { columns: NamedColumns; padded: Padded[] } {
+  const copies = new Map<Column, Column>();
+  for (const source of columns.values()) copies.set(source, newColumn(source.name, { ...source.type, nullable: true }));
+  return { columns: replaced(columns, (source) => copies.get(source)), padded: [...copies].map(([source, column]) => ({ column, source })) };
+}
+
+/** The same names, each for the column that `replace` gives, if it gives one. */
+export function replaced(columns: NamedColumns, replace: (column: Column) => Column | undefined): NamedColumns {
+  return new Map([...columns].map(([name, column]) => [name, replace(column) ?? column]));
+}
+
+/** Replaces the columns for which `redefine` gives a definition. */
+export function redefined({ plan, columns }: Relation, redefine: (column: Column) => Definition | false): Relation {
+  const definitions = new Map<Column, Definition>();
+  for (const column of new Set(columns.values())) {
+    const definition = redefine(column);
+    if (definition) definitions.set(column, definition);
+  }
+  return project(plan, replaced(columns, (column) => definitions.get(column)?.column), [...definitions.values()]);
+}
+
 /** The same rows in a plan that gives no column of `others`, so that one node can read them all. */
 export function apartFrom(others: readonly Plan[], relation: Relation): Relation {
   const taken = new Set(others.flatMap(schemaOf));
   if (!schemaOf(relation.plan).some((column) => taken.has(column))) return relation;
-  const shared = [...new Set(relation.columns.values())].filter((column) => taken.has(column));
-  const copies = new Map(shared.map((column) => [column, copyOf(column)]));
-  const columns = [...relation.columns].map(([name, column]) => [name, copies.get(column)?.column ?? column] as const);
-  return project(relation.plan, new Map(columns), [...copies.values()]);
+  return redefined(relation, (column) => taken.has(column) && copyOf(column));
 }

@@ -1,3 +1,5 @@
+import type { Plan } from "../../../ir/plan/nodes.js";
+import { schemaOf } from "../../../ir/plan/traverse.js";
 import type { Build } from "../build.js";
 import { aggregateStep } from "./aggregate.js";
 import {
@@ -6,11 +8,21 @@ import {
   findColumn,
   pickColumns,
   rowCountOf,
-  sortKeyOf,
+  namedOrAll,
+  rankingOf,
+  sortKeysOf,
   withoutDuplicates,
 } from "./arguments.js";
+import { withColumn } from "./columns.js";
+import { concatStep } from "./concat.js";
+import { distinctStep, repeatFlagStep, valueCountsStep } from "./distinct.js";
 import type { TypeHints } from "./hints.js";
 import { joinStep } from "./join.js";
+import { listFlagStep, matchFlagStep } from "./match-flag.js";
+import { dropNullsStep } from "./nulls.js";
+import { splitOptions } from "./options.js";
+import { lastRows, limited, numbered, reversed, sliced, sorted } from "./row-order.js";
+import { sampled } from "./sample.js";
 import { scalarsStep } from "./scalars.js";
 import { computeStep, filterStep, project, type Lambda, type Relation } from "./steps.js";
 import { windowStep } from "./window.js";
@@ -89,29 +101,80 @@ export class PlannedFrame {
   }
 
   join(other: unknown, options: unknown): PlannedFrame {
-    return this.#with([other], (left, right) => joinStep(this.#build, left, right!, options, (fn) => this.#lambda(fn)));
+    return this.#with([other], (left, right) => joinStep(this.#build, left, right, options, this.#lambda));
   }
 
   withScalars(scalars: unknown): PlannedFrame {
-    return this.#with([scalars], (input, row) => scalarsStep(this.#build, input, row!));
+    return this.#with([scalars], (input, row) => scalarsStep(this.#build, input, row));
+  }
+
+  withMatchFlag(name: unknown, other: unknown, options: unknown): PlannedFrame {
+    const build = this.#build;
+    if (Array.isArray(other)) return this.#then((input) => listFlagStep(build, input, name, other, options));
+    return this.#with([other], (left, right) => matchFlagStep(build, [left, right], name, options, this.#lambda));
+  }
+
+  concat(...args: unknown[]): PlannedFrame {
+    const [others, options] = splitOptions(args);
+    return this.#with(others, (...parts) => concatStep(this.#build, parts, options));
   }
 
   sort(...orders: unknown[]): PlannedFrame {
-    return this.#then(({ plan, columns }) => {
-      const all = orders.map((order) => sortKeyOf(this.#build, columns, order));
-      if (all.length === 0) {
-        throw this.#build.error("invalidArgument", "sort needs a key.", 'Write sort("a") or sort("a", desc("b")).');
-      }
-      const keys = all.filter((key) => all.find(({ column }) => column === key.column) === key);
-      return { plan: { kind: "sort", input: plan, keys }, columns };
-    });
+    return this.#ordering(({ plan, columns }) => sorted(plan, sortKeysOf(this.#build, columns, orders)));
   }
 
   limit(count: unknown): PlannedFrame {
-    return this.#then(({ plan, columns }) => ({
-      plan: { kind: "limit", input: plan, count: rowCountOf(this.#build, count) },
-      columns,
-    }));
+    return this.#ordering(({ plan }) => limited(plan, rowCountOf(this.#build, count)));
+  }
+
+  slice(start: unknown, end: unknown): PlannedFrame {
+    return this.#ordering(({ plan }) => sliced(this.#build, plan, start, end));
+  }
+
+  tail(count: unknown): PlannedFrame {
+    return this.#ordering(({ plan }) => lastRows(plan, rowCountOf(this.#build, count)));
+  }
+
+  topK(count: unknown, ...orders: unknown[]): PlannedFrame {
+    return this.#ordering(({ plan, columns }) =>
+      limited(sorted(plan, rankingOf(this.#build, columns, orders)), rowCountOf(this.#build, count)),
+    );
+  }
+
+  reverse(): PlannedFrame {
+    return this.#ordering(({ plan }) => reversed(plan));
+  }
+
+  sample(options: unknown): PlannedFrame {
+    return this.#ordering((input) => sampled(this.#build, input, options));
+  }
+
+  withRowIndex(name: unknown = "index"): PlannedFrame {
+    return this.#then((input) => {
+      const plan = numbered(input.plan, { dense: true });
+      return withColumn(this.#build, { ...input, plan }, name, plan.column);
+    });
+  }
+
+  dropNulls(...names: unknown[]): PlannedFrame {
+    return this.#then((input) => dropNullsStep(input, namedOrAll(this.#build, input.columns, names)));
+  }
+
+  distinct(...args: unknown[]): PlannedFrame {
+    const [names, options] = splitOptions(args);
+    return this.#then((input) => distinctStep(this.#build, input, names, options));
+  }
+
+  valueCounts(...names: unknown[]): PlannedFrame {
+    return this.#then((input) => valueCountsStep(this.#build, input, names));
+  }
+
+  withDuplicateFlag(name: unknown, ...names: unknown[]): PlannedFrame {
+    return this.#then((input) => repeatFlagStep(this.#build, input, name, names, "duplicate"));
+  }
+
+  withUniqueFlag(name: unknown, ...names: unknown[]): PlannedFrame {
+    return this.#then((input) => repeatFlagStep(this.#build, input, name, names, "unique"));
   }
 
   pipe(step: (frame: PlannedFrame, ...args: unknown[]) => unknown, ...args: unknown[]): unknown {
@@ -120,6 +183,15 @@ export class PlannedFrame {
 
   #then(step: (input: Relation) => Relation | undefined): PlannedFrame {
     return new PlannedFrame(this.#build, this.#hints, this.#relation && step(this.#relation));
+  }
+
+  /** A step that picks or orders rows, and keeps the columns. */
+  #ordering(step: (input: Relation) => Plan): PlannedFrame {
+    return this.#then((input) => {
+      const plan = step(input);
+      const addsColumns = schemaOf(plan).length > schemaOf(input.plan).length;
+      return addsColumns ? project(plan, input.columns) : { ...input, plan };
+    });
   }
 
   /** A step that also reads other frames. */
@@ -132,7 +204,7 @@ export class PlannedFrame {
     return this.#then((input) => (relations.every((each) => !!each) ? step(input, ...relations) : undefined));
   }
 
-  #lambda(fn: unknown): Lambda {
+  readonly #lambda = (fn: unknown): Lambda => {
     const build = this.#build;
     if (typeof fn !== "function") {
       const message = `Expected a function, but got ${describeArgument(build, fn)}.`;

@@ -1,11 +1,13 @@
-import type { Column } from "../../../ir/expr/node.js";
+import { newColumn, type Column } from "../../../ir/expr/node.js";
 import type { Definition, Join, JoinKey, Plan } from "../../../ir/plan/nodes.js";
 import { formatType, type ColumnKind } from "../../../runtime/contract/column-type.js";
 import type { Build } from "../build.js";
-import { findColumn, withoutDuplicates, type NamedColumns } from "./arguments.js";
+import { checkName, findColumn, withoutDuplicates, type NamedColumns } from "./arguments.js";
 import { copyOf, extended, isBigint, isFloat, isNumber } from "./columns.js";
 import type { Options } from "./options.js";
 import { ALWAYS, type Relation } from "./steps.js";
+
+export type NamePair = readonly [left: string, right: string];
 
 /** Two columns to compare, with the names that the user knows them by. */
 export interface KeyPair extends JoinKey {
@@ -13,36 +15,30 @@ export interface KeyPair extends JoinKey {
   readonly rightName: string;
 }
 
-export function pairKeys(
-  build: Build,
-  [left, right]: readonly [Relation, Relation],
-  leftNames: readonly unknown[],
-  rightNames: readonly unknown[],
-): KeyPair[] {
-  if (leftNames.length !== rightNames.length) {
-    const message = `The left side has ${leftNames.length} keys, but the right side has ${rightNames.length}.`;
-    throw build.error("invalidArgument", message, "Name as many keys on each side, in the same order.");
-  }
-  return leftNames.map((name, index) => ({
-    left: findColumn(build, left.columns, name),
-    right: findColumn(build, right.columns, rightNames[index]),
-    leftName: name as string,
-    rightName: rightNames[index] as string,
-  }));
-}
+type KeyOptions = Pick<Options<"on" | "leftOn" | "rightOn">, "has" | "list">;
 
-/** The keys that the options `on`, or `leftOn` and `rightOn`, name. */
-export function keysOfOptions(
-  build: Build,
-  sides: readonly [Relation, Relation],
-  options: Pick<Options<"on" | "leftOn" | "rightOn">, "has" | "list">,
-): KeyPair[] {
-  if (!options.has("on")) return pairKeys(build, sides, options.list("leftOn"), options.list("rightOn"));
-  if (options.has("leftOn") || options.has("rightOn")) {
+/** The names of each key on both sides, from the options `on`, or `leftOn` and `rightOn`. */
+export function keyNamesOf(build: Build, options: KeyOptions): NamePair[] {
+  if (options.has("on") && (options.has("leftOn") || options.has("rightOn"))) {
     const suggestion = "List every key in leftOn and rightOn, or rename columns so that on can name them all.";
     throw build.error("invalidArgument", "on cannot be combined with leftOn or rightOn.", suggestion);
   }
-  return pairKeys(build, sides, options.list("on"), options.list("on"));
+  const left = options.list(options.has("on") ? "on" : "leftOn");
+  const right = options.list(options.has("on") ? "on" : "rightOn");
+  if (left.length !== right.length) {
+    const message = `leftOn and rightOn differ in length: ${left.length} and ${right.length}.`;
+    throw build.error("invalidArgument", message, "Name as many keys on each side, in the same order.");
+  }
+  return left.map((name, index) => [checkName(build, name, "column"), checkName(build, right[index], "column")]);
+}
+
+export function pairKeys(build: Build, left: Relation, right: Relation, names: readonly NamePair[]): KeyPair[] {
+  return names.map(([leftName, rightName]) => ({
+    left: findColumn(build, left.columns, leftName),
+    right: findColumn(build, right.columns, rightName),
+    leftName,
+    rightName,
+  }));
 }
 
 export function mismatchedKeys(build: Build, { left, right, leftName, rightName }: KeyPair, problem: string): Error {
@@ -96,6 +92,11 @@ export function productOf(left: Plan, right: Plan): Join {
     padded: [],
     ordered: false,
   };
+}
+
+/** Keeps the left rows in their order, and says of each whether it has a match. */
+export function marked(join: Join): Join & { readonly mark: Column } {
+  return { ...join, how: "mark", mark: newColumn("matched", { kind: "bool", nullable: false }), ordered: true };
 }
 
 export function suffixOf(options: Pick<Options<"suffix">, "get" | "invalid">): string {

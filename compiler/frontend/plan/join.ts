@@ -1,11 +1,10 @@
 import { or, select, TRUE } from "../../../ir/expr/build.js";
-import { newColumn, type Column } from "../../../ir/expr/node.js";
+import type { Column } from "../../../ir/expr/node.js";
 import type { Definition, Join, Padded, Plan } from "../../../ir/plan/nodes.js";
 import type { JoinKind } from "../../dsl/join.js";
 import type { Build } from "../build.js";
-import type { NamedColumns } from "./arguments.js";
-import { apartFrom, commonKind, define, validOf, valueAs } from "./columns.js";
-import { joinOf, keysOfOptions, mismatchedKeys, sideBySide, suffixOf, type KeyPair } from "./join-keys.js";
+import { apartFrom, commonKind, define, pad, validOf, valueAs } from "./columns.js";
+import { joinOf, keyNamesOf, mismatchedKeys, pairKeys, sideBySide, suffixOf, type KeyPair } from "./join-keys.js";
 import { withUniqueKeys } from "./join-validation.js";
 import { Options } from "./options.js";
 import { ALWAYS, conditionOf, filtered, guarded, project, type Lambda, type Relation } from "./steps.js";
@@ -43,16 +42,6 @@ function validated(
   return withUniqueKeys(build, plan, keys, { claim, matchNulls: options.flag("matchNulls") });
 }
 
-/** Nullable copies of a side's columns, under their names. */
-function pad(columns: NamedColumns): { columns: NamedColumns; padded: Padded[] } {
-  const copies = new Map<Column, Column>();
-  for (const source of columns.values()) copies.set(source, newColumn(source.name, { ...source.type, nullable: true }));
-  return {
-    columns: new Map([...columns].map(([name, source]) => [name, copies.get(source)!])),
-    padded: [...copies].map(([source, column]) => ({ column, source })),
-  };
-}
-
 /** The key of whichever side has a row. */
 function coalesce(build: Build, pair: KeyPair, left: Column, right: Column): Definition {
   const kind = commonKind(left.type.kind, right.type.kind);
@@ -73,6 +62,17 @@ function shaped(join: Join, how: JoinKind, padded: readonly Padded[]): Plan {
   return filtered(guarded({ ...join, condition: TRUE, checks: [] }, join.checks), join.condition);
 }
 
+/** What the options `where` and `matchNulls` say. */
+export function matchingOf(
+  left: Relation,
+  right: Relation,
+  options: Pick<Options<"where" | "matchNulls">, "has" | "get" | "flag">,
+  lambdaOf: (fn: unknown) => Lambda,
+): Pick<Join, "condition" | "checks" | "matchNulls"> {
+  const where = options.has("where") ? conditionOf(lambdaOf(options.get("where")), left.columns, right.columns) : ALWAYS;
+  return { condition: where.predicate, checks: where.checks, matchNulls: options.flag("matchNulls") };
+}
+
 export function joinStep(
   build: Build,
   left: Relation,
@@ -84,14 +84,12 @@ export function joinStep(
   const how = options.choice("how", KINDS) ?? "inner";
   const suffix = suffixOf(options);
   const right = apartFrom([left.plan], other);
-  const pairs = keysOfOptions(build, [left, right], options);
+  const pairs = pairKeys(build, left, right, keyNamesOf(build, options));
   checkKeyCount(build, how, pairs, options);
 
-  const where = options.has("where") && conditionOf(lambdaOf(options.get("where")), left.columns, right.columns);
-  const { predicate: condition, checks } = where || ALWAYS;
   const leftPlan = validated(build, "left", left, pairs, options);
   const rightPlan = validated(build, "right", right, pairs, options);
-  const join = { ...joinOf(build, leftPlan, rightPlan, pairs), condition, checks, matchNulls: options.flag("matchNulls") };
+  const join = { ...joinOf(build, leftPlan, rightPlan, pairs), ...matchingOf(left, right, options, lambdaOf) };
   if (how === "semi" || how === "anti") return project(shaped(join, how, []), left.columns);
 
   const first = how === "right" || how === "full" ? pad(left.columns) : { ...left, padded: [] };

@@ -7,6 +7,13 @@ export function listOfWords(words: readonly unknown[], conjunction = "or"): stri
   return quoted.length > 1 ? `${quoted.slice(0, -1).join(", ")} ${conjunction} ${quoted.at(-1)}` : quoted.join("");
 }
 
+/** Takes a plain object off the end of a method's arguments. */
+export function splitOptions(args: readonly unknown[]): [rest: readonly unknown[], options: unknown] {
+  const last = args.at(-1);
+  const isOptions = typeof last === "object" && last !== null && Object.getPrototypeOf(last) === Object.prototype;
+  return isOptions ? [args.slice(0, -1), last] : [args, undefined];
+}
+
 /** The options that a user passed to a method. */
 export class Options<Name extends string> {
   private readonly values: Partial<Record<Name, unknown>>;

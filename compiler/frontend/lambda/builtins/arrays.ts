@@ -19,6 +19,7 @@ import {
   type Value,
 } from "../value.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
+import { withLookUp } from "./membership.js";
 
 type Method = (m: Machine, elements: Value[], args: readonly Value[], array: Atom) => Value;
 
@@ -84,9 +85,9 @@ function positional(compile: (m: Machine, elements: Value[], positions: number[]
 }
 
 const SEARCHES = {
-  includes: method(1, (m, elements, [sought = UNDEFINED]) =>
+  includes: withLookUp(method(1, (m, elements, [sought = UNDEFINED]) =>
     booleanValue(or(...elements.map((element) => equals(m, sought, element, "sameValueZero")))),
-  ),
+  )),
   indexOf: method(1, (m, elements, [sought = UNDEFINED]) =>
     elements.reduceRight(
       (later, element, at) => choose(equals(m, sought, element), constantNumber(at), later),

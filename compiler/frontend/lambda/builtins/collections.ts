@@ -19,6 +19,7 @@ import {
   type Value,
 } from "../value.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
+import { withLookUp } from "./membership.js";
 
 type Keyed = Map<unknown, unknown> | Set<unknown>;
 
@@ -41,7 +42,7 @@ function lookUp(found: (m: Machine, collection: Keyed, key: unknown) => Value, m
   };
 }
 
-const has = lookUp(() => constantBoolean(true), constantBoolean(false));
+const has = withLookUp(lookUp(() => constantBoolean(true), constantBoolean(false)));
 
 const mutates: Builtin = (m) => m.refuseCapturedWrite("a captured collection");
 
