@@ -2,7 +2,19 @@ import type { Concatenated, ConcatOptions } from "./concat.js";
 import type { Group } from "./group.js";
 import type { Joined, JoinKind, JoinOptions, MatchOptions } from "./join.js";
 import type { Order } from "./order.js";
-import type { Columns, Dropped, EntriesOf, Extended, NameOf, Picked, Rebuilt, Renamed, Stored, WithColumn, WithoutNulls } from "./row-types.js";
+import type {
+  Columns,
+  Dropped,
+  EntriesOf,
+  Extended,
+  NameOf,
+  Picked,
+  Rebuilt,
+  Renamed,
+  Stored,
+  WithColumn,
+  WithoutNulls,
+} from "./row-types.js";
 import type { Window, WindowOptions } from "./window.js";
 
 declare const ROW: unique symbol;
@@ -19,8 +31,7 @@ export interface DistinctOptions {
 
 /** Each number may be a parameter. */
 export type SampleOptions = (
-  | { readonly count: number; readonly fraction?: never }
-  | { readonly fraction: number; readonly count?: never }
+  { readonly count: number; readonly fraction?: never } | { readonly fraction: number; readonly count?: never }
 ) & {
   /** A whole number. The default is 0. */
   readonly seed?: number;

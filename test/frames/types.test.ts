@@ -24,7 +24,11 @@ const CASES = [
     "k: number | null; v: string | null; x: number | null; v_right: boolean | null; y: bigint | null",
     "int? string? f64? bool? i64?",
   ],
-  ['a.join(a, { on: ["k", "v"], how: "full" })', "k: number; v: string; x: number | null; x_right: number | null", "i32 string f64? f64?"],
+  [
+    'a.join(a, { on: ["k", "v"], how: "full" })',
+    "k: number; v: string; x: number | null; x_right: number | null",
+    "i32 string f64? f64?",
+  ],
   [
     'a.join(b, { leftOn: "x", rightOn: "k" })',
     "k: number; v: string; x: number; k_right: number | null; v_right: boolean; y: bigint",
@@ -42,20 +46,48 @@ const CASES = [
     "k: number; v: string; x: number; y: bigint",
     "i32 string f64 i64",
   ],
-  ['b.dropNulls()', "k: number; v: boolean; y: bigint", "u32 bool i64"],
+  ["b.dropNulls()", "k: number; v: boolean; y: bigint", "u32 bool i64"],
   ['b.dropNulls("v").withRowIndex()', "k: number | null; v: boolean; y: bigint; index: number", "u32? bool i64 int"],
   ['a.withRowIndex("v")', "k: number; v: number; x: number", "i32 int f64"],
-  ['b.distinct("v", { keep: "last" }).distinct().distinct({ keep: "none" })', "k: number | null; v: boolean; y: bigint", "u32? bool i64"],
-  ['a.slice(1, -1).tail(3).reverse().sample({ count: 2 }).topK(1, desc("x"))', "k: number; v: string; x: number", "i32 string f64"],
+  [
+    'b.distinct("v", { keep: "last" }).distinct().distinct({ keep: "none" })',
+    "k: number | null; v: boolean; y: bigint",
+    "u32? bool i64",
+  ],
+  [
+    'a.slice(1, -1).tail(3).reverse().sample({ count: 2 }).topK(1, desc("x"))',
+    "k: number; v: string; x: number",
+    "i32 string f64",
+  ],
   ['b.valueCounts("k")', "k: number | null; count: number", "u32? int"],
   ['a.select("v").valueCounts()', "v: string; count: number", "string int"],
-  ['a.select("k").withDuplicateFlag("d").withUniqueFlag("u", "k")', "k: number; d: boolean; u: boolean", "i32 bool bool"],
+  [
+    'a.select("k").withDuplicateFlag("d").withUniqueFlag("u", "k")',
+    "k: number; d: boolean; u: boolean",
+    "i32 bool bool",
+  ],
   ['a.select("k").withMatchFlag("m", b, { on: "k", where: (l, r) => r.y > l.k })', "k: number; m: boolean", "i32 bool"],
-  ['a.withMatchFlag("x", [{ k: 1, w: "a" }], { leftOn: ["k", "v"], rightOn: ["k", "w"] })', "k: number; v: string; x: boolean", "i32 string bool"],
+  [
+    'a.withMatchFlag("x", [{ k: 1, w: "a" }], { leftOn: ["k", "v"], rightOn: ["k", "w"] })',
+    "k: number; v: string; x: boolean",
+    "i32 string bool",
+  ],
   ['a.concat(a, a.select("x", "k", "v"))', "k: number; v: string; x: number", "i32 string f64"],
-  ['a.concat(...[a, a].map((f) => f.limit(1)), { how: "vertical" })', "k: number; v: string; x: number", "i32 string f64"],
-  ['a.concat(b.drop("v"), { how: "diagonal" })', "k: number | null; v: string | null; x: number | null; y: bigint | null", "int? string? f64? i64?"],
-  ['a.select("k").concat(b.select("y"), a.select("x"), { how: "horizontal" })', "k: number | null; y: bigint | null; x: number | null", "i32? i64? f64?"],
+  [
+    'a.concat(...[a, a].map((f) => f.limit(1)), { how: "vertical" })',
+    "k: number; v: string; x: number",
+    "i32 string f64",
+  ],
+  [
+    'a.concat(b.drop("v"), { how: "diagonal" })',
+    "k: number | null; v: string | null; x: number | null; y: bigint | null",
+    "int? string? f64? i64?",
+  ],
+  [
+    'a.select("k").concat(b.select("y"), a.select("x"), { how: "horizontal" })',
+    "k: number | null; y: bigint | null; x: number | null",
+    "i32? i64? f64?",
+  ],
 ];
 
 test("row types and column types agree on names and on what can be null", async () => {

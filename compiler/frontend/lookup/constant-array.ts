@@ -34,9 +34,12 @@ export function integerAt(values: readonly bigint[], index: Expr): Expr {
   const start = call("mul", index, int(ENTRY_BYTES));
   const rest = wordAt(table, call("add", start, int(SHORT_STRING_BYTES)));
   const moved = (mask: bigint, distance: number): Expr => call("shl", masked(rest, mask), int(distance));
-  return [masked(wordAt(table, start), LOW_BITS), moved(FIRST_BITS, 7), moved(15n << 1n, 55), moved(15n << 9n, 51)].reduce((a, b) =>
-    call("bitOr", a, b),
-  );
+  return [
+    masked(wordAt(table, start), LOW_BITS),
+    moved(FIRST_BITS, 7),
+    moved(15n << 1n, 55),
+    moved(15n << 9n, 51),
+  ].reduce((a, b) => call("bitOr", a, b));
 }
 
 /** `values[index]`. */

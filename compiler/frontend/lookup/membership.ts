@@ -76,7 +76,11 @@ export function isAmong(sought: readonly Sought[]): Expr {
   const slot = table.slotOf(hash.expr);
   const matches = keys.map(({ expr, values }) => {
     const stored = table.owners.map((owner) => values[owner]!);
-    return call("eq", expr, expr.type === "string" ? stringAt(stored as string[], slot) : integerAt(stored as bigint[], slot));
+    return call(
+      "eq",
+      expr,
+      expr.type === "string" ? stringAt(stored as string[], slot) : integerAt(stored as bigint[], slot),
+    );
   });
   return and(...matches);
 }

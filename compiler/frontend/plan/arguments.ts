@@ -72,7 +72,8 @@ export function sortKeysOf(build: Build, columns: NamedColumns, orders: readonly
 
 /** The keys of `topK`. Each must give its direction, as "top" suggests the opposite of a sort's default. */
 export function rankingOf(build: Build, columns: NamedColumns, orders: readonly unknown[]): SortKey[] {
-  if (orders.length > 0 && orders.every((order) => typeof order !== "string")) return sortKeysOf(build, columns, orders);
+  if (orders.length > 0 && orders.every((order) => typeof order !== "string"))
+    return sortKeysOf(build, columns, orders);
   const suggestion = 'Write topK(3, desc("a")) for the greatest, or topK(3, asc("a")) for the least.';
   throw build.error("invalidArgument", "topK needs keys, each with its direction.", suggestion);
 }

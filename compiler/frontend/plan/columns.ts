@@ -49,7 +49,12 @@ export function extended(input: Plan, definitions: readonly Definition[]): Plan 
 }
 
 /** Adds or replaces one named column. */
-export function withColumn(build: Build, { plan, columns }: Relation, name: unknown, added: Column | Definition): Relation {
+export function withColumn(
+  build: Build,
+  { plan, columns }: Relation,
+  name: unknown,
+  added: Column | Definition,
+): Relation {
   const [column, definitions] = "column" in added ? [added.column, [added]] : [added, []];
   return project(plan, new Map(columns).set(checkName(build, name, "column"), column), definitions);
 }
@@ -58,7 +63,10 @@ export function withColumn(build: Build, { plan, columns }: Relation, name: unkn
 export function pad(columns: NamedColumns): { columns: NamedColumns; padded: Padded[] } {
   const copies = new Map<Column, Column>();
   for (const source of columns.values()) copies.set(source, newColumn(source.name, { ...source.type, nullable: true }));
-  return { columns: replaced(columns, (source) => copies.get(source)), padded: [...copies].map(([source, column]) => ({ column, source })) };
+  return {
+    columns: replaced(columns, (source) => copies.get(source)),
+    padded: [...copies].map(([source, column]) => ({ column, source })),
+  };
 }
 
 /** The same names, each for the column that `replace` gives, if it gives one. */
@@ -73,7 +81,11 @@ export function redefined({ plan, columns }: Relation, redefine: (column: Column
     const definition = redefine(column);
     if (definition) definitions.set(column, definition);
   }
-  return project(plan, replaced(columns, (column) => definitions.get(column)?.column), [...definitions.values()]);
+  return project(
+    plan,
+    replaced(columns, (column) => definitions.get(column)?.column),
+    [...definitions.values()],
+  );
 }
 
 /** The same rows in a plan that gives no column of `others`, so that one node can read them all. */

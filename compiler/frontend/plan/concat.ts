@@ -18,7 +18,8 @@ function nullOf(name: string, kind: ColumnKind): Definition {
 function stackedColumn(build: Build, name: string, parts: readonly Relation[]): Column {
   const types = parts.flatMap(({ columns }) => columns.get(name)?.type ?? []);
   const kind = commonKind(...types.map((type) => type.kind));
-  if (kind) return newColumn(name, { kind, nullable: types.length < parts.length || types.some((type) => type.nullable) });
+  if (kind)
+    return newColumn(name, { kind, nullable: types.length < parts.length || types.some((type) => type.nullable) });
   const listed = [...new Set(types.map((type) => formatType({ ...type, nullable: false })))];
   throw build.error(
     "mismatchedColumns",
@@ -74,7 +75,12 @@ function indexed({ plan, columns }: Relation): Indexed {
 function zipped(build: Build, left: Indexed, other: Relation): Indexed {
   const right = indexed(apartFrom([left.plan], other));
   const named = pad(withoutDuplicates(build, [...left.columns, ...right.columns]));
-  const { padded } = pad(new Map([["left", left.index], ["right", right.index]]));
+  const { padded } = pad(
+    new Map([
+      ["left", left.index],
+      ["right", right.index],
+    ]),
+  );
   const [first, second] = padded.map(({ column }) => column) as [Column, Column];
   const index = define("position", "int", select(validOf(first), readColumn(first), readColumn(second)));
   const input: Plan = {
@@ -92,7 +98,10 @@ export function concatStep(build: Build, parts: readonly Relation[], given: unkn
   const [first, ...others] = parts as [Relation, ...Relation[]];
   if (others.length === 0) return first;
   if (how === "horizontal") {
-    const { plan, columns, index } = others.reduce<Indexed>((left, right) => zipped(build, left, right), indexed(first));
+    const { plan, columns, index } = others.reduce<Indexed>(
+      (left, right) => zipped(build, left, right),
+      indexed(first),
+    );
     return project(sorted(plan, [ascending(index)]), columns);
   }
   if (how !== "diagonal") checkSameNames(build, parts);

@@ -26,7 +26,11 @@ export function distinctStep(build: Build, input: Relation, names: readonly unkn
   const groups = aggregated(rows, keys, [count, chosen]);
   const kept = keep === "none" ? filtered(groups, call("eq", readColumn(count.column), int(1))) : groups;
   const positions = project(kept, new Map([["", chosen.column]])).plan;
-  const plan: Plan = { ...productOf(rows, positions), how: "semi", keys: [{ left: rows.column, right: chosen.column }] };
+  const plan: Plan = {
+    ...productOf(rows, positions),
+    how: "semi",
+    keys: [{ left: rows.column, right: chosen.column }],
+  };
   return project(plan, input.columns);
 }
 

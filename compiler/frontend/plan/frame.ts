@@ -216,5 +216,5 @@ export class PlannedFrame {
       throw build.error("unsupportedFunction", message, "Pass a function that is written in your own files.");
     }
     return { build, hints: this.#hints, fn, node: quote.node };
-  }
+  };
 }

@@ -69,7 +69,9 @@ export function matchingOf(
   options: Pick<Options<"where" | "matchNulls">, "has" | "get" | "flag">,
   lambdaOf: (fn: unknown) => Lambda,
 ): Pick<Join, "condition" | "checks" | "matchNulls"> {
-  const where = options.has("where") ? conditionOf(lambdaOf(options.get("where")), left.columns, right.columns) : ALWAYS;
+  const where = options.has("where")
+    ? conditionOf(lambdaOf(options.get("where")), left.columns, right.columns)
+    : ALWAYS;
   return { condition: where.predicate, checks: where.checks, matchNulls: options.flag("matchNulls") };
 }
 

@@ -29,7 +29,10 @@ export function matchFlagStep(
   const right = apartFrom([left.plan], other);
   const pairs = pairKeys(build, left, right, keyNamesOf(build, options));
   if (pairs.length === 0 && !options.has("where")) throw refuseNoKeys(build);
-  const plan = marked({ ...joinOf(build, left.plan, right.plan, pairs), ...matchingOf(left, right, options, lambdaOf) });
+  const plan = marked({
+    ...joinOf(build, left.plan, right.plan, pairs),
+    ...matchingOf(left, right, options, lambdaOf),
+  });
   return withColumn(build, { ...left, plan }, name, plan.mark);
 }
 
@@ -56,7 +59,10 @@ function soughtOf(column: Column, values: readonly (Literal | null)[]): Sought[]
   const zero = zeroOf(valueTypeOf(column.type));
   return [
     { expr: validOf(column), values: values.map((value) => value !== null) },
-    { expr: select(validOf(column), readColumn(column), zero), values: values.map((value) => value ?? literalOf(zero)!) },
+    {
+      expr: select(validOf(column), readColumn(column), zero),
+      values: values.map((value) => value ?? literalOf(zero)!),
+    },
   ];
 }
 
@@ -66,11 +72,17 @@ export function listFlagStep(build: Build, input: Relation, name: unknown, list:
   if (names.length === 0) throw refuseNoKeys(build);
   const columns = names.map(([left]) => findColumn(build, input.columns, left));
   const matchNulls = options.flag("matchNulls");
-  const rows = Array.from(list, (item) => names.map(([, key], at) => storedAs(build, columns[at]!, item, key))).filter((row) =>
-    row.every((value, at) => value !== undefined && (value !== null || (matchNulls && columns[at]!.type.nullable))),
+  const rows = Array.from(list, (item) => names.map(([, key], at) => storedAs(build, columns[at]!, item, key))).filter(
+    (row) =>
+      row.every((value, at) => value !== undefined && (value !== null || (matchNulls && columns[at]!.type.nullable))),
   );
 
-  const keys = columns.flatMap((column, at) => soughtOf(column, rows.map((row) => row[at] ?? null)));
+  const keys = columns.flatMap((column, at) =>
+    soughtOf(
+      column,
+      rows.map((row) => row[at] ?? null),
+    ),
+  );
   const canMatch = columns.filter((_, at) => rows.every((row) => row[at] !== null)).map(validOf);
   return withColumn(build, input, name, define("matched", "bool", and(...canMatch, isAmong(keys))));
 }

@@ -67,6 +67,9 @@ export function sliced(build: Build, input: Plan, ...bounds: [start: unknown, en
   const positionOf = (bound: Count): Expr =>
     isFromEnd(bound) ? call("add", readColumn(total.column), int(bound)) : exprOfCount(bound);
   const position = readColumn(rows.column);
-  const isInside = and(call("le", positionOf(start), position), isFromEnd(end) ? call("lt", position, positionOf(end)) : TRUE);
+  const isInside = and(
+    call("le", positionOf(start), position),
+    isFromEnd(end) ? call("lt", position, positionOf(end)) : TRUE,
+  );
   return filtered(refusingNegative(build, counted, start), isInside);
 }

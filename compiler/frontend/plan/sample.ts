@@ -54,7 +54,11 @@ function byFraction(build: Build, rows: Plan, draw: Expr, options: SampleOptions
   const parameter = parameterOf(build, given);
   if (!parameter) throw options.invalid("fraction", "Give a number from 0 to 1, or a parameter.");
   if (parameter.type.nullable || !isFloat(parameter.type.kind)) {
-    throw build.error("invalidArgument", `The parameter ${parameter.name} cannot be a fraction.`, "Declare it as t.f64.");
+    throw build.error(
+      "invalidArgument",
+      `The parameter ${parameter.name} cannot be a fraction.`,
+      "Declare it as t.f64.",
+    );
   }
   const fraction = readParameter(parameter);
   const isWrong = not(and(call("le", float(0), fraction), call("le", fraction, float(1))));

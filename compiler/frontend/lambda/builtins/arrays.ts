@@ -85,9 +85,11 @@ function positional(compile: (m: Machine, elements: Value[], positions: number[]
 }
 
 const SEARCHES = {
-  includes: withLookUp(method(1, (m, elements, [sought = UNDEFINED]) =>
-    booleanValue(or(...elements.map((element) => equals(m, sought, element, "sameValueZero")))),
-  )),
+  includes: withLookUp(
+    method(1, (m, elements, [sought = UNDEFINED]) =>
+      booleanValue(or(...elements.map((element) => equals(m, sought, element, "sameValueZero")))),
+    ),
+  ),
   indexOf: method(1, (m, elements, [sought = UNDEFINED]) =>
     elements.reduceRight(
       (later, element, at) => choose(equals(m, sought, element), constantNumber(at), later),

@@ -55,7 +55,12 @@ function searchLongCollection(m: Machine, receiver: Value, given: Value): Value 
   if (!others) return POISON;
   const tabled = entries.filter(isTabled);
   const compared = others.map((entry) => equals(m, sought, fromHost(m, entry), "sameValueZero"));
-  return booleanValue(or(holdsWhere(sought, (atom) => isListed(atom, tabled)), ...compared));
+  return booleanValue(
+    or(
+      holdsWhere(sought, (atom) => isListed(atom, tabled)),
+      ...compared,
+    ),
+  );
 }
 
 /** Makes `includes` or `has` take constant time on a long captured collection. */
