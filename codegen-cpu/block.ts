@@ -3,6 +3,7 @@ import { hasVectorForm } from "../ir/expr/cost.js";
 import type { Expr } from "../ir/expr/node.js";
 import type { LoopControl } from "../ir/kernel/builder.js";
 import type { Value } from "../ir/kernel/nodes.js";
+import { readField } from "../ir/lower/abi.js";
 import { bytesOf, readStored, VALUE_STORAGE, writeStored, type Storage } from "../ir/lower/storage.js";
 import type { Source } from "../ir/pipeline/nodes.js";
 import { BLOCK_ROWS, MAX_LANES } from "../runtime/contract/abi.js";
@@ -56,6 +57,13 @@ export class Block {
   /** The selected rows, for the runtime. Deferred predicates do not count. */
   get wanted(): Wanted {
     return this.selection ? [this.selection.rows, this.selection.count] : [0, this.rowCount];
+  }
+
+  /** Starts from the rows that passed the run-time filters. */
+  useRuntimeSelection(): void {
+    const read = (field: "selection" | "live" | "selectedCount"): Value =>
+      readField(this.frame.k, this.frame.context, "Context", field);
+    this.selection = { rows: read("selection"), live: read("live"), count: read("selectedCount") };
   }
 
   /** The row with this many selected rows before it. */

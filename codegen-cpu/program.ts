@@ -1,20 +1,21 @@
-import type { Expr } from "../ir/expr/node.js";
 import { ModuleBuilder } from "../ir/kernel/builder.js";
 import { instructionsOf, type KernelModule } from "../ir/kernel/nodes.js";
 import { verifyKernels } from "../ir/kernel/verify.js";
 import { runtime } from "../ir/lower/abi.js";
 import type { Pipeline, Program } from "../ir/pipeline/nodes.js";
-import { exprsOfSink, exprsOfStep } from "../ir/pipeline/traverse.js";
+import { exprsOfPipeline } from "../ir/pipeline/traverse.js";
 import type { Check } from "../ir/plan/nodes.js";
-import type { QuerySpec, StageSpec, TableSpec } from "../runtime/contract/manifest.js";
+import type { QuerySpec, StageSpec } from "../runtime/contract/manifest.js";
 import { Block } from "./block.js";
 import { Stage } from "./frame.js";
-import { collectSink } from "./sinks/collect.js";
+import { defineMatch } from "./join-condition.js";
+import { collectSink, forwardsOf } from "./sinks/collect.js";
 import { groupSink } from "./sinks/group.js";
 import { reduceSink } from "./sinks/reduce.js";
 import type { SinkCode } from "./sinks/sink.js";
 import { sortSink } from "./sinks/sort.js";
 import { windowSink } from "./sinks/window.js";
+import { SourceSpecs } from "./source-spec.js";
 import { runStep } from "./steps.js";
 import type { CpuTarget } from "./targets.js";
 
@@ -22,10 +23,6 @@ export interface GeneratedProgram {
   readonly kernels: KernelModule;
   /** The same for every target. */
   readonly spec: Omit<QuerySpec, "code">;
-}
-
-function exprsOf({ steps, sink }: Pipeline): Expr[] {
-  return [...steps.flatMap(exprsOfStep), ...exprsOfSink(sink)];
 }
 
 function sinkOf(stage: Stage, pipeline: Pipeline, isLast: boolean): SinkCode {
@@ -37,20 +34,27 @@ function sinkOf(stage: Stage, pipeline: Pipeline, isLast: boolean): SinkCode {
 }
 
 /** Generates the one function that takes a morsel through all of a pipeline, a block at a time. */
-function generatePipeline(stage: Stage, pipeline: Pipeline, isLast: boolean): Omit<StageSpec, "source"> {
+function generatePipeline(stage: Stage, pipeline: Pipeline, sources: SourceSpecs, isLast: boolean): StageSpec {
   const { source, steps } = pipeline;
+  const takesFilters = sources.takesFilters(pipeline);
   const sink = sinkOf(stage, pipeline, isLast);
-  stage.defineEntry("Consume", exprsOf(pipeline), (frame) => {
+  if (source.kind === "join") defineMatch(stage, source);
+  stage.defineEntry("Consume", exprsOfPipeline(pipeline), (frame) => {
     const { k } = frame;
     k.loop((blocks) => {
       const rowCount = k.call(runtime("nextBlock"), frame.context);
       blocks.breakIf(k.compare("eq", rowCount, 0));
       const block = new Block(frame, source, rowCount, blocks);
+      if (takesFilters) block.useRuntimeSelection();
       for (const step of steps) runStep(block, step);
       sink.consume(block);
     });
   });
   return {
+    source: sources.of(pipeline),
+    dropsRows: steps.some(({ kind }) => kind === "filter") || "limit" in sink.spec,
+    takesFilters,
+    forwards: isLast ? undefined : forwardsOf(pipeline),
     inputs: source.columns.map(({ type }) => type),
     outputs: pipeline.sink.outputs.map(({ column }) => column.type),
     sink: sink.spec,
@@ -61,25 +65,16 @@ function generatePipeline(stage: Stage, pipeline: Pipeline, isLast: boolean): Om
 export function generateProgram({ name, parameters, pipelines, result }: Program, target: CpuTarget): GeneratedProgram {
   const module = new ModuleBuilder();
   const checks: Check[] = [];
-  const tables: TableSpec[] = [];
-
-  function sourceSpec({ source }: Pipeline): StageSpec["source"] {
-    if (source.kind === "pipeline") return { stage: source.index };
-    const { name, columns } = source.table;
-    const reads = source.columns.map((column) => columns.findIndex((field) => field.name === column.name));
-    return { table: tables.push({ name, columns, reads }) - 1 };
-  }
-
-  const stages = pipelines.map((pipeline, index) => ({
-    source: sourceSpec(pipeline),
-    ...generatePipeline(new Stage(index, target, module, checks), pipeline, index === pipelines.length - 1),
-  }));
+  const sources = new SourceSpecs(pipelines);
+  const stages = pipelines.map((pipeline, index) =>
+    generatePipeline(new Stage(index, target, module, checks), pipeline, sources, index === pipelines.length - 1),
+  );
   const kernels = module.finish();
   verifyKernels(kernels);
   const spec = {
     name,
     parameters: parameters.map(({ name, type }) => ({ name, type })),
-    tables,
+    tables: sources.tables,
     stages,
     result,
     sites: checks.map(({ name, position }) => ({ name, position })),

@@ -1,22 +1,33 @@
 import { readColumn } from "../../ir/expr/build.js";
+import type { Column } from "../../ir/expr/node.js";
 import type { CollectSink, Pipeline } from "../../ir/pipeline/nodes.js";
 import type { Definition } from "../../ir/plan/nodes.js";
 import { emitRows } from "./emit.js";
 import { limitSpec, type SinkCode } from "./sink.js";
 
-export function collectSink({ source, steps }: Pipeline, { outputs, limit }: CollectSink, isResult: boolean): SinkCode {
+/** For each output, the input column that it equals row for row, or -1. */
+function aliasesOf({ source, steps }: Pipeline, { outputs }: CollectSink): number[] {
+  const keepsAllRows = source.kind !== "join" && steps.every(({ kind }) => kind !== "filter");
+  const isCopyOf = (input: Column, { column, value, valid }: Definition): boolean =>
+    input.type.kind === column.type.kind && value === readColumn(input) && valid === readColumn(input, "valid");
+  return outputs.map((output) => source.columns.findIndex((input) => keepsAllRows && isCopyOf(input, output)));
+}
+
+/** The input columns that a pipeline passes on, if that is all that it does. */
+export function forwardsOf(pipeline: Pipeline): number[] | undefined {
+  const { source, steps, sink } = pipeline;
+  if (sink.kind !== "collect" || source.kind === "join" || steps.length > 0 || sink.limit !== undefined)
+    return undefined;
+  const aliases = aliasesOf(pipeline, sink);
+  return aliases.includes(-1) ? undefined : aliases;
+}
+
+export function collectSink(pipeline: Pipeline, sink: CollectSink, isResult: boolean): SinkCode {
+  const { outputs, limit } = sink;
   // Only the caller's own buffers can be handed back to it.
-  const mayShare = isResult && source.kind === "table" && steps.every(({ kind }) => kind !== "filter");
-  const aliasOf = ({ column, value, valid }: Definition): number =>
-    source.columns.findIndex(
-      (input) =>
-        mayShare &&
-        input.type.kind === column.type.kind &&
-        value === readColumn(input) &&
-        valid === readColumn(input, "valid"),
-    );
+  const aliases = isResult && pipeline.source.kind === "table" ? aliasesOf(pipeline, sink) : [];
   return {
-    spec: { kind: "collect", aliases: outputs.map(aliasOf), ...limitSpec(limit) },
+    spec: { kind: "collect", aliases, ...limitSpec(limit) },
     consume(block) {
       block.settle();
       emitRows(

@@ -46,6 +46,10 @@ export interface Cutter {
   flowOf(plan: Plan): Flow;
   /** Ends a pipeline, and starts one that reads its outputs. */
   close(flow: Flow, sink: Sink): Flow;
+  /** Ends a pipeline by collecting these of its columns, and gives its index. */
+  collect(flow: Flow, columns: readonly Column[]): number;
+  /** Whether run-time filters are wanted. */
+  readonly optimize: boolean;
 }
 
 /** A `t.int` that is different for each row of the flow, and grows with their order. */

@@ -1,9 +1,12 @@
-import type { Plan, Project, Query } from "../plan/nodes.js";
 import { TRUE } from "../expr/build.js";
+import { newColumn, type Column } from "../expr/node.js";
+import type { Definition, Plan, Project, Query, Reuse } from "../plan/nodes.js";
 import { exprsOfDefinitions, mapCheck, mapDefinition } from "../plan/parts.js";
+import { schemaOf } from "../plan/traverse.js";
 import { inliner, positionOf, rowOf, start, withStep, type Cutter, type Flow } from "./flow.js";
 import type { Pipeline, Program, Sink } from "./nodes.js";
 import { lowerAggregate } from "./operators/aggregate.js";
+import { lowerJoin } from "./operators/join.js";
 import { lowerWindow } from "./operators/window.js";
 import { sortSink } from "./sort-records.js";
 
@@ -14,22 +17,59 @@ function project(flow: Flow, { keep, define }: Project, fuse: boolean): Flow {
   return fuse || defined.length === 0 ? next : withStep(next, { kind: "compute", values: exprsOfDefinitions(defined) });
 }
 
-/** Cuts a plan at the operators that must see all their input. With `fuse`, projections store nothing. */
-export function planToPipelines(query: Query, { fuse }: { fuse: boolean }): Program {
+/** Cuts a plan at the operators that must see all their input. With `fuse`, projections store nothing and joins filter scans. */
+export function planToPipelines(query: Query, { fuse: optimize }: { fuse: boolean }): Program {
   const pipelines: Pipeline[] = [];
-  const cutter: Cutter = { flowOf, close };
+  const cutter: Cutter = { flowOf, close, collect, optimize };
+  const shared = new Map<number, number>();
 
   function close({ source, steps }: Flow, sink: Sink): Flow {
-    pipelines.push({ source, steps, sink });
-    return start({ kind: "pipeline", index: pipelines.length - 1, columns: sink.outputs.map(({ column }) => column) });
+    const index = pipelines.push({ source, steps, sink }) - 1;
+    return start({ kind: "pipelines", indexes: [index], columns: sink.outputs.map(({ column }) => column) });
+  }
+
+  function collect(flow: Flow, columns: readonly Column[]): number {
+    const outputs = columns.map((column) => flow.row.get(column)!);
+    const last = pipelines.length - 1;
+    const readsLast =
+      flow.source.kind === "pipelines" &&
+      flow.source.indexes.join() === `${last}` &&
+      ![...shared.values()].includes(last);
+    const onlyRenames = exprsOfDefinitions(outputs).every(
+      (expr) => expr.args.length === 0 && expr !== positionOf(flow),
+    );
+    if (readsLast && onlyRenames && flow.steps.length === 0) {
+      // The breaker before can give these columns itself, which saves a copy.
+      const { sink, ...rest } = pipelines.pop()!;
+      const inline = inliner(sink.outputs.map((output, index) => ({ ...output, column: flow.source.columns[index]! })));
+      pipelines.push({ ...rest, sink: { ...sink, outputs: outputs.map((output) => mapDefinition(output, inline)) } });
+    } else {
+      close(flow, { kind: "collect", outputs });
+    }
+    return pipelines.length - 1;
+  }
+
+  function reuse({ index, copies }: Reuse): Flow {
+    const tree = query.shared![index]!;
+    if (!shared.has(index)) shared.set(index, collect(flowOf(tree), schemaOf(tree)));
+    const columns = schemaOf(tree).map(
+      (each) => copies.find(({ source }) => source === each)?.column ?? newColumn(each.name, each.type),
+    );
+    const flow = start({ kind: "pipelines", indexes: [shared.get(index)!], columns });
+    const reads = (source: Column): Definition => flow.row.get(columns[schemaOf(tree).indexOf(source)]!)!;
+    return { ...flow, row: rowOf(copies.map(({ column, source }) => ({ ...reads(source), column }))) };
   }
 
   function flowOf(plan: Plan): Flow {
     if (plan.kind === "scan") return start({ kind: "table", table: plan.table, columns: plan.columns });
     if (plan.kind === "aggregate") return lowerAggregate(cutter, plan);
     if (plan.kind === "window") return lowerWindow(cutter, plan);
-    if (plan.kind === "join" || plan.kind === "concat" || plan.kind === "reuse")
-      throw new Error(`${plan.kind} is not lowered yet`);
+    if (plan.kind === "join") return lowerJoin(cutter, plan);
+    if (plan.kind === "reuse") return reuse(plan);
+    if (plan.kind === "concat") {
+      const indexes = plan.parts.map(({ input, columns }) => collect(flowOf(input), columns));
+      return start({ kind: "pipelines", indexes, columns: plan.columns });
+    }
     const flow = flowOf(plan.input);
     switch (plan.kind) {
       case "filter":
@@ -39,9 +79,9 @@ export function planToPipelines(query: Query, { fuse }: { fuse: boolean }): Prog
         return withStep(flow, { kind: "guard", checks: plan.checks.map((check) => mapCheck(check, inline)) });
       }
       case "project":
-        return project(flow, plan, fuse);
+        return project(flow, plan, optimize);
       case "number": {
-        const skipsRows = flow.steps.some(({ kind }) => kind === "filter");
+        const skipsRows = flow.source.kind === "join" || flow.steps.some(({ kind }) => kind === "filter");
         const counted =
           plan.dense && skipsRows ? close(flow, { kind: "collect", outputs: [...flow.row.values()] }) : flow;
         return {
@@ -56,22 +96,10 @@ export function planToPipelines(query: Query, { fuse }: { fuse: boolean }): Prog
     }
   }
 
-  const flow = flowOf(query.plan);
-  const outputs = query.outputs.map(({ column }) => flow.row.get(column)!);
-  const onlyRenames =
-    flow.steps.length === 0 &&
-    exprsOfDefinitions(outputs).every((expr) => expr.args.length === 0 && expr !== positionOf(flow));
-  if (flow.source.kind === "pipeline" && onlyRenames) {
-    // The last breaker can give the result itself, which saves a copy.
-    const last = pipelines.pop()!;
-    const inline = inliner(last.sink.outputs);
-    pipelines.push({
-      ...last,
-      sink: { ...last.sink, outputs: outputs.map((output) => mapDefinition(output, inline)) },
-    });
-  } else {
-    close(flow, { kind: "collect", outputs });
-  }
+  collect(
+    flowOf(query.plan),
+    query.outputs.map(({ column }) => column),
+  );
   const result = query.outputs.map(({ name, column }) => ({ name, type: column.type }));
   return { name: query.name, parameters: query.parameters, pipelines, result };
 }

@@ -1,6 +1,6 @@
 import type { Field } from "../../runtime/contract/column-type.js";
 import type { Column, Expr, Parameter } from "../expr/node.js";
-import type { Check, Count, Definition, Table } from "../plan/nodes.js";
+import type { Check, Count, Definition, Join, Table } from "../plan/nodes.js";
 import type { AggregateSink } from "./sinks/aggregate.js";
 import type { SortSink } from "./sinks/sort.js";
 import type { WindowSink } from "./sinks/window.js";
@@ -11,10 +11,35 @@ interface Rows {
   readonly position: Column;
 }
 
+/** A column of a pipeline's source that can do without the rows whose value a side of a join lacks in a key. */
+export interface FilterTarget {
+  readonly key: number;
+  readonly column: Column;
+}
+
+export interface JoinSide {
+  /** The pipeline that gives its rows, and that one's outputs. */
+  readonly pipeline: number;
+  readonly columns: readonly Column[];
+  readonly keys: readonly Column[];
+  /** Whether a joined row has this side. Where it does not, the side's columns are arbitrary. */
+  readonly present: Column;
+  /** Where this side's keys can be sent. */
+  readonly filters: readonly FilterTarget[];
+}
+
+/** The rows of a join, whichever side the runtime builds. `columns` are those of both sides, then their `present`. */
+export interface JoinSource extends Rows, Pick<Join, "how" | "matchNulls" | "ordered" | "condition" | "checks"> {
+  readonly kind: "join";
+  readonly left: JoinSide;
+  readonly right: JoinSide;
+}
+
 export type Source =
   | (Rows & { readonly kind: "table"; readonly table: Table })
-  /** The output of an earlier pipeline, which has these columns in this order. */
-  | (Rows & { readonly kind: "pipeline"; readonly index: number });
+  /** The outputs of earlier pipelines, one after another. Each has columns of these kinds, in this order. */
+  | (Rows & { readonly kind: "pipelines"; readonly indexes: readonly number[] })
+  | JoinSource;
 
 /** Every expression of a step is in terms of the source's columns. */
 export type Step =

@@ -1,9 +1,10 @@
+import { TRUE } from "../expr/build.js";
 import { ExprPrinter, printName } from "../expr/print.js";
 import type { Print } from "../plan/operators/operator.js";
-import { printCheck, printDefinition } from "../plan/parts.js";
+import { printCheck, printColumns, printDefinition } from "../plan/parts.js";
 import { indent } from "../plan/print.js";
-import type { Pipeline, Program, Sink, Step } from "./nodes.js";
-import { checksOf, exprsOfSink, exprsOfStep, recordExprsOf, shapeOf } from "./traverse.js";
+import type { Pipeline, Program, Sink, Source, Step } from "./nodes.js";
+import { checksOf, exprsOfSink, exprsOfSource, exprsOfStep, recordExprsOf, shapeOf, upstreamsOf } from "./traverse.js";
 
 function printStep(print: Print, step: Step): string[] {
   if (step.kind === "filter") return [print(step.predicate)];
@@ -25,14 +26,32 @@ function printSink(printer: ExprPrinter, sink: Sink): string[] {
   return [heading, ...indent(intake), "output", ...indent(output)];
 }
 
+function printSource(printer: ExprPrinter, source: Source): string[] {
+  if (source.kind === "table") return [`table ${printName(source.table.name)}`];
+  const upstreams = `pipeline ${upstreamsOf(source).join(" and ")}`;
+  if (source.kind === "pipelines") return [upstreams];
+  const { how, left, right, condition, checks } = source;
+  return [
+    `${how} join of ${upstreams}`,
+    ...left.keys.map((key, index) => `on ${printer.column(key)} = ${printer.column(right.keys[index]!)}`),
+    ...printer.section(exprsOfSource(source), (print) => [
+      ...checks.map((check) => printCheck(print, check)),
+      ...(condition === TRUE ? [] : [`where ${print(condition)}`]),
+    ]),
+    ...[left, right].flatMap(({ keys, filters }) =>
+      filters.map(({ key, column }) => `${printer.column(keys[key]!)} may filter ${printer.column(column)}`),
+    ),
+  ];
+}
+
 function printPipeline(printer: ExprPrinter, { source, steps, sink }: Pipeline, index: number): string[] {
-  const origin = source.kind === "table" ? `table ${printName(source.table.name)}` : `pipeline ${source.index}`;
-  const heading = `pipeline ${index} from ${origin} [${source.columns.map((each) => printer.column(each)).join(", ")}]`;
+  const [origin, ...details] = printSource(printer, source);
+  const heading = `pipeline ${index} from ${origin} ${printColumns(printer, source.columns)}`;
   const body = steps.flatMap((step) => [
     step.kind,
     ...indent(printer.section(exprsOfStep(step), (print) => printStep(print, step))),
   ]);
-  return [heading, ...indent([...body, ...printSink(printer, sink)])];
+  return [heading, ...indent([...details, ...body, ...printSink(printer, sink)])];
 }
 
 export function printProgram({ pipelines }: Program): string {

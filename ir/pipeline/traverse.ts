@@ -1,7 +1,7 @@
 import type { Column, Expr } from "../expr/node.js";
 import type { Check } from "../plan/nodes.js";
 import { exprsOfChecks, exprsOfDefinitions, printDefinition, printLimit } from "../plan/parts.js";
-import type { Sink, Step } from "./nodes.js";
+import type { Pipeline, Sink, Source, Step } from "./nodes.js";
 import { aggregate } from "./sinks/aggregate.js";
 import type { SinkShape } from "./sinks/shape.js";
 import { sort } from "./sinks/sort.js";
@@ -49,4 +49,20 @@ export function checksOf(sink: Sink): readonly Check[] {
 /** What a sink that has records evaluates for each that it gives out. */
 export function recordExprsOf(sink: Sink): Expr[] {
   return [...exprsOfDefinitions(sink.outputs), ...exprsOfChecks(checksOf(sink))];
+}
+
+/** The pipelines that a source reads. */
+export function upstreamsOf(source: Source): readonly number[] {
+  if (source.kind === "join") return [source.left.pipeline, source.right.pipeline];
+  return source.kind === "pipelines" ? source.indexes : [];
+}
+
+/** What a source evaluates before a row counts as one of its own. */
+export function exprsOfSource(source: Source): Expr[] {
+  return source.kind === "join" ? [source.condition, ...exprsOfChecks(source.checks)] : [];
+}
+
+/** What a pipeline evaluates on the rows of its source. */
+export function exprsOfPipeline({ steps, sink }: Pipeline): Expr[] {
+  return [...steps.flatMap(exprsOfStep), ...exprsOfSink(sink)];
 }

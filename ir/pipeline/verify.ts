@@ -1,9 +1,10 @@
 import { formatType } from "../../runtime/contract/column-type.js";
+import type { Column } from "../expr/node.js";
 import { verifyCheck, verifyDefinition } from "../plan/parts.js";
 import { verifyExprs } from "../plan/verify.js";
 import { ensure } from "../verify.js";
 import type { Pipeline, Program, Sink } from "./nodes.js";
-import { exprsOfSink, exprsOfStep, fieldsOf, recordExprsOf, shapeOf } from "./traverse.js";
+import { exprsOfSink, exprsOfSource, exprsOfStep, fieldsOf, recordExprsOf, shapeOf, upstreamsOf } from "./traverse.js";
 
 function verifySink(where: string, sink: Sink): void {
   sink.outputs.forEach(verifyDefinition);
@@ -13,11 +14,17 @@ function verifySink(where: string, sink: Sink): void {
 
 function verifyPipeline({ source, steps, sink }: Pipeline, index: number, all: readonly Pipeline[]): void {
   const where = `pipeline ${index}`;
-  if (source.kind === "pipeline") {
-    const given = source.index < index ? all[source.index]!.sink.outputs.map(({ column }) => column.id) : undefined;
-    ensure(given?.join() === source.columns.map(({ id }) => id).join(), `${where} reads what no earlier one gives`);
-  }
-  verifyExprs(where, [...steps.flatMap(exprsOfStep), ...exprsOfSink(sink)], [...source.columns, source.position]);
+  const kindsOf = (columns: readonly Column[]): string => columns.map(({ type }) => type.kind).join();
+  upstreamsOf(source).forEach((upstream, side) => {
+    const given = upstream < index ? kindsOf(all[upstream]!.sink.outputs.map(({ column }) => column)) : undefined;
+    const { columns } = source.kind === "join" ? [source.left, source.right][side]! : source;
+    ensure(given === kindsOf(columns), `${where} reads what no earlier one gives`);
+  });
+  verifyExprs(
+    where,
+    [...exprsOfSource(source), ...steps.flatMap(exprsOfStep), ...exprsOfSink(sink)],
+    [...source.columns, source.position],
+  );
   for (const step of steps) {
     if (step.kind === "filter") ensure(step.predicate.type === "bool", `${where} filters by no boolean`);
     if (step.kind === "guard") step.checks.forEach(verifyCheck);

@@ -45,6 +45,10 @@ export const STRUCTS = {
     cancelled: "const void*",
     /** The position in the stage's input of the block's first row. */
     firstRow: "int64_t",
+    /** If the stage takes run-time filters: the rows that passed them, as a list and as a byte for each row. */
+    selection: "int32_t*",
+    live: "uint8_t*",
+    selectedCount: "int64_t",
     /** The sink's partial state: a record, a `GroupTable` or a `SortState`. */
     state: "void*",
     /** Where that state keeps its strings. Only the runtime looks inside. */
@@ -130,6 +134,8 @@ export const GENERATED_FUNCTIONS = {
   Merge: { result: "void", parameters: [CONTEXT, "const uint8_t* const* records", "int64_t count"] },
   /** Emits at most a block of records as rows. */
   Output: { result: "void", parameters: [CONTEXT, "const uint8_t* const* records", "int64_t count"] },
+  /** Evaluates a join's condition on the current block, which holds pairs of rows with equal keys. */
+  Match: { result: "void", parameters: [CONTEXT, "int64_t count", "uint8_t* results"] },
   StringTest: { result: "void", parameters: [CONTEXT, "const void* strings", ...SELECTED, "uint8_t* results"] },
 } as const satisfies Record<string, CFunction>;
 

@@ -61,9 +61,39 @@ export type SinkSpec =
       readonly settings: readonly number[];
     } & RecordSpec);
 
+/** A column of a stage's input that can do without the rows whose value is not among a join key's. */
+export interface FilterTarget {
+  /** Which of the join's keys. */
+  readonly key: number;
+  readonly stage: number;
+  readonly column: number;
+}
+
+/** Columns are indexes into the outputs of the side's stage. */
+export interface JoinSideSpec {
+  readonly keys: readonly number[];
+  readonly reads: readonly number[];
+  /** Where this side's keys can be sent. */
+  readonly filters: readonly FilterTarget[];
+}
+
+/** The stage's inputs are the left columns, the right ones, and for each side whether it has a row. */
+export interface JoinSpec {
+  readonly how: "inner" | "left" | "full" | "semi" | "anti" | "mark";
+  readonly left: JoinSideSpec;
+  readonly right: JoinSideSpec;
+  readonly matchNulls: boolean;
+  readonly ordered: boolean;
+}
+
 /** A pipeline as the runtime sees it. */
 export interface StageSpec {
-  readonly source: { readonly table: number } | { readonly stage: number };
+  /** Several stages are read one after another, unless they are the sides of a join. */
+  readonly source: { readonly table: number } | { readonly stages: readonly number[]; readonly join?: JoinSpec };
+  readonly dropsRows: boolean;
+  readonly takesFilters: boolean;
+  /** Set if it only passes on these of its input columns, so that it need not run. */
+  readonly forwards?: readonly number[] | undefined;
   readonly inputs: readonly ColumnType[];
   readonly outputs: readonly ColumnType[];
   readonly sink: SinkSpec;

@@ -20,6 +20,12 @@ export interface NativeFailure {
   readonly message: readonly (string | number)[];
 }
 
+export interface TableFacts {
+  readonly rows: number;
+  /** Its batches are kept until the run is closed, so later stages may point into them. */
+  readonly lasts: boolean;
+}
+
 /** The native half of an artifact. */
 export interface Addon {
   /** How many of `INSTRUCTION_SETS`, from the first on, this CPU runs. */
@@ -35,6 +41,7 @@ export interface Addon {
     memoryLimit: number | undefined,
     streaming: boolean,
     limits: readonly (number | undefined)[],
+    tables: readonly (TableFacts | undefined)[],
   ): NativeRun;
   /** The batches must stay alive until the stage asks for more or the run is closed. */
   push(

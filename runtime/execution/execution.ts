@@ -1,14 +1,14 @@
 import { RUN_DONE, RUN_FAILED } from "../contract/abi.js";
 import type { Batch } from "../contract/buffers.js";
-import type { QuerySpec, StageSpec, TableSpec } from "../contract/manifest.js";
-import { FuseqError, InputError, ParameterError, QueryError } from "../errors.js";
+import type { QuerySpec, StageSpec } from "../contract/manifest.js";
+import { FuseqError, ParameterError, QueryError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
-import { openInput, type Delivery } from "../sources/index.js";
-import { describeValue, listNames } from "../values/describe.js";
+import type { Delivery } from "../sources/index.js";
 import { ownOrClassProperty } from "../values/write.js";
-import type { Addon, NativeRun } from "./addon.js";
+import type { Addon, NativeRun, TableFacts } from "./addon.js";
 import { Feed } from "./feed.js";
 import { importBatch } from "./import-batch.js";
+import { factsOf, inputOf, Inputs } from "./inputs.js";
 import type { Machine } from "./machine.js";
 import { checkOptions, DEFAULT_THREADS, type GivenOptions } from "./options.js";
 import { isTurnOver } from "./turns.js";
@@ -28,19 +28,13 @@ function limitOf({ sink }: StageSpec, query: QuerySpec, params: unknown): number
   return count;
 }
 
-function inputOf(inputs: unknown, { name }: TableSpec): unknown {
-  const isRecord = typeof inputs === "object" && inputs !== null && !(Symbol.iterator in inputs);
-  const input = isRecord ? ownOrClassProperty(inputs, name) : undefined;
-  if (input !== undefined) return input;
-  const found = isRecord ? `There are ${listNames(Object.keys(inputs)) || "none"}.` : `Got ${describeValue(inputs)}.`;
-  throw new InputError(`no input has this name. Pass { ${JSON.stringify(name)}: data }. ${found}`, { table: name });
-}
-
 /** One run of a query. Call `next` one at a time until it gives nothing, and `close` in every case. */
 export class Execution {
   private readonly addon: Addon;
   private readonly run: NativeRun;
   private readonly feeds: (Feed | undefined)[] = [];
+  private readonly inputs: Inputs;
+  private readonly facts: readonly (TableFacts | undefined)[];
   private readonly inlineRows: number;
   private pause: number | undefined;
   private isOnPool = false;
@@ -49,7 +43,7 @@ export class Execution {
   constructor(
     machine: Machine,
     private readonly query: QuerySpec,
-    private readonly inputs: unknown,
+    inputs: unknown,
     private readonly options: GivenOptions = {},
     streaming: boolean,
   ) {
@@ -57,7 +51,10 @@ export class Execution {
     const { params, threads = DEFAULT_THREADS, signal, memoryLimit, tuning } = options;
     if (signal?.aborted) throw signal.reason;
     const parameters = encodeParameters(query.parameters, params);
-    for (const table of query.tables) inputOf(inputs, table);
+    this.facts = query.stages.map(({ source }) =>
+      "table" in source ? factsOf(inputOf(inputs, query.tables[source.table]!)) : undefined,
+    );
+    this.inputs = new Inputs(inputs, query.tables, signal as AbortSignal | undefined);
     this.addon = machine.addon;
     this.inlineRows = query.loops || tuning?.morselRows ? 0 : INLINE_ROWS;
     this.run = this.addon.open(
@@ -68,6 +65,7 @@ export class Execution {
       memoryLimit === Infinity ? undefined : memoryLimit,
       streaming,
       query.stages.map((stage) => limitOf(stage, query, params)),
+      this.facts,
     );
     signal?.addEventListener("abort", this.abort);
   }
@@ -130,8 +128,7 @@ export class Execution {
 
   private feedOf(stage: number): Feed {
     const table = this.query.tables[(this.query.stages[stage]!.source as { table: number }).table]!;
-    const signal = this.options.signal as AbortSignal | undefined;
-    return (this.feeds[stage] ??= new Feed(table, openInput(inputOf(this.inputs, table), table, signal)));
+    return (this.feeds[stage] ??= new Feed(table, this.inputs.open(table), !!this.facts[stage]?.lasts));
   }
 
   private failure(): Error {

@@ -7,7 +7,7 @@ import type { NativeFailure } from "./addon.js";
 
 /** A table's way into a stage. It keeps the batches that native code is reading alive. */
 export class Feed {
-  private held: readonly InputBatch[] = [];
+  private readonly held: InputBatch[] = [];
   private firstHeld = 0;
   /** Each column's latest, which native code has decoded. */
   private readonly dictionaries: ColumnBuffers["dictionary"][] = [];
@@ -15,12 +15,13 @@ export class Feed {
   constructor(
     private readonly table: TableSpec,
     readonly source: BatchSource,
+    private readonly keepsAll: boolean,
   ) {}
 
   /** Holds batches, and lists them in the form that native code reads fastest: it is slow to read objects. */
   flatten(batches: readonly InputBatch[]): [Float64Array, ArrayBufferView[]] {
-    this.firstHeld += this.held.length;
-    this.held = batches;
+    if (!this.keepsAll) this.firstHeld += this.held.splice(0).length;
+    this.held.push(...batches);
     const numbers: number[] = [];
     const buffers: ArrayBufferView[] = [];
 

@@ -27,24 +27,18 @@ std::string decimal(__int128_t value) {
 int64_t fq_nextBlock(Context* context) { return workerOf(context).nextBlock(); }
 
 const void* fq_loadValues(Context* context, int64_t column, const int32_t* selection, int64_t count) {
-  return workerOf(context).withReader(column, [&](ColumnReader& reader) { return reader.values({selection, count}); });
+  return workerOf(context).source().values(column, {selection, count});
 }
 
-const uint8_t* fq_loadValidity(Context* context, int64_t column) {
-  return workerOf(context).withReader(column, [](ColumnReader& reader) { return reader.validity(); });
-}
+const uint8_t* fq_loadValidity(Context* context, int64_t column) { return workerOf(context).source().validity(column); }
 
 const uint64_t* fq_loadKeyWords(Context* context, int64_t column, const int32_t* selection, int64_t count) {
-  return workerOf(context).withReader(column, [&](ColumnReader& reader) {
-    return reader.keyWords({selection, count});
-  });
+  return workerOf(context).source().keyWords(column, {selection, count});
 }
 
 void fq_testStrings(Context* context, int64_t column, const int32_t* selection, int64_t count, StringTest test,
                     uint8_t* results) {
-  workerOf(context).withReader(column, [&](ColumnReader& reader) {
-    reader.test(context, test, {selection, count}, results);
-  });
+  workerOf(context).source().test(column, test, {selection, count}, results);
 }
 
 void fq_emit(Context* context, const int32_t* selection, int64_t count, const void* const* arrays) {

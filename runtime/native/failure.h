@@ -10,6 +10,13 @@ namespace fuseq {
 // A piece of a lambda's message. JavaScript prints the floats, so that they read as they do there.
 using MessagePart = std::variant<std::string, double>;
 
+// Where in a query's inputs a column is from, for errors.
+struct Origin {
+  int64_t stage = -1;
+  int64_t batch = -1;
+  int64_t column = -1;
+};
+
 // Why a query ended early. It is thrown, also through generated code.
 struct Failure {
   enum class Kind { input, lambda, memoryLimit, outOfMemory, cancelled, internal };
@@ -17,9 +24,7 @@ struct Failure {
   Kind kind;
   std::string cause{};
   int64_t row = -1;
-  int64_t column = -1;
-  int64_t batch = -1;
-  int64_t stage = -1;
+  Origin origin{};
   int64_t site = -1;
   std::vector<MessagePart> message{};
 };

@@ -17,10 +17,39 @@ struct SortKey {
   bool descending;
 };
 
+enum class JoinKind { inner, left, full, semi, anti, mark };
+
+// A column of another stage, from which rows can be dropped unless a side of a join has their key.
+struct FilterTarget {
+  size_t key;
+  size_t stage;
+  size_t column;
+};
+
+struct JoinSide {
+  std::vector<size_t> keys;
+  // The columns that generated code reads.
+  std::vector<size_t> reads;
+  std::vector<FilterTarget> filters;
+};
+
+struct JoinPlan {
+  JoinKind kind;
+  JoinSide sides[2];
+  bool matchNulls;
+  bool ordered;
+  // Null if equal keys are all that it takes.
+  Match match;
+};
+
 // A pipeline's generated functions, and what the runtime must know of it: see StageSpec in the contract.
 struct StagePlan {
-  // The stage that feeds this one, unless a table does.
-  std::optional<size_t> upstream;
+  // The stages that feed this one in turn, or the two sides of its join, or none if a table does.
+  std::vector<size_t> upstreams;
+  std::optional<JoinPlan> join;
+  bool dropsRows;
+  bool takesFilters;
+  std::optional<std::vector<size_t>> forwards;
   std::vector<ColumnType> inputs;
   std::vector<ColumnType> outputs;
   size_t scratchBytes;

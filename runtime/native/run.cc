@@ -8,8 +8,9 @@ Run::Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptio
   for (const StagePlan& stage : plan_->stages) {
     int64_t limit = options.limits.at(stages_.size());
     bool paced = streaming_ || &stage != &plan_->stages.back() || limit != INT64_MAX;
-    stages_.emplace_back(
-        StageSetup{{budget_, stage, options.threads, limit, options.morselRows}, parameters_.data(), paced});
+    stages_.emplace_back(StageOptions{budget_, stage, options.threads, limit, options.morselRows, parameters_.data(),
+                                      paced, options.tables.at(stages_.size())},
+                         stages_);
   }
 }
 
@@ -65,31 +66,26 @@ void Run::waitUntilPaused() {
   paused_.wait(lock, [this] { return !onPool_; });
 }
 
-std::optional<Pause> Run::beginWave() {
+std::optional<Pause> Run::beginWave() try {
   if (cancelled_) failure_ = Failure{.kind = Failure::Kind::cancelled};
   if (failure_) return RUN_FAILED;
-  if (streaming_ && !lastStage().output.empty()) return RUN_HAS_OUTPUT;
-  return pull(stages_.size() - 1);
-}
-
-// Begins the next wave that brings a stage closer to its end. RUN_DONE says that the stage is there.
-std::optional<Pause> Run::pull(size_t index) {
-  Stage& stage = stages_[index];
-  while (stage.needsInput()) {
-    if (!stage.plan().upstream) return index;
-    Stage& upstream = stages_[*stage.plan().upstream];
-    if (upstream.output.empty()) {
-      auto pause = pull(*stage.plan().upstream);
-      if (pause != RUN_DONE) return pause;
-      stage.endInput();
-    }
-    for (const BatchPtr& batch : std::exchange(upstream.output, {})) stage.addInput(batch);
+  while (!streaming_ || lastStage().output.empty()) {
+    if (lastStage().isFinished()) return RUN_DONE;
+    // Each stage names the one that it waits for, down to one that can get on.
+    Demand demand = {.stage = &lastStage()};
+    do {
+      current_ = demand.stage;
+      demand = current_->step();
+    } while (demand.stage);
+    if (demand.needsTable) return current_->index;
+    if (!demand.wave) continue;
+    wave_ = *demand.wave;
+    return std::nullopt;
   }
-  auto wave = stage.isFinished() ? std::nullopt : stage.beginWave();
-  if (!wave) return RUN_DONE;
-  current_ = index;
-  wave_ = *wave;
-  return std::nullopt;
+  return RUN_HAS_OUTPUT;
+} catch (...) {
+  failure_ = currentFailure();
+  return RUN_FAILED;
 }
 
 // Of several failures, the one in the first rows is kept, so that it does not depend on the threads.
@@ -100,13 +96,12 @@ void Run::runTask(size_t task, size_t slot) noexcept {
     slots_[slot].task = task;
   }
   try {
-    stages_[current_].runTask(task, slot, slots_[slot].stop);
+    current_->runTask(task, slot, slots_[slot].stop);
   } catch (...) {
     std::lock_guard lock(mutex_);
     if (task > failedTask_) return;
     failedTask_ = task;
     failure_ = currentFailure();
-    failure_->stage = current_;
     for (Slot& other : slots_) {
       if (other.task > task) other.stop = true;
     }
@@ -115,7 +110,7 @@ void Run::runTask(size_t task, size_t slot) noexcept {
 
 void Run::endWave() {
   if (cancelled_) return;
-  Stage& stage = stages_[current_];
+  Stage& stage = *current_;
   stage.endWave(std::min(wave_.tasks, failedTask_));
   if (!failure_ || !stage.isFinished()) return;
   // The rows before the failure were enough for a limit, so one thread would never have reached it.

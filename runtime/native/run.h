@@ -16,6 +16,8 @@ struct RunOptions {
   bool streaming;
   // The most rows that each stage gives.
   std::vector<int64_t> limits;
+  // For each stage, though only those that read a table have any.
+  std::vector<TableFacts> tables;
 };
 
 // Why a run has paused: one of the RUN_ values of the ABI, or the index of a stage that needs batches.
@@ -47,7 +49,6 @@ class Run final : private Job {
 
   void bindParameters(Bytes parameters);
   std::optional<Pause> beginWave();
-  std::optional<Pause> pull(size_t index);
   void endWave();
   void runTask(size_t task, size_t slot) noexcept override;
   void complete() noexcept override;
@@ -58,7 +59,7 @@ class Run final : private Job {
   std::vector<uint8_t> parameters_;
   std::vector<Slot> slots_;
   std::deque<Stage> stages_;
-  size_t current_ = 0;
+  Stage* current_ = nullptr;
   Wave wave_{};
   std::function<void(Pause)> onPause_;
 

@@ -8,6 +8,7 @@ namespace fuseq {
 namespace {
 
 constexpr size_t kPacedTasksPerThread = 4;
+constexpr int64_t kFewestSplitRows = 8 * BLOCK_ROWS;
 
 std::unique_ptr<Sink> makeSink(const SinkSetup& setup) {
   switch (setup.plan.sink) {
@@ -23,6 +24,7 @@ std::unique_ptr<Sink> makeSink(const SinkSetup& setup) {
 int64_t workOf(const Morsel& morsel) {
   constexpr int64_t kBytesPerRow = 32;
   int64_t work = morsel.rows;
+  if (!morsel.batch) return work;
   for (const Column& column : morsel.batch->columns) {
     if (column.dictionary) work += column.dictionary->size();
     if (column.layout == Layout::utf8) {
@@ -38,70 +40,148 @@ int64_t workOf(const Morsel& morsel) {
 
 }  // namespace
 
-Stage::Stage(const StageSetup& setup)
-    : setup_(setup), sink_(makeSink(setup)), workers_(setup.threads), rowsWanted_(setup.limit) {
-  if (rowsWanted_ == 0) finish();
-}
-
-void Stage::addInput(const BatchPtr& batch) {
-  if (finished_ || batch->rows == 0) return;
-  // Even pieces, of whole blocks where they are large enough.
-  int64_t pieces = (batch->rows + setup_.taskRows - 1) / setup_.taskRows;
-  int64_t size = (batch->rows + pieces - 1) / pieces;
-  size = std::min((size + BLOCK_ROWS - 1) / BLOCK_ROWS * BLOCK_ROWS, setup_.taskRows);
-  for (int64_t start = 0; start < batch->rows; start += size) {
-    morsels_.push_back({batch, start, std::min(size, batch->rows - start), rowsIn_ + start});
+Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
+    : index(stages.size()), options_(options), workers_(options.threads) {
+  sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows});
+  for (size_t upstream : plan().upstreams) {
+    stages[upstream].readers_.push_back(&inboxes.emplace_back(Inbox{stages[upstream]}));
+    tableRows_ = std::min(tableRows_ + stages[upstream].tableRows_, kUnknownRows);
   }
-  rowsIn_ += batch->rows;
-}
-
-std::optional<Wave> Stage::beginWave() {
-  size_t paced = setup_.paced ? kPacedTasksPerThread * setup_.threads : SIZE_MAX;
-  Wave wave{};
-  if (!morsels_.empty()) {
-    wave.tasks = sink_ ? morsels_.size() : std::min(morsels_.size(), paced);
-    for (size_t task = 0; task < wave.tasks; task++) wave.work += workOf(morsels_[task]);
+  if (inboxes.empty()) {
+    expectedRows = tableRows_ = options.table.rows;
   } else {
-    while (!phase_ || phaseTasksDone_ == phase_->tasks) {
-      phase_ = sink_ ? sink_->nextPhase() : std::nullopt;
-      phaseTasksDone_ = 0;
-      if (phase_) continue;
-      finish();
-      return std::nullopt;
-    }
-    wave = {std::min(phase_->tasks - phaseTasksDone_, phase_->emits ? paced : SIZE_MAX), phase_->work};
+    supply_ = plan().join ? makeJoinSupply(*this, stages) : makeConcatSupply(*this);
   }
+  if (options.limit == 0) finish();
+}
+
+int64_t Stage::smallestFiltered() const {
+  int64_t smallest = plan().dropsRows || !filters_.empty() ? tableRows_ : INT64_MAX;
+  // The search ends at a stage that several read, or it could take exponential time.
+  for (const Inbox& inbox : inboxes) {
+    const Stage& from = inbox.from;
+    smallest = std::min(smallest, from.readers_.size() > 1 ? from.tableRows_ : from.smallestFiltered());
+  }
+  return smallest;
+}
+
+int64_t Stage::expectedOutput() const {
+  if (finished_) return rowsOut_;
+  if (sink_) return std::max(phase_ ? phase_->work : 0, rowsOut_);
+  if (expectedRows >= kUnknownRows || rowsDone_ == 0) return expectedRows;
+  return std::min<double>(static_cast<double>(rowsOut_) / rowsDone_ * std::max(expectedRows, rowsIn_), kUnknownRows);
+}
+
+void Stage::addTableBatch(const BatchPtr& batch) {
+  batch->lasts = options_.table.lasts;
+  addBatch(batch);
+}
+
+void Stage::addBatch(const BatchPtr& batch) {
+  if (!plan().forwards || !batch->lasts || !filters_.empty() || !morsels_.empty()) return addRows(batch, batch->rows);
+  auto view = std::make_shared<Batch>();
+  view->rows = batch->rows;
+  view->owner = batch;
+  for (size_t column : *plan().forwards) view->columns.push_back(batch->columns[column]);
+  rowsIn_ += batch->rows;
+  rowsDone_ += batch->rows;
+  publish(std::move(view));
+}
+
+void Stage::addRows(const BatchPtr& batch, int64_t rows) {
+  if (!finished_) splitInto(morsels_, {batch, 0, rows, rowsIn_}, options_.taskRows);
+  rowsIn_ += rows;
+}
+
+// While few of its rows come out, a stage can run further ahead without holding more.
+size_t Stage::pace() const {
+  if (!options_.paced) return SIZE_MAX;
+  bool givesFew = !readers_.empty() && options_.limit == INT64_MAX && 4 * rowsOut_ < rowsDone_;
+  return kPacedTasksPerThread * options_.threads * (givesFew ? 4 : 1);
+}
+
+Demand Stage::step() {
+  if (phase_ && phaseTasksDone_ < phase_->tasks) {
+    results_.assign(std::min(phase_->tasks - phaseTasksDone_, phase_->emits ? pace() : SIZE_MAX), {});
+    return {.wave = Wave{results_.size(), phase_->work}};
+  }
+  phase_.reset();
+  phaseTasksDone_ = 0;
+  if (!morsels_.empty()) return {.wave = waveOfMorsels()};
+  if (!inputEnded_) {
+    if (!supply_) return {.needsTable = true};
+    Need need = supply_->refill();
+    phase_ = std::move(need.phase);
+    return {need.stage};
+  }
+  if (sink_) phase_ = sink_->nextPhase();
+  if (!phase_) finish();
+  return {};
+}
+
+Wave Stage::waveOfMorsels() {
+  int64_t fanOut = supply_ ? supply_->fanOut() : 1;
+  // A few large morsels would leave threads idle.
+  size_t enough = kPacedTasksPerThread * options_.threads;
+  if (options_.threads > 1 && morsels_.size() < enough) {
+    int64_t rows = 0;
+    for (const Morsel& morsel : morsels_) rows += morsel.rows;
+    int64_t size = std::max<int64_t>(rows / enough, fanOut > 1 ? BLOCK_ROWS : kFewestSplitRows);
+    for (Morsel& morsel : std::exchange(morsels_, {})) {
+      if (morsel.unfinished || morsel.rows < 2 * size) {
+        morsels_.push_back(std::move(morsel));
+      } else {
+        splitInto(morsels_, morsel, size + BLOCK_ROWS);
+      }
+    }
+  }
+  Wave wave = {sink_ ? morsels_.size() : std::min(morsels_.size(), pace()), 0};
+  for (size_t task = 0; task < wave.tasks; task++) wave.work += workOf(morsels_[task]);
+  wave.work = std::min<double>(static_cast<double>(wave.work) * fanOut, kUnknownRows);
   results_.assign(wave.tasks, {});
   return wave;
 }
 
 void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
   auto& worker = workers_[slot];
-  if (!worker) worker = std::make_unique<Worker>(setup_.budget, setup_.plan, slot, setup_.parameters, stop);
+  if (!worker) worker = std::make_unique<Worker>(options_.budget, plan(), slot, options_.parameters, stop);
   if (phase_) {
     phase_->run(*worker, phaseTasksDone_ + task);
   } else {
+    if (!worker->blocks && supply_) worker->blocks = supply_->makeSource(*worker);
+    if (!worker->blocks) worker->blocks = std::make_unique<ScanSource>(options_.budget, plan(), *worker, filters_);
     if (sink_) sink_->attach(*worker);
-    worker->consume(morsels_[task], rowsWanted_);
+    worker->consume(morsels_[task], options_.limit - rowsOut_, options_.taskRows);
   }
   results_[task] = worker->output.finish();
 }
 
 void Stage::endWave(size_t tasks) {
   for (size_t task = 0; task < tasks; task++) {
-    for (BatchPtr& batch : results_[task]) {
-      batch->rows = std::min(batch->rows, rowsWanted_);
-      rowsWanted_ -= batch->rows;
-      if (batch->rows > 0) output.push_back(std::move(batch));
-    }
+    for (BatchPtr& batch : results_[task]) publish(std::move(batch));
   }
+  results_.clear();
   if (phase_) {
     phaseTasksDone_ += tasks;
   } else {
-    morsels_.erase(morsels_.begin(), morsels_.begin() + tasks);
+    auto isDone = [](const Morsel& morsel) { return !morsel.unfinished; };
+    auto end = morsels_.begin() + tasks;
+    for (auto morsel = morsels_.begin(); morsel != end; ++morsel) rowsDone_ += isDone(*morsel) ? morsel->rows : 0;
+    morsels_.erase(std::remove_if(morsels_.begin(), end, isDone), end);
   }
-  results_.clear();
-  if (rowsWanted_ == 0) finish();
+  if (rowsOut_ == options_.limit) finish();
+}
+
+void Stage::publish(BatchPtr batch) {
+  batch->rows = std::min(batch->rows, options_.limit - rowsOut_);
+  if (batch->rows == 0) return;
+  rowsOut_ += batch->rows;
+  if (readers_.empty()) output.push_back(batch);
+  for (Inbox* reader : readers_) {
+    if (!reader->isOpen) continue;
+    reader->batches.push_back(batch);
+    reader->rows += batch->rows;
+  }
 }
 
 void Stage::finish() {
@@ -110,6 +190,11 @@ void Stage::finish() {
   morsels_.clear();
   workers_.clear();
   sink_.reset();
+  supply_.reset();
+  for (Inbox& inbox : inboxes) {
+    inbox.isOpen = false;
+    inbox.batches.clear();
+  }
 }
 
 }  // namespace fuseq

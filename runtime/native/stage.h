@@ -1,8 +1,8 @@
 #pragma once
 
-#include <deque>
-
+#include "scan_source.h"
 #include "sinks/sink.h"
+#include "supply.h"
 
 namespace fuseq {
 
@@ -13,42 +13,84 @@ struct Wave {
   int64_t work;
 };
 
-struct StageSetup : SinkSetup {
+// What must happen before a stage can get further. If nothing is set, it just did, and is asked again.
+struct Demand {
+  Stage* stage = nullptr;
+  bool needsTable = false;
+  std::optional<Wave> wave{};
+};
+
+struct TableFacts {
+  int64_t rows = kUnknownRows;
+  // Its batches stay alive until the run ends.
+  bool lasts = false;
+};
+
+struct StageOptions {
+  Budget& budget;
+  const StagePlan& plan;
+  size_t threads;
+  int64_t limit;
+  int64_t taskRows;
   const uint8_t* parameters;
   // Something may want the first rows before the rest are made.
   bool paced;
+  TableFacts table;
 };
 
-// One pipeline of one run: its waiting input, its sink, and its output in order. Only `runTask` is
-// called by several threads at once.
+// One pipeline of one run: its waiting input, its sink, and where its output goes, in order. Only
+// `runTask` is called by several threads at once.
 class Stage {
  public:
-  explicit Stage(const StageSetup& setup);
+  // `stages` has those that come before it.
+  Stage(const StageOptions& options, std::deque<Stage>& stages);
 
-  const StagePlan& plan() const { return setup_.plan; }
+  const size_t index;
+  std::deque<Inbox> inboxes;
+  // The result, if no other stage reads this one.
+  std::deque<BatchPtr> output;
+  // A guess at all the rows that it will read.
+  int64_t expectedRows = 0;
+
+  const StageOptions& options() const { return options_; }
+  const StagePlan& plan() const { return options_.plan; }
   bool isFinished() const { return finished_; }
-  bool needsInput() const { return !finished_ && !inputEnded_ && morsels_.empty(); }
 
-  void addInput(const BatchPtr& batch);
+  // The rows of all the tables under it.
+  int64_t tableRows() const { return tableRows_; }
+  // The least `tableRows` of a stage, here or under it, that drops rows. INT64_MAX if none does.
+  int64_t smallestFiltered() const;
+  // A guess at all the rows that it will give, from how it has gone so far.
+  int64_t expectedOutput() const;
+
+  void addTableBatch(const BatchPtr& batch);
+  void addBatch(const BatchPtr& batch);
+  void addRows(const BatchPtr& batch, int64_t rows);
   void endInput() { inputEnded_ = true; }
+  void addFilter(ColumnFilter filter) { filters_.push_back(std::move(filter)); }
 
-  // Nothing, if the stage has just finished.
-  std::optional<Wave> beginWave();
+  Demand step();
   void runTask(size_t task, size_t slot, const std::atomic<bool>& stop);
   // Takes the output of the first `tasks` tasks.
   void endWave(size_t tasks);
 
-  std::deque<BatchPtr> output;
-
  private:
+  Wave waveOfMorsels();
+  size_t pace() const;
+  void publish(BatchPtr batch);
   void finish();
 
-  const StageSetup setup_;
+  const StageOptions options_;
+  int64_t tableRows_ = 0;
+  std::vector<Inbox*> readers_;
+  std::vector<ColumnFilter> filters_;
+  std::unique_ptr<Supply> supply_;
   std::unique_ptr<Sink> sink_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::deque<Morsel> morsels_;
   int64_t rowsIn_ = 0;
-  int64_t rowsWanted_;
+  int64_t rowsDone_ = 0;
+  int64_t rowsOut_ = 0;
   bool inputEnded_ = false;
   bool finished_ = false;
   std::optional<Phase> phase_;

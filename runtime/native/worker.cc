@@ -15,37 +15,33 @@ Worker::Worker(Budget& budget, const StagePlan& plan, size_t slot, const uint8_t
   this->parameters = parameters;
   scratch = scratch_.data() + -reinterpret_cast<uintptr_t>(scratch_.data()) % 64;
   cancelled = &stop;
-  readers_.reserve(plan.inputs.size());
-  for (ColumnType type : plan.inputs) readers_.emplace_back(budget, type);
 }
 
 void Worker::checkStop() const {
   if (stop_.load(std::memory_order_relaxed)) throw Failure{.kind = Failure::Kind::cancelled};
 }
 
-void Worker::consume(const Morsel& morsel, int64_t enoughRows) {
-  morsel_ = &morsel;
+void Worker::consume(Morsel& morsel, int64_t enoughRows, int64_t plentyRows) {
   enoughRows_ = enoughRows;
-  rowsSeen_ = 0;
+  plentyRows_ = plentyRows;
   rowsInTask_ = morsel.rows;
-  for (size_t i = 0; i < readers_.size(); i++) readers_[i].open(morsel.batch->columns[i]);
-  output.borrowFrom(*morsel.batch, morsel.start, plan_.aliases);
+  if (!plan_.join) output.borrowFrom(*morsel.batch, morsel.start, plan_.aliases);
+  blocks->open(morsel);
   plan_.consume(this);
 }
 
 int64_t Worker::nextBlock() {
   checkStop();
-  if (output.rowsSoFar() >= enoughRows_) return 0;
-  int64_t count = std::min(BLOCK_ROWS, rowsInTask_ - rowsSeen_);
-  for (ColumnReader& reader : readers_) reader.seek(morsel_->start + rowsSeen_, count);
-  firstRow = morsel_->position + rowsSeen_;
-  rowsSeen_ += count;
-  return count;
+  if (output.rowsSoFar() >= enoughRows_ || (output.rowsSoFar() >= plentyRows_ && blocks->suspend())) return 0;
+  blockRows_ = blocks->nextBlock();
+  rowsSeen_ = blocks->rowsSeen();
+  return blockRows_;
 }
 
 void Worker::emit(Selection rows, const void* const* arrays) {
+  if (rows.count == blockRows_) rows.rows = nullptr;
   int64_t emitted = output.rowsSoFar() + rows.count;
-  int64_t expected = emitted * rowsInTask_ / rowsSeen_;
+  int64_t expected = emitted * rowsInTask_ / std::max<int64_t>(rowsSeen_, 1);
   if (rowsSeen_ < rowsInTask_) expected = std::min({expected + expected / 8, rowsInTask_, enoughRows_});
   output.append(rows, arrays, expected);
 }

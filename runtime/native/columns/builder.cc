@@ -19,12 +19,7 @@ void copyRows(Selection rows, const void* from, void* to) {
 }
 
 void copyRows(size_t width, Selection rows, const void* from, void* to) {
-  switch (width) {
-    case 1: return copyRows<uint8_t>(rows, from, to);
-    case 2: return copyRows<uint16_t>(rows, from, to);
-    case 4: return copyRows<uint32_t>(rows, from, to);
-    default: return copyRows<uint64_t>(rows, from, to);
-  }
+  withTypeOfWidth(width, [&]<typename T>(T) { copyRows<T>(rows, from, to); });
 }
 
 uint64_t storedLength(const Text* texts, const uint8_t* valid, int64_t row) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "abi.h"
+#include "failure.h"
 #include "memory.h"
 
 namespace fuseq {
@@ -51,6 +52,22 @@ T loadUnaligned(const uint8_t* address) {
   return value;
 }
 
+// Calls `use` with a value of an unsigned type, or a string, that is `width` bytes wide.
+template <typename Use>
+auto withTypeOfWidth(size_t width, Use use) {
+  switch (width) {
+    case 1: return use(uint8_t{});
+    case 2: return use(uint16_t{});
+    case 4: return use(uint32_t{});
+    case 8: return use(uint64_t{});
+    default: return use(Text{});
+  }
+}
+
+inline void prefetchBytes(const void* start, size_t bytes) {
+  for (size_t offset = 0; offset < bytes; offset += 64) __builtin_prefetch(static_cast<const uint8_t*>(start) + offset);
+}
+
 class Dictionary;
 
 // Arrow buffers that something else owns: see ColumnBuffers in the contract.
@@ -62,6 +79,7 @@ struct Column {
   int64_t bitOffset = 0;
   std::vector<Bytes> data{};
   std::shared_ptr<Dictionary> dictionary{};
+  Origin origin{};
 
   bool hasNulls() const { return layout == Layout::null_ || !validity.empty(); }
   bool isValid(int64_t row) const {
@@ -95,6 +113,10 @@ struct Batch {
   // Which of a table's batches this is, or was made from, and from which of its rows on.
   int64_t source = -1;
   int64_t sourceRow = 0;
+  // Its memory stays until the run ends, or as long as this batch does.
+  bool lasts = true;
+  // The batch whose columns these are.
+  std::shared_ptr<Batch> owner;
 };
 
 using BatchPtr = std::shared_ptr<Batch>;

@@ -1,6 +1,7 @@
 #include "columns/numbers.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <string>
@@ -101,7 +102,23 @@ FUSEQ_VECTORIZED bool copyCodes(const Code* __restrict in, int64_t count, uint32
   return largest < size;
 }
 
+template <typename T>
+FUSEQ_VECTORIZED void toWords(const T* __restrict values, int64_t count, uint64_t* __restrict out) {
+  for (int64_t i = 0; i < count; i++) {
+    if constexpr (std::is_integral_v<T>) {
+      out[i] = values[i];
+    } else {
+      out[i] = values[i] == values[i] ? std::bit_cast<uint64_t>(values[i] + 0.0) : ~uint64_t{0};
+    }
+  }
+}
+
 }  // namespace
+
+void numbersToWords(Kind kind, const void* values, int64_t count, uint64_t* out) {
+  withElementType(kind == Kind::bool_ ? Layout::u8 : naturalLayout(kind),
+                  [&]<typename T>(T) { toWords(static_cast<const T*>(values), count, out); });
+}
 
 const void* numbersInPlace(const Column& column, Kind kind, int64_t start, int64_t count) {
   if (kind == Kind::int_ && column.layout == Layout::i64) return checkedExact<int64_t>(column, start, count);

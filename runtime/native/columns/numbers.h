@@ -13,6 +13,9 @@ const void* numbersInPlace(const Column& column, Kind kind, int64_t start, int64
 // Dictionary codes, checked against the dictionary's size. A null becomes the code `size`.
 void decodeCodes(const Column& column, int64_t start, int64_t count, uint32_t size, uint32_t* out);
 
+// Widens numbers in block form to key words: integers keep their value, and floats have one zero and one NaN.
+void numbersToWords(Kind kind, const void* values, int64_t count, uint64_t* out);
+
 void decodeValidity(const Column& column, int64_t start, int64_t count, uint8_t* out);
 
 }  // namespace fuseq

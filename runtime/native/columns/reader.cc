@@ -46,13 +46,13 @@ const Text* ColumnReader::texts(Selection wanted) {
     lookUp(static_cast<const Text*>(entries_.values), wanted, out);
   } else {
     spill_.clear();
-    decodeStrings({*column_, start_, count_, wanted}, spill_, out);
+    decodeStrings({*column_, start_, count_, wanted}, keptStrings_ ? *keptStrings_ : spill_, out);
   }
   hasTexts_ = true;
   return out;
 }
 
-const void* ColumnReader::values(Selection wanted) {
+const void* ColumnReader::readValues(Selection wanted) {
   if (type_.kind == Kind::string) return texts(wanted);
   if (!column_->dictionary) {
     // Vector loops would read past the end of a ragged block, so that one is copied.
@@ -62,18 +62,12 @@ const void* ColumnReader::values(Selection wanted) {
     return values_.data();
   }
   if (!entries_.values) entries_.values = column_->dictionary->values();
-  auto lookUpAs = [&]<typename T>(T) {
+  return withTypeOfWidth(type_.width(), [&]<typename T>(T) -> const void* {
     return lookUp(static_cast<const T*>(entries_.values), wanted, scratch<T>(values_));
-  };
-  switch (type_.width()) {
-    case 1: return lookUpAs(uint8_t{});
-    case 2: return lookUpAs(uint16_t{});
-    case 4: return lookUpAs(uint32_t{});
-    default: return lookUpAs(uint64_t{});
-  }
+  });
 }
 
-const uint8_t* ColumnReader::validity() {
+const uint8_t* ColumnReader::readValidity() {
   auto* out = scratch<uint8_t>(validity_);
   if (column_->dictionary && column_->dictionary->hasNulls()) {
     if (!entries_.validity) entries_.validity = column_->dictionary->validity();
@@ -83,7 +77,7 @@ const uint8_t* ColumnReader::validity() {
   return out;
 }
 
-const uint64_t* ColumnReader::keyWords(Selection wanted) {
+const uint64_t* ColumnReader::readKeyWords(Selection wanted) {
   auto* out = scratch<uint64_t>(keyWords_);
   if (column_->dictionary) {
     if (!entries_.keyWords) entries_.keyWords = column_->dictionary->keyWords();
@@ -96,7 +90,7 @@ const uint64_t* ColumnReader::keyWords(Selection wanted) {
   return out;
 }
 
-void ColumnReader::test(Context* context, StringTest test, Selection wanted, uint8_t* results) {
+void ColumnReader::runTest(Context* context, StringTest test, Selection wanted, uint8_t* results) {
   if (!column_->dictionary) return test(context, texts(wanted), wanted.rows, wanted.count, results);
   auto known = std::ranges::find(entries_.results, test, &std::pair<StringTest, const uint8_t*>::first);
   if (known == entries_.results.end()) {
@@ -104,6 +98,18 @@ void ColumnReader::test(Context* context, StringTest test, Selection wanted, uin
     known = entries_.results.emplace(known, test, column_->dictionary->resultsOf(test, apply));
   }
   lookUp(known->second, wanted, results);
+}
+
+const uint64_t* ColumnReader::words(Selection wanted) {
+  if (type_.kind == Kind::string) return keyWords(wanted);
+  const void* stored = values(wanted);
+  if (type_.width() == 8 && type_.kind != Kind::f64) return static_cast<const uint64_t*>(stored);
+  numbersToWords(type_.kind, stored, count_, scratch<uint64_t>(keyWords_));
+  return keyWords_.data<uint64_t>();
+}
+
+bool ColumnReader::hasNulls() const {
+  return type_.nullable && (column_->hasNulls() || (column_->dictionary && column_->dictionary->hasNulls()));
 }
 
 }  // namespace fuseq

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "columns/column.h"
+#include "columns/morsel.h"
+#include "failure.h"
 
 namespace fuseq {
 
@@ -17,12 +18,40 @@ class ColumnReader {
     hasCodes_ = hasTexts_ = false;
   }
 
-  const void* values(Selection wanted);
-  const uint8_t* validity();
-  const uint64_t* keyWords(Selection wanted);
-  void test(Context* context, StringTest test, Selection wanted, uint8_t* results);
+  // Strings that had to be copied then last as long as the arena.
+  void keepStringsIn(Arena& arena) { keptStrings_ = &arena; }
+
+  const ColumnType& type() const { return type_; }
+  bool hasNulls() const;
+  const void* values(Selection wanted) {
+    return located([&] { return readValues(wanted); });
+  }
+  const uint8_t* validity() {
+    return located([&] { return readValidity(); });
+  }
+  const uint64_t* keyWords(Selection wanted) {
+    return located([&] { return readKeyWords(wanted); });
+  }
+  void test(Context* context, StringTest test, Selection wanted, uint8_t* results) {
+    located([&] { runTest(context, test, wanted, results); });
+  }
+  // A word for each value of any kind, equal for equal keys. Only long strings can share one without being equal.
+  const uint64_t* words(Selection wanted);
 
  private:
+  template <typename Read>
+  auto located(Read read) -> decltype(read()) {
+    try {
+      return read();
+    } catch (Failure& failure) {
+      failure.origin = column_->origin;
+      throw;
+    }
+  }
+  const void* readValues(Selection wanted);
+  const uint8_t* readValidity();
+  const uint64_t* readKeyWords(Selection wanted);
+  void runTest(Context* context, StringTest test, Selection wanted, uint8_t* results);
   const Text* texts(Selection wanted);
   const uint32_t* codes();
   template <typename T>
@@ -42,6 +71,7 @@ class ColumnReader {
   bool hasTexts_ = false;
   Buffer values_, validity_, keyWords_, codes_;
   Arena spill_;
+  Arena* keptStrings_ = nullptr;
 
   // The open column's dictionary, so that blocks do not take its lock.
   struct Entries {
@@ -50,6 +80,37 @@ class ColumnReader {
     const uint64_t* keyWords = nullptr;
     std::vector<std::pair<StringTest, const uint8_t*>> results{};
   } entries_;
+};
+
+// A reader for each column of a batch, all on the same block.
+class RowReader {
+ public:
+  RowReader(Budget& budget, const std::vector<ColumnType>& types) {
+    columns_.reserve(types.size());
+    for (ColumnType type : types) columns_.emplace_back(budget, type);
+  }
+
+  void open(const Batch& batch) {
+    for (size_t i = 0; i < columns_.size(); i++) columns_[i].open(batch.columns[i]);
+  }
+  void seek(int64_t start, int64_t count) {
+    for (ColumnReader& column : columns_) column.seek(start, count);
+  }
+  ColumnReader& operator[](size_t index) { return columns_[index]; }
+
+  // Calls `visit(offset, count)` on each block of a morsel.
+  template <typename Visit>
+  void forEachBlock(const Morsel& morsel, Visit visit) {
+    open(*morsel.batch);
+    for (int64_t offset = 0; offset < morsel.rows; offset += BLOCK_ROWS) {
+      int64_t count = std::min(BLOCK_ROWS, morsel.rows - offset);
+      seek(morsel.start + offset, count);
+      visit(offset, count);
+    }
+  }
+
+ private:
+  std::vector<ColumnReader> columns_;
 };
 
 }  // namespace fuseq

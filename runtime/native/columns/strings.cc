@@ -109,10 +109,6 @@ FUSEQ_VECTORIZED void wordsFromOffsets(const int32_t* offsets, const uint8_t* da
   }
 }
 
-void prefetchNextBlock(const void* start, size_t bytes) {
-  for (size_t offset = 0; offset < bytes; offset += 64) __builtin_prefetch(static_cast<const uint8_t*>(start) + offset);
-}
-
 uint64_t foldedProduct(uint64_t a, uint64_t b) {
   __uint128_t product = static_cast<__uint128_t>(a) * b;
   return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
@@ -149,8 +145,8 @@ bool decodeKeyWords(const StringRows& rows, uint64_t* out) {
   Bytes data = rows.column.data[0];
   int64_t begin = offsets[0];
   int64_t end = offsets[rows.count];
-  prefetchNextBlock(offsets + rows.count, rows.count * sizeof *offsets);
-  prefetchNextBlock(data.data() + end, rows.count);
+  prefetchBytes(offsets + rows.count, rows.count * sizeof *offsets);
+  prefetchBytes(data.data() + end, rows.count);
   bool averagesOneByte = begin >= 0 && end - begin == rows.count && static_cast<uint64_t>(end) <= data.size();
   if (averagesOneByte && singleByteWords(offsets, rows.count, &data[begin], out)) return true;
   if (!isClean(offsets, rows.count, data)) return false;

@@ -8,7 +8,7 @@
 namespace fuseq {
 namespace {
 
-using Arguments = std::array<Js, 7>;
+using Arguments = std::array<Js, 8>;
 using SharedPlan = std::shared_ptr<const QueryPlan>;
 
 template <typename T>
@@ -41,6 +41,10 @@ Js open(napi_env env, const Arguments& args) {
       .memoryLimit = static_cast<size_t>(orUnlimited(args[4])),
       .streaming = args[5].asBool(),
       .limits = args[6].map(orUnlimited),
+      .tables = args[7].map([](Js table) {
+        if (!table.isPresent()) return TableFacts{};
+        return TableFacts{table["rows"].asInteger(), table["lasts"].asBool()};
+      }),
   };
   return wrap(env, std::make_unique<Handle>(
                        env, std::make_unique<Run>(args[0].external<SharedPlan>(), args[1].asBytes(), options)));

@@ -86,9 +86,9 @@ Js exportFailure(napi_env env, const Failure& failure) {
   result.set("kind", Js::string(env, kKindNames[static_cast<int>(failure.kind)]));
   result.set("cause", Js::string(env, failure.cause));
   result.set("row", Js::number(env, failure.row));
-  result.set("column", Js::number(env, failure.column));
-  result.set("batch", Js::number(env, failure.batch));
-  result.set("stage", Js::number(env, failure.stage));
+  result.set("column", Js::number(env, failure.origin.column));
+  result.set("batch", Js::number(env, failure.origin.batch));
+  result.set("stage", Js::number(env, failure.origin.stage));
   result.set("site", Js::number(env, failure.site));
   Js message = Js::array(env);
   uint32_t count = 0;

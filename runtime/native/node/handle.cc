@@ -49,11 +49,10 @@ Run& Handle::pausedRun() {
 void Handle::push(size_t index, FlatBatches batches, bool isLast) {
   Run& run = pausedRun();
   Stage& stage = run.stage(index);
-  BatchReader& reader = readers_.try_emplace(index, run.budget(), stage.plan().inputs).first->second;
+  BatchReader& reader = readers_.try_emplace(index, run.budget(), stage.plan().inputs, index).first->second;
   try {
-    while (!batches.atEnd()) stage.addInput(reader.read(batches));
+    while (!batches.atEnd()) stage.addTableBatch(reader.read(batches));
   } catch (Failure& failure) {
-    failure.stage = index;
     run.fail(std::move(failure));
   }
   if (isLast) stage.endInput();

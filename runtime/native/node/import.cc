@@ -22,20 +22,42 @@ void* findSymbol(const std::string& name) {
   return dlsym(library, name.c_str());
 }
 
+size_t readIndex(Js number) { return number.asInteger(); }
+
+JoinPlan readJoin(Js join, void* match) {
+  constexpr const char* kKindNames[] = {"inner", "left", "full", "semi", "anti", "mark"};
+  auto readSide = [](Js side) {
+    auto readTarget = [](Js target) {
+      return FilterTarget{readIndex(target["key"]), readIndex(target["stage"]), readIndex(target["column"])};
+    };
+    return JoinSide{side["keys"].map(readIndex), side["reads"].map(readIndex), side["filters"].map(readTarget)};
+  };
+  return {join["how"].asOneOf<JoinKind>(kKindNames),
+          {readSide(join["left"]), readSide(join["right"])},
+          join["matchNulls"].asBool(),
+          join["ordered"].asBool(),
+          reinterpret_cast<Match>(match)};
+}
+
 StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
   constexpr const char* kSinkNames[] = {"collect", "reduce", "group", "sort", "window"};
   auto entry = [=](const char* name) { return findSymbol(prefix + name + std::to_string(index)); };
   if (!entry("Consume")) throw std::runtime_error("the native file does not belong to this manifest");
   Js sink = stage["sink"];
   return {
-      .upstream = readOptional(stage["source"]["stage"]),
+      .upstreams = stage["source"]["stages"].map(readIndex),
+      .join = stage["source"]["join"].isPresent() ? std::optional(readJoin(stage["source"]["join"], entry("Match")))
+                                                  : std::nullopt,
+      .dropsRows = stage["dropsRows"].asBool(),
+      .takesFilters = stage["takesFilters"].asBool(),
+      .forwards = stage["forwards"].isPresent() ? std::optional(stage["forwards"].map(readIndex)) : std::nullopt,
       .inputs = stage["inputs"].map(readType),
       .outputs = stage["outputs"].map(readType),
       .scratchBytes = static_cast<size_t>(stage["scratchBytes"].asInteger()),
       .sink = sink["kind"].asOneOf<SinkKind>(kSinkNames),
       .aliases = sink["aliases"].map([](Js alias) { return alias.asInteger(); }),
       .recordBytes = readOptional(sink["recordBytes"]).value_or(0),
-      .stringOffsets = sink["stringOffsets"].map([](Js offset) -> size_t { return offset.asInteger(); }),
+      .stringOffsets = sink["stringOffsets"].map(readIndex),
       .keys = sink["keys"].map([](Js key) {
         return SortKey{static_cast<size_t>(key["offset"].asInteger()), readOptional(key["stringOffset"]),
                        key["descending"].asBool()};
@@ -86,14 +108,15 @@ BatchPtr BatchReader::read(FlatBatches& input) {
   batch->source = count_++;
   batch->columns.reserve(types_.size());
   for (size_t index = 0; index < types_.size(); index++) {
+    Origin origin = {stage_, batch->source, static_cast<int64_t>(index)};
     try {
       batch->columns.emplace_back(readColumn(input, index)).checkSizes(batch->rows);
+      batch->columns.back().origin = origin;
     } catch (...) {
       Failure failure = currentFailure();
       if (failure.kind == Failure::Kind::internal)
         failure = {.kind = Failure::Kind::input, .cause = "its buffers are not typed arrays"};
-      failure.column = index;
-      failure.batch = batch->source;
+      failure.origin = origin;
       throw failure;
     }
   }

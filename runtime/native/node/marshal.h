@@ -32,8 +32,8 @@ class FlatBatches {
 // Views the batches of one table. The caller keeps their buffers alive.
 class BatchReader {
  public:
-  BatchReader(Budget& budget, const std::vector<ColumnType>& types)
-      : budget_(budget), types_(types), dictionaries_(types.size()) {}
+  BatchReader(Budget& budget, const std::vector<ColumnType>& types, int64_t stage)
+      : budget_(budget), types_(types), stage_(stage), dictionaries_(types.size()) {}
   BatchPtr read(FlatBatches& input);
 
  private:
@@ -41,6 +41,7 @@ class BatchReader {
 
   Budget& budget_;
   const std::vector<ColumnType>& types_;
+  const int64_t stage_;
   std::vector<std::shared_ptr<Dictionary>> dictionaries_;
   int64_t count_ = 0;
 };

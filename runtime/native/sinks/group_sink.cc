@@ -1,19 +1,12 @@
 #include <algorithm>
 #include <bit>
-#include <random>
 
+#include "seed.h"
 #include "sinks/group_table.h"
 #include "sinks/sink.h"
 
 namespace fuseq {
 namespace {
-
-// Groups come out in the order of their hashes. Were the next table to hash them alike, they would
-// all crowd one end of it as it grows.
-uint64_t freshSeed() {
-  static std::atomic<uint64_t> next{std::random_device()()};
-  return next.fetch_add(1, std::memory_order_relaxed) * 0x9e3779b97f4a7c15;
-}
 
 // What a thread reuses from one partition to the next.
 struct MergeSpace {

@@ -1,21 +1,12 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <optional>
 
+#include "phase.h"
 #include "worker.h"
 
 namespace fuseq {
-
-// Independent tasks. What they emit is put in the order of their numbers.
-struct Phase {
-  size_t tasks;
-  // The rows or records that all of them go through.
-  int64_t work;
-  std::function<void(Worker&, size_t task)> run;
-  bool emits = true;
-};
 
 // The end of a pipeline that must see all rows. Each thread fills its own partial state, and then
 // phases merge these and give out the result.
@@ -35,6 +26,8 @@ struct SinkSetup {
   int64_t limit;
   // About how many records a task should take.
   int64_t taskRows;
+  // About how many rows the stage's source has, which may be far off.
+  const int64_t& expectedRows;
 };
 
 // One state for each thread, made when that thread first needs it.

@@ -1,0 +1,55 @@
+#include "joins/key_reader.h"
+
+#include "joins/key_span.h"
+#include "simd.h"
+
+namespace fuseq {
+namespace {
+
+FUSEQ_VECTORIZED void mixIn(uint64_t* __restrict combined, const uint64_t* __restrict words, int64_t count) {
+  for (int64_t i = 0; i < count; i++) combined[i] = hashWord(combined[i]) + words[i];
+}
+
+}  // namespace
+
+KeyReader::KeyReader(Budget& budget, const JoinPlan& join, const JoinSide& side, RowReader& reader)
+    : join_(join),
+      side_(side),
+      reader_(reader),
+      words_(side.keys.size()),
+      validity_(side.keys.size()),
+      zeroed_(budget, join.matchNulls ? side.keys.size() * BLOCK_ROWS * 8 : 0) {}
+
+bool KeyReader::isExact(const JoinPlan& join, const std::vector<ColumnType>& left,
+                        const std::vector<ColumnType>& right) {
+  if (join.sides[0].keys.size() != 1) return join.sides[0].keys.empty();
+  ColumnType first = left[join.sides[0].keys[0]], second = right[join.sides[1].keys[0]];
+  return first.kind != Kind::string && !(join.matchNulls && (first.nullable || second.nullable));
+}
+
+void KeyReader::read(int64_t count) {
+  hasUnusable_ = false;
+  for (size_t key = 0; key < words_.size(); key++) {
+    ColumnReader& column = reader_[side_.keys[key]];
+    const uint64_t* words = words_[key] = column.words({nullptr, count});
+    validity_[key] = nullptr;
+    if (!column.hasNulls()) continue;
+    const uint8_t* valid = column.validity();
+    if (join_.matchNulls) {
+      uint64_t* zeroed = zeroed_.data<uint64_t>() + key * BLOCK_ROWS;
+      for (int64_t i = 0; i < count; i++) zeroed[i] = valid[i] ? words[i] : 0;
+      words_[key] = zeroed;
+      validity_[key] = valid;
+    } else {
+      if (!std::exchange(hasUnusable_, true)) memset(usable_, 1, count);
+      for (int64_t i = 0; i < count; i++) usable_[i] &= valid[i];
+    }
+  }
+  lookup_ = words_.size() == 1 ? words_[0] : combined_;
+  if (words_.empty()) std::fill_n(combined_, count, 0);
+  if (words_.size() < 2) return;
+  std::copy_n(words_[0], count, combined_);
+  for (size_t key = 1; key < words_.size(); key++) mixIn(combined_, words_[key], count);
+}
+
+}  // namespace fuseq

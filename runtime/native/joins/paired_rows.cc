@@ -1,0 +1,107 @@
+#include "joins/paired_rows.h"
+
+#include "columns/strings.h"
+
+namespace fuseq {
+namespace {
+
+// In place of a column's index: whether the side has a row.
+constexpr size_t kPresence = SIZE_MAX;
+
+}  // namespace
+
+PairedRows::PairedRows(Budget& budget, const Probing& probing, Context& context)
+    : probed(budget, *probing.types[probing.probedSide()]),
+      budget_(budget),
+      probing_(probing),
+      context_(context),
+      loaded_(probing.types[probing.probedSide()]->size()) {
+  for (size_t side : {0, 1}) {
+    for (size_t index = 0; index < probing.types[side]->size(); index++)
+      slots_.push_back({side, index, (*probing.types[side])[index]});
+  }
+  for (size_t side : {0, 1}) slots_.push_back({side, kPresence, {Kind::bool_, false}});
+}
+
+void PairedRows::useProbed(Selection rows) {
+  used_ = rows;
+  std::ranges::fill(loaded_, nullptr);
+}
+
+const void* PairedRows::probedValues(size_t column) {
+  if (!loaded_[column]) loaded_[column] = probed[column].values(used_);
+  return loaded_[column];
+}
+
+PairedRows::From PairedRows::originOf(const Slot& slot) const {
+  if (slot.index == kPresence) return From::presence;
+  if (slot.side == probing_.builtSide) return From::built;
+  return hasProbed ? From::probed : From::nowhere;
+}
+
+template <typename T>
+const T* PairedRows::gatherProbed(const T* from, Selection wanted, Buffer& buffer) {
+  if (isIdentity) return from;
+  T* __restrict out = buffer.reserve<T>(budget_, BLOCK_ROWS * sizeof(T));
+  wanted.forEach([&](int64_t pair, int64_t) { out[pair] = from[probedRows[pair]]; });
+  return out;
+}
+
+template <typename T>
+const T* PairedRows::gatherBuilt(const T* from, Selection wanted, Buffer& buffer) {
+  T* __restrict out = buffer.reserve<T>(budget_, BLOCK_ROWS * sizeof(T));
+  wanted.forEach([&](int64_t pair, int64_t) {
+    out[pair] = from[builtRows[pair]];
+    if constexpr (std::is_same_v<T, Text>) __builtin_prefetch(out[pair].bytes);
+  });
+  return out;
+}
+
+template <typename T>
+const T* PairedRows::filled(T value, Buffer& buffer) {
+  std::fill_n(buffer.reserve<T>(budget_, BLOCK_ROWS * sizeof(T)), count, value);
+  return buffer.data<T>();
+}
+
+const void* PairedRows::values(size_t column, Selection wanted) {
+  Slot& slot = slots_[column];
+  From from = originOf(slot);
+  if (from == From::presence) {
+    if (slot.side != probing_.builtSide) return filled<uint8_t>(isProbedPresent, slot.values);
+    auto* out = slot.values.reserve(budget_, BLOCK_ROWS);
+    for (int64_t pair = 0; pair < count; pair++) out[pair] = builtRows[pair] != 0;
+    return out;
+  }
+  if (from == From::nowhere && slot.type.kind == Kind::string) return filled(kEmptyText, slot.values);
+  return withTypeOfWidth(slot.type.width(), [&]<typename T>(T zero) -> const void* {
+    if (from == From::nowhere) return filled(zero, slot.values);
+    if (from == From::built)
+      return gatherBuilt(probing_.table.column(slot.index).values.data<T>(), wanted, slot.values);
+    return gatherProbed(static_cast<const T*>(probedValues(slot.index)), wanted, slot.values);
+  });
+}
+
+const uint8_t* PairedRows::validity(size_t column) {
+  Slot& slot = slots_[column];
+  switch (originOf(slot)) {
+    case From::probed: return gatherProbed(probed[slot.index].validity(), {nullptr, count}, slot.validity);
+    case From::built:
+      return gatherBuilt(probing_.table.column(slot.index).validity.data(), {nullptr, count}, slot.validity);
+    default: return filled<uint8_t>(0, slot.validity);
+  }
+}
+
+const uint64_t* PairedRows::keyWords(size_t column, Selection wanted) {
+  Slot& slot = slots_[column];
+  if (originOf(slot) == From::probed && isIdentity) return probed[slot.index].keyWords(used_);
+  auto* texts = static_cast<const Text*>(values(column, wanted));
+  auto* out = slot.words.reserve<uint64_t>(budget_, BLOCK_ROWS * 8);
+  wanted.forEach([&](int64_t pair, int64_t) { out[pair] = keyWord(texts[pair]); });
+  return out;
+}
+
+void PairedRows::test(size_t column, StringTest test, Selection wanted, uint8_t* results) {
+  test(&context_, values(column, wanted), wanted.rows, wanted.count, results);
+}
+
+}  // namespace fuseq

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "columns/reader.h"
+#include "joins/key_filter.h"
+#include "worker.h"
+
+namespace fuseq {
+
+struct ColumnFilter {
+  size_t column;
+  std::shared_ptr<const KeyFilter> keys;
+};
+
+// Reads batches block by block, without the rows that run-time filters rule out.
+class ScanSource final : public BlockSource {
+ public:
+  // More filters may come between tasks.
+  ScanSource(Budget& budget, const StagePlan& plan, Worker& worker, const std::vector<ColumnFilter>& filters);
+
+  void open(Morsel& morsel) override;
+  int64_t nextBlock() override;
+  int64_t rowsSeen() const override { return rowsSeen_; }
+
+  const void* values(size_t column, Selection wanted) override { return reader_[column].values(wanted); }
+  const uint8_t* validity(size_t column) override { return reader_[column].validity(); }
+  const uint64_t* keyWords(size_t column, Selection wanted) override { return reader_[column].keyWords(wanted); }
+  void test(size_t column, StringTest test, Selection wanted, uint8_t* results) override {
+    reader_[column].test(&worker_, test, wanted, results);
+  }
+
+ private:
+  // How a filter has done in the last rows that it saw.
+  struct Trial {
+    size_t filter;
+    int64_t tested = 0;
+    int64_t passed = 0;
+
+    double passRate() const { return tested == 0 ? 0 : static_cast<double>(passed) / tested; }
+  };
+
+  int64_t applyFilters(int64_t count);
+
+  const StagePlan& plan_;
+  Worker& worker_;
+  const std::vector<ColumnFilter>& filters_;
+  std::vector<Trial> trials_;
+  RowReader reader_;
+  const Morsel* morsel_ = nullptr;
+  int64_t rowsSeen_ = 0;
+  // Generated code narrows these in place, and its vector stores run a little past the end.
+  alignas(64) int32_t selection_[BLOCK_ROWS + MAX_LANES];
+  alignas(64) uint8_t live_[BLOCK_ROWS + MAX_LANES];
+};
+
+}  // namespace fuseq
