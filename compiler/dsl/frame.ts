@@ -1,6 +1,6 @@
 import type { Concatenated, ConcatOptions } from "./concat.js";
 import type { Group } from "./group.js";
-import type { Joined, JoinKind, JoinOptions, MatchOptions } from "./join.js";
+import type { AsofOptions, Joined, JoinKind, JoinOptions, MatchOptions } from "./join.js";
 import type { Order } from "./order.js";
 import type {
   Columns,
@@ -40,6 +40,9 @@ export type SampleOptions = (
 export interface GroupedFrame<Row, Keys> {
   /** One row per group, in no particular order: the keys, then the columns that `summarize` returns. */
   agg<New extends Columns<New>>(summarize: (group: Group<Row>) => New): Frame<Extended<Picked<Row, Keys>, New>>;
+
+  /** The first `count` rows of each group when sorted by `keys`, with all their columns, in no particular order. */
+  topK(count: number, ...keys: Order<NameOf<Row>>[]): Frame<Row>;
 }
 
 /** An immutable description of rows of type `Row`. */
@@ -86,6 +89,17 @@ export interface Frame<Row> {
     other: Frame<Right>,
     options: JoinOptions<Row, NoInfer<Right>, How, On, Suffix>,
   ): Frame<Joined<Row, Right, NoInfer<How>, NoInfer<On>, NoInfer<Suffix>>>;
+
+  /** Gives each row the columns of the row of `other` with the closest key, or nulls. Rows keep their order. */
+  joinAsof<
+    Right,
+    On extends NameOf<Row> & NameOf<Right> = never,
+    By extends NameOf<Row> & NameOf<Right> = never,
+    Suffix extends string = "_right",
+  >(
+    other: Frame<Right>,
+    options: AsofOptions<Row, NoInfer<Right>, On, By, Suffix>,
+  ): Frame<Joined<Row, Right, "left", NoInfer<On | By>, NoInfer<Suffix>>>;
 
   /** Adds or replaces columns with those of a frame of exactly one row, as `agg` gives. Rows keep their order. */
   withScalars<Scalars>(scalars: Frame<Scalars>): Frame<Extended<Row, Scalars>>;

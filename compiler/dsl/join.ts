@@ -33,6 +33,27 @@ export type MatchOptions<Left, Right> = Pick<
   "on" | "leftOn" | "rightOn" | "where" | "matchNulls"
 >;
 
+export interface AsofOptions<
+  Left,
+  Right,
+  On = NameOf<Left> & NameOf<Right>,
+  By = NameOf<Left> & NameOf<Right>,
+  Suffix extends string = string,
+> {
+  /** The ordered key, a number, bigint or date, if it has the same name on both sides. It appears once in the result. */
+  readonly on?: On;
+  readonly leftOn?: NameOf<Left>;
+  readonly rightOn?: NameOf<Right>;
+  /** Keys that must be equal. Each appears once in the result. */
+  readonly by?: OneOrMore<By>;
+  /** Whether the right key is at or before the left one (the default), at or after it, or on either side. */
+  readonly direction?: "backward" | "forward" | "nearest";
+  /** The greatest distance between keys that match, in days for dates. It may be a parameter. */
+  readonly tolerance?: number | bigint;
+  /** Added to a right column's name if the left side has it too. The default is `"_right"`. */
+  readonly suffix?: Suffix;
+}
+
 type LeftEntries<Left, Right, How, Keys, Name extends keyof Left = keyof Left> = Name extends Keys & keyof Right
   ? Entry<Name, How extends "right" ? Right[Name] : How extends "full" ? Left[Name] | Right[Name] : Left[Name]>
   : Entry<Name, Left[Name] | (How extends "right" | "full" ? null : never)>;

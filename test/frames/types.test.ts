@@ -88,6 +88,17 @@ const CASES = [
     "k: number | null; y: bigint | null; x: number | null",
     "i32? i64? f64?",
   ],
+  [
+    'a.joinAsof(b, { on: "k", direction: "nearest", tolerance: 2 })',
+    "k: number; v: string; x: number; v_right: boolean | null; y: bigint | null",
+    "i32 string f64 bool? i64?",
+  ],
+  [
+    'a.joinAsof(a, { leftOn: "x", rightOn: "k", by: "v", suffix: "2" })',
+    "k: number; v: string; x: number; k2: number | null; x2: number | null",
+    "i32 string f64 i32? f64?",
+  ],
+  ['a.groupBy("k").topK(2, desc("x"))', "k: number; v: string; x: number", "i32 string f64"],
 ];
 
 test("row types and column types agree on names and on what can be null", async () => {

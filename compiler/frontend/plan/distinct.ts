@@ -1,13 +1,12 @@
 // Steps that find the rows with equal keys. Nulls equal each other here, as in a group.
 import { call, int, not, readColumn } from "../../../ir/expr/build.js";
-import type { Plan } from "../../../ir/plan/nodes.js";
 import type { Build } from "../build.js";
 import { namedOrAll, withoutDuplicates, type NamedColumns } from "./arguments.js";
-import { apartFrom, define, withColumn } from "./columns.js";
+import { apartFrom, define, replaced, withColumn } from "./columns.js";
 import { marked, productOf } from "./join-keys.js";
 import { aggregated, measureOf } from "./measures.js";
 import { Options } from "./options.js";
-import { ascending, descending, numbered, sorted } from "./row-order.js";
+import { ascending, descending, sorted } from "./row-order.js";
 import { filtered, project, type Relation } from "./steps.js";
 
 function keysOf(build: Build, { columns }: Relation, names: readonly unknown[]): NamedColumns {
@@ -18,20 +17,15 @@ function keysOf(build: Build, { columns }: Relation, names: readonly unknown[]):
 export function distinctStep(build: Build, input: Relation, names: readonly unknown[], given: unknown): Relation {
   const keep = new Options(build, "distinct", ["keep"], given).choice("keep", ["first", "last", "none"]) ?? "first";
   const keys = new Set(keysOf(build, input, names).values());
-  if (keep !== "none" && [...input.columns.values()].every((column) => keys.has(column))) {
-    return { ...input, plan: aggregated(input.plan, keys, []) };
-  }
-  const rows = numbered(input.plan, { dense: false });
-  const [count, chosen] = [measureOf(build, "count"), measureOf(build, keep === "last" ? "max" : "min", rows.column)];
-  const groups = aggregated(rows, keys, [count, chosen]);
-  const kept = keep === "none" ? filtered(groups, call("eq", readColumn(count.column), int(1))) : groups;
-  const positions = project(kept, new Map([["", chosen.column]])).plan;
-  const plan: Plan = {
-    ...productOf(rows, positions),
-    how: "semi",
-    keys: [{ left: rows.column, right: chosen.column }],
-  };
-  return project(plan, input.columns);
+  const others = [...new Set(input.columns.values())].filter((column) => !keys.has(column));
+  const picks = new Map(
+    others.map((column) => [column, measureOf(build, keep === "last" ? "lastRow" : "firstRow", column)]),
+  );
+  const columns = replaced(input.columns, (column) => picks.get(column)?.column);
+  if (keep !== "none") return { plan: aggregated(input.plan, keys, [...picks.values()]), columns };
+  const count = measureOf(build, "count");
+  const groups = aggregated(input.plan, keys, [...picks.values(), count]);
+  return project(filtered(groups, call("eq", readColumn(count.column), int(1))), columns);
 }
 
 export function valueCountsStep(build: Build, input: Relation, names: readonly unknown[]): Relation {

@@ -13,6 +13,7 @@ import {
   sortKeysOf,
   withoutDuplicates,
 } from "./arguments.js";
+import { asofStep } from "./asof.js";
 import { withColumn } from "./columns.js";
 import { concatStep } from "./concat.js";
 import { distinctStep, repeatFlagStep, valueCountsStep } from "./distinct.js";
@@ -83,13 +84,24 @@ export class PlannedFrame {
     });
   }
 
-  groupBy(...names: unknown[]): { agg(summarize: unknown): PlannedFrame } {
+  groupBy(...names: unknown[]): Record<"agg" | "topK", (...args: unknown[]) => PlannedFrame> {
     if (names.length === 0) {
       const suggestion = "Name a column, or call agg on the frame itself to summarize all of it.";
       throw this.#build.error("invalidArgument", "groupBy needs a key.", suggestion);
     }
     const keys = this.#relation && pickColumns(this.#build, this.#relation.columns, names);
-    return { agg: (summarize) => this.#then((input) => aggregateStep(input, keys!, this.#lambda(summarize))) };
+    return {
+      agg: (summarize) => this.#then((input) => aggregateStep(input, keys!, this.#lambda(summarize))),
+      topK: (count, ...orders) =>
+        this.#ordering(({ plan, columns }) => ({
+          kind: "window",
+          input: plan,
+          partitionBy: [...new Set(keys!.values())],
+          orderBy: rankingOf(this.#build, columns, orders),
+          functions: [],
+          limit: rowCountOf(this.#build, count),
+        })),
+    };
   }
 
   agg(summarize: unknown): PlannedFrame {
@@ -102,6 +114,10 @@ export class PlannedFrame {
 
   join(other: unknown, options: unknown): PlannedFrame {
     return this.#with([other], (left, right) => joinStep(this.#build, left, right, options, this.#lambda));
+  }
+
+  joinAsof(other: unknown, options: unknown): PlannedFrame {
+    return this.#with([other], (left, right) => asofStep(this.#build, left, right, options));
   }
 
   withScalars(scalars: unknown): PlannedFrame {

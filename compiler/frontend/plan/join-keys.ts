@@ -41,12 +41,17 @@ export function pairKeys(build: Build, left: Relation, right: Relation, names: r
   }));
 }
 
-export function mismatchedKeys(build: Build, { left, right, leftName, rightName }: KeyPair, problem: string): Error {
+export function mismatchedKeys(
+  build: Build,
+  { left, right, leftName, rightName }: KeyPair,
+  problem: string,
+  suggestion = "Give them one type first, as in withColumns((r) => ({ id: Number(r.id) })).",
+): Error {
   const describe = (name: string, { type }: Column): string => `${JSON.stringify(name)} (${formatType(type)})`;
   return build.error(
     "mismatchedColumns",
     `The keys ${describe(leftName, left)} and ${describe(rightName, right)} ${problem}.`,
-    "Give them one type first, as in withColumns((r) => ({ id: Number(r.id) })).",
+    suggestion,
   );
 }
 
