@@ -1,67 +1,77 @@
 import type { Expr } from "../../ir/expr/node.js";
 import type { Value } from "../../ir/kernel/nodes.js";
-import { accumulatorFor, identityOf, mergeState, readState, updateState } from "../../ir/lower/folds.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
-import type { Fold } from "../../ir/pipeline/sinks/aggregate.js";
-import { exprsOfFold } from "../../ir/pipeline/sinks/aggregate.js";
-import type { Visitor } from "../block.js";
+import { exprsOfFold, type Fold } from "../../ir/pipeline/sinks/folds.js";
+import type { Block, Visitor } from "../block.js";
+import { collectionCode } from "../folds/collection.js";
+import type { FoldCode, LoopFolder, RowStrings } from "../folds/fold-code.js";
+import { forEachLane } from "../folds/lanes.js";
+import { numberCode } from "../folds/number.js";
+import { pickCode } from "../folds/pick.js";
+import { stateCode } from "../folds/state.js";
 import type { Frame } from "../frame.js";
+
+function codeOf(layout: RecordLayout, fold: Fold, strings: RowStrings): FoldCode {
+  if (fold.op === "pick") return pickCode(layout, fold, strings);
+  if (fold.op === "state") return stateCode(layout, fold, strings);
+  return "when" in fold ? collectionCode(layout, fold) : numberCode(layout, fold);
+}
+
+function rowByRow(frame: Frame, code: FoldCode, record: Value): LoopFolder {
+  return {
+    add(inputs, mask) {
+      if (!mask) return code.update(frame, record, inputs);
+      forEachLane(frame, [mask, ...inputs], ([isRow, ...row]) =>
+        frame.k.when(isRow!, () => code.update(frame, record, row)),
+      );
+    },
+    end: () => undefined,
+  };
+}
 
 /** Some folds, and where their states lie in a record. */
 export class FoldStates {
   readonly exprs: readonly Expr[];
+  private readonly codes: readonly FoldCode[];
 
   constructor(
-    private readonly layout: RecordLayout,
+    layout: RecordLayout,
     readonly folds: readonly Fold[],
+    strings: RowStrings = "passing",
   ) {
     this.exprs = folds.flatMap(exprsOfFold);
+    this.codes = folds.map((fold) => codeOf(layout, fold, strings));
+  }
+
+  /** Whether `visitor` can take several rows at once. */
+  hasVectorForm(block: Block): boolean {
+    return this.codes.every(({ inRegisters }) => inRegisters) && block.hasVectorForm(this.exprs);
   }
 
   initialize(frame: Frame, record: Value): void {
-    for (const fold of this.folds) frame.k.store(this.stateOf(frame, record, fold), 0, identityOf(frame.k, fold));
+    for (const code of this.codes) code.initialize(frame, record);
   }
 
   merge(frame: Frame, record: Value, other: Value): void {
-    const { k } = frame;
-    for (const fold of this.folds) {
-      mergeState(k, fold, this.stateOf(frame, record, fold), readState(k, fold, this.stateOf(frame, other, fold)));
-    }
+    for (const code of this.codes) code.merge(frame, record, other);
   }
 
   /** Folds in one row, given the values of `exprs`. */
   update(frame: Frame, record: Value, values: readonly Value[]): void {
-    for (const [fold, inputs] of this.split(values)) {
-      updateState(frame.k, frame.context, fold, this.stateOf(frame, record, fold), inputs);
-    }
+    this.split(values).forEach((inputs, index) => this.codes[index]!.update(frame, record, inputs));
   }
 
   /** Folds a whole loop over `exprs` into one record, in registers where it can. */
   visitor(frame: Frame, record: Value, lanes: number): Visitor {
-    const { k } = frame;
-    const accumulators = new Map(this.folds.map((fold) => [fold, accumulatorFor(k, fold, lanes)]));
+    const folders = this.codes.map((code) => code.inRegisters?.(frame, record, lanes) ?? rowByRow(frame, code, record));
     return {
-      visit: (values, { mask }) => {
-        for (const [fold, inputs] of this.split(values)) {
-          const accumulator = accumulators.get(fold);
-          if (accumulator) accumulator.add(inputs[0]!, mask);
-          else updateState(k, frame.context, fold, this.stateOf(frame, record, fold), inputs);
-        }
-      },
-      end: () => {
-        for (const [fold, accumulator] of accumulators) {
-          if (accumulator) mergeState(k, fold, this.stateOf(frame, record, fold), accumulator.total());
-        }
-      },
+      visit: (values, { mask }) => this.split(values).forEach((inputs, index) => folders[index]!.add(inputs, mask)),
+      end: () => folders.forEach((folder) => folder.end()),
     };
   }
 
-  private stateOf({ k }: Frame, record: Value, fold: Fold): Value {
-    return this.layout.addressOf(k, record, fold.fields[0]!);
-  }
-
-  private split(values: readonly Value[]): (readonly [Fold, Value[]])[] {
+  private split(values: readonly Value[]): Value[][] {
     const rest = [...values];
-    return this.folds.map((fold) => [fold, rest.splice(0, exprsOfFold(fold).length)]);
+    return this.folds.map((fold) => rest.splice(0, exprsOfFold(fold).length));
   }
 }

@@ -1,6 +1,5 @@
 import { RecordLayout } from "../../ir/lower/record.js";
 import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
-import { exprsOfFold } from "../../ir/pipeline/sinks/aggregate.js";
 import { fieldsOf } from "../../ir/pipeline/traverse.js";
 import type { Stage } from "../frame.js";
 import { defineOutput } from "./emit.js";
@@ -22,11 +21,15 @@ export function reduceSink(stage: Stage, sink: AggregateSink): SinkCode {
     spec: { kind: "reduce", ...layout.spec },
     consume(block) {
       const { frame } = block;
-      const vectors = sink.folds.filter((fold) => block.hasVectorForm(exprsOfFold(fold)));
-      for (const folds of [sink.folds.filter((fold) => !vectors.includes(fold)), vectors]) {
-        const part = new FoldStates(layout, folds);
-        if (folds.length > 0) block.scan(part.exprs, (lanes) => part.visitor(frame, frame.state(), lanes));
+      const vectors = sink.folds.filter((fold) => new FoldStates(layout, [fold]).hasVectorForm(block));
+      const visit = (part: FoldStates) => (lanes: number) => part.visitor(frame, frame.state(), lanes);
+      // One loop each, as a loop of several would run out of registers around their calls.
+      for (const fold of sink.folds.filter((each) => !vectors.includes(each))) {
+        const part = new FoldStates(layout, [fold]);
+        block.scanRows(part.exprs, visit(part));
       }
+      const rest = new FoldStates(layout, vectors);
+      if (vectors.length > 0) block.scan(rest.exprs, visit(rest));
     },
   };
 }

@@ -2,10 +2,7 @@ import { BLOCK_ROWS } from "../../runtime/contract/abi.js";
 import { INT64_RANGE, magnitudeOf } from "../expr/range.js";
 import type { Builder } from "../kernel/builder.js";
 import type { ReduceOp, Scalar, Value } from "../kernel/nodes.js";
-import type { Fold, NumberFoldOp } from "../pipeline/sinks/aggregate.js";
-import { runtime } from "./abi.js";
-import { compareCodePoints } from "./string-compare.js";
-import { addressOf, lengthOf, makeString } from "./string-value.js";
+import type { NumberFold, NumberFoldOp } from "../pipeline/sinks/folds.js";
 
 interface Monoid {
   readonly state: Scalar;
@@ -55,50 +52,22 @@ function wideAccumulator(k: Builder, magnitude: bigint, lanes: number): Accumula
   };
 }
 
-/** Strings have none: each row goes straight to the state. */
-export function accumulatorFor(k: Builder, fold: Fold, lanes: number): Accumulator | undefined {
-  if ("when" in fold) return undefined;
+export function accumulatorFor(k: Builder, fold: NumberFold, lanes: number): Accumulator {
   if (fold.op === "addWide") return wideAccumulator(k, magnitudeOf(fold.input.range!), lanes);
   return registerAccumulator(k, MONOIDS[fold.op], lanes);
 }
 
-/** The state of no rows. A string has the address 0 until there is one. */
-export function identityOf(k: Builder, fold: Fold): Value {
-  return "when" in fold ? k.constant("i128", 0) : k.constant(MONOIDS[fold.op].state, MONOIDS[fold.op].identity);
+/** The state of no rows. */
+export function identityOf(k: Builder, { op }: NumberFold): Value {
+  return k.constant(MONOIDS[op].state, MONOIDS[op].identity);
 }
 
-export function readState(k: Builder, fold: Fold, state: Value): Value {
-  return k.load("when" in fold ? "i128" : MONOIDS[fold.op].state, state);
+export function readState(k: Builder, { op }: NumberFold, state: Value): Value {
+  return k.load(MONOIDS[op].state, state);
 }
 
-function improveString(k: Builder, fold: Fold, state: Value, text: Value, keep: (previous: Value) => Value): void {
-  const current = k.load("i128", state);
-  const [first, second] = fold.op === "minString" ? [text, current] : [current, text];
-  const isFirst = k.compare("eq", addressOf(k, current), 0);
-  const isBetter = k.branch(
-    isFirst,
-    () => isFirst,
-    () => k.compare("lt", compareCodePoints(k, first, second), 0),
-  );
-  k.when(isBetter, () => k.store(state, 0, keep(addressOf(k, current))));
-}
-
-/** Merges another partial state, as `readState` or an accumulator gives it. */
-export function mergeState(k: Builder, fold: Fold, state: Value, other: Value): void {
-  if ("when" in fold) {
-    k.when(k.compare("ne", addressOf(k, other), 0), () => improveString(k, fold, state, other, () => other));
-  } else {
-    k.store(state, 0, k[MONOIDS[fold.op].combine](readState(k, fold, state), other));
-  }
-}
-
-/** Folds one row in. `inputs` are the values of `exprsOfFold`. */
-export function updateState(k: Builder, context: Value, fold: Fold, state: Value, inputs: readonly Value[]): void {
-  const input = inputs[0]!;
-  if (!("when" in fold)) return mergeState(k, fold, state, k.convert(input, MONOIDS[fold.op].state));
-  const keep = (previous: Value): Value => {
-    const length = lengthOf(k, input);
-    return makeString(k, k.call(runtime("replaceString"), context, addressOf(k, input), length, previous), length);
-  };
-  k.when(inputs[1]!, () => improveString(k, fold, state, input, keep));
+/** Folds in a row's input, or another partial state as `readState` or an accumulator gives it. */
+export function mergeState(k: Builder, fold: NumberFold, state: Value, other: Value): void {
+  const monoid = MONOIDS[fold.op];
+  k.store(state, 0, k[monoid.combine](readState(k, fold, state), k.convert(other, monoid.state)));
 }

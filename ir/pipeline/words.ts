@@ -1,6 +1,6 @@
 import type { ColumnKind } from "../../runtime/contract/column-type.js";
 import { call, float, int, select, zeroOf } from "../expr/build.js";
-import { newColumn, type Column, type Expr } from "../expr/node.js";
+import { newColumn, valueTypeOf, type Column, type Expr } from "../expr/node.js";
 import { INT64_RANGE } from "../expr/range.js";
 import type { Definition } from "../plan/nodes.js";
 
@@ -40,4 +40,24 @@ export function boolToInt(value: Expr): Expr {
 
 export function intToBool(value: Expr): Expr {
   return call("eq", value, int(1));
+}
+
+/** An `int` that orders as a value of any type but a string does in a sort, and is the same just where values are. */
+export function orderWordOf({ column, value }: Definition): Expr {
+  if (value.type === "float") return orderFloatBits(floatKeyBits(value));
+  if (value.type === "bool") return boolToInt(value);
+  return column.type.kind === "u64" ? flipSignBit(value) : value;
+}
+
+export function valueOfOrderWord({ type }: Column, word: Expr): Expr {
+  if (valueTypeOf(type) === "float") return call("floatFromBits", orderFloatBits(word));
+  if (type.kind === "bool") return intToBool(word);
+  return type.kind === "u64" ? flipSignBit(word) : word;
+}
+
+/** A number or bigint as the nearest double. */
+export function asFloat({ column, value, valid }: Definition): Definition {
+  if (value.type === "float") return { column, value, valid };
+  const exact = column.type.kind === "u64" ? call("widenUnsigned", value) : value;
+  return { column: newColumn(column.name, { ...column.type, kind: "f64" }), value: call("toFloat", exact), valid };
 }

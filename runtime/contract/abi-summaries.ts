@@ -1,5 +1,71 @@
 /** The part of the ABI that only aggregates and windows use. */
 
-export const SUMMARY_RUNTIME_FUNCTIONS = {} as const;
+const CONTEXT = "Context* context";
+const RECORDS = ["uint8_t* const* records", "int64_t count"];
 
-export const SUMMARY_GENERATED_FUNCTIONS = {} as const;
+/**
+ * A list, tally or sketch is a ring of pieces in arenas, so that two are joined without copying. The
+ * state of one is zeros at first, and starts with the address of the ring's newest piece.
+ */
+export const SUMMARY_RUNTIME_FUNCTIONS = {
+  /** Gives room to a list's state, which goes on with where its next word belongs and where the room ends. */
+  growList: { result: "void", parameters: [CONTEXT, "void* state"] },
+  joinLists: { result: "void", parameters: ["void* state", "const void* other"] },
+  /** Takes and gives the bits of doubles. The words are doubles too, recoded so that they order as integers. */
+  listQuantile: { result: "uint64_t", parameters: ["void* ring", "void* next", "uint64_t fraction"] },
+  tallyWord: { result: "void", parameters: [CONTEXT, "void* state", "int64_t word"] },
+  tallyString: { result: "void", parameters: [CONTEXT, "void* state", "const uint8_t* bytes", "int64_t length"] },
+  /** Counts a hash until there are many. Then it gives the state `2 ** bits` registers, which are its second word. */
+  tallyHash: { result: "void", parameters: [CONTEXT, "void* state", "int64_t hash", "int64_t bits"] },
+  joinTallies: { result: "void", parameters: ["void* state", "const void* other"] },
+  tallySize: { result: "int64_t", parameters: ["void* ring"] },
+  /** The least of the most frequent words, or the address of such a string's address and length. It is 0 if there is none. */
+  tallyMode: { result: "int64_t", parameters: ["void* ring"] },
+  sketchSize: { result: "int64_t", parameters: ["void* ring", "int64_t bits"] },
+
+  /** Like `appendRecords`, for a window. */
+  appendWindowRecords: { result: "uint8_t*", parameters: [CONTEXT, "int64_t count"] },
+  /**
+   * Clears `admitted[row]` where a row is known not to be among the first `limit` of its partition.
+   * `words` has an array for each word that identifies a partition, and then one of the first order word.
+   */
+  admitLeaders: {
+    result: "void",
+    parameters: [
+      CONTEXT,
+      "const int32_t* selection",
+      "int64_t count",
+      "const uint64_t* const* words",
+      "int64_t partitionWords",
+      "int64_t limit",
+      "uint8_t* admitted",
+    ],
+  },
+  /** Memory for a `Walk`, until it asks again. */
+  walkSpace: { result: "uint8_t*", parameters: [CONTEXT, "int64_t bytes"] },
+  /**
+   * Summarizes a frame for each record of a partition, by the order word and the string, if not 0, at these
+   * offsets. `frames` has the start and the end of each, and gets the result and the number of values.
+   * `summary` is 0 for a distinct count, 1 for the record that has the mode, and 2 for a quantile's bits.
+   */
+  summarizeRanks: {
+    result: "void",
+    parameters: [
+      CONTEXT,
+      ...RECORDS,
+      "int64_t* frames",
+      "int64_t validOffset",
+      "int64_t wordOffset",
+      "int64_t stringOffset",
+      "int64_t summary",
+      "uint64_t fraction",
+    ],
+  },
+} as const;
+
+export const RANK_SUMMARIES = ["countDistinct", "mode", "quantile"] as const;
+
+export const SUMMARY_GENERATED_FUNCTIONS = {
+  /** Fills in the results of a window's records, which are whole partitions in order. */
+  Walk: { result: "void", parameters: [CONTEXT, ...RECORDS] },
+} as const;

@@ -1,10 +1,11 @@
+import { COLLECTION_OPS } from "./collection.js";
 import { FLOAT_OPS } from "./float.js";
 import { INTEGER_OPS } from "./integer.js";
 import { LOGIC_OPS } from "./logic.js";
 import type { Operation } from "./operation.js";
 import { STRING_OPS } from "./string.js";
 
-const OPS = { ...LOGIC_OPS, ...INTEGER_OPS, ...FLOAT_OPS, ...STRING_OPS };
+const OPS = { ...LOGIC_OPS, ...INTEGER_OPS, ...FLOAT_OPS, ...STRING_OPS, ...COLLECTION_OPS };
 
 export type OpName = keyof typeof OPS;
 

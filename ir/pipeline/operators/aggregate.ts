@@ -1,13 +1,14 @@
-import type { Aggregate } from "../../plan/operators/aggregate.js";
-import type { Cutter, Flow } from "../flow.js";
+import type { Column } from "../../expr/node.js";
+import type { Aggregate, Measure } from "../../plan/operators/aggregate.js";
+import { positionOf, type Cutter, type Flow } from "../flow.js";
+import { FoldSet } from "../fold-set.js";
 import { encodeGroupKeys } from "../group-keys.js";
-import { FoldSet } from "../measures.js";
+import { lowerMeasure } from "../measures.js";
 
-export function lowerAggregate(cutter: Cutter, { input, keys, measures }: Aggregate): Flow {
-  const flow = cutter.flowOf(input);
+function group(cutter: Cutter, flow: Flow, keys: readonly Column[], measures: readonly Measure[]): Flow {
   const { words, strings, outputs } = encodeGroupKeys(keys.map((key) => flow.row.get(key)!));
   const set = new FoldSet();
-  const results = measures.map((measure) => set.add(measure, measure.argument && flow.row.get(measure.argument)));
+  const results = measures.map((measure) => lowerMeasure(set, measure, flow.row, positionOf(flow)));
   return cutter.close(flow, {
     kind: "aggregate",
     words,
@@ -16,4 +17,19 @@ export function lowerAggregate(cutter: Cutter, { input, keys, measures }: Aggreg
     checks: set.checks,
     outputs: [...outputs, ...results],
   });
+}
+
+export function lowerAggregate(cutter: Cutter, { input, keys, measures }: Aggregate): Flow {
+  const flow = cutter.flowOf(input);
+  const counted = measures[0]?.argument;
+  if (!counted || measures.some(({ name, argument }) => name !== "countDistinct" || argument !== counted))
+    return group(cutter, flow, keys, measures);
+  // Grouping by the value first spreads even one large group over all threads.
+  const pairs = group(cutter, flow, [...new Set([...keys, counted])], []);
+  return group(
+    cutter,
+    pairs,
+    keys,
+    measures.map((measure) => ({ ...measure, name: "count" })),
+  );
 }

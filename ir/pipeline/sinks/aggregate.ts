@@ -1,21 +1,13 @@
-import type { Column, Expr, ValueType } from "../../expr/node.js";
+import type { Column } from "../../expr/node.js";
+import type { ExprPrinter } from "../../expr/print.js";
 import type { Check, Definition } from "../../plan/nodes.js";
+import type { Print } from "../../plan/operators/operator.js";
 import { ensure } from "../../verify.js";
 import type { Stored } from "../nodes.js";
+import { exprsOfFold, type Fold } from "./folds.js";
 import { printStored, verifyStored, type SinkShape } from "./shape.js";
 
-export type NumberFoldOp = "addInt" | "addWide" | "addFloat" | "min" | "max";
-
-/** A running value. Its operation is associative and commutative, so partial states merge in any order. */
-export type Fold =
-  /** A row that does not count gives the identity. `addWide` has two fields: the low and the high word. */
-  | { readonly op: NumberFoldOp; readonly input: Expr; readonly fields: readonly Column[] }
-  | {
-      readonly op: "minString" | "maxString";
-      readonly input: Expr;
-      readonly when: Expr;
-      readonly fields: readonly Column[];
-    };
+export { exprsOfFold, type Fold };
 
 export interface StringKey extends Stored {
   /** The field with its key word, which is all that a short string needs. */
@@ -32,18 +24,23 @@ export interface AggregateSink {
   readonly outputs: readonly Definition[];
 }
 
-const FOLD_INPUTS: Record<Fold["op"], ValueType> = {
-  addInt: "int",
-  addWide: "int",
-  addFloat: "float",
-  min: "int",
-  max: "int",
-  minString: "string",
-  maxString: "string",
-};
+export function printFold(printer: ExprPrinter, print: Print, fold: Fold): string {
+  const [first, ...rest] = exprsOfFold(fold).map(print);
+  const taken = "when" in fold ? `${rest.join(", ")} if ${first}` : first;
+  return `${fold.fields.map((field) => printer.column(field)).join(", ")} <- ${taken}`;
+}
 
-export function exprsOfFold(fold: Fold): Expr[] {
-  return "when" in fold ? [fold.input, fold.when] : [fold.input];
+function verifyFold(fold: Fold): void {
+  if ("when" in fold) ensure(fold.when.type === "bool", `the condition of ${fold.op} is no boolean`);
+  if (fold.op === "pick" || fold.op === "state") {
+    const written =
+      fold.op === "pick" ? [[...fold.keys, ...fold.values]] : [fold.initial, fold.step.next, fold.merge.next];
+    for (const values of written) verifyStored(fold.fields.map((field, index) => ({ field, value: values[index]! })));
+  } else {
+    const { op, input } = fold;
+    const fits = input.type === (op === "addFloat" ? "float" : "int") || (op === "tally" && input.type === "string");
+    ensure(fits, `${op} is given a ${input.type}`);
+  }
 }
 
 export const aggregate: SinkShape<AggregateSink> = {
@@ -60,13 +57,10 @@ export const aggregate: SinkShape<AggregateSink> = {
   describe: ({ words, strings, folds }, printer, print) => [
     "aggregate",
     ...printStored(printer, print, [...words, ...strings]),
-    ...folds.map(
-      (fold) =>
-        `${fold.fields.map((field) => printer.column(field)).join(", ")} <- ${exprsOfFold(fold).map(print).join(" if ")}`,
-    ),
+    ...folds.map((fold) => printFold(printer, print, fold)),
   ],
   verify({ words, strings, folds }) {
     verifyStored([...words, ...strings]);
-    for (const { op, input } of folds) ensure(input.type === FOLD_INPUTS[op], `${op} is given a ${input.type}`);
+    folds.forEach(verifyFold);
   },
 };

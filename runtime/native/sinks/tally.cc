@@ -1,0 +1,221 @@
+// How often each value of a group occurs, and the HyperLogLog sketch that a tally of hashes turns into.
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numbers>
+#include <random>
+#include <span>
+#include <string_view>
+
+#include "columns/strings.h"
+#include "sinks/arena_objects.h"
+#include "sinks/ring.h"
+
+using namespace fuseq;
+
+namespace {
+
+// It is free while its count is 0.
+struct Entry {
+  int64_t key;
+  int64_t count;
+};
+
+// What the key of a string points to.
+struct TalliedString {
+  Text text;
+  uint64_t word;
+};
+
+enum class Content : uint8_t { words, strings, registers };
+
+// Up to this many hashes, a sketch counts them exactly.
+constexpr int64_t kExactHashes = 128;
+
+const uint64_t kSeed = std::random_device()();
+
+const TalliedString& stringOf(int64_t key) { return *reinterpret_cast<const TalliedString*>(key); }
+
+std::string_view viewOf(int64_t key) {
+  return {reinterpret_cast<const char*>(stringOf(key).text.bytes), stringOf(key).text.length};
+}
+
+struct Table {
+  Table* next;
+  // Or a sketch's registers.
+  Entry* entries;
+  int64_t size : 48;
+  uint8_t bits;
+  Content content;
+
+  std::span<Entry> slots() const { return {entries, size_t{1} << bits}; }
+  uint8_t* registers() const { return reinterpret_cast<uint8_t*>(entries); }
+  // Most groups are small, so small tables are packed tighter.
+  bool isFull() const { return size >= (bits <= 3 ? (1 << bits) - 1 : int64_t{1} << (bits - 1)); }
+
+  // The key's entry, or the free one where it belongs.
+  Entry& find(int64_t key) const {
+    bool isString = content == Content::strings;
+    uint64_t word = isString ? stringOf(key).word : key;
+    __uint128_t product = static_cast<__uint128_t>(word ^ kSeed) * 0x9e3779b97f4a7c15;
+    for (uint64_t slot = static_cast<uint64_t>(product >> 64 ^ product) * 0xd1342543de82ef95 >> 20;; slot++) {
+      Entry& entry = entries[slot & (slots().size() - 1)];
+      if (entry.count == 0 || entry.key == key) return entry;
+      if (isString && stringOf(entry.key).word == word && (word >> 63 == 0 || viewOf(entry.key) == viewOf(key)))
+        return entry;
+    }
+  }
+
+  void addAll(const Table& other) {
+    for (const Entry& entry : other.slots()) {
+      if (entry.count == 0) continue;
+      Entry& own = find(entry.key);
+      size += own.count == 0;
+      own = {entry.key, own.count + entry.count};
+    }
+  }
+};
+
+struct Sketch {
+  Table* ring;
+  uint8_t* registers;
+};
+
+template <typename T>
+T* allocateZeros(Context* context, size_t count) {
+  return static_cast<T*>(memset(allocateAligned(context, count * sizeof(T)), 0, count * sizeof(T)));
+}
+
+// `keep` gives the key in a form that lasts.
+template <typename Keep>
+void tally(Context* context, Table*& ring, Content content, int64_t key, Keep keep) {
+  constexpr uint8_t kFirstBits = 2;
+  if (!ring) {
+    ring = allocateZeros<Table>(context, 1);
+    *ring = {ring, allocateZeros<Entry>(context, 1 << kFirstBits), 0, kFirstBits, content};
+  }
+  Entry* entry = &ring->find(key);
+  if (entry->count == 0) {
+    if (ring->isFull()) {
+      Table old = *ring;
+      ring->entries = allocateZeros<Entry>(context, size_t{1} << ++ring->bits);
+      ring->size = 0;
+      ring->addAll(old);
+      entry = &ring->find(key);
+    }
+    entry->key = keep();
+    ring->size++;
+  }
+  entry->count++;
+}
+
+// Lets `use` see one table with the counts of a whole ring.
+template <typename Use>
+int64_t withUnion(const Table* ring, Use use) {
+  if (!ring) return 0;
+  if (ring->next == ring) return use(*ring);
+  Entry few[16] = {};
+  std::vector<Entry> many;
+  Table all{nullptr, few, 0, std::bit_width(std::size(few) - 1), ring->content};
+  forEachPiece(ring, [&](const Table& table) {
+    uint64_t needed = (all.size + table.size) * 3 / 2 + 1;
+    if (needed > all.slots().size()) {
+      Table old = all;
+      std::vector<Entry> oldEntries = std::exchange(many, std::vector<Entry>(std::bit_ceil(needed)));
+      all = {nullptr, many.data(), 0, static_cast<uint8_t>(std::bit_width(needed - 1)), ring->content};
+      all.addAll(old);
+    }
+    all.addAll(table);
+  });
+  return use(all);
+}
+
+// As generated code does once there are registers.
+void raiseRegisters(uint8_t* registers, int bits, const Table& hashes) {
+  for (const Entry& entry : hashes.slots()) {
+    if (entry.count == 0) continue;
+    uint64_t hash = entry.key;
+    uint8_t& kept = registers[hash >> (64 - bits)];
+    kept = std::max<uint8_t>(kept, std::countr_zero(hash | uint64_t{1} << (64 - bits)) + 1);
+  }
+}
+
+// Ertl's estimator, which needs no switch between small and large counts.
+double estimate(std::span<const uint8_t> registers) {
+  double size = registers.size(), empty = 0, sum = 0;
+  for (uint8_t value : registers) {
+    empty += value == 0;
+    sum += value == 0 ? 0 : 1.0 / static_cast<double>(uint64_t{1} << value);
+  }
+  sum += empty;
+  for (double power = empty / size, weight = size; power > 0; weight *= 2) sum += (power *= power) * weight;
+  return size * size / (2 * std::numbers::ln2 * sum);
+}
+
+}  // namespace
+
+void fq_tallyWord(Context* context, void* state, int64_t word) {
+  tally(context, *static_cast<Table**>(state), Content::words, word, [word] { return word; });
+}
+
+void fq_tallyString(Context* context, void* state, const uint8_t* bytes, int64_t length) {
+  Text text{bytes, static_cast<uint64_t>(length)};
+  TalliedString string{text, keyWord(text)};
+  tally(context, *static_cast<Table**>(state), Content::strings, reinterpret_cast<int64_t>(&string), [&] {
+    auto* kept = allocateZeros<TalliedString>(context, 1);
+    *kept = {{static_cast<Arena*>(context->strings)->copy(bytes, length), text.length}, string.word};
+    return reinterpret_cast<int64_t>(kept);
+  });
+}
+
+void fq_tallyHash(Context* context, void* state, int64_t hash, int64_t bits) {
+  auto& [ring, registers] = *static_cast<Sketch*>(state);
+  if (ring && ring->content == Content::registers) {
+    // They came with a join.
+    Entry entry{hash, 1};
+    return raiseRegisters(registers = ring->registers(), bits, {nullptr, &entry, 1, 0, Content::words});
+  }
+  fq_tallyWord(context, state, hash);
+  if (ring->size <= kExactHashes) return;
+  raiseRegisters(registers = allocateZeros<uint8_t>(context, size_t{1} << bits), bits, *ring);
+  ring->entries = reinterpret_cast<Entry*>(registers);
+  ring->content = Content::registers;
+}
+
+void fq_joinTallies(void* state, const void* other) {
+  joinRings(*static_cast<Table**>(state), *static_cast<Table* const*>(other));
+}
+
+int64_t fq_tallySize(void* ring) {
+  return withUnion(static_cast<Table*>(ring), [](const Table& table) -> int64_t { return table.size; });
+}
+
+int64_t fq_tallyMode(void* ring) {
+  return withUnion(static_cast<Table*>(ring), [](const Table& table) {
+    Entry best{0, 0};
+    for (const Entry& entry : table.slots()) {
+      if (entry.count == 0 || entry.count < best.count) continue;
+      bool isString = table.content == Content::strings;
+      if (entry.count > best.count || (isString ? viewOf(entry.key) < viewOf(best.key) : entry.key < best.key))
+        best = entry;
+    }
+    return best.key;
+  });
+}
+
+// The answer depends only on the set of hashes, and not on how they were spread over threads.
+int64_t fq_sketchSize(void* ring, int64_t bits) {
+  auto* tables = static_cast<const Table*>(ring);
+  bool hasRegisters = false;
+  forEachPiece(tables, [&](const Table& table) { hasRegisters |= table.content == Content::registers; });
+  if (!hasRegisters) {
+    if (int64_t size = fq_tallySize(ring); size <= kExactHashes) return size;
+  }
+  std::vector<uint8_t> registers(size_t{1} << bits);
+  forEachPiece(tables, [&](const Table& table) {
+    if (table.content != Content::registers) return raiseRegisters(registers.data(), bits, table);
+    for (size_t i = 0; i < registers.size(); i++) registers[i] = std::max(registers[i], table.registers()[i]);
+  });
+  return std::llround(estimate(registers));
+}
