@@ -11,7 +11,7 @@ import { shareCostly } from "./share-costly.js";
 /** Without `optimize`, every step and every column is computed as it was written. */
 export function lowerQuery(written: Query, optimize: boolean): Program {
   verifyPlan(written);
-  const query = untangle(written);
+  const query = untangle(written, { mergeAlike: optimize });
   const program = planToPipelines(optimize ? optimizePlan(query) : query, { fuse: optimize });
   verifyProgram(program);
   return runPasses(program, optimize ? [shareCostly] : [], verifyProgram);

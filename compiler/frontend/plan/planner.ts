@@ -1,8 +1,6 @@
 import type { ts } from "ts-morph";
-import { newColumn, newParameter, type Parameter } from "../../../ir/expr/node.js";
-import { postOrder } from "../../../ir/expr/traverse.js";
-import type { Plan, Query, Table } from "../../../ir/plan/nodes.js";
-import { exprsOfPlan, nodesOf } from "../../../ir/plan/traverse.js";
+import { newColumn, newParameter } from "../../../ir/expr/node.js";
+import type { Query, Table } from "../../../ir/plan/nodes.js";
 import type { Field } from "../../../runtime/contract/column-type.js";
 import type { Span } from "../../diagnostics/diagnostic.js";
 import { DeclaredType } from "../../dsl/column-types.js";
@@ -12,16 +10,10 @@ import { checkName, describeArgument } from "./arguments.js";
 import { PlannedFrame } from "./frame.js";
 import { TypeHints } from "./hints.js";
 import { parameterToken } from "./parameters.js";
+import { checkQuery } from "./query-checks.js";
 import { statisticsOfHints } from "./table-hints.js";
 
 type UnnamedQuery = Omit<Query, "name">;
-
-function parametersUsedBy(nodes: readonly Plan[]): Parameter[] {
-  return [
-    ...postOrder(nodes.flatMap(exprsOfPlan)).flatMap((expr) => (expr.kind === "parameter" ? [expr.parameter] : [])),
-    ...nodes.flatMap((node) => (node.kind === "limit" && typeof node.count !== "number" ? [node.count] : [])),
-  ];
-}
 
 /** Turns calls of `table` and `query` into plans. */
 export class QueryPlanner implements Planner {
@@ -95,11 +87,7 @@ export class QueryPlanner implements Planner {
     const relation = PlannedFrame.relationOf(frame);
     if (!relation) return undefined;
 
-    const foreign = parametersUsedBy(nodesOf(relation.plan)).find((used) => !parameters.includes(used));
-    if (foreign) {
-      const message = `This query uses the parameter ${foreign.name} of another query.`;
-      build.report("foreignParameter", site, message, "Declare it here too, and pass it to the code that they share.");
-    }
+    checkQuery(build, site, relation.plan, parameters);
     if (relation.columns.size === 0) {
       build.report("invalidResult", site, "This query gives no columns.", "Keep or compute at least one column.");
     }
