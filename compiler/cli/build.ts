@@ -5,6 +5,7 @@ import { writeArtifact } from "../driver/artifact.js";
 import { Cache } from "../driver/cache.js";
 import { compileQueries } from "../driver/compile.js";
 import { loadOrReport, plural } from "./load.js";
+import { withStatisticsFile } from "./stats.js";
 import { UsageError } from "./usage.js";
 
 export async function build(args: string[]): Promise<void> {
@@ -14,6 +15,7 @@ export async function build(args: string[]): Promise<void> {
     options: {
       out: { type: "string" },
       target: { type: "string", default: "cpu" },
+      stats: { type: "string" },
       "no-optimize": { type: "boolean" },
     },
   });
@@ -22,7 +24,7 @@ export async function build(args: string[]): Promise<void> {
   if (unknown !== undefined)
     throw new UsageError(`There is no target ${JSON.stringify(unknown)}. The only one is cpu.`);
 
-  const queries = await loadOrReport(positionals);
+  const queries = withStatisticsFile(await loadOrReport(positionals), values.stats);
   const options = {
     optimize: !values["no-optimize"],
     instructionSets: INSTRUCTION_SETS,

@@ -5,9 +5,10 @@ import { compilerVersion } from "../driver/compile.js";
 import { build, check } from "./build.js";
 import { doctor } from "./doctor.js";
 import { run } from "./run.js";
+import { stats } from "./stats.js";
 import { ReportedError, USAGE, UsageError } from "./usage.js";
 
-const COMMANDS = new Map(Object.entries({ build, check, run, doctor }));
+const COMMANDS = new Map(Object.entries({ build, check, run, stats, doctor }));
 
 async function main([name, ...args]: string[]): Promise<void> {
   if (name === "--version") return console.log(compilerVersion());

@@ -1,0 +1,15 @@
+import { createRequire } from "node:module";
+import type { Query } from "../../ir/plan/nodes.js";
+import { INSTRUCTION_SETS, type QuerySpec } from "../../runtime/contract/manifest.js";
+import { Machine } from "../../runtime/execution/machine.js";
+import { Cache } from "../driver/cache.js";
+import { compileQueries } from "../driver/compile.js";
+
+/** Compiles queries and loads their code from the cache, without an artifact. */
+export async function compileInProcess(
+  queries: readonly Query[],
+): Promise<{ machine: Machine; specs: readonly QuerySpec[] }> {
+  const options = { optimize: true, instructionSets: INSTRUCTION_SETS, cache: new Cache(process.cwd()) };
+  const { manifest, addon } = await compileQueries(queries, options);
+  return { machine: new Machine(manifest, () => createRequire(import.meta.url)(addon.path)), specs: manifest.queries };
+}
