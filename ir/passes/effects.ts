@@ -1,6 +1,19 @@
 import type { Plan } from "../plan/nodes.js";
+import type { FunctionCall } from "../plan/operators/aggregate.js";
+import { nodesOf } from "../plan/traverse.js";
+
+function hasChecks({ fold }: FunctionCall<string>): boolean {
+  return !!fold && [fold.reducer.init, fold.reducer.step, fold.reducer.merge].some(({ checks }) => checks.length > 0);
+}
 
 /** Whether the node itself runs a lambda that can throw. It must see exactly the rows that it would as written. */
 export function canThrow(plan: Plan): boolean {
+  if (plan.kind === "aggregate") return plan.measures.some(hasChecks);
+  if (plan.kind === "window") return plan.functions.some(hasChecks);
   return plan.kind === "guard" || (plan.kind === "join" && plan.checks.length > 0);
+}
+
+/** The same for a whole tree. A shared plan counts, as it runs only when something reads it. */
+export function canThrowWithin(plan: Plan): boolean {
+  return nodesOf(plan).some((node) => canThrow(node) || node.kind === "reuse");
 }
