@@ -92,8 +92,8 @@ export class Frame {
 
   allocate(bytes: number): Value {
     const address = this.k.add(this.scratch, this.stage.scratchBytes);
-    // The spare line lets a vector store run over, and keeps arrays from falling in the same cache sets.
-    this.stage.scratchBytes += (Math.ceil(bytes / CACHE_LINE) + 1) * CACHE_LINE;
+    // The spare lines let a loop store or look ahead past the end, and keep arrays out of the same cache sets.
+    this.stage.scratchBytes += (Math.ceil(bytes / CACHE_LINE) + 3) * CACHE_LINE;
     return address;
   }
 

@@ -18,26 +18,26 @@ export class GroupTable {
   private readonly table: Value;
   private readonly slots: Value;
   private readonly end: Value;
-  private readonly shift: Value;
-  private readonly skip: Value | undefined;
 
   constructor(
     private readonly frame: Frame,
     private readonly sink: AggregateSink,
     private readonly layout: RecordLayout,
-    { partition }: { partition: boolean },
   ) {
     const { k } = frame;
     this.table = frame.state();
     this.slots = readField(k, this.table, "GroupTable", "slots");
     this.end = readField(k, this.table, "GroupTable", "end");
-    this.shift = readField(k, this.table, "GroupTable", "shift");
-    this.skip = partition ? readField(k, this.table, "GroupTable", "skip") : undefined;
   }
 
+  /** Where the search for a hash starts, in the table of one partition. */
   homeOf(hash: Value): Value {
     const { k } = this.frame;
-    return k.add(this.slots, k.mul(k.lshr(this.skip ? k.shl(hash, this.skip) : hash, this.shift), this.layout.bytes));
+    const [skip, shift] = [
+      readField(k, this.table, "GroupTable", "skip"),
+      readField(k, this.table, "GroupTable", "shift"),
+    ];
+    return k.add(this.slots, k.mul(k.lshr(k.shl(hash, skip), shift), this.layout.bytes));
   }
 
   isLong(key: Key, stringIndex: number): Value {
@@ -46,9 +46,9 @@ export class GroupTable {
   }
 
   /** The key's record. For a new one, the hash and words are written and `create` fills in the rest. */
-  findOrInsert(key: Key, create: (record: Value) => void): Value {
+  findOrInsert(home: Value, key: Key, create: (record: Value) => void): Value {
     const { k } = this.frame;
-    const slot = k.variable(this.homeOf(key.hash));
+    const slot = k.variable(home);
     k.loop(({ breakIf }) => {
       const record = k.get(slot);
       const hash = k.load("i64", record);

@@ -1,9 +1,10 @@
-import type { ColumnRead } from "../../ir/expr/node.js";
+import type { Column, ColumnRead, Expr } from "../../ir/expr/node.js";
+import { columnsOf } from "../../ir/expr/traverse.js";
 import type { Builder } from "../../ir/kernel/builder.js";
 import type { Value } from "../../ir/kernel/nodes.js";
-import { readField, runtime } from "../../ir/lower/abi.js";
-import { hashWords } from "../../ir/lower/hash.js";
+import { runtime } from "../../ir/lower/abi.js";
 import { RecordLayout } from "../../ir/lower/record.js";
+import { VALUE_STORAGE } from "../../ir/lower/storage.js";
 import { makeString } from "../../ir/lower/string-value.js";
 import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
 import { fieldsOf } from "../../ir/pipeline/traverse.js";
@@ -16,7 +17,11 @@ import { GroupTable, type Key } from "./group-table.js";
 import { keepString, readFoldField } from "./record-strings.js";
 import type { SinkCode } from "./sink.js";
 
-/** An aggregate with keys: each thread has a hash table, and they merge partition by partition. */
+function isFunctionOf(expr: Expr, column: Column): boolean {
+  return [...columnsOf([expr])].every((each) => each === column);
+}
+
+/** An aggregate with keys. The runtime says where a row's record is or where to look for it, and merges those of the threads. */
 class GroupSink implements SinkCode {
   private readonly layout: RecordLayout;
   private readonly states: FoldStates;
@@ -28,68 +33,118 @@ class GroupSink implements SinkCode {
     this.layout = new RecordLayout(fieldsOf(sink));
     this.states = new FoldStates(this.layout, sink.folds);
     stage.defineEntry("Merge", [], (frame, [records, count]) => this.merge(frame, records, count));
+    if (sink.words.length === 1 && sink.strings.length === 0) this.defineDenseEntries(stage);
     defineOutput(stage, sink, ({ k }, record, read) => this.readOutputField(k, record, read));
   }
 
   get spec(): SinkCode["spec"] {
-    return { kind: "group", ...this.layout.spec };
+    const { words, strings } = this.sink;
+    return {
+      kind: "group",
+      keyWords: words.length,
+      isIntegerKey: words.length === 1 && strings.length === 0,
+      ...this.layout.spec,
+    };
   }
 
   consume(block: Block): void {
     const { k } = block.frame;
     const { sink, layout, states } = this;
     block.settle();
-    block.compute([...sink.words.map(({ value }) => value), ...states.exprs]);
-    if (!block.hasVectorForm(states.exprs)) return this.lookUpRows(block);
-    k.when(k.not(foldFewGroups(block, sink, layout, states)), () => this.lookUpRows(block));
+    const words = block.materialize(sink.words.map(({ value }) => [value, VALUE_STORAGE.int]));
+    block.compute(states.exprs);
+    if (!block.hasVectorForm(states.exprs)) return this.foldRows(block, words);
+    k.when(k.not(foldFewGroups(block, sink, layout, states)), () => this.foldRows(block, words));
   }
 
-  /** Hashes the whole block first, so that each lookup can ask for the memory of a later one. */
-  private lookUpRows(block: Block): void {
+  /** The source column that is the whole key, if it holds strings. Its dictionary codes then stand for groups. */
+  private codedColumn({ arrays }: Block): number {
+    const { words, strings } = this.sink;
+    const text = strings.length === 1 ? strings[0]!.value : undefined;
+    const isWholeKey = text?.kind === "column" && words.every(({ value }) => isFunctionOf(value, text.column));
+    return isWholeKey ? arrays.indexOf(text.column) : -1;
+  }
+
+  /** Finds the records of all rows first, so that each step can ask for the memory of a later one. */
+  private foldRows(block: Block, words: readonly Value[]): void {
+    const { frame } = block;
+    const { k, context } = frame;
+    const [hashes, records, wordTable] = [
+      frame.allocateArray(8),
+      frame.allocateArray(8),
+      frame.allocate(8 * words.length),
+    ];
+    words.forEach((address, index) => k.store(wordTable, index, address));
+    const found = k.call(
+      runtime("locateGroups"),
+      context,
+      ...block.wanted,
+      wordTable,
+      this.codedColumn(block),
+      hashes,
+      records,
+    );
+    k.when(k.compare("eq", found, 0), () => block.arrays.scoped(() => this.lookUpRows(block, hashes, records)));
+    block.scanRows(this.states.exprs, () => ({
+      visit: (values, { ordinal }) => {
+        k.prefetch(k.load("i64", records, k.add(ordinal, PREFETCH_DISTANCE)));
+        this.states.update(frame, k.load("i64", records, ordinal), values);
+      },
+    }));
+  }
+
+  /** Replaces the slot where each row's search starts by its record. */
+  private lookUpRows(block: Block, hashes: Value, records: Value): void {
     const { frame } = block;
     const { k, context } = frame;
     const { sink, layout, states } = this;
-    const words = sink.words.map(({ value }) => value);
     const strings = sink.strings.map(({ value }) => value);
-    const count = block.wanted[1];
-
-    const hashes = frame.allocateArray(8);
-    const seed = readField(k, frame.state(), "GroupTable", "seed");
-    block.scan(words, () => ({ visit: (values, { row }) => k.store(hashes, row, hashWords(k, seed, values)) }));
     block.compute(strings);
-    k.invoke(runtime("reserveGroups"), context, count);
+    const table = new GroupTable(frame, sink, layout);
+    block.scanRows(
+      sink.words.map(({ value }) => value),
+      () => ({
+        visit(words, { row, ordinal }) {
+          const upcoming = k.load("i64", records, k.add(ordinal, PREFETCH_DISTANCE));
+          for (let offset = 0; offset < layout.bytes + 63; offset += 64)
+            k.prefetch(k.add(upcoming, Math.min(offset, layout.bytes - 1)));
 
-    const table = new GroupTable(frame, sink, layout, { partition: false });
-    block.scanRows([...words, ...states.exprs], () => ({
-      visit(values, { row, ordinal }) {
-        const ahead = block.rowAt(k.min(k.add(ordinal, PREFETCH_DISTANCE), k.sub(count, 1)));
-        const upcoming = table.homeOf(k.load("i64", hashes, ahead));
-        k.prefetch(upcoming);
-        k.prefetch(k.add(upcoming, layout.bytes - 1));
+          const key: Key = {
+            hash: k.load("i64", hashes, ordinal),
+            words,
+            string: (index) => frame.evaluate([strings[index]!], block.arrays.at(row, 1))[0]!,
+          };
+          const record = table.findOrInsert(k.load("i64", records, ordinal), key, (created) => {
+            sink.strings.forEach(({ field }, index) =>
+              k.when(table.isLong(key, index), () =>
+                layout.write(k, created, field, keepString(frame, key.string(index))),
+              ),
+            );
+            states.initialize(frame, created);
+            table.register(created, key);
+          });
+          k.store(records, ordinal, record);
+        },
+      }),
+    );
+    k.invoke(runtime("rememberGroups"), context, ...block.wanted, records);
+  }
 
-        const key: Key = {
-          hash: k.load("i64", hashes, row),
-          words: values.slice(0, words.length),
-          string: (index) => frame.evaluate([strings[index]!], block.arrays.at(row, 1))[0]!,
-        };
-        const record = table.findOrInsert(key, (created) => {
-          sink.strings.forEach(({ field }, index) =>
-            k.when(table.isLong(key, index), () =>
-              layout.write(k, created, field, keepString(frame, key.string(index))),
-            ),
-          );
-          states.initialize(frame, created);
-          table.register(created, key);
-        });
-        states.update(frame, record, values.slice(words.length));
-      },
-    }));
+  /** For groups that the runtime keeps in an array. */
+  private defineDenseEntries(stage: Stage): void {
+    stage.defineEntry("Initialize", [], (frame) => this.states.initialize(frame, frame.state()));
+    stage.defineEntry("Combine", [], (frame, [targets, sources, count]) => {
+      const { k } = frame;
+      k.range(0, count, 1, (index) =>
+        this.states.merge(frame, k.load("i64", targets, index), k.load("i64", sources, index)),
+      );
+    });
   }
 
   private merge(frame: Frame, records: Value, count: Value): void {
     const { k } = frame;
     const { sink, layout, states } = this;
-    const table = new GroupTable(frame, sink, layout, { partition: true });
+    const table = new GroupTable(frame, sink, layout);
     k.range(0, count, 1, (index) => {
       const other = k.load("i64", records, index);
       const key: Key = {
@@ -97,7 +152,7 @@ class GroupSink implements SinkCode {
         words: sink.words.map(({ field }) => layout.read(k, other, field)),
         string: (string) => layout.read(k, other, sink.strings[string]!.field),
       };
-      const record = table.findOrInsert(key, (created) => {
+      const record = table.findOrInsert(table.homeOf(key.hash), key, (created) => {
         sink.strings.forEach(({ field }, string) => layout.write(k, created, field, key.string(string)));
         states.initialize(frame, created);
       });

@@ -58,7 +58,6 @@ export const STRUCTS = {
   GroupTable: {
     slots: "uint8_t*",
     end: "uint8_t*",
-    seed: "uint64_t",
     /** The leading bits that all hashes share, in the table of one partition. */
     skip: "int64_t",
     shift: "int64_t",
@@ -103,8 +102,23 @@ export const RUNTIME_FUNCTIONS = {
   testStrings: { result: "void", parameters: [...COLUMN, ...SELECTED, "StringTest test", "uint8_t* results"] },
   /** Appends rows to the stage's output. `arrays` has the values, then the validity, of each column. */
   emit: { result: "void", parameters: [CONTEXT, ...SELECTED, "const void* const* arrays"] },
-  /** Makes room for this many more groups. */
-  reserveGroups: { result: "void", parameters: [CONTEXT, "int64_t count"] },
+  /**
+   * Sets `records[i]` for the i-th selected row, and gives 1 if each is the row's own record. Otherwise each is the
+   * slot where the search for `hashes[i]` starts. `coded` is the source column that is the whole key, or -1.
+   */
+  locateGroups: {
+    result: "int64_t",
+    parameters: [
+      CONTEXT,
+      ...SELECTED,
+      "const uint64_t* const* words",
+      "int64_t coded",
+      "uint64_t* hashes",
+      "uint8_t** records",
+    ],
+  },
+  /** Passes on what those searches found. */
+  rememberGroups: { result: "void", parameters: [CONTEXT, ...SELECTED, "uint8_t* const* records"] },
   /** Room for this many more sort records, one after another. */
   appendRecords: { result: "uint8_t*", parameters: [CONTEXT, "int64_t count"] },
   /** Copies a string to where it outlives its batch. */
@@ -128,10 +142,15 @@ export const GENERATED_FUNCTIONS = {
   ...SUMMARY_GENERATED_FUNCTIONS,
   /** Runs the pipeline over one morsel. */
   Consume: { result: "void", parameters: [CONTEXT] },
-  /** Sets the state of a reduction to that of no rows. */
+  /** Sets the record that is the context's state to that of no rows. */
   Initialize: { result: "void", parameters: [CONTEXT] },
   /** Folds other partial states into the context's. */
   Merge: { result: "void", parameters: [CONTEXT, "const uint8_t* const* records", "int64_t count"] },
+  /** Folds each source's state into its target's. */
+  Combine: {
+    result: "void",
+    parameters: [CONTEXT, "uint8_t* const* targets", "const uint8_t* const* sources", "int64_t count"],
+  },
   /** Emits at most a block of records as rows. */
   Output: { result: "void", parameters: [CONTEXT, "const uint8_t* const* records", "int64_t count"] },
   /** Evaluates a join's condition on the current block, which holds pairs of rows with equal keys. */

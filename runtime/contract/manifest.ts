@@ -52,7 +52,9 @@ export type SinkSpec =
       /** For each output, the input column that it equals row for row, or -1. */
       readonly aliases: readonly number[];
     }
-  | ({ readonly kind: "reduce" | "group" } & RecordSpec)
+  | ({ readonly kind: "reduce" } & RecordSpec)
+  /** An integer key is one word that comes right after the hash, and all the rest of its record is state. */
+  | ({ readonly kind: "group"; readonly keyWords: number; readonly isIntegerKey: boolean } & RecordSpec)
   | ({ readonly kind: "sort"; readonly keys: readonly SortKeySpec[]; readonly limit?: RowCount } & RecordSpec)
   /** `settings` are read by the window sink alone. */
   | ({

@@ -20,6 +20,7 @@ class BlockSource {
   virtual const void* values(size_t column, Selection wanted) = 0;
   virtual const uint8_t* validity(size_t column) = 0;
   virtual const uint64_t* keyWords(size_t column, Selection wanted) = 0;
+  virtual Codes codes(size_t) { return {}; }
   virtual void test(size_t column, StringTest test, Selection wanted, uint8_t* results) = 0;
 };
 

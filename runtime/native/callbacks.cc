@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "columns/strings.h"
-#include "sinks/group_table.h"
+#include "sinks/group_thread.h"
 #include "sinks/sort_buffer.h"
 #include "worker.h"
 
@@ -13,6 +13,10 @@ using namespace fuseq;
 namespace {
 
 Worker& workerOf(Context* context) { return *static_cast<Worker*>(context); }
+
+ThreadGroups& groupsOf(Context* context) {
+  return *static_cast<ThreadGroups*>(static_cast<GroupTable*>(context->state));
+}
 
 std::string decimal(__int128_t value) {
   std::string digits;
@@ -45,8 +49,14 @@ void fq_emit(Context* context, const int32_t* selection, int64_t count, const vo
   workerOf(context).emit({selection, count}, arrays);
 }
 
-void fq_reserveGroups(Context* context, int64_t count) {
-  static_cast<Groups*>(static_cast<GroupTable*>(context->state))->reserve(count);
+int64_t fq_locateGroups(Context* context, const int32_t* selection, int64_t count, const uint64_t* const* words,
+                        int64_t coded, uint64_t* hashes, uint8_t** records) {
+  Codes codes = coded < 0 ? Codes{} : workerOf(context).source().codes(coded);
+  return groupsOf(context).locate({selection, count}, words, codes, hashes, records);
+}
+
+void fq_rememberGroups(Context* context, const int32_t* selection, int64_t count, uint8_t* const* records) {
+  groupsOf(context).remember({selection, count}, records);
 }
 
 uint8_t* fq_appendRecords(Context* context, int64_t count) {

@@ -60,10 +60,13 @@ struct StagePlan {
   std::vector<size_t> stringOffsets;
   std::vector<SortKey> keys;
   std::vector<int64_t> settings;
+  size_t keyWords;
+  bool isIntegerKey;
 
   Consume consume;
   Initialize initialize;
   Merge merge;
+  Combine combine;
   Output output;
   // Finds another of its functions by the name of its entry point, or gives null.
   std::function<void*(const char*)> findEntry;

@@ -24,6 +24,7 @@ class ScanSource final : public BlockSource {
   const void* values(size_t column, Selection wanted) override { return reader_[column].values(wanted); }
   const uint8_t* validity(size_t column) override { return reader_[column].validity(); }
   const uint64_t* keyWords(size_t column, Selection wanted) override { return reader_[column].keyWords(wanted); }
+  Codes codes(size_t column) override { return reader_[column].dictionaryCodes(); }
   void test(size_t column, StringTest test, Selection wanted, uint8_t* results) override {
     reader_[column].test(&worker_, test, wanted, results);
   }

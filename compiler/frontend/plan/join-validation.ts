@@ -15,7 +15,14 @@ function describeKey(name: string, column: Column): MessagePart[] {
   const value = kind === "u64" ? call("widenUnsigned", readColumn(column)) : readColumn(column);
   const quote = kind === "string" ? [text('"', when)] : [];
   const unit = kind === "date" ? [text("day ", when)] : [];
-  return [text(`${name} = `), ...unit, ...quote, { when, value }, ...quote, ...(nullable ? [text("null", not(when))] : [])];
+  return [
+    text(`${name} = `),
+    ...unit,
+    ...quote,
+    { when, value },
+    ...quote,
+    ...(nullable ? [text("null", not(when))] : []),
+  ];
 }
 
 /** The rows of `side`, once it is known that no two have the same keys. `claim` starts the error's message. */
@@ -27,7 +34,10 @@ export function withUniqueKeys(
 ): Plan {
   const count = measureOf(build, "count");
   const canMatch = matchNulls ? TRUE : and(...[...keys.values()].map(validOf));
-  const described = [...keys].flatMap(([name, column], at) => [text(at ? ", " : " rows with "), ...describeKey(name, column)]);
+  const described = [...keys].flatMap(([name, column], at) => [
+    text(at ? ", " : " rows with "),
+    ...describeKey(name, column),
+  ]);
   const checked = guarded(aggregated(side, keys.values(), [count]), [
     {
       when: and(call("lt", int(1), readColumn(count.column)), canMatch),

@@ -70,6 +70,12 @@ inline void prefetchBytes(const void* start, size_t bytes) {
 
 class Dictionary;
 
+// A block's dictionary codes, if its column has any.
+struct Codes {
+  const uint32_t* codes = nullptr;
+  const std::shared_ptr<Dictionary>* dictionary = nullptr;
+};
+
 // Arrow buffers that something else owns: see ColumnBuffers in the contract.
 struct Column {
   Layout layout = Layout::null_;

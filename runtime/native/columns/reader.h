@@ -35,6 +35,9 @@ class ColumnReader {
   void test(Context* context, StringTest test, Selection wanted, uint8_t* results) {
     located([&] { runTest(context, test, wanted, results); });
   }
+  Codes dictionaryCodes() {
+    return column_->dictionary ? Codes{located([&] { return codes(); }), &column_->dictionary} : Codes{};
+  }
   // A word for each value of any kind, equal for equal keys. Only long strings can share one without being equal.
   const uint64_t* words(Selection wanted);
 

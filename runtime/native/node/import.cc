@@ -63,9 +63,12 @@ StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
                        key["descending"].asBool()};
       }),
       .settings = sink["settings"].map([](Js setting) { return setting.asInteger(); }),
+      .keyWords = readOptional(sink["keyWords"]).value_or(0),
+      .isIntegerKey = sink["isIntegerKey"].isPresent() && sink["isIntegerKey"].asBool(),
       .consume = reinterpret_cast<Consume>(entry("Consume")),
       .initialize = reinterpret_cast<Initialize>(entry("Initialize")),
       .merge = reinterpret_cast<Merge>(entry("Merge")),
+      .combine = reinterpret_cast<Combine>(entry("Combine")),
       .output = reinterpret_cast<Output>(entry("Output")),
       .findEntry = entry,
   };

@@ -14,10 +14,21 @@ int64_t capacityFor(int64_t groups) { return std::bit_ceil<uint64_t>(std::max<in
 
 }  // namespace
 
-Groups::Groups(Budget& budget, size_t recordBytes, uint64_t seed)
-    : GroupTable{}, strings(budget), budget_(budget), recordBytes_(recordBytes) {
-  this->seed = seed;
+Groups::Groups(Budget& budget, size_t recordBytes) : GroupTable{}, budget_(budget), recordBytes_(recordBytes) {
   listed = listed_;
+}
+
+uint8_t* Groups::freeSlotFor(uint64_t hash) const {
+  uint8_t* slot = homeOf(hash);
+  while (hashOf(slot) != 0) slot = slot + recordBytes_ == end ? slots : slot + recordBytes_;
+  return slot;
+}
+
+void Groups::clear() {
+  memory_ = {};
+  slots = end = nullptr;
+  capacity_ = count = 0;
+  listedCount = -1;
 }
 
 void Groups::useSlots(int64_t capacity) {
@@ -43,11 +54,10 @@ void Groups::grow(int64_t groups) {
   Buffer old = std::exchange(memory_, Buffer(budget_, capacity * recordBytes_ + STRING_PADDING, true));
   useSlots(capacity);
   bool wasListed = listedCount == count;
-  listedCount = 0;
+  if (wasListed) listedCount = 0;
   for (const uint8_t* record = old.data(); record != oldEnd; record += recordBytes_) {
     if (hashOf(record) == 0) continue;
-    uint8_t* slot = slots + (hashOf(record) >> shift) * recordBytes_;
-    while (hashOf(slot) != 0) slot = slot + recordBytes_ == end ? slots : slot + recordBytes_;
+    uint8_t* slot = freeSlotFor(hashOf(record));
     for (size_t offset = 0; offset < recordBytes_; offset += 8) memcpy(slot + offset, record + offset, 8);
     if (wasListed) listed[listedCount++] = slot;
   }

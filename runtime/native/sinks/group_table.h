@@ -11,12 +11,20 @@ namespace fuseq {
 // lie in the order of their hashes, so growing is a sequential copy and a partition is a stretch of slots.
 class alignas(64) Groups : public GroupTable {
  public:
-  Groups(Budget& budget, size_t recordBytes, uint64_t seed);
+  Groups(Budget& budget, size_t recordBytes);
 
-  // Makes room for this many more groups.
-  void reserve(int64_t more) {
-    if (2 * (count + more) > capacity_) grow(count + more);
+  // Makes room for this many more groups, and says whether the records moved.
+  bool reserve(int64_t more) {
+    if (2 * (count + more) <= capacity_) return false;
+    grow(count + more);
+    return true;
   }
+
+  uint8_t* homeOf(uint64_t hash) const { return slots + (hash >> shift) * recordBytes_; }
+  // The slot for a group that is not there yet. There must be room.
+  uint8_t* freeSlotFor(uint64_t hash) const;
+  // Gives back its memory. It then lists no groups.
+  void clear();
 
   // Empties it, with room for `groups` whose hashes share their first `sharedBits`.
   void reset(int64_t groups, int sharedBits);
@@ -24,14 +32,14 @@ class alignas(64) Groups : public GroupTable {
   // Appends the records of one of 2^bits partitions to `records`, which holds `used` of them. Gives the new number.
   size_t collect(int bits, uint64_t partition, Buffer& records, size_t used) const;
 
-  Arena strings;
+ protected:
+  Budget& budget_;
+  const size_t recordBytes_;
 
  private:
   void useSlots(int64_t capacity);
   void grow(int64_t groups);
 
-  Budget& budget_;
-  const size_t recordBytes_;
   int64_t capacity_ = 0;
   Buffer memory_;
   uint8_t* listed_[FEW_GROUPS];

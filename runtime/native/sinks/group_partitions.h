@@ -1,0 +1,51 @@
+#pragma once
+
+#include "memory.h"
+
+namespace fuseq {
+
+// Records of one row each, laid aside by the leading bits of their hashes, to be merged a partition at a time.
+class GroupPartitions {
+ public:
+  static constexpr int kBits = 9;
+
+  GroupPartitions(Budget& budget, size_t recordBytes)
+      : recordBytes_(recordBytes), memory_(budget), partitions_(size_t{1} << kBits) {}
+
+  // A record whose hash is 0, as that of a free slot is.
+  uint8_t* append(uint64_t hash) {
+    Partition& partition = partitions_[hash >> (64 - kBits)];
+    if (partition.next == partition.end) {
+      partition.next = partition.chunks.emplace_back(memory_.allocate(kChunkRecords * recordBytes_));
+      partition.end = partition.next + kChunkRecords * recordBytes_;
+    }
+    std::fill_n(partition.next, 8, 0);
+    return std::exchange(partition.next, partition.next + recordBytes_);
+  }
+
+  // As `Groups::collect`.
+  size_t collect(Budget& budget, size_t index, Buffer& records, size_t used) const {
+    const Partition& partition = partitions_[index];
+    auto* out = records.reserve<const uint8_t*>(budget, 8 * (used + partition.chunks.size() * kChunkRecords), 8 * used);
+    for (const uint8_t* chunk : partition.chunks) {
+      const uint8_t* end = chunk == partition.chunks.back() ? partition.next : chunk + kChunkRecords * recordBytes_;
+      for (; chunk != end; chunk += recordBytes_) out[used++] = chunk;
+    }
+    return used;
+  }
+
+ private:
+  static constexpr size_t kChunkRecords = 128;
+
+  struct Partition {
+    uint8_t* next = nullptr;
+    uint8_t* end = nullptr;
+    std::vector<uint8_t*> chunks;
+  };
+
+  const size_t recordBytes_;
+  Arena memory_;
+  std::vector<Partition> partitions_;
+};
+
+}  // namespace fuseq
