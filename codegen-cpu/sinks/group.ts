@@ -53,7 +53,7 @@ class GroupSink implements SinkCode {
     block.settle();
     const words = block.materialize(sink.words.map(({ value }) => [value, VALUE_STORAGE.int]));
     block.compute(states.exprs);
-    if (!block.hasVectorForm(states.exprs)) return this.foldRows(block, words);
+    if (!states.hasVectorForm(block)) return this.foldRows(block, words);
     k.when(k.not(foldFewGroups(block, sink, layout, states)), () => this.foldRows(block, words));
   }
 
