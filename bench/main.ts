@@ -1,39 +1,58 @@
-import { buildArtifact, timeColdBuild } from "./engines/fuseq.js";
-import { type Options, parseOptions, USAGE } from "./harness/options.js";
-import { type ColdBuild, describeSetup, formatReport, type Report } from "./harness/report.js";
-import { type Outcome, progress, runWorkloads } from "./harness/run.js";
+import { buildArtifact, timeBuildJob } from "./engines/fuseq.js";
+import { oneOf, type Options, parseOptions, USAGE } from "./harness/options.js";
+import { type BuildResult, describeSetup, formatReport, type Report, summarizeSuite } from "./harness/report.js";
+import { messageOf, progress, runWorkloads } from "./harness/run.js";
 import { median } from "./harness/timing.js";
-import type { Workload } from "./workload.js";
-import { COLD_BUILD, WORKLOADS } from "./workloads.js";
+import { BUILD_JOBS, BUILD_SUITE, suitesAt } from "./suites.js";
+import type { BuildJob, Suite } from "./workload.js";
 
-const COLD_BUILD_RUNS = 3;
-const NAMES = [...WORKLOADS, COLD_BUILD].map(({ name }) => name);
-
-function measureColdBuild(): ColdBuild {
-  const { name, file, targetSeconds } = COLD_BUILD;
+function measureBuild(job: BuildJob): BuildResult {
+  const { name, runs, targetSeconds } = job;
   progress(`Running ${name}`);
-  const medianSeconds = median(Array.from({ length: COLD_BUILD_RUNS }, () => timeColdBuild(file)));
-  return { file, medianSeconds, targetSeconds, met: medianSeconds < targetSeconds };
+  const medianSeconds = median(Array.from({ length: runs }, () => timeBuildJob(job)));
+  return { name, medianSeconds, targetSeconds, met: medianSeconds < targetSeconds };
 }
 
-async function buildAndRun(workloads: readonly Workload[], options: Options): Promise<Outcome> {
-  if (workloads.length === 0) return { workloads: [], failures: [] };
-  progress("Building the queries");
-  return runWorkloads(workloads, await buildArtifact(workloads), options);
+function formatHelp(suites: readonly Suite[]): string {
+  const lines = [...suites, { name: BUILD_SUITE, workloads: BUILD_JOBS }].map(
+    ({ name, workloads }) => `  ${name}: ${workloads.map((workload) => workload.name).join(" ")}\n`,
+  );
+  return `${USAGE}\nSuites and their workloads:\n${lines.join("")}`;
+}
+
+async function run(suites: readonly Suite[], options: Options): Promise<Report> {
+  const suiteNames = [...suites.map(({ name }) => name), BUILD_SUITE];
+  const chosen = options.suites?.map((name) => oneOf("suite", name, suiteNames)) ?? suiteNames;
+  const wantedIn = <Item extends { name: string }>(suite: string, items: readonly Item[]): Item[] =>
+    chosen.includes(suite) ? items.filter(({ name }) => options.only.test(name)) : [];
+  const jobs = wantedIn(BUILD_SUITE, BUILD_JOBS);
+  const parts = suites
+    .map((suite) => ({ suite, workloads: wantedIn(suite.name, suite.workloads) }))
+    .filter(({ workloads }) => workloads.length > 0);
+  if (jobs.length + parts.length === 0) throw new Error("--only matches no workload. --help lists them.");
+
+  // The compiler runs before any data is loaded, as a large process is slower to start another.
+  const report: Report = { setup: describeSetup(options), suites: [], builds: jobs.map(measureBuild), failures: [] };
+  const built = [];
+  for (const { suite, workloads } of parts) {
+    progress(`Building ${suite.name}`);
+    built.push({ suite, workloads, artifact: await buildArtifact({ ...suite, workloads }) });
+  }
+  for (const { suite, workloads, artifact } of built) {
+    const outcome = await runWorkloads(workloads, artifact, options);
+    report.suites.push(summarizeSuite(suite, outcome.workloads));
+    report.failures.push(...outcome.failures);
+  }
+  return report;
 }
 
 async function main(options: Options): Promise<void> {
+  const suites = suitesAt(options.scale);
   if (options.help) {
-    process.stdout.write(`${USAGE}\nWorkloads:\n${NAMES.map((name) => `  ${name}\n`).join("")}`);
+    process.stdout.write(formatHelp(suites));
     return;
   }
-  const wanted = (name: string): boolean => options.only.test(name);
-  if (!NAMES.some(wanted)) throw new Error(`--only matches none of: ${NAMES.join(", ")}.`);
-
-  // Before any data is loaded, as a large process is slower to start another.
-  const coldBuild = wanted(COLD_BUILD.name) ? measureColdBuild() : undefined;
-  const workloads = WORKLOADS.filter(({ name }) => wanted(name));
-  const report: Report = { setup: describeSetup(options), ...(await buildAndRun(workloads, options)), coldBuild };
+  const report = await run(suites, options);
   process.stdout.write(options.json ? `${JSON.stringify(report, null, 2)}\n` : formatReport(report));
   if (report.failures.length > 0) process.exitCode = 1;
 }
@@ -42,6 +61,6 @@ try {
   // npm runs scripts from the package's root, and names the user's folder in INIT_CWD.
   await main(parseOptions(process.argv.slice(2), process.env["INIT_CWD"] ?? process.cwd()));
 } catch (error) {
-  progress(`bench: ${error instanceof Error ? error.message : error}`);
+  process.stderr.write(`bench: ${messageOf(error)}\n`);
   process.exitCode = 1;
 }

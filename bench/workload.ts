@@ -3,15 +3,22 @@ import type pl from "nodejs-polars";
 
 export type Tables = Readonly<Record<string, Table>>;
 
+/** How columns of few distinct strings are held. */
+export type Strings = "utf8" | "dictionary";
+
 export interface DataOptions {
   readonly scale: number;
-  /** A folder of Parquet files to read in place of generated data. */
-  readonly dataDirectory?: string;
+  /** A folder of TPC-H Parquet files to read in place of generated data. */
+  readonly dataDirectory?: string | undefined;
+  readonly strings?: Strings | undefined;
 }
 
 /** Workloads that name the same dataset share one loaded copy of it. */
 export interface Dataset {
   readonly name: string;
+  readonly defaultStrings: Strings;
+  /** The files and folders that, with the scale, determine the rows. A change to one renews the cached tables. */
+  sources(options: DataOptions): string[];
   load(tableNames: readonly string[], options: DataOptions): Promise<Tables>;
 }
 
@@ -28,10 +35,28 @@ export interface Workload {
   readonly sql: string;
   /** Polars is passed in, because it must not be loaded before its thread count is set. */
   readonly polars: (polars: typeof pl, table: (name: string) => pl.LazyDataFrame) => pl.LazyDataFrame;
-  /** Prepares a plain JavaScript loop that gives the one number of the answer. */
+  /** Prepares a plain JavaScript loop that gives the answer, which is one number named `total`. */
   readonly loop?: (tables: Tables) => () => number;
   /** The columns that the answer is sorted by. Rows that tie on them may come in any order. */
   readonly sortedBy?: readonly string[];
   /** How many times faster than each baseline fuseq should be. */
   readonly targets?: Readonly<Partial<Record<Baseline, number>>>;
+}
+
+/** Workloads that are built into one artifact and reported together. */
+export interface Suite {
+  readonly name: string;
+  readonly workloads: readonly Workload[];
+  /** How many times faster than the faster peer fuseq should be, as a geometric mean. */
+  readonly target?: number;
+}
+
+/** Work of the compiler that is timed from process start. */
+export interface BuildJob {
+  readonly name: string;
+  readonly command: "build" | "check";
+  /** Under bench/. */
+  readonly files: readonly string[];
+  readonly runs: number;
+  readonly targetSeconds: number;
 }

@@ -21,9 +21,3 @@ export interface Contender {
 export interface Peer {
   prepare(workload: Workload): Promise<Contender>;
 }
-
-/** For each table, the string columns that fuseq gets as dictionaries. Peers may then encode these too. */
-export type EncodedColumns = Readonly<Record<string, readonly string[]>>;
-
-export const anyEncoded = (encoded: EncodedColumns): boolean =>
-  Object.values(encoded).some((names) => names.length > 0);

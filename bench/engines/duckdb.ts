@@ -1,7 +1,17 @@
-import { type DuckDBConnection, DuckDBInstance, type DuckDBPreparedStatement } from "@duckdb/node-api";
-import { createDuckDbTable, resultToArrow } from "../data/duckdb-arrow.js";
-import type { Tables, Workload } from "../workload.js";
-import { anyEncoded, type Contender, type EncodedColumns, type Mode, type Peer } from "./contender.js";
+import { type DuckDBConnection, DuckDBInstance, type DuckDBPreparedStatement, quotedString } from "@duckdb/node-api";
+import type { Table } from "apache-arrow";
+import { resultToArrow } from "../data/duckdb-arrow.js";
+import { copyChunks } from "../data/duckdb-chunks.js";
+import { MOST_COMPARED_ROWS } from "../harness/compare.js";
+import type { Workload } from "../workload.js";
+import type { Contender, Mode, Peer } from "./contender.js";
+
+export interface ParquetTable {
+  readonly name: string;
+  readonly path: string;
+  /** The string columns that fuseq gets as dictionaries, and DuckDB may hold as enums. */
+  readonly encoded: readonly string[];
+}
 
 /** Holds the tables in every in-memory layout that may be the fastest: compression speeds some scans and slows others. */
 export class DuckDb implements Peer {
@@ -10,15 +20,14 @@ export class DuckDb implements Peer {
 
   private constructor(private readonly instance: DuckDBInstance) {}
 
-  static async load(tables: Tables, encoded: EncodedColumns, threads: number): Promise<DuckDb> {
+  static async load(tables: readonly ParquetTable[], threads: number): Promise<DuckDb> {
     const duckDb = new DuckDb(await DuckDBInstance.create(":memory:", { threads: String(threads) }));
-    const plain = await duckDb.attach("plain");
-    for (const [name, table] of Object.entries(tables)) await createDuckDbTable(plain, name, table);
-    const names = Object.keys(tables);
-    await duckDb.attachCompressed("compressed", names, {});
-    if (anyEncoded(encoded)) {
-      await copyTables(await duckDb.attach("enums"), names, encoded);
-      await duckDb.attachCompressed("compressed enums", names, encoded);
+    await duckDb.addLayout("plain", tables, ({ path }) => `FROM read_parquet(${quotedString(path)})`);
+    await duckDb.addLayout("compressed", tables, ({ name }) => `FROM plain."${name}"`);
+    if (tables.some(({ encoded }) => encoded.length > 0)) {
+      await createEnums(duckDb.layouts.get("plain")!, tables);
+      await duckDb.addLayout("enums", tables, selectEnums);
+      await duckDb.addLayout("compressed enums", tables, ({ name }) => `FROM enums."${name}"`);
     }
     return duckDb;
   }
@@ -29,7 +38,7 @@ export class DuckDb implements Peer {
       // With the parameters written into the text, DuckDB plans once. Bound ones can make it plan on every call.
       const statement = await connection.prepare(workload.sql);
       this.statements.push(statement);
-      modes.push({ name, run: () => statement.run(), answer: async () => resultToArrow(await statement.run()) });
+      modes.push({ name, run: () => statement.run(), answer: () => answerOf(statement) });
     }
     return { name: "DuckDB", modes };
   }
@@ -40,31 +49,37 @@ export class DuckDb implements Peer {
     this.instance.closeSync();
   }
 
-  private async attachCompressed(layout: string, names: readonly string[], enums: EncodedColumns): Promise<void> {
-    const connection = await this.attach(layout, "(COMPRESS)");
-    await copyTables(connection, names, enums);
-    // Rows are compressed only at a checkpoint.
-    await connection.run("CHECKPOINT");
-  }
-
-  private async attach(layout: string, options = ""): Promise<DuckDBConnection> {
+  private async addLayout(
+    layout: string,
+    tables: readonly ParquetTable[],
+    select: (table: ParquetTable) => string,
+  ): Promise<void> {
+    const compress = layout.startsWith("compressed");
     const connection = await this.instance.connect();
-    await connection.run(`ATTACH ':memory:' AS "${layout}" ${options}; USE "${layout}"`);
     this.layouts.set(layout, connection);
-    return connection;
+    await connection.run(`ATTACH ':memory:' AS "${layout}" ${compress ? "(COMPRESS)" : ""}; USE "${layout}"`);
+    for (const table of tables) await connection.run(`CREATE TABLE "${table.name}" AS ${select(table)}`);
+    // Rows are compressed only at a checkpoint.
+    if (compress) await connection.run("CHECKPOINT");
   }
 }
 
-async function copyTables(target: DuckDBConnection, names: readonly string[], enums: EncodedColumns): Promise<void> {
-  for (const name of names) {
-    const casts: string[] = [];
-    for (const column of enums[name] ?? []) {
-      const type = `"${name} ${column}"`;
-      const values = `SELECT DISTINCT "${column}" FROM plain."${name}" WHERE "${column}" IS NOT NULL ORDER BY 1`;
-      await target.run(`CREATE TYPE ${type} AS ENUM (${values})`);
-      casts.push(`"${column}"::${type} AS "${column}"`);
-    }
-    const columns = casts.length > 0 ? `* REPLACE (${casts.join(", ")})` : "*";
-    await target.run(`CREATE TABLE "${name}" AS SELECT ${columns} FROM plain."${name}"`);
+async function answerOf(statement: DuckDBPreparedStatement): Promise<Table> {
+  const result = await statement.run();
+  return (result.rowCount > MOST_COMPARED_ROWS && copyChunks(result)) || resultToArrow(result);
+}
+
+/** Columns of the same name share a type, so that a join on them compares codes. */
+async function createEnums(plain: DuckDBConnection, tables: readonly ParquetTable[]): Promise<void> {
+  for (const column of new Set(tables.flatMap(({ encoded }) => encoded))) {
+    const values = tables
+      .filter(({ encoded }) => encoded.includes(column))
+      .map(({ name }) => `SELECT DISTINCT "${column}" FROM "${name}" WHERE "${column}" IS NOT NULL`);
+    await plain.run(`CREATE TYPE "${column}" AS ENUM (${values.join(" UNION ")} ORDER BY 1)`);
   }
+}
+
+function selectEnums({ name, encoded }: ParquetTable): string {
+  const casts = encoded.map((column) => `"${column}"::plain.main."${column}" AS "${column}"`);
+  return `SELECT * ${casts.length > 0 ? `REPLACE (${casts.join(", ")})` : ""} FROM plain."${name}"`;
 }

@@ -1,45 +1,55 @@
-import { Table, tableFromIPC, tableToIPC } from "apache-arrow";
+import { existsSync } from "node:fs";
+import { type Table, tableFromIPC } from "apache-arrow";
 import type pl from "nodejs-polars";
-import type { Tables } from "../workload.js";
-import { anyEncoded, type EncodedColumns, type Mode, type Peer } from "./contender.js";
+import { dictionaryColumns } from "../data/dictionary.js";
+import { type StoredTable, writeWhole } from "../data/store.js";
+import type { Workload } from "../workload.js";
+import type { Contender, Mode, Peer } from "./contender.js";
 
 type Frames = ReadonlyMap<string, pl.DataFrame>;
 
 const ENGINES = ["in-memory", "streaming"] as const;
 
-/** Polars reads its thread count once, so every call in a process must give the same one. */
-export async function loadPolars(tables: Tables, encoded: EncodedColumns, threads: number): Promise<Peer> {
-  process.env["POLARS_MAX_THREADS"] = String(threads);
-  const { default: polars } = await import("nodejs-polars");
-  const plain: Frames = new Map(Object.entries(tables).map(([name, table]) => [name, toFrame(polars, table)]));
-  const layouts = new Map([["", plain]]);
-  if (anyEncoded(encoded)) layouts.set(", categorical", withCategoricals(polars, plain, encoded));
+/** Holds the tables with plain strings and, if fuseq gets dictionaries, with those columns as categoricals too. */
+export class Polars implements Peer {
+  private constructor(
+    private readonly polars: typeof pl,
+    private readonly layouts: Map<string, Frames>,
+  ) {}
 
-  return {
-    async prepare(workload) {
-      const modes = [...layouts].flatMap(([layout, frames]) =>
-        ENGINES.map((engine): Mode => {
-          const plan = workload.polars(polars, (name) => frames.get(name)!.lazy());
-          const run = (): pl.DataFrame => plan.collectSync({ engine });
-          return { name: engine + layout, run, answer: async () => tableFromIPC(run().writeIPCStream()) };
-        }),
-      );
-      return { name: "Polars", modes };
-    },
-  };
+  /** Polars reads its thread count once, so every call in a process must give the same one. */
+  static async load(tables: readonly StoredTable[], threads: number): Promise<Polars> {
+    process.env["POLARS_MAX_THREADS"] = String(threads);
+    const { default: polars } = await import("nodejs-polars");
+    const read: Frames = new Map(tables.map(({ name, path }) => [name, polars.readIPC(path).rechunk()]));
+    const plain: Frames = new Map([...read].map(([name, frame]) => [name, withPlainStrings(polars, frame)]));
+    const layouts = new Map([["", plain]]);
+    if (tables.some(({ table }) => dictionaryColumns(table).length > 0)) layouts.set(", categorical", read);
+    return new Polars(polars, layouts);
+  }
+
+  async prepare(workload: Workload): Promise<Contender> {
+    const modes = [...this.layouts].flatMap(([layout, frames]) =>
+      ENGINES.map((engine): Mode => {
+        const plan = workload.polars(this.polars, (name) => frames.get(name)!.lazy());
+        const run = (): pl.DataFrame => plan.collectSync({ engine });
+        const answer = async (): Promise<Table> => tableFromIPC(withPlainStrings(this.polars, run()).writeIPCStream());
+        return { name: engine + layout, run, answer };
+      }),
+    );
+    return { name: "Polars", modes };
+  }
+
+  /** The path of a copy of a table as Parquet, beside its Arrow file, which DuckDB has no reader for. */
+  async parquetOf({ name, path }: StoredTable): Promise<string> {
+    const parquet = path.replace(/\.ipc$/, ".parquet");
+    const frame = this.layouts.get("")!.get(name)!;
+    if (!existsSync(parquet)) await writeWhole(parquet, (to) => frame.writeParquet(to, { compression: "lz4" }));
+    return parquet;
+  }
 }
 
-function toFrame(polars: typeof pl, table: Table): pl.DataFrame {
-  // A batch at a time, since a whole table can outgrow one buffer.
-  const parts = table.batches.map((batch) => polars.readIPC(Buffer.from(tableToIPC(new Table(batch), "file"))));
-  return polars.concat(parts).rechunk();
-}
-
-function withCategoricals(polars: typeof pl, frames: Frames, encoded: EncodedColumns): Frames {
-  return new Map(
-    [...frames].map(([name, frame]) => {
-      const casts = (encoded[name] ?? []).map((column) => polars.col(column).cast(polars.Categorical));
-      return [name, casts.length > 0 ? frame.withColumns(...casts) : frame];
-    }),
-  );
+function withPlainStrings(polars: typeof pl, frame: pl.DataFrame): pl.DataFrame {
+  const encoded = frame.columns.filter((_, index) => frame.dtypes[index]!.variant === "Categorical");
+  return encoded.length > 0 ? frame.withColumns(polars.col(encoded).cast(polars.String)) : frame;
 }

@@ -1,7 +1,13 @@
 import { DataType, type Table, type Vector } from "apache-arrow";
+import { checksumsOf } from "./checksum.js";
 
 /** Engines add floats in different orders. */
 const RELATIVE_TOLERANCE = 1e-9;
+/** What rounding can leave of the square of a difference that should be 0. */
+const ABSOLUTE_TOLERANCE = 1e-20;
+
+/** An answer with more rows takes too long to sort. */
+export const MOST_COMPARED_ROWS = 150_000;
 
 type Value = number | bigint | string | boolean | null;
 
@@ -12,14 +18,43 @@ interface ColumnPair {
   readonly actual: ArrayLike<Value>;
 }
 
+/** Describes how an answer differs from the expected one, if it does. */
+export type AnswerCheck = (actual: Table) => string | undefined;
+
+/** A large answer is compared by checksums, for which floats must agree exactly. Only those are kept of it. */
+export function checkAgainst(expected: Table, sortedBy: readonly string[] = []): AnswerCheck {
+  if (expected.numRows > MOST_COMPARED_ROWS) return checksumCheck(expected, sortedBy);
+  return (actual) => findDifference(expected, actual, sortedBy);
+}
+
+export function checksumCheck(expected: Table, sortedBy: readonly string[] = []): AnswerCheck {
+  const [names, rowCount] = [expected.schema.names, expected.numRows];
+  const wanted = checksumsOf(expected, sortedBy);
+  return (actual) => {
+    const difference = findDifferenceInShape(names, rowCount, actual);
+    if (difference) return difference;
+    const { columns, rows, order } = checksumsOf(actual, sortedBy);
+    const wrong = names.filter((_, index) => columns[index] !== wanted.columns[index]);
+    if (wrong.length > 0) return `there are other values in ${wrong.join(", ")}`;
+    if (rows !== wanted.rows) return "each column has the right values, but not in the right rows";
+    return order === wanted.order ? undefined : "the rows are in another order";
+  };
+}
+
+function findDifferenceInShape(names: readonly PropertyKey[], rowCount: number, actual: Table): string | undefined {
+  const actualNames = actual.schema.names;
+  if (names.join() !== actualNames.join()) return `the columns are ${actualNames.join()}, not ${names.join()}`;
+  return actual.numRows === rowCount ? undefined : `there are ${actual.numRows} rows, not ${rowCount}`;
+}
+
 /**
  * Describes the first difference between two answers, if they have one. Values are compared, not their Arrow types.
  * Rows that tie on the `sortedBy` columns may come in any order.
  */
 export function findDifference(expected: Table, actual: Table, sortedBy: readonly string[] = []): string | undefined {
-  const [names, actualNames] = [expected.schema.names, actual.schema.names];
-  if (names.join() !== actualNames.join()) return `the columns are ${actualNames.join()}, not ${names.join()}`;
-  if (expected.numRows !== actual.numRows) return `there are ${actual.numRows} rows, not ${expected.numRows}`;
+  const { names } = expected.schema;
+  const inShape = findDifferenceInShape(names, expected.numRows, actual);
+  if (inShape) return inShape;
 
   const columns = names.map((name) => pairUp(String(name), expected.getChild(name)!, actual.getChild(name)!));
   // Exact columns come first, so that rounding cannot change how rows are matched up.
@@ -71,7 +106,7 @@ function compareValues(a: Value, b: Value): number {
 function agree({ isFloat }: ColumnPair, a: Value, b: Value): boolean {
   if (a === b || Object.is(a, b)) return true;
   if (!isFloat || typeof a !== "number" || typeof b !== "number") return false;
-  return Math.abs(a - b) < RELATIVE_TOLERANCE * Math.min(Math.abs(a), Math.abs(b));
+  return Math.abs(a - b) < ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * Math.min(Math.abs(a), Math.abs(b));
 }
 
 function pairUp(name: string, expected: Vector, actual: Vector): ColumnPair {

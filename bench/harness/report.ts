@@ -1,12 +1,14 @@
 import { createRequire } from "node:module";
 import { availableParallelism, cpus } from "node:os";
+import type { Suite } from "../workload.js";
 import type { Options } from "./options.js";
-import type { Measurement, Outcome } from "./run.js";
+import type { Failure, Measurement } from "./run.js";
+import { geometricMean } from "./targets.js";
 import type { Timing } from "./timing.js";
 
 export interface Setup {
   readonly data: string;
-  readonly strings: string;
+  readonly answersChecked: boolean;
   readonly threads: number;
   readonly cpu: string;
   readonly cores: number;
@@ -14,25 +16,34 @@ export interface Setup {
   readonly versions: Readonly<Record<string, string>>;
 }
 
-export interface ColdBuild {
-  readonly file: string;
+export interface SuiteResult {
+  readonly name: string;
+  readonly workloads: readonly Measurement[];
+  /** Geometric means, for a suite that has a target. It is judged only if all its workloads were measured. */
+  readonly mean?: { fuseqMs: number; speedup: number | undefined; target: number; met: boolean | undefined };
+}
+
+export interface BuildResult {
+  readonly name: string;
   readonly medianSeconds: number;
   readonly targetSeconds: number;
   readonly met: boolean;
 }
 
-export interface Report extends Outcome {
+export interface Report {
   readonly setup: Setup;
-  readonly coldBuild?: ColdBuild;
+  readonly suites: SuiteResult[];
+  readonly builds: BuildResult[];
+  readonly failures: Failure[];
 }
 
-export function describeSetup({ dataDirectory, scale, strings, threads }: Options): Setup {
+export function describeSetup({ dataDirectory, scale, engines, threads }: Options): Setup {
   const require = createRequire(import.meta.url);
-  const packages = ["fuseq", "@duckdb/node-api", "nodejs-polars"];
+  const packages = engines === "all" ? ["fuseq", "@duckdb/node-api", "nodejs-polars"] : ["fuseq"];
   const versions = packages.map((name) => [name, require(`${name}/package.json`).version]);
   return {
-    data: dataDirectory ?? `generated at scale ${scale}`,
-    strings,
+    data: dataDirectory ? `TPC-H from ${dataDirectory}` : `generated at scale ${scale}`,
+    answersChecked: engines === "all",
     threads,
     cpu: cpus()[0]?.model ?? "unknown CPU",
     cores: availableParallelism(),
@@ -41,25 +52,37 @@ export function describeSetup({ dataDirectory, scale, strings, threads }: Option
   };
 }
 
+export function summarizeSuite(
+  { name, workloads: all, target }: Suite,
+  workloads: readonly Measurement[],
+): SuiteResult {
+  if (target === undefined || workloads.length === 0) return { name, workloads };
+  const fuseqMs = geometricMean(workloads.map(({ timings }) => timings.fuseq!.medianMs));
+  const speedups = workloads.flatMap(({ speedup }) => speedup ?? []);
+  const speedup = speedups.length > 0 ? geometricMean(speedups) : undefined;
+  const met = speedups.length === all.length ? speedup! >= target : undefined;
+  return { name, workloads, mean: { fuseqMs, speedup, target, met } };
+}
+
 /** The report as Markdown that also reads well in a terminal. */
-export function formatReport({ setup, workloads, failures, coldBuild }: Report): string {
-  const targetRows = workloads.flatMap(formatTargets);
-  if (coldBuild) {
-    const { file, medianSeconds, targetSeconds, met } = coldBuild;
-    targetRows.push([`Cold build of ${file}`, `under ${targetSeconds} s`, `${round(medianSeconds)} s`, verdict(met)]);
-  }
+export function formatReport({ setup, suites, builds, failures }: Report): string {
+  const targetRows = [
+    ...suites.flatMap((suite) => [...formatMeanTarget(suite), ...suite.workloads.flatMap(formatTargets)]),
+    ...builds.map(formatBuild),
+  ];
   const sections = [
     formatSetup(setup),
-    formatTable(["Median, ms", "Rows", "fuseq", "DuckDB", "Polars", "Faster peer / fuseq"], workloads.map(formatTimes)),
+    ...suites.map(formatSuite),
     formatTable(["Target (set for scale 1 on 2 threads)", "Goal", "Measured", "Verdict"], targetRows),
     ...failures.map(({ name, error }) => `FAILED ${name}: ${error}`),
   ];
   return `${sections.filter(Boolean).join("\n\n")}\n`;
 }
 
-function formatSetup({ data, strings, threads, cpu, cores, instructionSet, versions }: Setup): string {
+function formatSetup({ data, answersChecked, threads, cpu, cores, instructionSet, versions }: Setup): string {
   return [
-    `- Data: ${data}, ${strings} strings`,
+    `- Data: ${data}`,
+    `- Answers: ${answersChecked ? "checked against DuckDB's" : "NOT CHECKED, as only fuseq ran"}`,
     `- Threads: ${threads}, on ${cores} cores of ${cpu}; instruction set: ${instructionSet}`,
     `- Versions: ${Object.entries(versions)
       .map((entry) => entry.join(" "))
@@ -67,10 +90,34 @@ function formatSetup({ data, strings, threads, cpu, cores, instructionSet, versi
   ].join("\n");
 }
 
-function formatTimes({ name, inputRows, timings, speedup }: Measurement): string[] {
+function formatSuite({ workloads, mean }: SuiteResult): string {
+  const [first] = workloads;
+  if (!first) return "";
+  const header = [`Median ms, ${first.strings} strings`, "Rows in", "Rows out", "fuseq"];
+  const rows = workloads.map(formatTimes);
+  if (first.speedup !== undefined) header.push("DuckDB", "Polars", "Faster peer / fuseq");
+  if (mean) {
+    const peer = (name: "DuckDB" | "Polars"): string =>
+      round(geometricMean(workloads.map(({ timings }) => timings[name]!.medianMs)));
+    const peers = mean.speedup === undefined ? [] : [peer("DuckDB"), peer("Polars"), `${round(mean.speedup)}x`];
+    rows.push(["Geometric mean", "", "", round(mean.fuseqMs), ...peers]);
+  }
+  return formatTable(header, rows);
+}
+
+function formatTimes({ name, inputRows, resultRows, timings, speedup }: Measurement): string[] {
   const peer = ({ medianMs, mode }: Timing): string => `${round(medianMs)} (${mode})`;
-  const times = [round(timings.fuseq!.medianMs), peer(timings.DuckDB!), peer(timings.Polars!)];
-  return [name, inputRows.toLocaleString("en"), ...times, `${round(speedup)}x`];
+  const peers = speedup === undefined ? [] : [peer(timings.DuckDB!), peer(timings.Polars!), `${round(speedup)}x`];
+  const counts = [inputRows, resultRows].map((rows) => rows.toLocaleString("en"));
+  return [name, ...counts, round(timings.fuseq!.medianMs), ...peers];
+}
+
+function formatMeanTarget({ name, workloads, mean }: SuiteResult): string[][] {
+  if (mean?.speedup === undefined) return [];
+  const title = `${name} against faster peer, geometric mean of ${workloads.length}`;
+  return [
+    [title, `${mean.target}x`, `${round(mean.speedup)}x`, mean.met === undefined ? "incomplete" : verdict(mean.met)],
+  ];
 }
 
 function formatTargets({ name, timings, targets }: Measurement): string[][] {
@@ -80,6 +127,10 @@ function formatTargets({ name, timings, targets }: Measurement): string[][] {
     `${round(speedup)}x`,
     verdict(met),
   ]);
+}
+
+function formatBuild({ name, medianSeconds, targetSeconds, met }: BuildResult): string[] {
+  return [name, `under ${targetSeconds} s`, `${round(medianSeconds)} s`, verdict(met)];
 }
 
 const verdict = (met: boolean): string => (met ? "met" : "MISSED");

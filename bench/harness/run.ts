@@ -1,22 +1,22 @@
 import { type Table, tableFromArrays } from "apache-arrow";
-import { dictionaryColumns, encodeDictionaries } from "../data/dictionary.js";
-import type { Contender, Mode, Peer } from "../engines/contender.js";
-import { DuckDb } from "../engines/duckdb.js";
+import { loadStored } from "../data/store.js";
+import type { Contender, Mode } from "../engines/contender.js";
 import { type Artifact, fuseqMode } from "../engines/fuseq.js";
-import { loadPolars } from "../engines/polars.js";
-import type { Dataset, Tables, Workload } from "../workload.js";
-import { findDifference } from "./compare.js";
+import type { Peers } from "../engines/peers.js";
+import type { Dataset, Strings, Tables, Workload } from "../workload.js";
+import { type AnswerCheck, checkAgainst } from "./compare.js";
 import type { Options } from "./options.js";
 import { checkTargets, speedupOver, type TargetResult } from "./targets.js";
-import { timeContenders, type Timings } from "./timing.js";
+import { collectGarbage, enter, type Entry, timeEntries, type Timings } from "./timing.js";
 
 export interface Measurement {
   readonly name: string;
+  readonly strings: Strings;
   readonly inputRows: number;
   readonly resultRows: number;
   readonly timings: Timings;
-  /** Against the faster peer. */
-  readonly speedup: number;
+  /** Against the faster peer, if the peers ran. */
+  readonly speedup: number | undefined;
   readonly targets: readonly TargetResult[];
 }
 
@@ -30,18 +30,18 @@ export interface Outcome {
   readonly failures: Failure[];
 }
 
-/** One dataset, loaded into every engine. */
+/** One dataset, loaded into every engine that runs. */
 interface Arena {
   readonly artifact: Artifact;
   readonly tables: Tables;
-  readonly duckDb: DuckDb;
-  readonly polars: Peer;
-  readonly threads: number;
+  readonly peers: Peers | undefined;
 }
 
 export function progress(message: string): void {
-  process.stderr.write(`${message}\n`);
+  process.stderr.write(`[${process.uptime().toFixed(0).padStart(3)} s] ${message}\n`);
 }
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 /** A workload that fails, or whose answers differ, is recorded and does not stop the others. */
 export async function runWorkloads(
@@ -50,71 +50,94 @@ export async function runWorkloads(
   options: Options,
 ): Promise<Outcome> {
   const outcome: Outcome = { workloads: [], failures: [] };
-  for (const dataset of new Set(workloads.map((workload) => workload.dataset))) {
-    const group = workloads.filter((workload) => workload.dataset === dataset);
-    const tableNames = [...new Set(group.flatMap((workload) => workload.tables))];
-    const arena = await loadArena(dataset, tableNames, artifact, options);
-    for (const workload of group) {
-      progress(`Running ${workload.name}`);
-      try {
-        outcome.workloads.push(await measure(workload, arena));
-      } catch (error) {
-        outcome.failures.push({ name: workload.name, error: error instanceof Error ? error.message : String(error) });
-      }
-    }
-    arena.duckDb.close();
+  for (const [dataset, group] of groupByDataset(workloads)) {
+    await runOnDataset(dataset, group, artifact, options, outcome);
+    await collectGarbage();
   }
   return outcome;
 }
 
-async function loadArena(dataset: Dataset, names: string[], artifact: Artifact, options: Options): Promise<Arena> {
-  const { threads } = options;
+function groupByDataset(workloads: readonly Workload[]): Map<Dataset, Workload[]> {
+  return new Map(workloads.map(({ dataset }) => [dataset, workloads.filter((each) => each.dataset === dataset)]));
+}
+
+async function runOnDataset(
+  dataset: Dataset,
+  workloads: readonly Workload[],
+  artifact: Artifact,
+  options: Options,
+  outcome: Outcome,
+): Promise<void> {
+  const names = [...new Set(workloads.flatMap((workload) => workload.tables))];
   progress(`Loading ${dataset.name}: ${names.join(", ")}`);
-  const plain = await dataset.load(names, options);
-  const tables = options.strings === "dictionary" ? mapTables(plain, encodeDictionaries) : plain;
-  const encoded = mapTables(tables, dictionaryColumns);
-  progress("Copying to DuckDB");
-  const duckDb = await DuckDb.load(plain, encoded, threads);
-  progress("Copying to Polars");
-  return { artifact, tables, duckDb, polars: await loadPolars(plain, encoded, threads), threads };
-}
-
-function mapTables<T>(tables: Tables, transform: (table: Table) => T): Record<string, T> {
-  return Object.fromEntries(Object.entries(tables).map(([name, table]) => [name, transform(table)]));
-}
-
-async function measure(workload: Workload, { artifact, tables, duckDb, polars, threads }: Arena): Promise<Measurement> {
-  const reference = await duckDb.prepare(workload);
-  const expected = await reference.modes[0]!.answer();
-  const contenders: Contender[] = [
-    { name: "fuseq", modes: [fuseqMode(artifact, workload, tables, threads)] },
-    reference,
-    await polars.prepare(workload),
-  ];
-  if (workload.loop) contenders.push({ name: "V8 loop", modes: [loopMode(workload.loop(tables), expected)] });
-  if (workload.targets?.["one thread"] && threads > 1) {
-    contenders.push({ name: "one thread", modes: [fuseqMode(artifact, workload, tables, 1)] });
+  const stored = await loadStored(dataset, names, options);
+  const tables = Object.fromEntries(stored.map(({ name, table }) => [name, table]));
+  let peers: Peers | undefined;
+  if (options.engines === "all") {
+    progress("Loading the peers");
+    peers = await (await import("../engines/peers.js")).loadPeers(stored, options.threads);
   }
-
-  for (const { name, modes } of contenders) {
-    for (const mode of modes) {
-      const difference = findDifference(expected, await mode.answer(), workload.sortedBy);
-      if (difference) throw new Error(`The answer of ${name} (${mode.name}) differs from DuckDB's: ${difference}.`);
+  for (const workload of workloads) {
+    progress(`Running ${workload.name}`);
+    try {
+      outcome.workloads.push(await measure(workload, { artifact, tables, peers }, options));
+    } catch (error) {
+      progress(`Failed: ${messageOf(error)}`);
+      outcome.failures.push({ name: workload.name, error: messageOf(error) });
     }
   }
+  peers?.duckDb.close();
+}
 
-  const timings = await timeContenders(contenders);
+async function measure(workload: Workload, arena: Arena, options: Options): Promise<Measurement> {
+  const entries: Entry[] = [];
+  for (const contender of await contendersFor(workload, arena, options.threads)) entries.push(await enter(contender));
+  const resultRows = arena.peers ? await checkAnswers(entries, workload) : (await entries[0]!.mode.answer()).numRows;
+  const timings = await timeEntries(entries, options.rounds);
   return {
     name: workload.name,
-    inputRows: workload.tables.reduce((rows, name) => rows + tables[name]!.numRows, 0),
-    resultRows: expected.numRows,
+    strings: options.strings ?? workload.dataset.defaultStrings,
+    inputRows: workload.tables.reduce((rows, name) => rows + arena.tables[name]!.numRows, 0),
+    resultRows,
     timings,
-    speedup: speedupOver("faster peer", timings)!,
+    speedup: speedupOver("faster peer", timings),
     targets: checkTargets(workload.targets, timings),
   };
 }
 
-function loopMode(run: () => number, expected: Table): Mode {
-  const answer = async (): Promise<Table> => tableFromArrays({ [expected.schema.names[0]!]: Float64Array.of(run()) });
+/** DuckDB comes first if it runs. */
+async function contendersFor(
+  workload: Workload,
+  { artifact, tables, peers }: Arena,
+  threads: number,
+): Promise<Contender[]> {
+  const contenders: Contender[] = [{ name: "fuseq", modes: [fuseqMode(artifact, workload, tables, threads)] }];
+  if (workload.targets?.["one thread"] && threads > 1) {
+    contenders.push({ name: "one thread", modes: [fuseqMode(artifact, workload, tables, 1)] });
+  }
+  if (!peers) return contenders;
+  if (workload.loop) contenders.push({ name: "V8 loop", modes: [loopMode(workload.loop(tables))] });
+  return [await peers.duckDb.prepare(workload), await peers.polars.prepare(workload), ...contenders];
+}
+
+/** Throws unless every answer equals the first entry's. Gives its number of rows. */
+async function checkAnswers([reference, ...others]: readonly Entry[], { sortedBy }: Workload): Promise<number> {
+  const { check, rows } = await expectationOf(reference!.mode, sortedBy);
+  for (const { name, mode } of others) {
+    await collectGarbage();
+    const difference = check(await mode.answer());
+    if (difference) throw new Error(`The answer of ${name} (${mode.name}) differs from DuckDB's: ${difference}.`);
+  }
+  return rows;
+}
+
+/** A function of its own, so that a large answer can be freed before the next is made. */
+async function expectationOf(mode: Mode, sortedBy?: readonly string[]): Promise<{ check: AnswerCheck; rows: number }> {
+  const expected = await mode.answer();
+  return { check: checkAgainst(expected, sortedBy), rows: expected.numRows };
+}
+
+function loopMode(run: () => number): Mode {
+  const answer = async (): Promise<Table> => tableFromArrays({ total: Float64Array.of(run()) });
   return { name: "typed array", run, answer };
 }

@@ -21,3 +21,7 @@ export function checkTargets(targets: Workload["targets"], timings: Timings): Ta
     return speedup === undefined ? [] : [{ baseline, target, speedup, met: speedup >= target }];
   });
 }
+
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((total, value) => total + Math.log(value), 0) / values.length);
+}

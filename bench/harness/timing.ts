@@ -1,11 +1,18 @@
+import { setImmediate } from "node:timers/promises";
 import Benchmark from "benchmark";
 import type { Contender, ContenderName, Mode } from "../engines/contender.js";
 
 /** A sample repeats the call for at least this long, so that the timers between samples do not weigh on it. */
 const SAMPLE_SECONDS = 0.05;
-const TRIAL_SAMPLES = 3;
-const ROUNDS = 3;
-const SAMPLES_PER_ROUND = 3;
+const MOST_SAMPLES_PER_TURN = 3;
+/** A turn has as many samples as fit in this time, and at least one. */
+const TURN_MS = 200;
+
+const MOST_TRIALS = 3;
+/** A mode gets another trial only if it took at most this many times as long as the best. */
+const CLOSE_RATIO = 1.5;
+/** Noise weighs less on a slow call, so trials go on only while the best mode has used less than this time. */
+const TRIAL_MS = 600;
 
 export interface Timing {
   readonly mode: string;
@@ -20,29 +27,48 @@ export function median(values: readonly number[]): number {
   return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
 }
 
-/** Times each contender in its fastest mode. They take turns, so that a noisy moment is shared out. */
-export async function timeContenders(contenders: readonly Contender[]): Promise<Timings> {
-  const entries: { name: ContenderName; mode: Mode; samplesMs: number[] }[] = [];
-  for (const { name, modes } of contenders) entries.push({ name, mode: await fastestMode(modes), samplesMs: [] });
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const { mode, samplesMs } of entries) samplesMs.push(...(await sample(mode, SAMPLES_PER_ROUND)));
+/** A contender in the mode that is to be timed. */
+export interface Entry {
+  readonly name: ContenderName;
+  readonly mode: Mode;
+  readonly trialMs: number;
+}
+
+/** Finds the fastest mode. The trials are also the warm-up, so a lone mode has them too. */
+export async function enter({ name, modes }: Contender): Promise<Entry> {
+  let field = modes.map((mode) => ({ name, mode, trialMs: Infinity }));
+  for (let trials = 1; ; trials++) {
+    for (const entry of field) entry.trialMs = Math.min(entry.trialMs, ...(await sample(entry.mode, 1)));
+    const best = field.reduce((a, b) => (b.trialMs < a.trialMs ? b : a));
+    field = field.filter(({ trialMs }) => trialMs <= CLOSE_RATIO * best.trialMs);
+    if (trials === MOST_TRIALS || field.length === 1 || trials * best.trialMs > TRIAL_MS) return best;
+  }
+}
+
+/** The entries take turns, so that a noisy moment is shared out. */
+export async function timeEntries(entries: readonly Entry[], rounds: number): Promise<Timings> {
+  const runs = entries.map((entry) => ({ ...entry, samplesMs: [] as number[] }));
+  for (let round = 0; round < rounds; round++) {
+    for (const { mode, trialMs, samplesMs } of runs) {
+      const count = Math.min(Math.max(Math.floor(TURN_MS / trialMs), 1), MOST_SAMPLES_PER_TURN);
+      samplesMs.push(...(await sample(mode, count)));
+    }
   }
   return Object.fromEntries(
-    entries.map(({ name, mode, samplesMs }) => [name, { mode: mode.name, medianMs: median(samplesMs), samplesMs }]),
+    runs.map(({ name, mode, samplesMs }) => [name, { mode: mode.name, medianMs: median(samplesMs), samplesMs }]),
   );
 }
 
-/** The trials are also the warm-up, so a lone mode has one too. */
-async function fastestMode(modes: readonly Mode[]): Promise<Mode> {
-  const medians: number[] = [];
-  for (const mode of modes) medians.push(median(await sample(mode, TRIAL_SAMPLES)));
-  return modes[medians.indexOf(Math.min(...medians))]!;
+/** Native memory is freed by finalizers, which run in the turn of the event loop after a collection. */
+export async function collectGarbage(): Promise<void> {
+  globalThis.gc?.();
+  await setImmediate();
 }
 
 /** Gives the milliseconds per call of each sample. */
-function sample(mode: Mode, count: number): Promise<number[]> {
-  // Results in native memory are freed by the collector. No engine should pay for those of the one before it.
-  globalThis.gc?.();
+async function sample(mode: Mode, count: number): Promise<number[]> {
+  // No engine should pay for the results of the one before it.
+  await collectGarbage();
   return new Promise((resolve, reject) => {
     const benchmark: Benchmark = new Benchmark({
       defer: true,

@@ -1,14 +1,11 @@
 import { dateLiteral } from "../engines/polars-literals.js";
 import type { Workload } from "../workload.js";
-import { tpch } from "./dataset.js";
+import { discountedPrice, question } from "./question.js";
 
-/** The pricing summary report. The default parameter is the specification's validation value. */
+/** The pricing summary report. */
 export function q1(params = { shippedBy: "1998-09-02" }): Workload {
-  return {
-    name: "tpch-q1",
-    dataset: tpch,
+  return question(1, params, {
     tables: ["lineitem"],
-    fuseq: { file: "tpch/q01.query.ts", query: "q1", params },
     sortedBy: ["l_returnflag", "l_linestatus"],
     sql: `
       SELECT l_returnflag, l_linestatus,
@@ -25,7 +22,7 @@ export function q1(params = { shippedBy: "1998-09-02" }): Workload {
       GROUP BY l_returnflag, l_linestatus
       ORDER BY l_returnflag, l_linestatus`,
     polars(pl, table) {
-      const discounted = pl.col("l_extendedprice").mul(pl.lit(1).sub(pl.col("l_discount")));
+      const discounted = discountedPrice(pl);
       const charge = discounted.mul(pl.col("l_tax").add(1));
       return table("lineitem")
         .filter(pl.col("l_shipdate").ltEq(dateLiteral(pl, params.shippedBy)))
@@ -42,5 +39,5 @@ export function q1(params = { shippedBy: "1998-09-02" }): Workload {
         )
         .sort(["l_returnflag", "l_linestatus"]);
     },
-  };
+  });
 }

@@ -1,16 +1,13 @@
 import { dateLiteral } from "../engines/polars-literals.js";
 import type { Workload } from "../workload.js";
-import { tpch } from "./dataset.js";
+import { question } from "./question.js";
 
-/** The forecast of revenue change. The default parameters are the specification's validation values. */
+/** The forecast of revenue change. */
 export function q6(
   params = { from: "1994-01-01", until: "1995-01-01", minDiscount: 0.05, maxDiscount: 0.07, quantity: 24 },
 ): Workload {
-  return {
-    name: "tpch-q6",
-    dataset: tpch,
+  return question(6, params, {
     tables: ["lineitem"],
-    fuseq: { file: "tpch/q06.query.ts", query: "q6", params },
     sql: `
       SELECT sum(l_extendedprice * l_discount) AS revenue
       FROM lineitem
@@ -25,5 +22,5 @@ export function q6(
         .filter(pl.col("l_discount").ltEq(params.maxDiscount))
         .filter(pl.col("l_quantity").lt(params.quantity))
         .select(pl.col("l_extendedprice").mul(pl.col("l_discount")).sum().alias("revenue")),
-  };
+  });
 }

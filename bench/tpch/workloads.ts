@@ -1,10 +1,53 @@
 import type { Workload } from "../workload.js";
 import { tpchHead } from "./dataset.js";
 import { q1 } from "./q01.js";
+import { q2 } from "./q02.js";
+import { q3 } from "./q03.js";
+import { q4 } from "./q04.js";
+import { q5 } from "./q05.js";
 import { q6 } from "./q06.js";
+import { q7 } from "./q07.js";
+import { q8 } from "./q08.js";
+import { q9 } from "./q09.js";
+import { q10 } from "./q10.js";
+import { q11 } from "./q11.js";
+import { q12 } from "./q12.js";
+import { q13 } from "./q13.js";
+import { q14 } from "./q14.js";
+import { q15 } from "./q15.js";
+import { q16 } from "./q16.js";
+import { q17 } from "./q17.js";
+import { q18 } from "./q18.js";
+import { q19 } from "./q19.js";
+import { q20 } from "./q20.js";
+import { q21 } from "./q21.js";
+import { q22 } from "./q22.js";
 
-export const TPCH_WORKLOADS: readonly Workload[] = [
-  { ...q1(), targets: { "faster peer": 5, "one thread": 1.6 } },
-  { ...q6(), targets: { "faster peer": 4 } },
-  { ...q1(), name: "small-q1", dataset: tpchHead, targets: { DuckDB: 10 } },
-];
+export function tpchWorkloads(scale: number): Workload[] {
+  return [
+    { ...q1(), targets: { "faster peer": 5, "one thread": 1.6 } },
+    q2(),
+    q3(),
+    q4(),
+    q5(),
+    { ...q6(), targets: { "faster peer": 4 } },
+    q7(),
+    q8(),
+    q9(),
+    q10(),
+    q11({ nation: "GERMANY", fraction: 0.0001 / Math.max(scale, 1) }),
+    q12(),
+    q13(),
+    q14(),
+    q15(),
+    q16(),
+    q17(),
+    q18(),
+    q19(),
+    q20(),
+    q21(),
+    q22(),
+  ];
+}
+
+export const SMALL_Q1: Workload = { ...q1(), name: "small-q1", dataset: tpchHead, targets: { DuckDB: 10 } };

@@ -1,8 +1,15 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { Table, tableFromArrays, Utf8, vectorFromArray } from "apache-arrow";
 import { describe, expect, it } from "vitest";
 import { BATCH_ROWS } from "../../bench/data/column-writer.js";
 import { dictionaryColumns, encodeDictionaries } from "../../bench/data/dictionary.js";
 import { createDuckDbTable, queryToArrow } from "../../bench/data/duckdb-arrow.js";
+import { copyChunks } from "../../bench/data/duckdb-chunks.js";
+import { loadStored } from "../../bench/data/store.js";
+import { generateGroupByTable, generateJoinTable } from "../../bench/h2o/generator.js";
+import { checksumCheck, findDifference } from "../../bench/harness/compare.js";
+import { scratchFolder } from "../support/compile.js";
 import { duckDbWith } from "./tpch-data.js";
 
 const ROWS = BATCH_ROWS + 100;
@@ -51,6 +58,17 @@ describe("the DuckDB and Arrow loader", () => {
     expect([empty.numRows, String(empty.schema)]).toEqual([0, String(mixed.schema)]);
   });
 
+  it("copies whole chunks, unless Arrow lays out a value differently", async () => {
+    const sql = `
+      SELECT id, small, ratio, day, name, left(label, 3) AS label, nullif(id % 3, 0)::VARCHAR::ENUM('2', '1') AS kind
+      FROM (${MIXED}) LIMIT 5000`;
+    const [expected, copy] = [await queryToArrow(database, sql), copyChunks(await database.run(sql))];
+    expect(findDifference(expected, copy, ["id"])).toBeUndefined();
+    expect(checksumCheck(expected, ["id"])(copy)).toBeUndefined();
+    expect(copyChunks(await database.run("SELECT 'thirteen long'"))).toBeUndefined();
+    expect(copyChunks(await database.run("SELECT true"))).toBeUndefined();
+  });
+
   it("names a column that it cannot copy", async () => {
     await expect(queryToArrow(database, "SELECT [1] AS list")).rejects.toThrow(/Column list .* LIST/);
     await expect(queryToArrow(database, "SELECT 1::HUGEINT << 70 AS huge")).rejects.toThrow(/Column huge/);
@@ -68,5 +86,67 @@ describe("dictionary encoding", () => {
   it("leaves a short column of unique strings plain", () => {
     const table = new Table({ name: vectorFromArray(["a", "b", "c"], new Utf8()) });
     expect(dictionaryColumns(encodeDictionaries(table))).toEqual([]);
+  });
+});
+
+describe("stored tables", () => {
+  it("are made again only for another scale, form or generator", async () => {
+    const cacheDirectory = scratchFolder();
+    const source = join(cacheDirectory, "generator.ts");
+    const made = [];
+    const dataset = {
+      name: "test",
+      defaultStrings: "utf8",
+      sources: () => [source],
+      async load(names) {
+        made.push(...names);
+        return Object.fromEntries(names.map((name) => [name, mixed]));
+      },
+    };
+    const load = (names, options = {}) => loadStored(dataset, names, { scale: 1, cacheDirectory, ...options });
+
+    writeFileSync(source, "one");
+    await load(["a"]);
+    const [a] = await load(["a", "b"]);
+    expect(made).toEqual(["a", "b"]);
+    await copiesExactly("stored", a.table, MIXED);
+    await load(["a"], { scale: 2 });
+    await load(["a"], { strings: "dictionary" });
+    writeFileSync(source, "two");
+    await load(["a"]);
+    expect(made).toEqual(["a", "b", "a", "a", "a"]);
+  });
+});
+
+describe("the H2O generator", () => {
+  const options = { rows: 20_000, seed: 1, strings: "dictionary" };
+  const rowOf = async (sql: string) => (await database.runAndReadAll(sql)).getRows()[0].map(Number);
+
+  it("gives 100 large groups, and small groups of about 100 rows", async () => {
+    const facts = generateGroupByTable(options);
+    await createDuckDbTable(database, "facts", facts);
+    expect(dictionaryColumns(facts)).toEqual(["id1", "id2", "id3"]);
+    expect(await rowOf("SELECT count(DISTINCT COLUMNS(* EXCLUDE v3)) FROM facts")).toEqual([
+      100, 100, 200, 100, 100, 200, 5, 15,
+    ]);
+    expect(await rowOf("SELECT max(id1) = 'id100', min(id3) = 'id0000000001', round(avg(v3)) FROM facts")).toEqual([
+      1, 1, 50,
+    ]);
+  });
+
+  it("gives join keys of which nine in ten match", async () => {
+    for (const name of ["x", "small", "medium", "big"])
+      await createDuckDbTable(database, name, generateJoinTable(name, options));
+    for (const [table, key, size] of [
+      ["small", 1, 10],
+      ["medium", 2, 20],
+      ["big", 3, 20_000],
+    ] as const) {
+      const counts = `
+        SELECT count(*), count(DISTINCT id${key}), count(*) FILTER (id${key} IN (SELECT id${key} FROM x)),
+          (SELECT count(DISTINCT id${key}) FROM x), bool_and(id${key + 3} = 'id' || id${key})
+        FROM ${table}`;
+      expect(await rowOf(counts)).toEqual([size, size, 0.9 * size, size, 1]);
+    }
   });
 });

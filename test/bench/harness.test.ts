@@ -1,9 +1,10 @@
-import { tableFromArrays } from "apache-arrow";
+import { Table, tableFromArrays, Utf8, Utf8View, vectorFromArray } from "apache-arrow";
 import { describe, expect, it } from "vitest";
-import { findDifference } from "../../bench/harness/compare.js";
+import { checksumCheck, findDifference } from "../../bench/harness/compare.js";
 import { parseOptions } from "../../bench/harness/options.js";
+import { formatReport, summarizeSuite } from "../../bench/harness/report.js";
 import { checkTargets } from "../../bench/harness/targets.js";
-import { median, timeContenders, type Timing } from "../../bench/harness/timing.js";
+import { enter, median, type Timing } from "../../bench/harness/timing.js";
 
 describe("comparing answers", () => {
   const answer = (key: string[], total: (number | null)[]) => tableFromArrays({ key, total });
@@ -33,6 +34,33 @@ describe("comparing answers", () => {
   });
 });
 
+describe("checksums", () => {
+  const LONG = "longer than a view holds";
+  const answer = (key: (string | null)[], n: (number | null)[], type = new Utf8()) =>
+    new Table({ key: vectorFromArray(key, type), n: vectorFromArray(n) });
+  const expected = answer(["a", "a", LONG, null], [0, -2, null, 2 ** 40]);
+  const check = checksumCheck(expected, ["key"]);
+
+  it("do not depend on types, batches or the order of rows that tie", () => {
+    expect(check(answer(["a", "a", LONG, null], [-2, -0, null, 2 ** 40], new Utf8View()))).toBeUndefined();
+    expect(check(expected.slice(0, 1).concat(expected.slice(1)))).toBeUndefined();
+    const encoded = tableFromArrays({ key: ["a", "a", LONG, null], n: [0n, -2n, null, 1n << 40n] });
+    expect(check(encoded)).toBeUndefined();
+  });
+
+  it.each([
+    ["a wrong string", answer(["a", "b", LONG, null], [0, -2, null, 2 ** 40]), /other values in key$/],
+    ["an empty string for a null", answer(["a", "a", LONG, ""], [0, -2, null, 2 ** 40]), /other values in key$/],
+    ["a zero for a null", answer(["a", "a", LONG, null], [0, -2, 0, 2 ** 40]), /other values in n$/],
+    ["errors that cancel out", answer(["a", "a", LONG, null], [-1, -1, null, 2 ** 40]), /other values in n$/],
+    ["values in the wrong rows", answer(["a", "a", LONG, null], [0, null, -2, 2 ** 40]), /not in the right rows/],
+    ["a wrong order", answer(["a", LONG, "a", null], [0, null, -2, 2 ** 40]), /another order/],
+    ["a missing row", expected.slice(1), /3 rows, not 4/],
+  ])("find %s", (_, actual, message) => {
+    expect(check(actual)).toMatch(message);
+  });
+});
+
 describe("targets", () => {
   const took = (medianMs: number): Timing => ({ mode: "", medianMs, samplesMs: [medianMs] });
 
@@ -44,6 +72,31 @@ describe("targets", () => {
     ]);
   });
 
+  describe("of a suite", () => {
+    const measured = (speedup?: number) => ({
+      ...{ name: "q", strings: "utf8", inputRows: 1, resultRows: 1, speedup, targets: [] },
+      timings: speedup ? { fuseq: took(1), DuckDB: took(speedup), Polars: took(100) } : { fuseq: took(1) },
+    });
+    const report = (...speedups: (number | undefined)[]) =>
+      formatReport({
+        setup: { answersChecked: speedups[0] !== undefined, versions: {} },
+        suites: [summarizeSuite({ name: "s", workloads: [{}, {}], target: 2 }, speedups.map(measured))],
+        builds: [],
+        failures: [],
+      });
+
+    it("are for the geometric mean of all its workloads", () => {
+      expect(report(0.5, 18)).toMatch(/geometric mean of 2 +\| 2x +\| 3.00x +\| met/);
+      expect(report(0.25, 9)).toMatch(/1.50x +\| MISSED/);
+      expect(report(18)).toMatch(/18.0x +\| incomplete/);
+    });
+
+    it("are not judged without the peers", () => {
+      expect(report(undefined, undefined)).toMatch(/NOT CHECKED/);
+      expect(report(undefined, undefined)).not.toMatch(/Verdict/);
+    });
+  });
+
   it("rest on medians", () => {
     expect([median([10, 2, 9]), median([4, 1, 2, 100])]).toEqual([9, 3]);
   });
@@ -51,20 +104,22 @@ describe("targets", () => {
   it("are not judged when a timed call fails", async () => {
     const fail = () => Promise.reject(new Error("out of memory"));
     const modes = [{ name: "failing", run: fail, answer: fail }];
-    await expect(timeContenders([{ name: "fuseq", modes }])).rejects.toThrow("out of memory");
+    await expect(enter({ name: "fuseq", modes })).rejects.toThrow("out of memory");
   });
 });
 
 describe("options", () => {
   it("have defaults, and take paths from the given folder", () => {
     const options = parseOptions(["--data", "files"], "/base");
-    expect(options).toMatchObject({ scale: 1, threads: 2, strings: "utf8", dataDirectory: "/base/files" });
+    expect(options).toMatchObject({ scale: 1, threads: 2, engines: "all", dataDirectory: "/base/files" });
   });
 
   it.each([
     ["--scale big", /--scale takes a number/],
     ["--threads 1.5", /--threads takes a whole number/],
     ["--strings view", /utf8 or dictionary/],
+    ["--engines duckdb", /all or fuseq/],
+    ["--rounds 0", /--rounds takes a whole number/],
     ["--scale 1 --data files", /not both/],
     ["--fast", /--fast/],
   ])("refuse %s", (args, message) => {

@@ -1,23 +1,28 @@
-import type { Table } from "apache-arrow";
-import { beforeAll, describe, expect, it } from "vitest";
-import { encodeDictionaries } from "../../bench/data/dictionary.js";
-import { queryToArrow } from "../../bench/data/duckdb-arrow.js";
-import { querySource } from "../../bench/engines/fuseq.js";
-import { findDifference } from "../../bench/harness/compare.js";
+import { afterAll, beforeAll, describe, it } from "vitest";
+import { queryFilesOf } from "../../bench/engines/fuseq.js";
 import { tpch } from "../../bench/tpch/dataset.js";
+import { TPCH_TABLES } from "../../bench/tpch/generator/index.js";
 import { q1 } from "../../bench/tpch/q01.js";
 import { q6 } from "../../bench/tpch/q06.js";
-import { compileFiles } from "../support/compile.js";
-import { settings } from "../support/settings.js";
-import { DBGEN_DIRECTORY, duckDbWith } from "./tpch-data.js";
+import { q17 } from "../../bench/tpch/q17.js";
+import { q18 } from "../../bench/tpch/q18.js";
+import { tpchWorkloads } from "../../bench/tpch/workloads.js";
+import { buildPlans, loadArtifact, planFiles } from "../support/compile.js";
+import { instructionSets } from "../support/settings.js";
+import { expectAnswer, loadEverywhere } from "./peers.js";
+import { DBGEN_DIRECTORY } from "./tpch-data.js";
 
-const CASES = [
-  { title: "Q1", workload: q1() },
-  { title: "Q1 of early shipments", workload: q1({ shippedBy: "1993-03-01" }) },
-  { title: "Q6", workload: q6() },
+const STANDARD = tpchWorkloads(1);
+
+/** With the validation values, Q17 has no rows to sum at so small a scale, and Q18 has few. */
+const FOR_SMALL_DATA = [q17({ brand: "Brand#11", container: "MED BOX" }), q18({ quantity: 240 })];
+
+const WORKLOADS = [
+  ...STANDARD.map((workload) => FOR_SMALL_DATA.find(({ name }) => name === workload.name) ?? workload),
+  { ...q1({ shippedBy: "1993-03-01" }), name: "tpch-q1 of early shipments" },
   {
-    title: "Q6 of another year",
-    workload: q6({ from: "1997-01-01", until: "1998-01-01", minDiscount: 0.01, maxDiscount: 0.03, quantity: 25 }),
+    ...q6({ from: "1997-01-01", until: "1998-01-01", minDiscount: 0.01, maxDiscount: 0.03, quantity: 25 }),
+    name: "tpch-q6 of another year",
   },
 ];
 
@@ -26,36 +31,30 @@ const SOURCES = [
   { source: "dbgen's files", options: { scale: 0.01, dataDirectory: DBGEN_DIRECTORY }, missing: !DBGEN_DIRECTORY },
 ];
 
-const files = [...new Set(CASES.map(({ workload }) => querySource(workload.fuseq.file)))];
-const optimized = await compileFiles(files, { optimize: true });
-const unoptimized = await compileFiles(files, { optimize: false });
+const settingsFor = (sets: string[]) =>
+  sets.flatMap((instructionSet) => [
+    { threads: 1, tuning: { instructionSet } },
+    { threads: 3, tuning: { instructionSet, morselRows: 333 } },
+  ]);
+
+const plans = await planFiles(queryFilesOf(STANDARD));
+const builds = [];
+for (const optimize of [true, false]) {
+  const sets = optimize ? instructionSets : instructionSets.slice(0, 1);
+  const artifact = await loadArtifact(await buildPlans(plans, { optimize, instructionSets: sets }));
+  builds.push({ artifact, settings: settingsFor(sets) });
+}
 
 for (const { source, options, missing } of SOURCES) {
   describe.skipIf(missing)(`TPC-H on ${source}`, () => {
-    let forms: Record<string, Table>;
-    let answerOf: (sql: string) => Promise<Table>;
+    let data;
+    beforeAll(async () => void (data = await loadEverywhere(tpch, TPCH_TABLES, options)));
+    afterAll(() => data?.close());
 
-    beforeAll(async () => {
-      const tables = await tpch.load(["lineitem"], options);
-      const database = await duckDbWith(tables);
-      forms = { plain: tables["lineitem"]!, dictionary: encodeDictionaries(tables["lineitem"]!) };
-      answerOf = (sql) => queryToArrow(database, sql);
-    });
-
-    describe.each([
-      { optimizer: "on", artifact: optimized },
-      { optimizer: "off", artifact: unoptimized },
-    ])("with the optimizer $optimizer", ({ artifact }) => {
-      it.each(CASES)("$title equals DuckDB's answer", async ({ workload: { fuseq, sql, sortedBy } }) => {
-        const expected = await answerOf(sql);
-        expect(expected.numRows).toBeGreaterThan(0);
-        for (const [form, lineitem] of Object.entries(forms)) {
-          for (const setting of settings) {
-            const actual = await artifact[fuseq.query].run({ lineitem }, { ...setting, params: fuseq.params });
-            expect(findDifference(expected, actual, sortedBy), `${form}, ${JSON.stringify(setting)}`).toBeUndefined();
-          }
-        }
-      });
+    it.each(WORKLOADS)("$name has one answer in the peers and in fuseq, optimized or not", async (workload) => {
+      const expected = await data.agreedAnswer(workload);
+      for (const { artifact, settings } of builds)
+        await expectAnswer(expected, artifact, workload, data.forms, settings);
     });
   });
 }

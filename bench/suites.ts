@@ -1,0 +1,24 @@
+import { GROUP_BY_WORKLOADS } from "./h2o/group-by.js";
+import { JOIN_WORKLOADS } from "./h2o/join.js";
+import { OPERATOR_WORKLOADS } from "./operators/workloads.js";
+import { SMALL_Q1, tpchWorkloads } from "./tpch/workloads.js";
+import type { BuildJob, Suite } from "./workload.js";
+
+export function suitesAt(scale: number): Suite[] {
+  return [
+    { name: "tpch", workloads: tpchWorkloads(scale), target: 2 },
+    { name: "h2o", workloads: [...GROUP_BY_WORKLOADS, ...JOIN_WORKLOADS], target: 1.5 },
+    { name: "operators", workloads: [...OPERATOR_WORKLOADS, SMALL_Q1] },
+  ];
+}
+
+/** The suite that times the compiler, and needs no data. */
+export const BUILD_SUITE = "build";
+
+const TPCH_FILES = tpchWorkloads(1).map(({ fuseq }) => fuseq.file);
+
+export const BUILD_JOBS: readonly BuildJob[] = [
+  { name: "cold-build-q1", command: "build", files: ["tpch/q01.query.ts"], runs: 3, targetSeconds: 5 },
+  { name: "cold-build-tpch", command: "build", files: TPCH_FILES, runs: 1, targetSeconds: 90 },
+  { name: "check-wide-table", command: "check", files: ["operators/wide.query.ts"], runs: 3, targetSeconds: 3 },
+];
