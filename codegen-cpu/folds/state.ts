@@ -13,7 +13,7 @@ import type { FoldCode, LoopFolder, RowStrings } from "./fold-code.js";
 import { forEachLane } from "./lanes.js";
 
 /** A frame knows only the parameters of the expressions that it was made for. */
-function withParameters(frame: Frame, exprs: readonly Expr[]): Frame {
+export function withParameters(frame: Frame, exprs: readonly Expr[]): Frame {
   const parameters = postOrder(exprs).filter(({ kind }) => kind === "parameter");
   return parameters.length > 0 ? new Frame(frame.k, frame.stage, frame.context, parameters) : frame;
 }

@@ -1,7 +1,47 @@
-import type { WindowSink } from "../../ir/pipeline/sinks/window.js";
+import { not, or, readColumn } from "../../ir/expr/build.js";
+import { runtime } from "../../ir/lower/abi.js";
+import { RecordLayout } from "../../ir/lower/record.js";
+import { VALUE_STORAGE } from "../../ir/lower/storage.js";
+import { storedOf, type Leaders, type WindowSink } from "../../ir/pipeline/sinks/window.js";
+import { fieldsOf } from "../../ir/pipeline/traverse.js";
+import { newField } from "../../ir/pipeline/words.js";
+import type { Block } from "../block.js";
 import type { Stage } from "../frame.js";
+import { forEachPartition } from "../windows/partition.js";
+import { runPass } from "../windows/passes.js";
+import { defineOutput } from "./emit.js";
 import type { SinkCode } from "./sink.js";
+import { keySpecs, writeRecords } from "./sort.js";
 
-export function windowSink(_stage: Stage, _sink: WindowSink): SinkCode {
-  throw new Error("windows are not generated yet");
+/** Drops rows that enough others of their partition are known to precede, before their other columns are loaded. */
+function keepLeaders(block: Block, { limit, partition, isExact, order }: Leaders): void {
+  const { frame } = block;
+  const { k } = frame;
+  block.settle();
+  const arrays = block.materialize([...partition, order].map((word) => [word, VALUE_STORAGE.int]));
+  const [words, address] = [frame.allocate(8 * arrays.length), frame.allocateArray(1)];
+  arrays.forEach((array, index) => k.store(words, index, array));
+  const [count] = frame.evaluate([limit], block.arrays.at(k.i64(0), 1));
+  k.invoke(runtime("admitLeaders"), frame.context, ...block.wanted, words, partition.length, count!, address);
+  const admitted = readColumn(newField("admitted", "bool"));
+  block.arrays.add(admitted, { address, storage: VALUE_STORAGE.bool });
+  block.narrow([or(admitted, not(isExact))], ([passes]) => passes!);
+}
+
+export function windowSink(stage: Stage, sink: WindowSink): SinkCode {
+  const layout = new RecordLayout(fieldsOf(sink));
+  stage.defineEntry("Walk", [], (frame, [records, count]) =>
+    forEachPartition(frame, sink, layout, records, count, (partition) =>
+      sink.passes.forEach((pass) => runPass(partition, pass)),
+    ),
+  );
+  defineOutput(stage, sink, ({ k }, record, { column }) => layout.read(k, record, column));
+  const keys = keySpecs(layout, [...sink.partition, ...sink.order]);
+  return {
+    spec: { kind: "window", keys, settings: [sink.partition.length], ...layout.spec },
+    consume(block) {
+      if (sink.leaders) keepLeaders(block, sink.leaders);
+      writeRecords(block, layout, storedOf(sink), runtime("appendWindowRecords"));
+    },
+  };
 }

@@ -52,12 +52,12 @@ export class CallList<Call extends FunctionCall<string>> {
   }
 }
 
-function refuseArguments(m: Machine, { name, argument, second }: FunctionCall<string>): never {
+export function refuseArguments(m: Machine, { name, argument, second }: Unplaced<FunctionCall<string>>): never {
   const types = [argument, second].flatMap((column) => (column ? formatType(column.type) : []));
   const suggestion =
     name === "any" || name === "all"
       ? "Give it a boolean, as in (r) => r.x > 0."
-      : `Give it a number${name === "product" ? "" : " or a bigint"}, as in (r) => Number(r.x).`;
+      : `Give it a number${name === "product" || name === "percentChange" ? "" : " or a bigint"}, as in (r) => Number(r.x).`;
   return refuse(m, `${name} cannot be taken of ${types.join(" and ")}.`, suggestion);
 }
 

@@ -30,7 +30,7 @@ export function printFold(printer: ExprPrinter, print: Print, fold: Fold): strin
   return `${fold.fields.map((field) => printer.column(field)).join(", ")} <- ${taken}`;
 }
 
-function verifyFold(fold: Fold): void {
+export function verifyFold(fold: Fold): void {
   if ("when" in fold) ensure(fold.when.type === "bool", `the condition of ${fold.op} is no boolean`);
   if (fold.op === "pick" || fold.op === "state") {
     const written =

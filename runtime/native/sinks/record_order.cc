@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <span>
 
 namespace fuseq {
 namespace {
@@ -66,16 +67,17 @@ void roughlySort(SortEntry* entries, SortEntry* spare, size_t count) {
 
 RecordOrder::RecordOrder(const std::vector<SortKey>& keys) : keys_(keys) { keys_.push_back({0, std::nullopt, false}); }
 
-bool RecordOrder::isBefore(const uint8_t* a, const uint8_t* b) const {
-  for (const SortKey& key : keys_) {
+int RecordOrder::compare(const uint8_t* a, const uint8_t* b, size_t keys) const {
+  for (const SortKey& key : std::span(keys_).first(keys)) {
     uint64_t first = wordOf(a, key, 0), second = wordOf(b, key, 0);
-    if (first != second) return first < second;
+    if (first != second) return (first > second) - (first < second);
     if (!continues(key, first)) continue;
     Text x = textOf(a, key), y = textOf(b, key);
     int order = memcmp(x.bytes, y.bytes, std::min(x.length, y.length));
-    if (order != 0 || x.length != y.length) return (order != 0 ? order < 0 : x.length < y.length) != key.descending;
+    if (order != 0 || x.length != y.length)
+      return (order != 0 ? order < 0 : x.length < y.length) != key.descending ? -1 : 1;
   }
-  return false;
+  return 0;
 }
 
 void RecordOrder::sort(SortEntry* entries, SortEntry* spare, size_t count) const {

@@ -17,7 +17,9 @@ class RecordOrder {
   explicit RecordOrder(const std::vector<SortKey>& keys);
 
   uint64_t firstWord(const uint8_t* record) const { return loadUnaligned<uint64_t>(record + keys_[0].offset); }
-  bool isBefore(const uint8_t* a, const uint8_t* b) const;
+  bool isBefore(const uint8_t* a, const uint8_t* b) const { return compare(a, b, keys_.size()) < 0; }
+  // By the first `keys` keys alone: negative, zero or positive.
+  int compare(const uint8_t* a, const uint8_t* b, size_t keys) const;
 
   // The entries' words must be their first ones. `spare` is as long as `entries`.
   void sort(SortEntry* entries, SortEntry* spare, size_t count) const;

@@ -1,10 +1,9 @@
 // A sample sort: records are split into ranges, and each range is sorted and emitted by one task.
 
 #include <algorithm>
-#include <bit>
-#include <random>
 
 #include "sinks/sort_buffer.h"
+#include "sinks/splitters.h"
 
 namespace fuseq {
 namespace {
@@ -49,7 +48,6 @@ class SortSink : public Sink {
   enum class Step { sample, split, sort, done };
 
   void listChunks() {
-    constexpr size_t kMostRanges = 1024;
     for (SortBuffer* buffer : partials_.all()) {
       for (RecordChunk& chunk : buffer->chunks) {
         chunk.ends = {static_cast<uint32_t>(chunk.count)};
@@ -57,40 +55,13 @@ class SortSink : public Sink {
         total_ += chunk.count;
       }
     }
-    ranges_ = std::min(std::bit_ceil<size_t>(total_ / std::max<int64_t>(setup_.taskRows / 2, 1)), kMostRanges);
+    ranges_ = Splitters::rangesFor(setup_, total_);
   }
 
   void chooseSplitters() {
-    constexpr size_t kSamplesPerRange = 16;
-    size_t wanted = ranges_ * kSamplesPerRange;
-    std::vector<const uint8_t*> samples;
-    std::minstd_rand random;
-    size_t seen = 0;
-    for (const RecordChunk* chunk : chunks_) {
-      seen += chunk->count;
-      while (samples.size() * total_ < seen * wanted)
-        samples.push_back(chunk->memory.data() + random() % chunk->count * recordBytes_);
-    }
-    std::sort(samples.begin(), samples.end(), [this](auto* a, auto* b) { return order_.isBefore(a, b); });
-    // They are copied, as splitting moves the records. Splitter `i` is the first record of range `i`.
-    splitterRecords_ = Buffer(setup_.budget, ranges_ * recordBytes_);
-    for (size_t range = 0; range < ranges_; range++) {
-      auto* copy = static_cast<uint8_t*>(
-          memcpy(splitterRecords_.data() + range * recordBytes_, samples[range * kSamplesPerRange], recordBytes_));
-      splitterWords_.push_back(order_.firstWord(copy));
-    }
-  }
-
-  size_t rangeOf(const uint8_t* record) const {
-    uint64_t word = order_.firstWord(record);
-    size_t range = 0;
-    for (size_t step = ranges_ / 2; step > 0; step /= 2) range += splitterWords_[range + step] <= word ? step : 0;
-    if (splitterWords_[range] != word) return range;
-    range = 0;
-    for (size_t step = ranges_ / 2; step > 0; step /= 2) {
-      range += order_.isBefore(record, splitterRecords_.data() + (range + step) * recordBytes_) ? 0 : step;
-    }
-    return range;
+    std::vector<RecordRun> runs;
+    for (const RecordChunk* chunk : chunks_) runs.push_back({chunk->memory.data(), chunk->count});
+    splitters_.emplace(setup_, order_, runs, total_);
   }
 
   // Moves whole records, so that sorting a range later reads a few stretches of memory.
@@ -99,7 +70,8 @@ class SortSink : public Sink {
     auto* ranges = space.ranges.reserve<uint16_t>(setup_.budget, chunk.count * sizeof(uint16_t));
     uint8_t* moved = space.records.reserve(setup_.budget, chunk.count * recordBytes_);
     std::vector<uint32_t> ends(ranges_ + 1);
-    for (size_t i = 0; i < chunk.count; i++) ends[(ranges[i] = rangeOf(chunk.memory.data() + i * recordBytes_)) + 1]++;
+    for (size_t i = 0; i < chunk.count; i++)
+      ends[(ranges[i] = splitters_->rangeOf(chunk.memory.data() + i * recordBytes_)) + 1]++;
     for (size_t range = 0; range < ranges_; range++) ends[range + 1] += ends[range];
     for (size_t i = 0, bytes = recordBytes_; i < chunk.count; i++) {
       uint8_t* to = moved + ends[ranges[i]]++ * bytes;
@@ -145,8 +117,7 @@ class SortSink : public Sink {
   std::vector<RecordChunk*> chunks_;
   int64_t total_ = 0;
   size_t ranges_ = 1;
-  Buffer splitterRecords_;
-  std::vector<uint64_t> splitterWords_;
+  std::optional<Splitters> splitters_;
 };
 
 }  // namespace

@@ -1,0 +1,121 @@
+// Folds over frames. Nothing is ever taken out of a state, so a large value leaves no rounding error behind.
+import type { ColumnRead } from "../../ir/expr/node.js";
+import type { Operand } from "../../ir/kernel/builder.js";
+import type { Value } from "../../ir/kernel/nodes.js";
+import { runtime } from "../../ir/lower/abi.js";
+import { RecordLayout } from "../../ir/lower/record.js";
+import type { SlidePass } from "../../ir/pipeline/sinks/window.js";
+import { PARTITION_END, PARTITION_START } from "../../ir/pipeline/window-frames.js";
+import { exprsOfChecks } from "../../ir/plan/parts.js";
+import { failIfAny } from "../failure.js";
+import { withParameters } from "../folds/state.js";
+import type { Frame, Inputs } from "../frame.js";
+import { FoldStates } from "../sinks/fold-state.js";
+import { readFoldField } from "../sinks/record-strings.js";
+import type { Partition } from "./partition.js";
+
+class Slider {
+  private readonly frame: Frame;
+  private readonly layout: RecordLayout;
+  private readonly states: FoldStates;
+  /** The state that rows are added to as the frame's end moves on. */
+  private readonly recent: Value;
+
+  constructor(
+    private readonly partition: Partition,
+    private readonly pass: SlidePass,
+  ) {
+    this.frame = partition.frame;
+    this.layout = new RecordLayout(pass.folds.flatMap(({ fields }) => fields));
+    this.states = new FoldStates(this.layout, pass.folds, "lasting");
+    this.recent = this.frame.allocate(this.layout.bytes);
+    this.states.initialize(this.frame, this.recent);
+  }
+
+  whole(): void {
+    const { partition } = this;
+    this.addRows(0, partition.size);
+    const values = this.finish(this.recent);
+    partition.forEach([], (index) => partition.write(index, this.pass.results, values));
+  }
+
+  growing(): void {
+    const { partition } = this;
+    const { k } = this.frame;
+    const added = k.variable(0);
+    partition.forEachFrame(this.pass, (index, _, end) => {
+      this.addRows(k.get(added), end);
+      k.set(added, end);
+      partition.write(index, this.pass.results, this.finish(this.recent));
+    });
+  }
+
+  /**
+   * A frame is cut in two at `middle`. The rows after that are in `recent`, and there is a state for each
+   * tail of those before it. Once the frame starts past the middle, its own tails are made, so a row is folded twice at most.
+   */
+  moving(): void {
+    const { partition, frame, states, recent } = this;
+    const { k } = frame;
+    const [tails, middle, added] = [k.variable(0), k.variable(-1), k.variable(0)];
+    const tailOf = (length: Value): Value => k.add(k.get(tails), k.mul(length, this.layout.bytes));
+    const total = frame.allocate(this.layout.bytes);
+    partition.forEachFrame(this.pass, (index, start, end) => {
+      const cutAnew = (): void => {
+        const width = k.sub(end, start);
+        k.set(tails, k.call(runtime("walkSpace"), frame.context, k.mul(k.add(width, 1), this.layout.bytes)));
+        states.initialize(frame, recent);
+        this.copy(k.get(tails), recent);
+        k.range(1, k.add(width, 1), 1, (length) => {
+          this.copy(tailOf(length), tailOf(k.sub(length, 1)));
+          this.addRow(tailOf(length), k.sub(end, length));
+        });
+        k.set(middle, end);
+      };
+      k.when(k.compare("lt", k.get(middle), start), cutAnew, () => this.addRows(k.get(added), end));
+      k.set(added, end);
+      this.copy(total, tailOf(k.sub(k.get(middle), start)));
+      states.merge(frame, total, recent);
+      partition.write(index, this.pass.results, this.finish(total));
+    });
+  }
+
+  private addRow(state: Value, index: Value): void {
+    this.states.update(this.frame, state, this.partition.evaluate(this.states.exprs, index));
+  }
+
+  private addRows(start: Operand, end: Value): void {
+    this.frame.k.range(start, end, 1, (index) => {
+      this.partition.prefetch(index);
+      this.addRow(this.recent, index);
+    });
+  }
+
+  private copy(target: Value, source: Value): void {
+    const { layout } = this;
+    const { k } = this.frame;
+    for (const { fields } of this.pass.folds)
+      for (const field of fields) layout.write(k, target, field, layout.read(k, source, field));
+  }
+
+  private finish(state: Value): Value[] {
+    const { checks, results } = this.pass;
+    const frame = withParameters(this.frame, exprsOfChecks(checks));
+    const inputs: Inputs = {
+      has: ({ kind }) => kind === "column",
+      read: (node) => readFoldField(frame.k, this.layout, state, node as ColumnRead),
+    };
+    failIfAny(frame, checks, inputs);
+    return frame.evaluate(
+      results.map(({ value }) => value),
+      inputs,
+    );
+  }
+}
+
+export function slide(partition: Partition, pass: SlidePass): void {
+  const slider = new Slider(partition, pass);
+  if (pass.start !== PARTITION_START) slider.moving();
+  else if (pass.end !== PARTITION_END) slider.growing();
+  else slider.whole();
+}
