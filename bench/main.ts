@@ -1,7 +1,7 @@
 import { buildArtifact, timeBuildJob } from "./engines/fuseq.js";
 import { oneOf, type Options, parseOptions, USAGE } from "./harness/options.js";
 import { type BuildResult, describeSetup, formatReport, type Report, summarizeSuite } from "./harness/report.js";
-import { messageOf, progress, runWorkloads } from "./harness/run.js";
+import { messageOf, progress, runWorkloads, tableFilesOf } from "./harness/run.js";
 import { median } from "./harness/timing.js";
 import { BUILD_JOBS, BUILD_SUITE, suitesAt } from "./suites.js";
 import type { BuildJob, Suite } from "./workload.js";
@@ -36,7 +36,8 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
   const built = [];
   for (const { suite, workloads } of parts) {
     progress(`Building ${suite.name}`);
-    built.push({ suite, workloads, artifact: await buildArtifact({ ...suite, workloads }) });
+    const measured = options.stats ? await tableFilesOf(workloads, options) : [];
+    built.push({ suite, workloads, artifact: await buildArtifact({ ...suite, workloads }, measured) });
   }
   for (const { suite, workloads, artifact } of built) {
     const outcome = await runWorkloads(workloads, artifact, options);

@@ -11,19 +11,26 @@ import type { DataOptions, Dataset } from "../workload.js";
 /** What every dataset is made with. */
 const COMMON_SOURCES = ["column-writer", "dictionary", "duckdb-arrow", "random", "table-writer"];
 
-export interface StoredTable {
+export interface StoreOptions extends DataOptions {
+  readonly cacheDirectory: string;
+}
+
+export interface TableFile {
   readonly name: string;
   /** An Arrow IPC file, with the extension that Polars asks for. */
   readonly path: string;
+}
+
+export interface StoredTable extends TableFile {
   readonly table: Table;
 }
 
-/** Reads the tables from under `cacheDirectory`, after writing those that are not there. */
-export async function loadStored(
+/** Writes the tables that are not under `cacheDirectory` yet. */
+export async function storeTables(
   dataset: Dataset,
   names: readonly string[],
-  options: DataOptions & { readonly cacheDirectory: string },
-): Promise<StoredTable[]> {
+  options: StoreOptions,
+): Promise<TableFile[]> {
   const strings = options.strings ?? dataset.defaultStrings;
   const sources = [...COMMON_SOURCES.map((name) => benchPath(`data/${name}.ts`)), ...dataset.sources(options)];
   const folder = join(options.cacheDirectory, [dataset.name, options.scale, strings, digestOf(sources)].join("-"));
@@ -37,8 +44,17 @@ export async function loadStored(
       pipeline(RecordBatchFileWriter.writeAll(table).toNodeStream(), createWriteStream(path)),
     );
   }
-  // Even tables that were just made are read back, so that every run has the same layout in memory.
-  return Promise.all(names.map(async (name) => ({ name, path: pathOf(name), table: await readTable(pathOf(name)) })));
+  return names.map((name) => ({ name, path: pathOf(name) }));
+}
+
+/** Even tables that were just made are read back, so that every run has the same layout in memory. */
+export async function loadStored(
+  dataset: Dataset,
+  names: readonly string[],
+  options: StoreOptions,
+): Promise<StoredTable[]> {
+  const files = await storeTables(dataset, names, options);
+  return Promise.all(files.map(async (file) => ({ ...file, table: await readTable(file.path) })));
 }
 
 /** An interrupted run must leave no half of a file for the next one. */

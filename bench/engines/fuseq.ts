@@ -1,13 +1,16 @@
 // fuseq as its users meet it: the command line, and the artifact that it writes.
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Table } from "apache-arrow";
+import type { TableFile } from "../data/store.js";
 import { benchPath, ROOT } from "../paths.js";
 import type { BuildJob, Suite, Tables, Workload } from "../workload.js";
 import type { Mode } from "./contender.js";
+
+const ARTIFACTS = join(ROOT, ".build", "bench-artifacts");
 
 interface CompiledQuery {
   run(inputs: Tables, options: { params?: object; threads: number }): Promise<Table>;
@@ -19,9 +22,16 @@ export const queryFilesOf = (workloads: readonly Workload[]): string[] => [
   ...new Set(workloads.map(({ fuseq }) => benchPath(fuseq.file))),
 ];
 
-export async function buildArtifact({ name, workloads }: Suite): Promise<Artifact> {
-  const directory = join(ROOT, ".build", "bench-artifacts", name);
-  runFuseq(["build", ...queryFilesOf(workloads), "--out", directory]);
+/** With `measured` tables, the queries are planned with their statistics. */
+export async function buildArtifact({ name, workloads }: Suite, measured: readonly TableFile[]): Promise<Artifact> {
+  const files = queryFilesOf(workloads);
+  const directory = join(ARTIFACTS, name);
+  const statistics = `${directory}.stats.json`;
+  mkdirSync(ARTIFACTS, { recursive: true });
+  rmSync(statistics, { force: true });
+  const inputs = measured.flatMap(({ name, path }) => ["--input", `${name}=${path}`]);
+  if (inputs.length > 0) runFuseq(["stats", ...files, ...inputs, "--out", statistics]);
+  runFuseq(["build", ...files, "--out", directory, ...(inputs.length > 0 ? ["--stats", statistics] : [])]);
   return import(pathToFileURL(join(directory, "index.js")).href);
 }
 

@@ -1,7 +1,7 @@
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import type { DataOptions } from "../workload.js";
+import type { StoreOptions } from "../data/store.js";
 
 export const USAGE = `Usage: npm run --silent bench -- [options]
 
@@ -14,20 +14,21 @@ Times fuseq, DuckDB and Polars on the same data. Results go to stdout, progress 
   --data DIR       read the TPC-H tables from DIR/<table>.parquet instead of generating them
   --threads N      threads for every engine (default 2)
   --strings KIND   utf8, or dictionary to encode repetitive columns (default: utf8 for TPC-H, dictionary for H2O)
+  --stats          plan the queries with statistics of the data, from fuseq stats
   --rounds N       turns that each engine gets at a workload (default 3)
   --cache DIR      where generated tables are kept (default: fuseq-bench-data in the temporary folder)
   --json           print JSON, with every sample
   --help           print this text
 `;
 
-export interface Options extends DataOptions {
+export interface Options extends StoreOptions {
   /** All of them, if not given. */
   readonly suites: readonly string[] | undefined;
   readonly only: RegExp;
   readonly engines: "all" | "fuseq";
   readonly threads: number;
   readonly rounds: number;
-  readonly cacheDirectory: string;
+  readonly stats: boolean;
   readonly json: boolean;
   readonly help: boolean;
 }
@@ -46,11 +47,12 @@ export function parseOptions(args: string[], directory: string): Options {
       strings: { type: "string" },
       rounds: { type: "string", default: "3" },
       cache: { type: "string", default: join(tmpdir(), "fuseq-bench-data") },
+      stats: { type: "boolean", default: false },
       json: { type: "boolean", default: false },
       help: { type: "boolean", default: false },
     },
   });
-  const { data, strings, json, help } = values;
+  const { data, strings, stats, json, help } = values;
   const scale = Number(values.scale ?? 1);
   if (!(scale > 0)) throw new Error(`--scale takes a number above 0, not "${values.scale}".`);
   if (data !== undefined && values.scale !== undefined) throw new Error("Give either --scale or --data, not both.");
@@ -64,6 +66,7 @@ export function parseOptions(args: string[], directory: string): Options {
     strings: strings === undefined ? undefined : oneOf("strings", strings, ["utf8", "dictionary"]),
     rounds: countOf("rounds", values.rounds),
     cacheDirectory: resolve(directory, values.cache),
+    stats,
     json,
     help,
   };

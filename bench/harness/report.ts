@@ -9,6 +9,7 @@ import type { Timing } from "./timing.js";
 export interface Setup {
   readonly data: string;
   readonly answersChecked: boolean;
+  readonly statistics: boolean;
   readonly threads: number;
   readonly cpu: string;
   readonly cores: number;
@@ -37,13 +38,14 @@ export interface Report {
   readonly failures: Failure[];
 }
 
-export function describeSetup({ dataDirectory, scale, engines, threads }: Options): Setup {
+export function describeSetup({ dataDirectory, scale, engines, stats, threads }: Options): Setup {
   const require = createRequire(import.meta.url);
   const packages = engines === "all" ? ["fuseq", "@duckdb/node-api", "nodejs-polars"] : ["fuseq"];
   const versions = packages.map((name) => [name, require(`${name}/package.json`).version]);
   return {
     data: dataDirectory ? `TPC-H from ${dataDirectory}` : `generated at scale ${scale}`,
     answersChecked: engines === "all",
+    statistics: stats,
     threads,
     cpu: cpus()[0]?.model ?? "unknown CPU",
     cores: availableParallelism(),
@@ -79,9 +81,18 @@ export function formatReport({ setup, suites, builds, failures }: Report): strin
   return `${sections.filter(Boolean).join("\n\n")}\n`;
 }
 
-function formatSetup({ data, answersChecked, threads, cpu, cores, instructionSet, versions }: Setup): string {
+function formatSetup({
+  data,
+  answersChecked,
+  statistics,
+  threads,
+  cpu,
+  cores,
+  instructionSet,
+  versions,
+}: Setup): string {
   return [
-    `- Data: ${data}`,
+    `- Data: ${data}; fuseq planned ${statistics ? "with" : "without"} statistics`,
     `- Answers: ${answersChecked ? "checked against DuckDB's" : "NOT CHECKED, as only fuseq ran"}`,
     `- Threads: ${threads}, on ${cores} cores of ${cpu}; instruction set: ${instructionSet}`,
     `- Versions: ${Object.entries(versions)

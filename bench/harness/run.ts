@@ -1,5 +1,5 @@
 import { type Table, tableFromArrays } from "apache-arrow";
-import { loadStored } from "../data/store.js";
+import { loadStored, storeTables, type TableFile } from "../data/store.js";
 import type { Contender, Mode } from "../engines/contender.js";
 import { type Artifact, fuseqMode } from "../engines/fuseq.js";
 import type { Peers } from "../engines/peers.js";
@@ -57,6 +57,20 @@ export async function runWorkloads(
   return outcome;
 }
 
+/** Where datasets have a table of the same name, the first one's. */
+export async function tableFilesOf(workloads: readonly Workload[], options: Options): Promise<TableFile[]> {
+  const files: TableFile[] = [];
+  for (const [dataset, group] of groupByDataset(workloads)) {
+    const names = tableNamesOf(group).filter((name) => files.every((file) => file.name !== name));
+    files.push(...(await storeTables(dataset, names, options)));
+  }
+  return files;
+}
+
+const tableNamesOf = (workloads: readonly Workload[]): string[] => [
+  ...new Set(workloads.flatMap(({ tables }) => tables)),
+];
+
 function groupByDataset(workloads: readonly Workload[]): Map<Dataset, Workload[]> {
   return new Map(workloads.map(({ dataset }) => [dataset, workloads.filter((each) => each.dataset === dataset)]));
 }
@@ -68,7 +82,7 @@ async function runOnDataset(
   options: Options,
   outcome: Outcome,
 ): Promise<void> {
-  const names = [...new Set(workloads.flatMap((workload) => workload.tables))];
+  const names = tableNamesOf(workloads);
   progress(`Loading ${dataset.name}: ${names.join(", ")}`);
   const stored = await loadStored(dataset, names, options);
   const tables = Object.fromEntries(stored.map(({ name, table }) => [name, table]));
