@@ -1,7 +1,5 @@
 #include "pages.h"
 
-#include <sys/mman.h>
-
 #include <atomic>
 #include <cstdint>
 #include <cstdlib>
@@ -9,11 +7,12 @@
 #include <mutex>
 #include <new>
 
+#include "mappings.h"
+
 namespace fuseq {
 namespace {
 
-constexpr size_t kHugePage = 2 << 20;
-constexpr size_t kSlabBytes = 2 * kHugePage;
+constexpr size_t kSlabBytes = kMappingAlignment;
 constexpr size_t kCacheLine = 64;
 constexpr size_t kLargestInSlab = 3 * kHugePage / 4;
 #ifdef __SANITIZE_ADDRESS__
@@ -34,21 +33,10 @@ Slab* openSlab = nullptr;
 
 size_t roundUp(size_t bytes, size_t unit) { return (bytes + unit - 1) / unit * unit; }
 
-void* mapAligned(size_t bytes, size_t alignment) {
-  void* mapped = mmap(nullptr, bytes + alignment, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (mapped == MAP_FAILED) throw std::bad_alloc();
-  auto* start = static_cast<uint8_t*>(mapped);
-  size_t before = roundUp(reinterpret_cast<uintptr_t>(start), alignment) - reinterpret_cast<uintptr_t>(start);
-  if (before > 0) munmap(start, before);
-  munmap(start + before + bytes, alignment - before);
-  madvise(start + before, bytes, MADV_HUGEPAGE);
-  return start + before;
-}
-
 void* allocateInSlab(size_t bytes) {
   std::lock_guard lock(slabMutex);
   if (!openSlab || openSlab->used + bytes > kSlabBytes) {
-    openSlab = new (mapAligned(kSlabBytes, kSlabBytes)) Slab{0, kCacheLine};
+    openSlab = new (takeMapping(kSlabBytes, false)) Slab{0, kCacheLine};
   }
   void* address = reinterpret_cast<uint8_t*>(openSlab) + openSlab->used;
   openSlab->blocks++;
@@ -65,7 +53,7 @@ void freeInSlab(void* address) {
     return;
   }
   lock.unlock();
-  munmap(slab, kSlabBytes);
+  giveBackMapping(slab, kSlabBytes);
 }
 
 }  // namespace
@@ -79,7 +67,7 @@ void* allocateBytes(size_t bytes, bool zeroed) {
     address = allocateInSlab(bytes);
     if (zeroed) memset(address, 0, bytes);
   } else {
-    address = mapAligned(roundUp(bytes, kHugePage), kHugePage);
+    address = takeMapping(bytes, zeroed);
   }
   inUse.fetch_add(bytes, std::memory_order_relaxed);
   return address;
@@ -92,7 +80,7 @@ void freeBytes(void* address, size_t bytes) {
   } else if (bytes <= kLargestInSlab) {
     freeInSlab(address);
   } else {
-    munmap(address, roundUp(bytes, kHugePage));
+    giveBackMapping(address, bytes);
   }
 }
 

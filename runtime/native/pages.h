@@ -4,8 +4,8 @@
 
 namespace fuseq {
 
-// Large blocks come from huge pages, as faulting in small ones costs more than filling them, and go
-// back to the system when they are freed. Throws std::bad_alloc.
+// Large blocks come from huge pages, as faulting in small ones costs more than filling them.
+// Throws std::bad_alloc.
 void* allocateBytes(size_t bytes, bool zeroed);
 void freeBytes(void* address, size_t bytes);
 

@@ -22,6 +22,8 @@ const counting = (rows) => makeTable({ x: Int32Array.from({ length: rows }, (_, 
 const spawn = (workerData) => new Worker(new URL(import.meta.url), { workerData });
 async function collect() {
   for (let i = 0; i < 5; i++) await sleep(10, gc());
+  // Freed pages are kept for a moment, in case they are wanted again.
+  await sleep(2500);
 }
 `;
 

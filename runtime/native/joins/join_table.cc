@@ -11,15 +11,6 @@ namespace {
 constexpr uint32_t kUnusable = 0;
 constexpr uint32_t kUsable = 1;
 
-void copyValidity(const uint8_t* valid, int64_t count, const Buffer& target, int64_t row) {
-  if (!target.data()) return;
-  if (valid) {
-    memcpy(target.data() + row, valid, count);
-  } else {
-    memset(target.data() + row, 1, count);
-  }
-}
-
 }  // namespace
 
 JoinTable::JoinTable(Budget& budget, const JoinPlan& join, const JoinSide& side, const std::vector<ColumnType>& types,
@@ -39,26 +30,18 @@ JoinTable::JoinTable(Budget& budget, const JoinPlan& join, const JoinSide& side,
   }
   if (rows_ >= UINT32_MAX) throw std::length_error("both sides of a join have more than 2^32 - 2 rows");
 
-  auto allocate = [&](size_t width) {
-    Buffer buffer(budget, (rows_ + 1) * width);
-    memset(buffer.data(), 0, width);
-    return buffer;
-  };
   auto store = [&](size_t index) {
-    Stored& column = columns_[index];
-    if (column.values.data()) return;
-    column.values = allocate(types[index].width());
-    if (types[index].kind == Kind::string) *column.values.data<Text>() = kEmptyText;
-    if (types[index].nullable) column.validity = allocate(1);
+    if (!columns_[index].exists()) columns_[index] = stored_.addField(types[index].width(), types[index].nullable);
   };
-  std::ranges::for_each(side.reads, store);
   for (size_t key = 0; key < keys_.size(); key++) {
     ColumnType type = types[side.keys[key]];
+    keys_[key] = stored_.addField(8, type.nullable && join.matchNulls);
     if (type.kind == Kind::string) store(side.keys[key]);
-    keys_[key] = {allocate(8), type.nullable && join.matchNulls ? allocate(1) : Buffer()};
   }
-  words_ = allocate(8);
-  next_ = allocate(4);
+  std::ranges::for_each(side.reads, store);
+  stored_.allocate(budget, rows_);
+  words_ = Buffer(budget, 8 * (rows_ + 1));
+  next_ = Buffer(budget, 4 * (rows_ + 1));
 }
 
 void JoinTable::copyRows(size_t task) {
@@ -70,16 +53,17 @@ void JoinTable::copyRows(size_t task) {
   reader.forEachBlock(morsel, [&](int64_t offset, int64_t count) {
     int64_t first = 1 + morsel.position + offset;
     for (size_t index = 0; index < types_.size(); index++) {
-      const Stored& column = columns_[index];
-      if (!column.values.data()) continue;
-      size_t width = types_[index].width();
-      memcpy(column.values.data() + first * width, reader[index].values({nullptr, count}), count * width);
-      copyValidity(reader[index].hasNulls() ? reader[index].validity() : nullptr, count, column.validity, first);
+      BuiltRows::Field field = columns_[index];
+      if (!field.exists()) continue;
+      const void* values = reader[index].values({nullptr, count});
+      withTypeOfWidth(types_[index].width(),
+                      [&]<typename T>(T) { stored_.write(field.offset, first, static_cast<const T*>(values), count); });
+      stored_.writeValidity(field, first, reader[index].hasNulls() ? reader[index].validity() : nullptr, count);
     }
     keys.read(count);
     for (size_t key = 0; key < keys_.size(); key++) {
-      std::copy_n(keys.wordsOf(key), count, keys_[key].values.data<uint64_t>() + first);
-      copyValidity(keys.validityOf(key), count, keys_[key].validity, first);
+      stored_.write(keys_[key].offset, first, keys.wordsOf(key), count);
+      stored_.writeValidity(keys_[key], first, keys.validityOf(key), count);
     }
     const uint64_t* words = keys.lookupWords();
     std::copy_n(words, count, words_.data<uint64_t>() + first);

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "joins/built_rows.h"
 #include "joins/key_reader.h"
 #include "joins/key_span.h"
 
 namespace fuseq {
 
-// The rows of a join's smaller side, column by column, and an index of their keys. Rows count from 1,
+// The rows of a join's smaller side, and an index of their keys. Rows count from 1,
 // and row 0 is the null row of an outer join. Rows with the same slot form a chain.
 class JoinTable {
  public:
@@ -18,14 +19,11 @@ class JoinTable {
   void allocateIndex();
   void indexRows(size_t task);
 
-  struct Stored {
-    Buffer values, validity;
-  };
-
   int64_t rows() const { return rows_; }
-  const Stored& column(size_t index) const { return columns_[index]; }
+  const BuiltRows& stored() const { return stored_; }
+  BuiltRows::Field column(size_t index) const { return columns_[index]; }
   // Kept only if lookup words are not exact.
-  const Stored& key(size_t index) const { return keys_[index]; }
+  BuiltRows::Field key(size_t index) const { return keys_[index]; }
   const uint64_t* lookupWords() const { return words_.data<uint64_t>(); }
   const uint32_t* next() const { return next_.data<uint32_t>(); }
 
@@ -48,7 +46,8 @@ class JoinTable {
   const std::vector<Morsel> morsels_;
   const uint64_t seed_;
   int64_t rows_ = 0;
-  std::vector<Stored> columns_, keys_;
+  BuiltRows stored_;
+  std::vector<BuiltRows::Field> columns_, keys_;
   std::vector<Arena> strings_;
   std::vector<KeySpan> spans_;
   KeySpan span_;

@@ -35,6 +35,9 @@ class PairedRows {
   int32_t probedRows[BLOCK_ROWS];
   uint32_t builtRows[BLOCK_ROWS];
 
+  // Asks for the table's rows of all pairs at once, if the table is larger than the cache.
+  void prefetchBuilt() const;
+
   // Says that `probed` is on a new block, of which pairs will use only these rows.
   void useProbed(Selection rows);
   // What `probed` has for a column, loaded once for each block.
@@ -59,7 +62,7 @@ class PairedRows {
   template <typename T>
   const T* gatherProbed(const T* from, Selection wanted, Buffer& buffer);
   template <typename T>
-  const T* gatherBuilt(const T* from, Selection wanted, Buffer& buffer);
+  const T* gatherBuilt(int64_t offset, Selection wanted, Buffer& buffer);
   template <typename T>
   const T* filled(T value, Buffer& buffer);
 

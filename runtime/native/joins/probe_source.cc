@@ -74,6 +74,7 @@ bool ProbeSource::fillBlock() {
       [[fallthrough]];
     case ProbeState::Step::pairs:
       table_.isDense() ? walkChains<true>() : walkChains<false>();
+      pairs_.prefetchBuilt();
       if (!isExact_) keepEqualKeys();
       if (plan_.match && pairs_.count > 0) {
         alignas(64) uint8_t holds[BLOCK_ROWS];
@@ -164,25 +165,26 @@ void ProbeSource::keepEqualKeys() {
   uint8_t equal[BLOCK_ROWS];
   int64_t count = pairs_.count;
   const int32_t* rows = pairs_.probedRows;
-  const uint32_t* places = pairs_.builtRows;
+  auto storedAt = [this](int64_t pair) { return table_.stored().rowAt(pairs_.builtRows[pair]); };
   memset(equal, 1, count);
   const std::vector<size_t>& columns = plan_.sides[probing_.probedSide()].keys;
   for (size_t key = 0; key < columns.size(); key++) {
     const uint64_t* words = keys_.wordsOf(key);
-    const auto* stored = table_.key(key).values.data<uint64_t>();
-    for (int64_t i = 0; columns.size() > 1 && i < count; i++) equal[i] &= words[rows[i]] == stored[places[i]];
+    BuiltRows::Field field = table_.key(key);
+    for (int64_t i = 0; columns.size() > 1 && i < count; i++)
+      equal[i] &= words[rows[i]] == BuiltRows::load<uint64_t>(storedAt(i) + field.offset);
 
     const uint8_t* valid = keys_.validityOf(key);
-    const uint8_t* storedValid = table_.key(key).validity.data();
-    for (int64_t i = 0; (valid || storedValid) && i < count; i++) {
-      equal[i] &= (!valid || valid[rows[i]]) == (!storedValid || storedValid[places[i]]);
+    for (int64_t i = 0; (valid || field.validity >= 0) && i < count; i++) {
+      equal[i] &= (!valid || valid[rows[i]]) == (field.validity < 0 || storedAt(i)[field.validity]);
     }
 
     if (pairs_.probed[columns[key]].type().kind != Kind::string) continue;
-    const auto* storedTexts = table_.column(plan_.sides[probing_.builtSide].keys[key]).values.data<Text>();
+    int64_t offset = table_.column(plan_.sides[probing_.builtSide].keys[key]).offset;
     for (int64_t i = 0; i < count; i++) {
       if (!equal[i] || static_cast<int64_t>(words[rows[i]]) >= 0) continue;
-      Text a = static_cast<const Text*>(pairs_.probedValues(columns[key]))[rows[i]], b = storedTexts[places[i]];
+      Text a = static_cast<const Text*>(pairs_.probedValues(columns[key]))[rows[i]];
+      Text b = BuiltRows::load<Text>(storedAt(i) + offset);
       equal[i] = a.length == b.length && memcmp(a.bytes, b.bytes, a.length) == 0;
     }
   }
