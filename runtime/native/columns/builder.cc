@@ -60,7 +60,22 @@ bool BatchBuilder::measureStrings(Selection rows, const void* const* arrays) {
   return fits;
 }
 
+// A few rows of one column are too few misses to keep memory busy, so those of all columns are started together.
+void BatchBuilder::prefetchRows(Selection rows, const void* const* arrays) const {
+  for (size_t i = 0; i < columns_.size(); i++) {
+    auto* values = static_cast<const uint8_t*>(arrays[2 * i]);
+    size_t width = columns_[i].type.width();
+    if (columns_[i].type.kind == Kind::string) continue;
+    if (static_cast<size_t>(rows.count) * 64 >= BLOCK_ROWS * width) {
+      prefetchBytes(values + BLOCK_ROWS * width, BLOCK_ROWS * width);
+    } else {
+      rows.forEach([&](int64_t row, int64_t) { __builtin_prefetch(values + row * width); });
+    }
+  }
+}
+
 void BatchBuilder::append(Selection rows, const void* const* arrays, int64_t expectedRows) {
+  if (rows.rows) prefetchRows(rows, arrays);
   if (!measureStrings(rows, arrays)) {
     // One string always fits an empty batch.
     rows.forEach([&](int64_t row, int64_t) {

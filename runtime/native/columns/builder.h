@@ -29,6 +29,7 @@ class BatchBuilder {
     int64_t nulls = 0;
   };
 
+  void prefetchRows(Selection rows, const void* const* arrays) const;
   bool measureStrings(Selection rows, const void* const* arrays);
   void appendStrings(Growing& column, Selection rows, const Text* texts, const uint8_t* valid, int64_t capacity);
   void appendValidity(Growing& column, Selection rows, const uint8_t* valid, int64_t capacity);

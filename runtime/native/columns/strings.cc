@@ -69,6 +69,8 @@ void decodeOffsets(const StringRows& rows, Arena& spill, Text* out) {
   const Offset* offsets = rows.column.valuesAt<Offset>(rows.start);
   Bytes data = rows.column.data[0];
   if (wantsMost(rows) && isClean(offsets, rows.count, data)) return pointAt(offsets, rows.count, data.data(), out);
+  // Each pass has only independent loads, so that their cache misses overlap.
+  rows.wanted.forEach([&](int64_t i, int64_t) { __builtin_prefetch(data.data() + offsets[i]); });
   rows.wanted.forEach([&](int64_t i, int64_t) {
     out[i] = checkedText(rows.start + i, data, offsets[i], offsets[i + 1], spill);
     if (rows.column.isValid(rows.start + i)) checkEncoding(rows.start + i, out[i]);

@@ -7,7 +7,8 @@ GroupPages::GroupPages(Budget& budget, size_t recordBytes, const uint8_t* emptyR
       emptyPage_(budget, kPageSlots * (1 + stateBytes_), true),
       memory_(budget),
       directory_(64),
-      mask_(63) {
+      mask_(63),
+      shift_(64 - 6) {
   for (size_t slot = 0; slot < kPageSlots; slot++)
     memcpy(recordIn(emptyPage_.data(), slot) + kHeadBytes, emptyRecord + kHeadBytes, stateBytes_);
 }
@@ -15,11 +16,12 @@ GroupPages::GroupPages(Budget& budget, size_t recordBytes, const uint8_t* emptyR
 int64_t GroupPages::claimExisting(Selection rows, int64_t first, const uint64_t* words, uint8_t** records) const {
   // Copies, as the compiler must assume that a store of a byte changes any member.
   const Entry* directory = directory_.data();
-  const size_t mask = mask_, stateBytes = stateBytes_;
+  const size_t stateBytes = stateBytes_;
+  const int shift = shift_;
   for (int64_t i = first; i < rows.count; i++) {
     uint64_t word = words[rows.rows ? rows.rows[i] : i];
     uint64_t id = word >> kPageBits;
-    const Entry& entry = directory[spread(id) & mask];
+    const Entry& entry = directory[spread(id, shift)];
     Page page = entry.id == id ? entry.page : find(id);
     if (!page) return i;
     page[word % kPageSlots] = 1;
@@ -29,7 +31,7 @@ int64_t GroupPages::claimExisting(Selection rows, int64_t first, const uint64_t*
 }
 
 void GroupPages::enter(Entry entry) {
-  size_t index = spread(entry.id) & mask_;
+  size_t index = spread(entry.id, shift_);
   while (directory_[index].page) index = (index + 1) & mask_;
   directory_[index] = entry;
 }
@@ -38,6 +40,7 @@ GroupPages::Page GroupPages::add(uint64_t id) {
   auto* page = static_cast<Page>(memcpy(memory_.allocate(emptyPage_.size()), emptyPage_.data(), emptyPage_.size()));
   if (4 * ++pageCount_ > directory_.size()) {
     mask_ = 2 * mask_ + 1;
+    shift_--;
     for (Entry entry : std::exchange(directory_, std::vector<Entry>(mask_ + 1))) {
       if (entry.page) enter(entry);
     }

@@ -42,7 +42,7 @@ class GroupPages {
   int64_t claimExisting(Selection rows, int64_t first, const uint64_t* words, uint8_t** records) const;
 
   Page find(uint64_t id) const {
-    size_t index = spread(id) & mask_;
+    size_t index = spread(id, shift_);
     while (directory_[index].page && directory_[index].id != id) index = (index + 1) & mask_;
     return directory_[index].page;
   }
@@ -55,8 +55,8 @@ class GroupPages {
     Page page;
   };
 
-  // Neighbours do not collide.
-  static uint64_t spread(uint64_t id) { return id + ((id >> 12) * 0x9e3779b97f4a7c15 >> 40); }
+  // Multiplying by the golden ratio spreads neighbours evenly.
+  static uint64_t spread(uint64_t id, int shift) { return id * 0x9e3779b97f4a7c15 >> shift; }
   Page add(uint64_t id);
   void enter(Entry entry);
 
@@ -65,6 +65,7 @@ class GroupPages {
   Arena memory_;
   std::vector<Entry> directory_;
   size_t mask_;
+  int shift_;
   size_t pageCount_ = 0;
   uint64_t firstId_ = UINT64_MAX, lastId_ = 0;
 };
