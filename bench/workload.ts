@@ -16,10 +16,18 @@ export interface DataOptions {
 /** Workloads that name the same dataset share one loaded copy of it. */
 export interface Dataset {
   readonly name: string;
-  readonly defaultStrings: Strings;
+  /**
+   * All its strings are what R calls factors. Dictionaries are then the default, and with them the peers do not try
+   * plain strings too, on which they are no faster.
+   */
+  readonly hasFactors: boolean;
   /** The files and folders that, with the scale, determine the rows. A change to one renews the cached tables. */
   sources(options: DataOptions): string[];
   load(tableNames: readonly string[], options: DataOptions): Promise<Tables>;
+}
+
+export function stringsOf({ hasFactors }: Dataset, { strings }: DataOptions): Strings {
+  return strings ?? (hasFactors ? "dictionary" : "utf8");
 }
 
 /** What a target compares fuseq with. */

@@ -6,17 +6,21 @@ import {
   type DataType,
   DateDay,
   Dictionary,
+  Field,
   Float64,
   Int32,
   Int64,
   makeData,
+  RecordBatch,
+  Schema,
+  Struct,
   Table,
   Uint16,
   Uint32,
   Uint8,
   Utf8,
   Utf8View,
-  Vector,
+  type Vector,
   vectorFromArray,
 } from "apache-arrow";
 
@@ -32,18 +36,20 @@ interface Layout {
 
 /** The result as an Arrow table, unless it has a column or a long string that Arrow lays out differently. */
 export function copyChunks(result: DuckDBMaterializedResult): Table | undefined {
-  const names = result.deduplicatedColumnNames();
-  const layouts = result.columnTypes().map(layoutOf);
-  const columns = names.map((): Data[] => []);
+  const layouts = result.columnTypes().flatMap((type) => layoutOf(type) ?? []);
+  if (layouts.length < result.columnCount) return undefined;
+  const fields = result.deduplicatedColumnNames().map((name, index) => new Field(name, layouts[index]!.type, true));
+  const [schema, type] = [new Schema(fields), new Struct(fields)];
+  const batches: RecordBatch[] = [];
   for (let index = 0, chunks = result.chunkCount; index < chunks; index++) {
-    const { chunk, rowCount } = result.getChunk(index);
-    for (const [position, layout] of layouts.entries()) {
-      const data = layout && copyVector(duckdb.data_chunk_get_vector(chunk, position), layout, rowCount);
-      if (!data) return undefined;
-      columns[position]!.push(data);
-    }
+    const { chunk, rowCount: length } = result.getChunk(index);
+    const children = layouts.flatMap(
+      (layout, at) => copyVector(duckdb.data_chunk_get_vector(chunk, at), layout, length) ?? [],
+    );
+    if (children.length < fields.length) return undefined;
+    batches.push(new RecordBatch(schema, makeData({ type, length, children })));
   }
-  return new Table(Object.fromEntries(names.map((name, position) => [name, new Vector(columns[position]!)])));
+  return new Table(schema, batches);
 }
 
 function layoutOf(type: DuckDBType): Layout | undefined {

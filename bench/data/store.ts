@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { RecordBatchFileWriter, RecordBatchReader, Table } from "apache-arrow";
 import { benchPath } from "../paths.js";
-import type { DataOptions, Dataset } from "../workload.js";
+import { type DataOptions, type Dataset, stringsOf } from "../workload.js";
 
 /** What every dataset is made with. */
 const COMMON_SOURCES = ["column-writer", "dictionary", "duckdb-arrow", "random", "table-writer"];
@@ -31,7 +31,7 @@ export async function storeTables(
   names: readonly string[],
   options: StoreOptions,
 ): Promise<TableFile[]> {
-  const strings = options.strings ?? dataset.defaultStrings;
+  const strings = stringsOf(dataset, options);
   const sources = [...COMMON_SOURCES.map((name) => benchPath(`data/${name}.ts`)), ...dataset.sources(options)];
   const folder = join(options.cacheDirectory, [dataset.name, options.scale, strings, digestOf(sources)].join("-"));
   mkdirSync(folder, { recursive: true });

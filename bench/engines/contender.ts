@@ -21,3 +21,9 @@ export interface Contender {
 export interface Peer {
   prepare(workload: Workload): Promise<Contender>;
 }
+
+/** The forms of strings that a peer tries. */
+export interface StringForms {
+  readonly plain: boolean;
+  readonly encoded: boolean;
+}

@@ -4,7 +4,7 @@ import { resultToArrow } from "../data/duckdb-arrow.js";
 import { copyChunks } from "../data/duckdb-chunks.js";
 import { MOST_COMPARED_ROWS } from "../harness/compare.js";
 import type { Workload } from "../workload.js";
-import type { Contender, Mode, Peer } from "./contender.js";
+import type { Contender, Mode, Peer, StringForms } from "./contender.js";
 
 export interface ParquetTable {
   readonly name: string;
@@ -20,12 +20,14 @@ export class DuckDb implements Peer {
 
   private constructor(private readonly instance: DuckDBInstance) {}
 
-  static async load(tables: readonly ParquetTable[], threads: number): Promise<DuckDb> {
+  static async load(tables: readonly ParquetTable[], forms: StringForms, threads: number): Promise<DuckDb> {
     const duckDb = new DuckDb(await DuckDBInstance.create(":memory:", { threads: String(threads) }));
-    await duckDb.addLayout("plain", tables, ({ path }) => `FROM read_parquet(${quotedString(path)})`);
-    await duckDb.addLayout("compressed", tables, ({ name }) => `FROM plain."${name}"`);
-    if (tables.some(({ encoded }) => encoded.length > 0)) {
-      await createEnums(duckDb.layouts.get("plain")!, tables);
+    if (forms.plain) {
+      await duckDb.addLayout("plain", tables, fromFile);
+      await duckDb.addLayout("compressed", tables, ({ name }) => `FROM plain."${name}"`);
+    }
+    if (forms.encoded) {
+      await createEnums(duckDb.instance, tables);
       await duckDb.addLayout("enums", tables, selectEnums);
       await duckDb.addLayout("compressed enums", tables, ({ name }) => `FROM enums."${name}"`);
     }
@@ -69,17 +71,21 @@ async function answerOf(statement: DuckDBPreparedStatement): Promise<Table> {
   return (result.rowCount > MOST_COMPARED_ROWS && copyChunks(result)) || resultToArrow(result);
 }
 
+const fromFile = ({ path }: ParquetTable): string => `FROM read_parquet(${quotedString(path)})`;
+
 /** Columns of the same name share a type, so that a join on them compares codes. */
-async function createEnums(plain: DuckDBConnection, tables: readonly ParquetTable[]): Promise<void> {
+async function createEnums(instance: DuckDBInstance, tables: readonly ParquetTable[]): Promise<void> {
+  const connection = await instance.connect();
   for (const column of new Set(tables.flatMap(({ encoded }) => encoded))) {
     const values = tables
       .filter(({ encoded }) => encoded.includes(column))
-      .map(({ name }) => `SELECT DISTINCT "${column}" FROM "${name}" WHERE "${column}" IS NOT NULL`);
-    await plain.run(`CREATE TYPE "${column}" AS ENUM (${values.join(" UNION ")} ORDER BY 1)`);
+      .map((table) => `SELECT DISTINCT "${column}" ${fromFile(table)} WHERE "${column}" IS NOT NULL`);
+    await connection.run(`CREATE TYPE "${column}" AS ENUM (${values.join(" UNION ")} ORDER BY 1)`);
   }
+  connection.closeSync();
 }
 
-function selectEnums({ name, encoded }: ParquetTable): string {
-  const casts = encoded.map((column) => `"${column}"::plain.main."${column}" AS "${column}"`);
-  return `SELECT * ${casts.length > 0 ? `REPLACE (${casts.join(", ")})` : ""} FROM plain."${name}"`;
+function selectEnums(table: ParquetTable): string {
+  const casts = table.encoded.map((column) => `"${column}"::memory.main."${column}" AS "${column}"`);
+  return `SELECT * ${casts.length > 0 ? `REPLACE (${casts.join(", ")})` : ""} ${fromFile(table)}`;
 }

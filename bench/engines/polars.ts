@@ -1,16 +1,16 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { type Table, tableFromIPC } from "apache-arrow";
 import type pl from "nodejs-polars";
-import { dictionaryColumns } from "../data/dictionary.js";
-import { type StoredTable, writeWhole } from "../data/store.js";
+import { type TableFile, writeWhole } from "../data/store.js";
 import type { Workload } from "../workload.js";
-import type { Contender, Mode, Peer } from "./contender.js";
+import type { Contender, Mode, Peer, StringForms } from "./contender.js";
 
 type Frames = ReadonlyMap<string, pl.DataFrame>;
 
 const ENGINES = ["in-memory", "streaming"] as const;
 
-/** Holds the tables with plain strings and, if fuseq gets dictionaries, with those columns as categoricals too. */
 export class Polars implements Peer {
   private constructor(
     private readonly polars: typeof pl,
@@ -18,13 +18,17 @@ export class Polars implements Peer {
   ) {}
 
   /** Polars reads its thread count once, so every call in a process must give the same one. */
-  static async load(tables: readonly StoredTable[], threads: number): Promise<Polars> {
+  static async load(tables: readonly TableFile[], forms: StringForms, threads: number): Promise<Polars> {
     process.env["POLARS_MAX_THREADS"] = String(threads);
     const { default: polars } = await import("nodejs-polars");
+    // Dictionaries are read as categoricals.
     const read: Frames = new Map(tables.map(({ name, path }) => [name, polars.readIPC(path).rechunk()]));
-    const plain: Frames = new Map([...read].map(([name, frame]) => [name, withPlainStrings(polars, frame)]));
-    const layouts = new Map([["", plain]]);
-    if (tables.some(({ table }) => dictionaryColumns(table).length > 0)) layouts.set(", categorical", read);
+    const recastAll = (from: pl.DataType, to: pl.DataType): Frames =>
+      new Map([...read].map(([name, frame]) => [name, recast(frame, from, to)]));
+    const layouts = new Map<string, Frames>();
+    if (forms.plain) layouts.set("", recastAll(polars.Categorical, polars.String));
+    // A factor that never repeats is no dictionary for fuseq, but Polars still joins it faster as a categorical.
+    if (forms.encoded) layouts.set(", categorical", forms.plain ? read : recastAll(polars.String, polars.Categorical));
     return new Polars(polars, layouts);
   }
 
@@ -33,23 +37,33 @@ export class Polars implements Peer {
       ENGINES.map((engine): Mode => {
         const plan = workload.polars(this.polars, (name) => frames.get(name)!.lazy());
         const run = (): pl.DataFrame => plan.collectSync({ engine });
-        const answer = async (): Promise<Table> => tableFromIPC(withPlainStrings(this.polars, run()).writeIPCStream());
-        return { name: engine + layout, run, answer };
+        return { name: engine + layout, run, answer: async () => this.toArrow(run()) };
       }),
     );
     return { name: "Polars", modes };
   }
 
   /** The path of a copy of a table as Parquet, beside its Arrow file, which DuckDB has no reader for. */
-  async parquetOf({ name, path }: StoredTable): Promise<string> {
+  async parquetOf({ path }: TableFile): Promise<string> {
     const parquet = path.replace(/\.ipc$/, ".parquet");
-    const frame = this.layouts.get("")!.get(name)!;
-    if (!existsSync(parquet)) await writeWhole(parquet, (to) => frame.writeParquet(to, { compression: "lz4" }));
+    if (existsSync(parquet)) return parquet;
+    await writeWhole(parquet, (to) => this.polars.readIPC(path).writeParquet(to, { compression: "lz4" }));
     return parquet;
+  }
+
+  /** Through a file, as the client's way to a buffer makes several copies. */
+  private toArrow(frame: pl.DataFrame): Table {
+    const path = join(tmpdir(), `fuseq-bench-${process.pid}.arrows`);
+    try {
+      recast(frame, this.polars.Categorical, this.polars.String).writeIPCStream(path);
+      return tableFromIPC(readFileSync(path));
+    } finally {
+      rmSync(path, { force: true });
+    }
   }
 }
 
-function withPlainStrings(polars: typeof pl, frame: pl.DataFrame): pl.DataFrame {
-  const encoded = frame.columns.filter((_, index) => frame.dtypes[index]!.variant === "Categorical");
-  return encoded.length > 0 ? frame.withColumns(polars.col(encoded).cast(polars.String)) : frame;
+function recast(frame: pl.DataFrame, from: pl.DataType, to: pl.DataType): pl.DataFrame {
+  const columns = frame.getColumns().filter(({ dtype }) => dtype.variant === from.variant);
+  return columns.reduce((result, column) => result.withColumn(column.cast(to)), frame);
 }

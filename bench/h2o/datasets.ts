@@ -9,7 +9,7 @@ const SEED = 1;
 function dataset(name: string, generate: (table: string, options: H2oOptions) => Table): Dataset {
   return {
     name,
-    defaultStrings: "dictionary",
+    hasFactors: true,
     sources: () => [benchPath("h2o/datasets.ts"), benchPath("h2o/generator.ts")],
     async load(names, { scale, strings = "dictionary" }) {
       const options = { rows: Math.ceil(scale * ROWS_AT_SCALE_1), seed: SEED, strings };

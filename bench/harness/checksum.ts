@@ -57,7 +57,7 @@ function hashesOf(data: Data, dictionaries: Map<Vector, Int32Array>): Int32Array
 function hashSlots(data: Data, dictionaries: Map<Vector, Int32Array>): Int32Array {
   const { type } = data;
   if (DataType.isInt(type) || DataType.isFloat(type) || DataType.isDate(type)) return hashNumbers(numbersOf(data));
-  if (DataType.isUtf8(type)) return hashStrings(data);
+  if (DataType.isUtf8(type) || DataType.isLargeUtf8(type)) return hashStrings(data);
   if (DataType.isUtf8View(type)) return hashViews(data);
   if (!DataType.isDictionary(type)) throw new Error(`There is no checksum for the Arrow type ${type}.`);
   const dictionary = data.dictionary!;
@@ -96,7 +96,11 @@ function hashBytes(bytes: Uint8Array, start: number, end: number): number {
 
 function hashStrings({ values, valueOffsets, length }: Data): Int32Array {
   const hashes = new Int32Array(length);
-  for (let row = 0; row < length; row++) hashes[row] = hashBytes(values, valueOffsets[row], valueOffsets[row + 1]);
+  // Of a 64-bit offset, only the low half is read.
+  const step = valueOffsets.BYTES_PER_ELEMENT / 4;
+  const offsets = new Uint32Array(valueOffsets.buffer, valueOffsets.byteOffset, step * (length + 1));
+  for (let row = 0; row < length; row++)
+    hashes[row] = hashBytes(values, offsets[step * row]!, offsets[step * (row + 1)]!);
   return hashes;
 }
 

@@ -3,7 +3,7 @@ import { loadStored, storeTables, type TableFile } from "../data/store.js";
 import type { Contender, Mode } from "../engines/contender.js";
 import { type Artifact, fuseqMode } from "../engines/fuseq.js";
 import type { Peers } from "../engines/peers.js";
-import type { Dataset, Strings, Tables, Workload } from "../workload.js";
+import { type Dataset, type Strings, stringsOf, type Tables, type Workload } from "../workload.js";
 import { type AnswerCheck, checkAgainst } from "./compare.js";
 import type { Options } from "./options.js";
 import { checkTargets, speedupOver, type TargetResult } from "./targets.js";
@@ -89,7 +89,7 @@ async function runOnDataset(
   let peers: Peers | undefined;
   if (options.engines === "all") {
     progress("Loading the peers");
-    peers = await (await import("../engines/peers.js")).loadPeers(stored, options.threads);
+    peers = await (await import("../engines/peers.js")).loadPeers(dataset, stored, options.threads);
   }
   for (const workload of workloads) {
     progress(`Running ${workload.name}`);
@@ -110,7 +110,7 @@ async function measure(workload: Workload, arena: Arena, options: Options): Prom
   const timings = await timeEntries(entries, options.rounds);
   return {
     name: workload.name,
-    strings: options.strings ?? workload.dataset.defaultStrings,
+    strings: stringsOf(workload.dataset, options),
     inputRows: workload.tables.reduce((rows, name) => rows + arena.tables[name]!.numRows, 0),
     resultRows,
     timings,

@@ -13,7 +13,7 @@ const SEED = 1;
 function dataset(name: string, loadPlain: Dataset["load"]): Dataset {
   return {
     name,
-    defaultStrings: "utf8",
+    hasFactors: false,
     sources: ({ dataDirectory }) => [benchPath("tpch/dataset.ts"), dataDirectory ?? benchPath("tpch/generator")],
     async load(names, options) {
       const tables = await loadPlain(names, options);

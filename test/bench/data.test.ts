@@ -96,7 +96,7 @@ describe("stored tables", () => {
     const made = [];
     const dataset = {
       name: "test",
-      defaultStrings: "utf8",
+      hasFactors: false,
       sources: () => [source],
       async load(names) {
         made.push(...names);

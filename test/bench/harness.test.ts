@@ -1,4 +1,4 @@
-import { Table, tableFromArrays, Utf8, Utf8View, vectorFromArray } from "apache-arrow";
+import { LargeUtf8, Table, tableFromArrays, Utf8, Utf8View, vectorFromArray } from "apache-arrow";
 import { describe, expect, it } from "vitest";
 import { checksumCheck, findDifference } from "../../bench/harness/compare.js";
 import { parseOptions } from "../../bench/harness/options.js";
@@ -43,6 +43,7 @@ describe("checksums", () => {
 
   it("do not depend on types, batches or the order of rows that tie", () => {
     expect(check(answer(["a", "a", LONG, null], [-2, -0, null, 2 ** 40], new Utf8View()))).toBeUndefined();
+    expect(check(answer(["a", "a", LONG, null], [0, -2, null, 2 ** 40], new LargeUtf8()))).toBeUndefined();
     expect(check(expected.slice(0, 1).concat(expected.slice(1)))).toBeUndefined();
     const encoded = tableFromArrays({ key: ["a", "a", LONG, null], n: [0n, -2n, null, 1n << 40n] });
     expect(check(encoded)).toBeUndefined();

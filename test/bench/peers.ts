@@ -11,7 +11,7 @@ const THREADS = 2;
 export async function loadEverywhere(dataset: Dataset, names: readonly string[], options: DataOptions) {
   const load = (strings) => loadStored(dataset, names, { ...options, strings, cacheDirectory: scratchFolder() });
   const [plain, encoded] = [await load("utf8"), await load("dictionary")];
-  const { duckDb, polars } = await loadPeers(encoded, THREADS);
+  const { duckDb, polars } = await loadPeers(dataset, encoded, THREADS);
   const tablesOf = (stored) => Object.fromEntries(stored.map(({ name, table }) => [name, table]));
   return {
     forms: { utf8: tablesOf(plain), dictionary: tablesOf(encoded) },
