@@ -1,5 +1,5 @@
 // DuckDB lays out most values as Arrow does, so a large result can be copied a buffer at a time.
-import { type DuckDBMaterializedResult, type DuckDBType, DuckDBTypeId } from "@duckdb/node-api";
+import { type DuckDBDataChunk, type DuckDBMaterializedResult, type DuckDBType, DuckDBTypeId } from "@duckdb/node-api";
 import duckdb from "@duckdb/node-bindings";
 import {
   type Data,
@@ -34,22 +34,19 @@ interface Layout {
   readonly dictionary?: Vector;
 }
 
-/** The result as an Arrow table, unless it has a column or a long string that Arrow lays out differently. */
-export function copyChunks(result: DuckDBMaterializedResult): Table | undefined {
+/** A table for each chunk of the result, unless it has a column that Arrow lays out differently. */
+export function copyChunks(result: DuckDBMaterializedResult): AsyncIterable<Table> | undefined {
   const layouts = result.columnTypes().flatMap((type) => layoutOf(type) ?? []);
-  if (layouts.length < result.columnCount) return undefined;
+  return layouts.length === result.columnCount ? copyAs(layouts, result) : undefined;
+}
+
+async function* copyAs(layouts: readonly Layout[], result: DuckDBMaterializedResult): AsyncIterable<Table> {
   const fields = result.deduplicatedColumnNames().map((name, index) => new Field(name, layouts[index]!.type, true));
   const [schema, type] = [new Schema(fields), new Struct(fields)];
-  const batches: RecordBatch[] = [];
-  for (let index = 0, chunks = result.chunkCount; index < chunks; index++) {
-    const { chunk, rowCount: length } = result.getChunk(index);
-    const children = layouts.flatMap(
-      (layout, at) => copyVector(duckdb.data_chunk_get_vector(chunk, at), layout, length) ?? [],
-    );
-    if (children.length < fields.length) return undefined;
-    batches.push(new RecordBatch(schema, makeData({ type, length, children })));
+  for await (const chunk of result) {
+    const children = layouts.map((layout, index) => copyColumn(chunk, index, layout));
+    yield new Table(schema, [new RecordBatch(schema, makeData({ type, length: chunk.rowCount, children }))]);
   }
-  return new Table(schema, batches);
 }
 
 function layoutOf(type: DuckDBType): Layout | undefined {
@@ -75,15 +72,20 @@ function layoutOf(type: DuckDBType): Layout | undefined {
   }
 }
 
-function copyVector(vector: duckdb.Vector, { type, width, dictionary }: Layout, length: number): Data | undefined {
+function copyColumn(chunk: DuckDBDataChunk, index: number, { type, width, dictionary }: Layout): Data {
+  const [vector, length] = [duckdb.data_chunk_get_vector(chunk.chunk, index), chunk.rowCount];
   const bytes = new Uint8Array(duckdb.vector_get_data(vector, length * width));
   const validity = duckdb.vector_get_validity(vector, Math.ceil(length / 8));
   const nulls = validity ? { nullBitmap: new Uint8Array(validity), nullCount: -1 } : { nullCount: 0 };
   const props = { ...nulls, type, length, dictionary, data: bytes, views: bytes };
   const data = makeData(props);
-  if (width === VIEW_BYTES) {
-    const words = new Uint32Array(bytes.buffer);
-    for (let row = 0; row < length; row++) if (words[4 * row]! > INLINE_BYTES && data.getValid(row)) return undefined;
-  }
-  return data;
+  return width === VIEW_BYTES && hasLongString(data)
+    ? vectorFromArray(chunk.getColumnValues(index), type).data[0]!
+    : data;
+}
+
+function hasLongString(views: Data): boolean {
+  const words = new Uint32Array(views.values.buffer);
+  for (let row = 0; row < views.length; row++) if (words[4 * row]! > INLINE_BYTES && views.getValid(row)) return true;
+  return false;
 }

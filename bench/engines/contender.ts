@@ -8,8 +8,8 @@ export interface Mode {
   readonly name: string;
   /** What is timed: it produces the whole result, in the engine's own format. */
   run(): unknown;
-  /** Runs once and converts the result, for comparison. */
-  answer(): Promise<Table>;
+  /** Runs once and converts the result, for comparison. It comes in one or more parts, so that memory can be reused. */
+  answer(): AsyncIterable<Table>;
 }
 
 export interface Contender {

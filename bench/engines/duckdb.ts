@@ -66,9 +66,9 @@ export class DuckDb implements Peer {
   }
 }
 
-async function answerOf(statement: DuckDBPreparedStatement): Promise<Table> {
+async function* answerOf(statement: DuckDBPreparedStatement): AsyncIterable<Table> {
   const result = await statement.run();
-  return (result.rowCount > MOST_COMPARED_ROWS && copyChunks(result)) || resultToArrow(result);
+  yield* (result.rowCount > MOST_COMPARED_ROWS && copyChunks(result)) || [resultToArrow(result)];
 }
 
 const fromFile = ({ path }: ParquetTable): string => `FROM read_parquet(${quotedString(path)})`;

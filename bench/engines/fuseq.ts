@@ -63,5 +63,11 @@ export function fuseqMode(artifact: Artifact, workload: Workload, tables: Tables
   if (!compiled) throw new Error(`${file} exports no query named ${query}.`);
   const inputs = Object.fromEntries(workload.tables.map((name) => [name, tables[name]!]));
   const run = (): Promise<Table> => compiled.run(inputs, { params, threads });
-  return { name: "compiled", run, answer: run };
+  return {
+    name: "compiled",
+    run,
+    async *answer() {
+      yield run();
+    },
+  };
 }

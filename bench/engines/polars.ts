@@ -1,6 +1,5 @@
-import { existsSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { existsSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
 import { type Table, tableFromIPC } from "apache-arrow";
 import type pl from "nodejs-polars";
 import { type TableFile, writeWhole } from "../data/store.js";
@@ -10,6 +9,7 @@ import type { Contender, Mode, Peer, StringForms } from "./contender.js";
 type Frames = ReadonlyMap<string, pl.DataFrame>;
 
 const ENGINES = ["in-memory", "streaming"] as const;
+const PART_ROWS = 65_536;
 
 export class Polars implements Peer {
   private constructor(
@@ -24,7 +24,7 @@ export class Polars implements Peer {
     // Dictionaries are read as categoricals.
     const read: Frames = new Map(tables.map(({ name, path }) => [name, polars.readIPC(path).rechunk()]));
     const recastAll = (from: pl.DataType, to: pl.DataType): Frames =>
-      new Map([...read].map(([name, frame]) => [name, recast(frame, from, to)]));
+      new Map([...read].map(([name, frame]) => [name, recast(polars, frame, from, to)]));
     const layouts = new Map<string, Frames>();
     if (forms.plain) layouts.set("", recastAll(polars.Categorical, polars.String));
     // A factor that never repeats is no dictionary for fuseq, but Polars still joins it faster as a categorical.
@@ -37,7 +37,7 @@ export class Polars implements Peer {
       ENGINES.map((engine): Mode => {
         const plan = workload.polars(this.polars, (name) => frames.get(name)!.lazy());
         const run = (): pl.DataFrame => plan.collectSync({ engine });
-        return { name: engine + layout, run, answer: async () => this.toArrow(run()) };
+        return { name: engine + layout, run, answer: () => this.toArrow(run()) };
       }),
     );
     return { name: "Polars", modes };
@@ -51,19 +51,18 @@ export class Polars implements Peer {
     return parquet;
   }
 
-  /** Through a file, as the client's way to a buffer makes several copies. */
-  private toArrow(frame: pl.DataFrame): Table {
-    const path = join(tmpdir(), `fuseq-bench-${process.pid}.arrows`);
-    try {
-      recast(frame, this.polars.Categorical, this.polars.String).writeIPCStream(path);
-      return tableFromIPC(readFileSync(path));
-    } finally {
-      rmSync(path, { force: true });
+  private async *toArrow(frame: pl.DataFrame): AsyncIterable<Table> {
+    for (let start = 0; start === 0 || start < frame.height; start += PART_ROWS) {
+      const part = recast(this.polars, frame.slice(start, PART_ROWS), this.polars.Categorical, this.polars.String);
+      yield tableFromIPC(part.writeIPCStream());
+      // Finalizers free the parts before it.
+      await setImmediate();
     }
   }
 }
 
-function recast(frame: pl.DataFrame, from: pl.DataType, to: pl.DataType): pl.DataFrame {
-  const columns = frame.getColumns().filter(({ dtype }) => dtype.variant === from.variant);
-  return columns.reduce((result, column) => result.withColumn(column.cast(to)), frame);
+function recast(polars: typeof pl, frame: pl.DataFrame, from: pl.DataType, to: pl.DataType): pl.DataFrame {
+  const { columns, dtypes } = frame;
+  const names = columns.filter((_, index) => dtypes[index]!.variant === from.variant);
+  return names.length > 0 ? frame.withColumns(polars.col(names).cast(to)) : frame;
 }

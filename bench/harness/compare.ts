@@ -1,5 +1,5 @@
 import { DataType, type Table, type Vector } from "apache-arrow";
-import { checksumsOf } from "./checksum.js";
+import { Checksums } from "./checksum.js";
 
 /** Engines add floats in different orders. */
 const RELATIVE_TOLERANCE = 1e-9;
@@ -18,33 +18,50 @@ interface ColumnPair {
   readonly actual: ArrayLike<Value>;
 }
 
-/** Describes how an answer differs from the expected one, if it does. */
-export type AnswerCheck = (actual: Table) => string | undefined;
-
-/** A large answer is compared by checksums, for which floats must agree exactly. Only those are kept of it. */
-export function checkAgainst(expected: Table, sortedBy: readonly string[] = []): AnswerCheck {
-  if (expected.numRows > MOST_COMPARED_ROWS) return checksumCheck(expected, sortedBy);
-  return (actual) => findDifference(expected, actual, sortedBy);
+/** What is kept of an answer: its checksums, and its rows too if they are few. */
+export interface Digest {
+  readonly names: readonly PropertyKey[];
+  readonly rowCount: number;
+  readonly checksums: Checksums;
+  readonly table: Table | undefined;
 }
 
-export function checksumCheck(expected: Table, sortedBy: readonly string[] = []): AnswerCheck {
-  const [names, rowCount] = [expected.schema.names, expected.numRows];
-  const wanted = checksumsOf(expected, sortedBy);
-  return (actual) => {
-    const difference = findDifferenceInShape(names, rowCount, actual);
-    if (difference) return difference;
-    const { columns, rows, order } = checksumsOf(actual, sortedBy);
-    const wrong = names.filter((_, index) => columns[index] !== wanted.columns[index]);
-    if (wrong.length > 0) return `there are other values in ${wrong.join(", ")}`;
-    if (rows !== wanted.rows) return "each column has the right values, but not in the right rows";
-    return order === wanted.order ? undefined : "the rows are in another order";
-  };
+export async function digestOf(
+  parts: AsyncIterable<Table> | Iterable<Table>,
+  sortedBy: readonly string[] = [],
+  mostRows: number = MOST_COMPARED_ROWS,
+): Promise<Digest> {
+  const checksums = new Checksums(sortedBy);
+  const kept: Table[] = [];
+  let rowCount = 0;
+  for await (const part of parts) {
+    rowCount += part.numRows;
+    if (rowCount <= mostRows || kept.length === 0) kept.push(part);
+    for (const batch of part.batches) checksums.add(batch);
+  }
+  const table = rowCount <= mostRows ? kept[0]!.concat(...kept.slice(1)) : undefined;
+  return { names: kept[0]!.schema.names, rowCount, checksums, table };
 }
 
-function findDifferenceInShape(names: readonly PropertyKey[], rowCount: number, actual: Table): string | undefined {
-  const actualNames = actual.schema.names;
-  if (names.join() !== actualNames.join()) return `the columns are ${actualNames.join()}, not ${names.join()}`;
-  return actual.numRows === rowCount ? undefined : `there are ${actual.numRows} rows, not ${rowCount}`;
+/** Describes how two answers differ, if they do. Where only checksums were kept, floats must agree exactly. */
+export function compareDigests(expected: Digest, actual: Digest, sortedBy: readonly string[] = []): string | undefined {
+  if (expected.table && actual.table) return findDifference(expected.table, actual.table, sortedBy);
+  const inShape = findDifferenceInShape(expected, actual);
+  if (inShape) return inShape;
+  const [wanted, found] = [expected.checksums, actual.checksums];
+  const wrong = expected.names.filter((_, index) => found.columns[index] !== wanted.columns[index]);
+  if (wrong.length > 0) return `there are other values in ${wrong.join(", ")}`;
+  if (found.rows !== wanted.rows) return "each column has the right values, but not in the right rows";
+  return found.order === wanted.order ? undefined : "the rows are in another order";
+}
+
+type Shape = Pick<Digest, "names" | "rowCount">;
+
+const shapeOf = ({ schema, numRows }: Table): Shape => ({ names: schema.names, rowCount: numRows });
+
+function findDifferenceInShape({ names, rowCount }: Shape, actual: Shape): string | undefined {
+  if (names.join() !== actual.names.join()) return `the columns are ${actual.names.join()}, not ${names.join()}`;
+  return actual.rowCount === rowCount ? undefined : `there are ${actual.rowCount} rows, not ${rowCount}`;
 }
 
 /**
@@ -53,7 +70,7 @@ function findDifferenceInShape(names: readonly PropertyKey[], rowCount: number, 
  */
 export function findDifference(expected: Table, actual: Table, sortedBy: readonly string[] = []): string | undefined {
   const { names } = expected.schema;
-  const inShape = findDifferenceInShape(names, expected.numRows, actual);
+  const inShape = findDifferenceInShape(shapeOf(expected), shapeOf(actual));
   if (inShape) return inShape;
 
   const columns = names.map((name) => pairUp(String(name), expected.getChild(name)!, actual.getChild(name)!));

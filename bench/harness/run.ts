@@ -1,10 +1,10 @@
-import { type Table, tableFromArrays } from "apache-arrow";
+import { tableFromArrays } from "apache-arrow";
 import { loadStored, storeTables, type TableFile } from "../data/store.js";
 import type { Contender, Mode } from "../engines/contender.js";
 import { type Artifact, fuseqMode } from "../engines/fuseq.js";
 import type { Peers } from "../engines/peers.js";
 import { type Dataset, type Strings, stringsOf, type Tables, type Workload } from "../workload.js";
-import { type AnswerCheck, checkAgainst } from "./compare.js";
+import { compareDigests, digestOf } from "./compare.js";
 import type { Options } from "./options.js";
 import { checkTargets, speedupOver, type TargetResult } from "./targets.js";
 import { collectGarbage, enter, type Entry, timeEntries, type Timings } from "./timing.js";
@@ -106,7 +106,7 @@ async function runOnDataset(
 async function measure(workload: Workload, arena: Arena, options: Options): Promise<Measurement> {
   const entries: Entry[] = [];
   for (const contender of await contendersFor(workload, arena, options.threads)) entries.push(await enter(contender));
-  const resultRows = arena.peers ? await checkAnswers(entries, workload) : (await entries[0]!.mode.answer()).numRows;
+  const resultRows = arena.peers ? await checkAnswers(entries, workload) : await countRows(entries[0]!);
   const timings = await timeEntries(entries, options.rounds);
   return {
     name: workload.name,
@@ -136,22 +136,27 @@ async function contendersFor(
 
 /** Throws unless every answer equals the first entry's. Gives its number of rows. */
 async function checkAnswers([reference, ...others]: readonly Entry[], { sortedBy }: Workload): Promise<number> {
-  const { check, rows } = await expectationOf(reference!.mode, sortedBy);
+  const expected = await digestOf(reference!.mode.answer(), sortedBy);
   for (const { name, mode } of others) {
     await collectGarbage();
-    const difference = check(await mode.answer());
+    const difference = compareDigests(expected, await digestOf(mode.answer(), sortedBy), sortedBy);
     if (difference) throw new Error(`The answer of ${name} (${mode.name}) differs from DuckDB's: ${difference}.`);
   }
+  return expected.rowCount;
+}
+
+async function countRows({ mode }: Entry): Promise<number> {
+  let rows = 0;
+  for await (const part of mode.answer()) rows += part.numRows;
   return rows;
 }
 
-/** A function of its own, so that a large answer can be freed before the next is made. */
-async function expectationOf(mode: Mode, sortedBy?: readonly string[]): Promise<{ check: AnswerCheck; rows: number }> {
-  const expected = await mode.answer();
-  return { check: checkAgainst(expected, sortedBy), rows: expected.numRows };
-}
-
 function loopMode(run: () => number): Mode {
-  const answer = async (): Promise<Table> => tableFromArrays({ total: Float64Array.of(run()) });
-  return { name: "typed array", run, answer };
+  return {
+    name: "typed array",
+    run,
+    async *answer() {
+      yield tableFromArrays({ total: Float64Array.of(run()) });
+    },
+  };
 }

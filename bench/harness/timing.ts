@@ -9,10 +9,13 @@ const MOST_SAMPLES_PER_TURN = 3;
 const TURN_MS = 200;
 
 const MOST_TRIALS = 3;
-/** A mode gets another trial only if it took at most this many times as long as the best. */
-const CLOSE_RATIO = 1.5;
+/** A mode gets another trial only if it took at most this many times as long as the best. A first call can be that slow. */
+const CLOSE_RATIO = 2;
 /** Noise weighs less on a slow call, so trials go on only while the best mode has used less than this time. */
-const TRIAL_MS = 600;
+const TRIAL_MS = 1500;
+
+/** A slow peer that took this many times as long as the other cannot decide a target, so it has only one turn. */
+const OUTRUN_RATIO = 2;
 
 export interface Timing {
   readonly mode: string;
@@ -45,11 +48,16 @@ export async function enter({ name, modes }: Contender): Promise<Entry> {
   }
 }
 
+const isPeer = ({ name }: Entry): boolean => name === "DuckDB" || name === "Polars";
+
 /** The entries take turns, so that a noisy moment is shared out. */
 export async function timeEntries(entries: readonly Entry[], rounds: number): Promise<Timings> {
   const runs = entries.map((entry) => ({ ...entry, samplesMs: [] as number[] }));
+  const fasterPeerMs = Math.min(...entries.filter(isPeer).map(({ trialMs }) => trialMs));
+  const isOutrun = (entry: Entry): boolean =>
+    isPeer(entry) && entry.trialMs > Math.max(TURN_MS, OUTRUN_RATIO * fasterPeerMs);
   for (let round = 0; round < rounds; round++) {
-    for (const { mode, trialMs, samplesMs } of runs) {
+    for (const { mode, trialMs, samplesMs } of runs.filter((entry) => round === 0 || !isOutrun(entry))) {
       const count = Math.min(Math.max(Math.floor(TURN_MS / trialMs), 1), MOST_SAMPLES_PER_TURN);
       samplesMs.push(...(await sample(mode, count)));
     }

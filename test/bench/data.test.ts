@@ -8,7 +8,7 @@ import { createDuckDbTable, queryToArrow } from "../../bench/data/duckdb-arrow.j
 import { copyChunks } from "../../bench/data/duckdb-chunks.js";
 import { loadStored } from "../../bench/data/store.js";
 import { generateGroupByTable, generateJoinTable } from "../../bench/h2o/generator.js";
-import { checksumCheck, findDifference } from "../../bench/harness/compare.js";
+import { compareDigests, digestOf, findDifference } from "../../bench/harness/compare.js";
 import { scratchFolder } from "../support/compile.js";
 import { duckDbWith } from "./tpch-data.js";
 
@@ -58,14 +58,14 @@ describe("the DuckDB and Arrow loader", () => {
     expect([empty.numRows, String(empty.schema)]).toEqual([0, String(mixed.schema)]);
   });
 
-  it("copies whole chunks, unless Arrow lays out a value differently", async () => {
+  it("copies whole chunks, unless Arrow lays out a column differently", async () => {
     const sql = `
-      SELECT id, small, ratio, day, name, left(label, 3) AS label, nullif(id % 3, 0)::VARCHAR::ENUM('2', '1') AS kind
+      SELECT id, small, ratio, day, label, left(label, 3) AS short, nullif(id % 3, 0)::VARCHAR::ENUM('2', '1') AS kind
       FROM (${MIXED}) LIMIT 5000`;
-    const [expected, copy] = [await queryToArrow(database, sql), copyChunks(await database.run(sql))];
-    expect(findDifference(expected, copy, ["id"])).toBeUndefined();
-    expect(checksumCheck(expected, ["id"])(copy)).toBeUndefined();
-    expect(copyChunks(await database.run("SELECT 'thirteen long'"))).toBeUndefined();
+    const expected = await digestOf([await queryToArrow(database, sql)], ["id"]);
+    const copy = await digestOf(copyChunks(await database.run(sql)), ["id"]);
+    expect(findDifference(expected.table, copy.table, ["id"])).toBeUndefined();
+    expect(compareDigests({ ...expected, table: undefined }, copy)).toBeUndefined();
     expect(copyChunks(await database.run("SELECT true"))).toBeUndefined();
   });
 

@@ -1,6 +1,6 @@
 import { LargeUtf8, Table, tableFromArrays, Utf8, Utf8View, vectorFromArray } from "apache-arrow";
 import { describe, expect, it } from "vitest";
-import { checksumCheck, findDifference } from "../../bench/harness/compare.js";
+import { compareDigests, digestOf, findDifference } from "../../bench/harness/compare.js";
 import { parseOptions } from "../../bench/harness/options.js";
 import { formatReport, summarizeSuite } from "../../bench/harness/report.js";
 import { checkTargets } from "../../bench/harness/targets.js";
@@ -39,14 +39,15 @@ describe("checksums", () => {
   const answer = (key: (string | null)[], n: (number | null)[], type = new Utf8()) =>
     new Table({ key: vectorFromArray(key, type), n: vectorFromArray(n) });
   const expected = answer(["a", "a", LONG, null], [0, -2, null, 2 ** 40]);
-  const check = checksumCheck(expected, ["key"]);
+  const checksums = (parts: Table[]) => digestOf(parts, ["key"], 0);
+  const check = async (...parts: Table[]) => compareDigests(await checksums([expected]), await checksums(parts));
 
-  it("do not depend on types, batches or the order of rows that tie", () => {
-    expect(check(answer(["a", "a", LONG, null], [-2, -0, null, 2 ** 40], new Utf8View()))).toBeUndefined();
-    expect(check(answer(["a", "a", LONG, null], [0, -2, null, 2 ** 40], new LargeUtf8()))).toBeUndefined();
-    expect(check(expected.slice(0, 1).concat(expected.slice(1)))).toBeUndefined();
+  it("do not depend on types, batches or the order of rows that tie", async () => {
+    expect(await check(answer(["a", "a", LONG, null], [-2, -0, null, 2 ** 40], new Utf8View()))).toBeUndefined();
+    expect(await check(answer(["a", "a", LONG, null], [0, -2, null, 2 ** 40], new LargeUtf8()))).toBeUndefined();
+    expect(await check(expected.slice(0, 1), expected.slice(1))).toBeUndefined();
     const encoded = tableFromArrays({ key: ["a", "a", LONG, null], n: [0n, -2n, null, 1n << 40n] });
-    expect(check(encoded)).toBeUndefined();
+    expect(await check(encoded)).toBeUndefined();
   });
 
   it.each([
@@ -57,8 +58,8 @@ describe("checksums", () => {
     ["values in the wrong rows", answer(["a", "a", LONG, null], [0, null, -2, 2 ** 40]), /not in the right rows/],
     ["a wrong order", answer(["a", LONG, "a", null], [0, null, -2, 2 ** 40]), /another order/],
     ["a missing row", expected.slice(1), /3 rows, not 4/],
-  ])("find %s", (_, actual, message) => {
-    expect(check(actual)).toMatch(message);
+  ])("find %s", async (_, actual, message) => {
+    expect(await check(actual)).toMatch(message);
   });
 });
 

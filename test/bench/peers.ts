@@ -1,11 +1,13 @@
 import { expect } from "vitest";
 import { loadStored } from "../../bench/data/store.js";
 import { loadPeers } from "../../bench/engines/peers.js";
-import { findDifference } from "../../bench/harness/compare.js";
+import { digestOf, findDifference } from "../../bench/harness/compare.js";
 import type { DataOptions, Dataset, Workload } from "../../bench/workload.js";
 import { scratchFolder } from "../support/compile.js";
 
 const THREADS = 2;
+
+const answerOf = async (mode) => (await digestOf(mode.answer())).table;
 
 /** A dataset as the harness loads it: in both forms for fuseq, and in every layout of both peers. */
 export async function loadEverywhere(dataset: Dataset, names: readonly string[], options: DataOptions) {
@@ -20,10 +22,10 @@ export async function loadEverywhere(dataset: Dataset, names: readonly string[],
     /** DuckDB's answer, which must have a row with a value and be that of every mode of both peers. */
     async agreedAnswer(workload: Workload) {
       const modes = [await duckDb.prepare(workload), await polars.prepare(workload)].flatMap((peer) => peer.modes);
-      const expected = await modes[0].answer();
+      const expected = await answerOf(modes[0]);
       expect(expected.getChildAt(0).get(0) ?? null, "the first value").not.toBeNull();
       for (const mode of modes.slice(1)) {
-        expect(findDifference(expected, await mode.answer(), workload.sortedBy), mode.name).toBeUndefined();
+        expect(findDifference(expected, await answerOf(mode), workload.sortedBy), mode.name).toBeUndefined();
       }
       return expected;
     },
