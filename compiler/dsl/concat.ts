@@ -1,4 +1,4 @@
-import type { Entry, Rebuilt } from "./row-types.js";
+import type { EntriesOf, Entry, Rebuilt } from "./row-types.js";
 
 export type ConcatKind = "vertical" | "diagonal" | "horizontal";
 
@@ -13,11 +13,7 @@ export interface ConcatOptions {
 
 type NamesOfAny<Rows> = Rows extends unknown ? keyof Rows : never;
 
-type ValueInAny<Rows, Name> = Rows extends unknown ? (Name extends keyof Rows ? Rows[Name] : null) : never;
-
-type StackedEntries<Rows, Name = NamesOfAny<Rows>> = Name extends PropertyKey
-  ? Entry<Name, ValueInAny<Rows, Name>>
-  : never;
+type EntriesOfAny<Rows, Names> = Rows extends unknown ? EntriesOf<Rows> | Entry<Exclude<Names, keyof Rows>, null> : never;
 
 /** The row type of a concatenation. Frames that are side by side share no name, so each column can be null. */
-export type Concatenated<Row, Others> = Row extends unknown ? Rebuilt<StackedEntries<Row | Others>> : never;
+export type Concatenated<Row, Others> = Row extends unknown ? Rebuilt<EntriesOfAny<Row | Others, NamesOfAny<Row | Others>>> : never;

@@ -54,11 +54,11 @@ export interface AsofOptions<
   readonly suffix?: Suffix;
 }
 
-type LeftEntries<Left, Right, How, Keys, Name extends keyof Left = keyof Left> = Name extends Keys & keyof Right
+type LeftEntries<Left, Right, How, Keys extends keyof Right, Name extends keyof Left = keyof Left> = Name extends Keys
   ? Entry<Name, How extends "right" ? Right[Name] : How extends "full" ? Left[Name] | Right[Name] : Left[Name]>
   : Entry<Name, Left[Name] | (How extends "right" | "full" ? null : never)>;
 
-type RightEntries<Left, Right, Padding, Suffix extends string, Name extends keyof Right> = Name extends keyof Left
+type RightEntries<Taken, Right, Padding, Suffix extends string, Name extends keyof Right> = Name extends Taken
   ? Entry<`${Name & (string | number)}${Suffix}`, Right[Name] | Padding>
   : Entry<Name, Right[Name] | Padding>;
 
@@ -68,9 +68,9 @@ export type Joined<Left, Right, How, On, Suffix extends string> = How extends "s
   : Left extends unknown
     ? Right extends unknown
       ? Rebuilt<
-          | (How extends "right" | "full" ? LeftEntries<Left, Right, How, KeyOf<Left, On>> : EntriesOf<Left>)
+          | (How extends "right" | "full" ? LeftEntries<Left, Right, How, KeyOf<Right, On>> : EntriesOf<Left>)
           | RightEntries<
-              Left,
+ keyof Left,
               Right,
               How extends "left" | "full" ? null : never,
               Suffix,

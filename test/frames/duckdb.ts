@@ -87,9 +87,8 @@ function linesOf(rows, ordered) {
   return ordered ? lines : lines.sort();
 }
 
-async function connectTo(instance, index, tables) {
-  const connection = await instance.connect();
-  await connection.run(`CREATE SCHEMA data${index}; USE data${index}`);
+async function connectTo(tables) {
+  const connection = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
   for (const [name, table] of Object.entries(tables)) await createDuckDbTable(connection, name, table);
   return connection;
 }
@@ -115,9 +114,8 @@ export function itMatchesDuckDb({
       const artifact = await compile(fileOf(frames, preludeOf(schemas, hints)), { optimize });
       runs.push({ artifact, options: { tuning: { morselRows: 100 } }, label: JSON.stringify({ hints, optimize }) });
     }
-    const instance = await DuckDBInstance.create(":memory:", { threads: "1" });
-    connections = await Promise.all(Object.values(datasets).map((tables, at) => connectTo(instance, at, tables)));
-    return () => instance.closeSync();
+    connections = await Promise.all(Object.values(datasets).map(connectTo));
+    return () => connections.forEach((connection) => connection.closeSync());
   });
 
   entries.forEach(([title, [frame, sql]], index) =>
