@@ -13,7 +13,11 @@ export interface ConcatOptions {
 
 type NamesOfAny<Rows> = Rows extends unknown ? keyof Rows : never;
 
-type EntriesOfAny<Rows, Names> = Rows extends unknown ? EntriesOf<Rows> | Entry<Exclude<Names, keyof Rows>, null> : never;
+type EntriesOfAny<Rows, Names> = Rows extends unknown
+  ? EntriesOf<Rows> | Entry<Exclude<Names, keyof Rows>, null>
+  : never;
 
 /** The row type of a concatenation. Frames that are side by side share no name, so each column can be null. */
-export type Concatenated<Row, Others> = Row extends unknown ? Rebuilt<EntriesOfAny<Row | Others, NamesOfAny<Row | Others>>> : never;
+export type Concatenated<Row, Others> = Row extends unknown
+  ? Rebuilt<EntriesOfAny<Row | Others, NamesOfAny<Row | Others>>>
+  : never;

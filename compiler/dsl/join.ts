@@ -70,7 +70,7 @@ export type Joined<Left, Right, How, On, Suffix extends string> = How extends "s
       ? Rebuilt<
           | (How extends "right" | "full" ? LeftEntries<Left, Right, How, KeyOf<Right, On>> : EntriesOf<Left>)
           | RightEntries<
- keyof Left,
+              keyof Left,
               Right,
               How extends "left" | "full" ? null : never,
               Suffix,
