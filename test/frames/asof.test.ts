@@ -41,7 +41,7 @@ function asofCase({ on, rightOn = on, by = [], direction = "backward", tolerance
     ...(tolerance === undefined ? [] : [`${distance} <= ${String(tolerance).replace("n", "")}`]),
   ];
   const isAfter = direction === "forward" ? "true" : `${right} > ${left}`;
-  const ranking = `${distance}, ${isAfter}::INT, CASE WHEN ${isAfter} THEN ${right} ELSE -${right} END, CASE WHEN ${isAfter} THEN r.id ELSE -r.id END`;
+  const ranking = `${distance}, (${isAfter})::INT, CASE WHEN ${isAfter} THEN ${right} ELSE -${right} END, CASE WHEN ${isAfter} THEN r.id ELSE -r.id END`;
   const keys = on === rightOn ? `on: "${on}"` : `leftOn: "${on}", rightOn: "${rightOn}"`;
   return [
     `trades.joinAsof(quotes, { ${keys}, by: ${JSON.stringify(by)}, direction: "${direction}", tolerance: ${tolerance} })

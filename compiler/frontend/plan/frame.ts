@@ -22,7 +22,7 @@ import { joinStep } from "./join.js";
 import { listFlagStep, matchFlagStep } from "./match-flag.js";
 import { dropNullsStep } from "./nulls.js";
 import { splitOptions } from "./options.js";
-import { lastRows, limited, numbered, reversed, sliced, sorted } from "./row-order.js";
+import { firstOfGroups, lastRows, limited, numbered, reversed, sliced, sorted } from "./row-order.js";
 import { sampled } from "./sample.js";
 import { scalarsStep } from "./scalars.js";
 import { computeStep, filterStep, project, type Lambda, type Relation } from "./steps.js";
@@ -93,14 +93,9 @@ export class PlannedFrame {
     return {
       agg: (summarize) => this.#then((input) => aggregateStep(input, keys!, this.#lambda(summarize))),
       topK: (count, ...orders) =>
-        this.#ordering(({ plan, columns }) => ({
-          kind: "window",
-          input: plan,
-          partitionBy: [...new Set(keys!.values())],
-          orderBy: rankingOf(this.#build, columns, orders),
-          functions: [],
-          limit: rowCountOf(this.#build, count),
-        })),
+        this.#ordering(({ plan, columns }) =>
+          firstOfGroups(this.#build, plan, keys!.values(), rankingOf(this.#build, columns, orders), count),
+        ),
     };
   }
 

@@ -35,7 +35,7 @@ export function lastRows(input: Plan, count: Count): Plan {
   return sorted(limited(sorted(rows, [descending(rows.column)]), count), [ascending(rows.column)]);
 }
 
-export function exprOfCount(count: Count): Expr {
+function exprOfCount(count: Count): Expr {
   return typeof count === "number" ? int(count) : readParameter(count);
 }
 
@@ -45,10 +45,22 @@ export function refusing(build: Build, input: Plan, isWrong: Expr, problem: stri
   return guarded(input, [{ when: isWrong, name: "RangeError", message, position: callPosition(build) }]);
 }
 
-export function refusingNegative(build: Build, input: Plan, count: Count): Plan {
+function refusingNegative(build: Build, input: Plan, count: Count): Plan {
   if (typeof count === "number") return input;
   const value = readParameter(count);
   return refusing(build, input, call("lt", value, int(0)), `The parameter ${count.name} is a number of rows`, value);
+}
+
+export function firstOfGroups(
+  build: Build,
+  input: Plan,
+  keys: Iterable<Column>,
+  orderBy: readonly SortKey[],
+  count: unknown,
+): Plan {
+  const limit = rowCountOf(build, count);
+  const partitionBy = [...new Set(keys)];
+  return { kind: "window", input: refusingNegative(build, input, limit), partitionBy, orderBy, functions: [], limit };
 }
 
 const isFromEnd = (bound: unknown): bound is number => Number.isSafeInteger(bound) && (bound as number) < 0;
