@@ -10,7 +10,6 @@ import { failIfAny } from "../failure.js";
 import { Frame, type Inputs } from "../frame.js";
 import { keepString } from "../sinks/record-strings.js";
 import type { FoldCode, LoopFolder, RowStrings } from "./fold-code.js";
-import { forEachLane } from "./lanes.js";
 
 /** A frame knows only the parameters of the expressions that it was made for. */
 export function withParameters(frame: Frame, exprs: readonly Expr[]): Frame {
@@ -29,6 +28,21 @@ function apply(outer: Frame, { next, checks }: Update, inputs: Inputs, lanes: nu
   const frame = withParameters(outer, [...next, ...exprsOfChecks(checks)]);
   failIfAny(frame, checks, inputs);
   return frame.evaluate(next, inputs, { lanes });
+}
+
+function forEachLane(frame: Frame, vectors: readonly Value[], visit: (values: Value[]) => void): void {
+  const { k } = frame;
+  const { lanes } = vectors[0]!.type;
+  const stored = vectors.map((vector) => (vector.type.scalar === "i1" ? k.convertUnsigned(vector, "i8") : vector));
+  const addresses = stored.map(() => frame.allocate(8 * lanes));
+  stored.forEach((vector, index) => k.store(addresses[index]!, 0, vector));
+  k.range(0, lanes, 1, (lane) =>
+    visit(
+      stored.map(({ type }, index) =>
+        k.convert(k.load(type.scalar, addresses[index]!, lane), vectors[index]!.type.scalar),
+      ),
+    ),
+  );
 }
 
 export function stateCode(layout: RecordLayout, fold: StateFold, strings: RowStrings): FoldCode {

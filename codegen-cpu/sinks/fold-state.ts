@@ -4,8 +4,7 @@ import type { RecordLayout } from "../../ir/lower/record.js";
 import { exprsOfFold, type Fold } from "../../ir/pipeline/sinks/folds.js";
 import type { Block, Visitor } from "../block.js";
 import { collectionCode } from "../folds/collection.js";
-import type { FoldCode, LoopFolder, RowStrings } from "../folds/fold-code.js";
-import { forEachLane } from "../folds/lanes.js";
+import type { FoldCode, RowStrings } from "../folds/fold-code.js";
 import { numberCode } from "../folds/number.js";
 import { pickCode } from "../folds/pick.js";
 import { stateCode } from "../folds/state.js";
@@ -15,18 +14,6 @@ function codeOf(layout: RecordLayout, fold: Fold, strings: RowStrings): FoldCode
   if (fold.op === "pick") return pickCode(layout, fold, strings);
   if (fold.op === "state") return stateCode(layout, fold, strings);
   return "when" in fold ? collectionCode(layout, fold) : numberCode(layout, fold);
-}
-
-function rowByRow(frame: Frame, code: FoldCode, record: Value): LoopFolder {
-  return {
-    add(inputs, mask) {
-      if (!mask) return code.update(frame, record, inputs);
-      forEachLane(frame, [mask, ...inputs], ([isRow, ...row]) =>
-        frame.k.when(isRow!, () => code.update(frame, record, row)),
-      );
-    },
-    end: () => undefined,
-  };
 }
 
 /** Some folds, and where their states lie in a record. */
@@ -43,7 +30,7 @@ export class FoldStates {
     this.codes = folds.map((fold) => codeOf(layout, fold, strings));
   }
 
-  /** Whether `visitor` can take several rows at once. */
+  /** Whether several rows can be folded at once. */
   hasVectorForm(block: Block): boolean {
     return this.codes.every(({ inRegisters }) => inRegisters) && block.hasVectorForm(this.exprs);
   }
@@ -61,9 +48,9 @@ export class FoldStates {
     this.split(values).forEach((inputs, index) => this.codes[index]!.update(frame, record, inputs));
   }
 
-  /** Folds a whole loop over `exprs` into one record, in registers where it can. */
+  /** Folds a whole loop over `exprs` into one record, in registers. The folds must have a vector form. */
   visitor(frame: Frame, record: Value, lanes: number): Visitor {
-    const folders = this.codes.map((code) => code.inRegisters?.(frame, record, lanes) ?? rowByRow(frame, code, record));
+    const folders = this.codes.map((code) => code.inRegisters!(frame, record, lanes));
     return {
       visit: (values, { mask }) => this.split(values).forEach((inputs, index) => folders[index]!.add(inputs, mask)),
       end: () => folders.forEach((folder) => folder.end()),

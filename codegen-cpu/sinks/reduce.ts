@@ -22,14 +22,14 @@ export function reduceSink(stage: Stage, sink: AggregateSink): SinkCode {
     consume(block) {
       const { frame } = block;
       const vectors = sink.folds.filter((fold) => new FoldStates(layout, [fold]).hasVectorForm(block));
-      const visit = (part: FoldStates) => (lanes: number) => part.visitor(frame, frame.state(), lanes);
+      const record = frame.state();
       // One loop each, as a loop of several would run out of registers around their calls.
       for (const fold of sink.folds.filter((each) => !vectors.includes(each))) {
         const part = new FoldStates(layout, [fold]);
-        block.scanRows(part.exprs, visit(part));
+        block.scanRows(part.exprs, () => ({ visit: (values) => part.update(frame, record, values) }));
       }
       const rest = new FoldStates(layout, vectors);
-      if (vectors.length > 0) block.scan(rest.exprs, visit(rest));
+      if (vectors.length > 0) block.scan(rest.exprs, (lanes) => rest.visitor(frame, record, lanes));
     },
   };
 }

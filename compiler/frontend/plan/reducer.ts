@@ -9,7 +9,9 @@ import { Machine } from "../lambda/machine.js";
 import { arrayValue, newObject, ownKeysOf } from "../lambda/objects.js";
 import { getProperty } from "../lambda/properties.js";
 import {
+  describeAtom,
   isNullish,
+  isPoisoned,
   isScalar,
   only,
   UNDEFINED,
@@ -43,10 +45,15 @@ class Part {
   /** Gives whether the value held something new. */
   learn(m: Machine, value: Value): boolean {
     const before = [this.kind, this.missing];
+    if (isPoisoned(value)) throw new Refused();
     for (const { atom } of value) {
+      if (!isScalar(atom) && !isNullish(atom)) {
+        const suggestion = "Have init give every object and array, with null for the values that are still missing.";
+        refuse(m, `${this.name} cannot be ${describeAtom(atom)}.`, suggestion);
+      }
       if (isScalar(atom)) this.kind ??= atom.kind;
       if (isNullish(atom)) this.missing ??= atom;
-      if (isScalar(atom) ? atom.kind !== this.kind : isNullish(atom) && atom.kind !== this.missing!.kind) {
+      if (atom.kind !== this.kind && atom.kind !== this.missing?.kind) {
         const message = `${this.name} is sometimes ${isScalar(atom) ? this.kind : this.missing!.kind} and sometimes ${atom.kind}.`;
         refuse(m, message, "Give it one type in init, step and merge, and use null for a missing value.");
       }
