@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { ModuleBuilder } from "../ir/kernel/builder.js";
 import { instructionsOf, type KernelModule } from "../ir/kernel/nodes.js";
 import { verifyKernels } from "../ir/kernel/verify.js";
@@ -5,6 +6,7 @@ import { runtime } from "../ir/lower/abi.js";
 import type { Pipeline, Program } from "../ir/pipeline/nodes.js";
 import { exprsOfPipeline } from "../ir/pipeline/traverse.js";
 import type { Check } from "../ir/plan/nodes.js";
+import { ensure } from "../ir/verify.js";
 import type { QuerySpec, StageSpec } from "../runtime/contract/manifest.js";
 import { Block } from "./block.js";
 import { Stage } from "./frame.js";
@@ -21,7 +23,6 @@ import type { CpuTarget } from "./targets.js";
 
 export interface GeneratedProgram {
   readonly kernels: KernelModule;
-  /** The same for every target. */
   readonly spec: Omit<QuerySpec, "code">;
 }
 
@@ -81,4 +82,19 @@ export function generateProgram({ name, parameters, pipelines, result }: Program
     loops: kernels.functions.some(({ body }) => instructionsOf(body).some(({ action }) => action.op === "poll")),
   };
   return { kernels, spec };
+}
+
+/** One description for the code of all targets. They may differ only in their scratch memory. */
+export function commonSpec(variants: readonly GeneratedProgram[]): GeneratedProgram["spec"] {
+  const scratchOf = (index: number): number =>
+    Math.max(...variants.map(({ spec }) => spec.stages[index]!.scratchBytes));
+  const specs = variants.map(({ spec }) => ({
+    ...spec,
+    stages: spec.stages.map((stage, index) => ({ ...stage, scratchBytes: scratchOf(index) })),
+  }));
+  ensure(
+    specs.every((spec) => isDeepStrictEqual(spec, specs[0])),
+    "the targets disagree on what the runtime must know",
+  );
+  return specs[0]!;
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { compileObject, linkAddon } from "../../codegen-cpu/object.js";
-import { generateProgram } from "../../codegen-cpu/program.js";
+import { commonSpec, generateProgram } from "../../codegen-cpu/program.js";
 import { PLATFORM, TARGETS } from "../../codegen-cpu/targets.js";
 import { printKernels } from "../../ir/kernel/print.js";
 import { lowerQuery } from "../../ir/passes/index.js";
@@ -58,7 +58,7 @@ async function compileQuery(
       ),
     ),
   );
-  return { spec: { ...variants[0]!.spec, code }, objects };
+  return { spec: { ...commonSpec(variants), code }, objects };
 }
 
 /** As `Promise.all`, but it leaves no tool running when one fails. */
