@@ -9,6 +9,7 @@ import { implyFromDisjunctions } from "./imply-from-disjunctions.js";
 import { joinKeys } from "./join-keys.js";
 import { orderJoins } from "./join-order/index.js";
 import { narrowJoins } from "./narrow-joins.js";
+import { limitWindows } from "./limit-windows.js";
 import { pruneColumns } from "./prune-columns.js";
 import { pushFilteringJoins } from "./push-filtering-joins.js";
 import { pushIntoShared } from "./push-into-shared.js";
@@ -23,7 +24,7 @@ const PASSES: readonly Pass<Query>[] = [
   ...[narrowJoins, joinKeys, pushPredicates, implyAcrossKeys],
   // The cost of a join counts the columns that it copies.
   ...[pruneColumns, forgetOrder, pushFilteringJoins, orderJoins, joinKeys, pushPredicates],
-  ...[pushLimits, topK, pruneColumns],
+  ...[pushLimits, limitWindows, topK, pruneColumns],
 ];
 
 /** Takes an untangled query. */

@@ -1,6 +1,6 @@
 import { and, FALSE } from "../expr/build.js";
 import type { Column, Expr } from "../expr/node.js";
-import { columnsOf, hasLoop } from "../expr/traverse.js";
+import { columnsOf, hasLoop, postOrder } from "../expr/traverse.js";
 import { inliner } from "../pipeline/flow.js";
 import type { Join, Plan, Project, Query } from "../plan/nodes.js";
 import { mapInputs, mapTrees, schemaOf } from "../plan/traverse.js";
@@ -17,6 +17,9 @@ import {
   split,
   type Side,
 } from "./predicates.js";
+
+/** A predicate grows with each column that is substituted, and what it computes may be computed again later. */
+const MOST_SUBSTITUTED_NODES = 200;
 
 /** For a node with one input, which lets by the predicates that `passes`. */
 function pushPast(plan: Plan, predicates: readonly Expr[], passes: (predicate: Expr) => boolean): Plan {
@@ -36,7 +39,9 @@ function pushPastProject(plan: Project, predicates: readonly Expr[]): Plan {
   const read = columnsOf(predicates);
   const cheap = plan.define.filter(({ column, value, valid }) => read.has(column) && isCheap(value, valid));
   const known = [...plan.keep, ...cheap.map(({ column }) => column)];
-  const [below, above] = partition(predicates, (each) => readsOnly(each, known));
+  const [below, above] = partition(predicates, (each) =>
+    readsOnly(each, postOrder([each]).length > MOST_SUBSTITUTED_NODES ? plan.keep : known),
+  );
   return filtered({ ...plan, input: pushInto(plan.input, split(...below.map(inliner(cheap)))) }, above);
 }
 

@@ -1,4 +1,4 @@
-import type { Field } from "../../runtime/contract/column-type.js";
+import { INTEGER_RANGES, type Field } from "../../runtime/contract/column-type.js";
 import { call, readColumn } from "../expr/build.js";
 import { newColumn, type Column } from "../expr/node.js";
 import { typeOfCall } from "../plan/aggregate-type.js";
@@ -44,8 +44,9 @@ export function surveyOf(table: Table): Survey {
     return (values) => {
       const [min = NaN, max = NaN] = ends.map((end) => end(values));
       const bytes = meanLength?.(values) ?? NaN;
+      const span = INTEGER_RANGES[kind] && isExact(column, min, max) && max >= min ? max - min + 1 : Infinity;
       return {
-        distinct: guess(Math.min(distinct(values), present(values))),
+        distinct: guess(Math.min(distinct(values), present(values), span)),
         nulls: counted(rows(values) - present(values)),
         range: Number.isFinite(max - min) ? { value: { min, max }, exact: isExact(column, min, max) } : undefined,
         bytes: Number.isNaN(bytes) ? undefined : guess(Math.round(bytes * 10) / 10),

@@ -5,12 +5,12 @@ import type { Field } from "../../../runtime/contract/column-type.js";
 import type { Span } from "../../diagnostics/diagnostic.js";
 import { DeclaredType } from "../../dsl/column-types.js";
 import type { Planner } from "../../dsl/planner.js";
-import type { Build } from "../build.js";
+import { isStackOverflow, type Build } from "../build.js";
 import { checkName, describeArgument } from "./arguments.js";
 import { PlannedFrame } from "./frame.js";
 import { TypeHints } from "./hints.js";
 import { parameterToken } from "./parameters.js";
-import { checkQuery } from "./query-checks.js";
+import { checkQuery, reportTooDeep } from "./query-checks.js";
 import { statisticsOfHints } from "./table-hints.js";
 
 type UnnamedQuery = Omit<Query, "name">;
@@ -43,7 +43,9 @@ export class QueryPlanner implements Planner {
     try {
       this.queries.set(handle, this.plan(schema, describe, site));
     } catch (thrown) {
-      this.build.reportThrown(thrown, site);
+      // An overflow in none of the user's own code comes from a step that looks through the plan so far.
+      if (isStackOverflow(thrown) && !this.build.originOf(thrown as Error)) reportTooDeep(this.build, site);
+      else this.build.reportThrown(thrown, site);
     }
     return handle;
   }

@@ -57,6 +57,11 @@ function checkTables(build: Build, site: Span | undefined, plan: Plan): void {
   }
 }
 
+export function reportTooDeep(build: Build, site: Span | undefined): void {
+  const suggestion = "Compute many columns in one withColumns, test many conditions in one filter, or split the query.";
+  build.report("tooLarge", site, `This query chains more than ${DEEPEST_PLAN} operators.`, suggestion);
+}
+
 export function checkQuery(build: Build, site: Span | undefined, plan: Plan, parameters: readonly Parameter[]): void {
   const foreign = parametersIn(plan).find((used) => !parameters.includes(used));
   if (foreign) {
@@ -64,9 +69,5 @@ export function checkQuery(build: Build, site: Span | undefined, plan: Plan, par
     build.report("foreignParameter", site, message, "Declare it here too, and pass it to the code that they share.");
   }
   checkTables(build, site, plan);
-  if (isTooDeep(plan)) {
-    const suggestion =
-      "Compute many columns in one withColumns, test many conditions in one filter, or split the query.";
-    build.report("tooLarge", site, `This query chains more than ${DEEPEST_PLAN} operators.`, suggestion);
-  }
+  if (isTooDeep(plan)) reportTooDeep(build, site);
 }

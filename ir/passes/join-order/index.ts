@@ -8,11 +8,14 @@ import { cheapestShape, linkedShape, productsIn } from "./search.js";
 
 /** Whoever wrote the query may know more than the estimates, so another shape must be clearly cheaper. */
 const REQUIRED_GAIN = 1.2;
+/** Even the greedy search would hold up a build beyond this. */
+const MOST_INPUTS_COSTED = 40;
 
 function betterShape(graph: JoinGraph, estimator: Estimator): Shape | undefined {
   const estimates = graph.inputs.map((input) => estimator.of(input));
   // Without sizes, any new pairing could be one of many rows to many.
-  const costs = estimates.every(({ rows }) => rows) ? new JoinCosts(graph, estimates) : undefined;
+  const isCosted = estimates.length <= MOST_INPUTS_COSTED && estimates.every(({ rows }) => rows);
+  const costs = isCosted ? new JoinCosts(graph, estimates) : undefined;
   const shape = costs ? cheapestShape(costs) : linkedShape(graph);
   const isCheaper = costs && costs.ofShape(shape) * REQUIRED_GAIN < costs.ofShape(graph.written);
   return isCheaper || productsIn(graph, shape) < graph.products ? shape : undefined;
