@@ -165,3 +165,54 @@ it("doctor says what is missing and how to install it", () => {
   expect(status).toBe(1);
   expect(stdout).toMatch(/missing +llc-14 .*\n +sudo apt-get install llvm-14\nok +g\+\+/);
 });
+
+describe("stats", () => {
+  const STATS = "stats test.query.ts --input data=data.arrow";
+
+  it("measures the columns that plans need, afresh each time, for build and run to read", () => {
+    const grouped = `export const names = query(() => data.groupBy("name").agg((g) => ({ n: g.count() })));`;
+    const { cwd, fuseq, write } = project(SOURCE + grouped);
+    const tables = () => JSON.parse(readFileSync(join(cwd, "fuseq.stats.json"), "utf8")).tables;
+    const [counted, guessed] = [true, false].map((exact) => (value) => ({ value, exact }));
+    const other = { rows: counted(7), columns: {} };
+    write("fuseq.stats.json", JSON.stringify({ format: "fuseq statistics", version: 1, tables: { other } }));
+    expect(fuseq(STATS)).toMatchObject({ status: 0, stdout: "" });
+    expect(tables()).toEqual({
+      other,
+      data: {
+        rows: counted(2),
+        columns: {
+          name: { distinct: guessed(2), nulls: counted(0), bytes: guessed(2) },
+          x: { distinct: guessed(2), nulls: counted(0), range: counted({ min: 1, max: 2.5 }) },
+        },
+      },
+    });
+
+    write("data.arrow", tableToIPC(tableFromArrays({ name: ["z"], x: Float64Array.of(Infinity) }), "file"));
+    expect(fuseq("run test.query.ts#above --input data=data.arrow --param least=9 --format csv").stdout).toBe(
+      "name,x\r\nz,Infinity\r\n",
+    );
+    expect(fuseq(STATS).status).toBe(0);
+    expect(tables().data).toMatchObject({
+      rows: counted(1),
+      columns: { x: expect.not.objectContaining({ range: expect.anything() }) },
+    });
+
+    write("fuseq.stats.json", "{");
+    expect(fuseq(BUILD)).toMatchObject({ status: 1, stderr: expect.stringContaining("fuseq.stats.json is damaged") });
+  });
+
+  it.each([
+    ['{ "format": "fuseq statistics", "version": 2 }', "has version 2"],
+    ['{ "name": "a package" }', "is not a file of statistics"],
+    [
+      '{ "format": "fuseq statistics", "version": 1, "tables": { "t": { "rows": { "value": -1 } } } }',
+      'is damaged: tables["t"].rows is no valid figure',
+    ],
+  ])("refuses to replace %s", (text, problem) => {
+    const { cwd, fuseq, write } = project();
+    write("mine.json", text);
+    expect(fuseq(`${STATS} --out mine.json`)).toMatchObject({ status: 1, stderr: expect.stringContaining(problem) });
+    expect(readFileSync(join(cwd, "mine.json"), "utf8")).toBe(text);
+  });
+});
