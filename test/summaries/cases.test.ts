@@ -40,6 +40,10 @@ const QUERIES = {
   throwingStep: `floats.agg((g) => ({
     x: g.fold({ init: () => 0, step: (s, r) => s + positive(r.x), merge: (a, b) => a + b }, { where: (r) => r.x !== 0 }),
   }))`,
+  unusedStep: `floats.agg((g) => ({
+    x: g.count(),
+    y: g.fold({ init: () => 0, step: (s, r) => s + positive(r.x), merge: (a, b) => a + b }),
+  })).drop("y")`,
   throwingResult: "floats.window({}, (w) => ({ x: positive(w.diff((r) => r.x) ?? w.row.x) }))",
 };
 
@@ -86,6 +90,7 @@ describe.each(settings.filter(({ tuning }) => tuning.instructionSet === instruct
   it.each([
     ["guarded", [1, -2], /^-2 is not positive/],
     ["throwingStep", [1, -2], /^-2 is not positive \(RangeError thrown at test.query.ts:6:/],
+    ["unusedStep", [1, -2], /^-2 is not positive/],
     ["throwingResult", [5, 2], /^-3 is not positive/],
     ["rollingSum", [1, 2 ** 53], /past 2\^53/],
   ])("%s fails on %s", async (name, values, message) => {

@@ -1,5 +1,6 @@
 // Enough rows for large tallies, long lists and partitions that span tasks.
 import { DuckDBInstance } from "@duckdb/node-api";
+import { makeTable } from "apache-arrow";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { queryToArrow } from "../../bench/data/duckdb-arrow.js";
 import { fileOf } from "../operators/data.js";
@@ -29,6 +30,22 @@ export const estimates = query(() =>
     s: g.approxCountDistinct((r) => r.s),
     d: g.approxCountDistinct((r) => r.d),
   })),
+);
+export const scattered = query(() =>
+  table("data", { id: t.i32 })
+    .withColumns((r) => ({ key: Math.imul(r.id % 90_000, 0x9e3779b1) * 4096, s: r.id % 2 ? "odd, and long" : "even" }))
+    .groupBy("key")
+    .agg((g) => ({
+      first: g.first((r) => r.id),
+      median: g.median((r) => r.id),
+      ids: g.countDistinct((r) => r.id),
+      estimate: g.approxCountDistinct((r) => r.id),
+      mode: g.mode((r) => r.s),
+      last: g.last((r) => r.s),
+      variance: g.variance((r) => r.id),
+    }))
+    .drop("key")
+    .sort("first"),
 );
 export const leaders = query({ k: t.i32 }, (p) => data.groupBy("s").topK(p.k, asc("y"), desc("x")).select("id").sort("id"));
 `;
@@ -129,4 +146,12 @@ it("estimates distinct counts closely, and the same under any schedule", async (
   const [[first], [second]] = await Promise.all(SCHEDULES.map((options) => artifact.estimates.rows({ data }, options)));
   expect(second).toEqual(first);
   Object.values(first).forEach((estimate, index) => expect(Math.abs(estimate / exact[index] - 1)).toBeLessThan(0.04));
+});
+
+it("merges the one-row states of keys that hardly repeat", async () => {
+  const ids = makeTable({ id: Int32Array.from({ length: 120_000 }, (_, id) => id) });
+  const wanted = await ask(`SELECT min(id), median(id), count(id), count(id), min(s), min(s), var_samp(id)
+    FROM (SELECT id, IF(id % 2 = 1, 'odd, and long', 'even') AS s FROM range(120000) AS r(id))
+    GROUP BY id % 90000 ORDER BY 1`);
+  expectClose(await artifact.scattered.rows({ data: ids }, SCHEDULES[1]), wanted, "scattered");
 });

@@ -89,6 +89,16 @@ export function inputsOfCall({ argument, second, fold }: FunctionCall<string>): 
   return [argument, second, ...(fold?.inputs ?? [])].filter((column) => column !== undefined);
 }
 
+/** What a user's aggregate can throw is checked even if nothing reads its result. */
+export function neededCalls<Call extends Defining>(
+  calls: readonly Call[],
+  isWanted: (column: Column) => boolean,
+): Call[] {
+  const canThrow = ({ init, step, merge }: Reducer): boolean =>
+    [init, step, merge].some(({ checks }) => checks.length > 0);
+  return calls.filter(({ column, fold }) => isWanted(column) || (fold && canThrow(fold.reducer)));
+}
+
 export function rewriteCall<Call extends Defining>(call: Call, map: (column: Column) => Column): Call {
   const { column, argument, second, fold } = call;
   return {
@@ -118,7 +128,7 @@ export const aggregate: Operator<Aggregate> = {
     keys: node.keys.map(column),
     measures: node.measures.map((each) => rewriteCall(each, column)),
   }),
-  prune: (node, isWanted) => ({ ...node, measures: node.measures.filter(({ column }) => isWanted(column)) }),
+  prune: (node, isWanted) => ({ ...node, measures: neededCalls(node.measures, isWanted) }),
   describe: ({ keys, measures }, printer) => [
     `aggregate ${printColumns(printer, keys)}`,
     ...measures.map((each) => printCall(printer, each)),

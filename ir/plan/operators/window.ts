@@ -5,6 +5,7 @@ import type { Count, Plan, SortKey } from "../nodes.js";
 import { printColumns, printLimit, printSortKey } from "../parts.js";
 import {
   inputsOfCall,
+  neededCalls,
   printCall,
   rewriteCall,
   verifyCall,
@@ -110,7 +111,7 @@ export const window: Operator<Window> = {
     orderBy: node.orderBy.map((key) => ({ ...key, column: column(key.column) })),
     functions: node.functions.map((each) => rewriteCall(each, column)),
   }),
-  prune: (node, isWanted) => ({ ...node, functions: node.functions.filter(({ column }) => isWanted(column)) }),
+  prune: (node, isWanted) => ({ ...node, functions: neededCalls(node.functions, isWanted) }),
   describe: ({ partitionBy, orderBy, functions, limit }, printer) => [
     `window ${printColumns(printer, partitionBy)} [${orderBy.map((key) => printSortKey(printer, key)).join(", ")}]${printLimit(limit)}`,
     ...functions.map((each) => printCall(printer, each) + printFrame(each.frame)),

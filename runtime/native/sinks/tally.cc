@@ -33,6 +33,9 @@ enum class Content : uint8_t { words, strings, registers };
 // Up to this many hashes, a sketch counts them exactly.
 constexpr int64_t kExactHashes = 128;
 
+// Most groups are small. Up to this size, a table is a plain list with no slot to spare.
+constexpr int kListedBits = 3;
+
 const uint64_t kSeed = std::random_device()();
 
 const TalliedString& stringOf(int64_t key) { return *reinterpret_cast<const TalliedString*>(key); }
@@ -51,26 +54,33 @@ struct Table {
 
   std::span<Entry> slots() const { return {entries, size_t{1} << bits}; }
   uint8_t* registers() const { return reinterpret_cast<uint8_t*>(entries); }
-  // Most groups are small, so small tables are packed tighter.
-  bool isFull() const { return size >= (bits <= 3 ? (1 << bits) - 1 : int64_t{1} << (bits - 1)); }
+  bool isFull() const { return size >= (bits <= kListedBits ? 1 << bits : int64_t{5} << (bits - 3)); }
 
-  // The key's entry, or the free one where it belongs.
-  Entry& find(int64_t key) const {
-    bool isString = content == Content::strings;
-    uint64_t word = isString ? stringOf(key).word : key;
+  bool isSame(int64_t a, int64_t b) const {
+    if (a == b || content != Content::strings) return a == b;
+    return stringOf(a).word == stringOf(b).word && (stringOf(a).word >> 63 == 0 || viewOf(a) == viewOf(b));
+  }
+
+  // The key's entry, or the free one where it belongs. A list that is full has neither for a new key.
+  Entry* find(int64_t key) const {
+    if (bits <= kListedBits) {
+      for (Entry& entry : slots()) {
+        if (entry.count == 0 || isSame(entry.key, key)) return &entry;
+      }
+      return nullptr;
+    }
+    uint64_t word = content == Content::strings ? stringOf(key).word : key;
     __uint128_t product = static_cast<__uint128_t>(word ^ kSeed) * 0x9e3779b97f4a7c15;
     for (uint64_t slot = static_cast<uint64_t>(product >> 64 ^ product) * 0xd1342543de82ef95 >> 20;; slot++) {
       Entry& entry = entries[slot & (slots().size() - 1)];
-      if (entry.count == 0 || entry.key == key) return entry;
-      if (isString && stringOf(entry.key).word == word && (word >> 63 == 0 || viewOf(entry.key) == viewOf(key)))
-        return entry;
+      if (entry.count == 0 || isSame(entry.key, key)) return &entry;
     }
   }
 
   void addAll(const Table& other) {
     for (const Entry& entry : other.slots()) {
       if (entry.count == 0) continue;
-      Entry& own = find(entry.key);
+      Entry& own = *find(entry.key);
       size += own.count == 0;
       own = {entry.key, own.count + entry.count};
     }
@@ -95,14 +105,14 @@ void tally(Context* context, Table*& ring, Content content, int64_t key, Keep ke
     ring = allocateZeros<Table>(context, 1);
     *ring = {ring, allocateZeros<Entry>(context, 1 << kFirstBits), 0, kFirstBits, content};
   }
-  Entry* entry = &ring->find(key);
-  if (entry->count == 0) {
+  Entry* entry = ring->find(key);
+  if (!entry || entry->count == 0) {
     if (ring->isFull()) {
       Table old = *ring;
       ring->entries = allocateZeros<Entry>(context, size_t{1} << ++ring->bits);
       ring->size = 0;
       ring->addAll(old);
-      entry = &ring->find(key);
+      entry = ring->find(key);
     }
     entry->key = keep();
     ring->size++;
