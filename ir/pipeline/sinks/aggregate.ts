@@ -7,8 +7,6 @@ import type { Stored } from "../nodes.js";
 import { exprsOfFold, type Fold } from "./folds.js";
 import { printStored, verifyStored, type SinkShape } from "./shape.js";
 
-export { exprsOfFold, type Fold };
-
 export interface StringKey extends Stored {
   /** The field with its key word, which is all that a short string needs. */
   readonly word: Column;
