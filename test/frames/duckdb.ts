@@ -24,7 +24,10 @@ const ARROW_TYPES = {
   string: arrow.Utf8,
 };
 
-export const oneInstructionSet = instructionSets.slice(-1);
+/** A run with FUSEQ_SEED is a hunt for faults, so it also compiles the combinations that are left out for time. */
+export const isThorough = process.env.FUSEQ_SEED !== undefined;
+
+const oneInstructionSet = instructionSets.slice(-1);
 
 /** Seeded choices. */
 export function randomOf(seed) {
@@ -102,7 +105,7 @@ export function itMatchesDuckDb({
   datasets,
   cases,
   sets = oneInstructionSet,
-  variants = [{ optimize: false }],
+  variants = isThorough ? [{ optimize: false }] : [],
 }) {
   const entries = Object.entries(cases);
   const frames = Object.fromEntries(entries.map(([, [frame]], index) => [`q${index}`, frame]));

@@ -1,6 +1,6 @@
 import { describe } from "vitest";
 import { instructionSets } from "../support/settings.js";
-import { itMatchesDuckDb, randomOf, tableOf } from "./duckdb.js";
+import { isThorough, itMatchesDuckDb, randomOf, tableOf } from "./duckdb.js";
 
 const KEYS = { n: "i32", maybe: "i64?", s: "string?", f: "f64?", b: "bool?", d: "date", u: "u64" };
 const schemas = {
@@ -81,21 +81,20 @@ function keyedCase(how, keys, { matchNulls = false, where = false } = {}) {
   return [title, joinCase(how, options.join(", "), [...on, ...(where ? [WHERE[1]] : [])].join(" AND "))];
 }
 
-describe("every kind of join on an integer", () => {
-  const cases = KINDS.map((how) => keyedCase(how, ["n"]));
+describe("with every instruction set", () => {
+  const cases = (isThorough ? KINDS : ["inner", "full"]).map((how) => keyedCase(how, ["n"]));
   itMatchesDuckDb({ schemas, datasets, cases: Object.fromEntries(cases), sets: instructionSets });
 });
 
 describe("every kind of join on every kind of key", () => {
-  const cases = KINDS.flatMap((how) =>
-    [false, true].flatMap((where) => [
-      keyedCase(how, ["maybe"], { where }),
-      keyedCase(how, ["s"], { where }),
-      keyedCase(how, ["f"], { where }),
-      keyedCase(how, ["b", "s", "d", "u"], { where, matchNulls: !where }),
-    ]),
+  const cases = KINDS.flatMap((how, row) =>
+    [["maybe"], ["s"], ["f"], ["b", "s", "d", "u"]].flatMap((keys, column) =>
+      (isThorough ? [false, true] : [(row + column) % 2 === 1]).map((where) =>
+        keyedCase(how, keys, { where, matchNulls: keys.length > 1 && !where }),
+      ),
+    ),
   );
-  itMatchesDuckDb({ schemas, datasets, cases: Object.fromEntries(cases), variants: [] });
+  itMatchesDuckDb({ schemas, datasets, cases: Object.fromEntries(cases) });
 });
 
 describe("other joins", () => {

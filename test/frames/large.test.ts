@@ -54,5 +54,5 @@ describe("large inputs", () => {
        FROM facts a ASOF LEFT JOIN (SELECT k, max(id) id FROM other WHERE k IS NOT NULL GROUP BY k) b ON a.k >= b.k`,
     ),
   };
-  itMatchesDuckDb({ schemas: { facts: schema, other: schema }, datasets, cases, variants: [] });
+  itMatchesDuckDb({ schemas: { facts: schema, other: schema }, datasets, cases });
 });

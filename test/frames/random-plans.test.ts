@@ -1,9 +1,9 @@
 import { describe } from "vitest";
-import { itMatchesDuckDb, randomOf, tableOf } from "./duckdb.js";
+import { isThorough, itMatchesDuckDb, randomOf, tableOf } from "./duckdb.js";
 import { PlanGenerator } from "./random-plans.js";
 
 const SEED = Number(process.env.FUSEQ_SEED ?? 1);
-const PLAN_COUNT = 16;
+const PLAN_COUNT = isThorough ? 24 : 8;
 const random = randomOf(SEED);
 const { below, pick } = random;
 

@@ -48,7 +48,7 @@ export class PlanGenerator {
         ["||", "OR"],
       ]);
       const negated = below(6) === 0;
-      // The cast keeps TypeScript from narrowing a column to what no later test can accept.
+      // Boolean() keeps TypeScript from narrowing a column to what no later test can accept.
       return [
         `${negated ? "!" : ""}(Boolean(${a[0]}) ${js} ${b[0]})`,
         `(${negated ? "NOT " : ""}(${a[1]} ${sql} ${b[1]}))`,
