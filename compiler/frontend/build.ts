@@ -65,7 +65,12 @@ export class Build {
 
   /** The place in a user's file that is running now. */
   callSite(): Span | undefined {
-    return this.originOf(new Error());
+    // By default a stack holds 10 frames, which a step's own calls can fill.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = Infinity;
+    const error = new Error();
+    Error.stackTraceLimit = stackTraceLimit;
+    return this.originOf(error);
   }
 
   /** An error to throw at the running code of the user. */

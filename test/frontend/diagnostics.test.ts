@@ -99,7 +99,7 @@ const CASES = [
     column("f(r.n)", "function f(n: number): number { return n < 2 ? n : §f(n - 1) + f(n - 2); }"),
   ],
   ["FQ306", "never ends", block("let n = r.n; §while (true) n++;")],
-  ["FQ306", "5000 entries", column("§many.includes(r.n)", "const many = Array.from({ length: 5000 }, (_, i) => i);")],
+  ["FQ306", "5000 entries", column("§many.indexOf(r.n)", "const many = Array.from({ length: 5000 }, (_, i) => i);")],
   ["FQ307", "a string to a number", column("§Number(r.s)")],
   ["FQ307", "a Date to a number", column("§r.d > (start as never)", "const start = new Date(0);")],
   ["FQ307", "index a string", column("§r.s[0]")],
