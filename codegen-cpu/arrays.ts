@@ -1,5 +1,5 @@
 import { factsOf } from "../ir/expr/cost.js";
-import type { Column, ColumnRead, Expr } from "../ir/expr/node.js";
+import type { ColumnRead, Expr } from "../ir/expr/node.js";
 import { argsOf } from "../ir/expr/simplify.js";
 import { postOrder } from "../ir/expr/traverse.js";
 import type { Operand } from "../ir/kernel/builder.js";
@@ -49,11 +49,6 @@ export class Arrays {
   /** Whether a loop gets this node from memory. */
   readonly isLeaf = (node: Expr): boolean => this.arrays.has(node) || isLoadable(node);
 
-  /** The number by which the runtime knows a source column. */
-  indexOf(column: Column): number {
-    return this.source.columns.indexOf(column);
-  }
-
   get(node: Expr): BlockArray | undefined {
     return this.arrays.get(node);
   }
@@ -98,7 +93,7 @@ export class Arrays {
 
   private fetch(node: Expr, wanted: Wanted): BlockArray {
     const { k, context } = this.frame;
-    const indexOf = ({ column }: ColumnRead): number => this.indexOf(column);
+    const indexOf = ({ column }: ColumnRead): number => this.source.columns.indexOf(column);
     if (node.kind === "column" && node.column === this.source.position) return this.positions();
     if (node.kind === "column" && node.part === "valid") {
       return { address: k.call(runtime("loadValidity"), context, indexOf(node)), storage: VALUE_STORAGE.bool };

@@ -31,7 +31,7 @@ function sinkOf(stage: Stage, pipeline: Pipeline, isLast: boolean): SinkCode {
   if (sink.kind === "collect") return collectSink(pipeline, sink, isLast);
   if (sink.kind === "sort") return sortSink(stage, sink);
   if (sink.kind === "window") return windowSink(stage, sink);
-  return sink.words.length > 0 ? groupSink(stage, sink) : reduceSink(stage, sink);
+  return sink.words.length > 0 ? groupSink(stage, pipeline.source, sink) : reduceSink(stage, sink);
 }
 
 /** Generates the one function that takes a morsel through all of a pipeline, a block at a time. */

@@ -1,4 +1,4 @@
-import type { Column, ColumnRead, Expr } from "../../ir/expr/node.js";
+import type { ColumnRead } from "../../ir/expr/node.js";
 import { columnsOf } from "../../ir/expr/traverse.js";
 import type { Builder } from "../../ir/kernel/builder.js";
 import type { Value } from "../../ir/kernel/nodes.js";
@@ -6,6 +6,7 @@ import { runtime } from "../../ir/lower/abi.js";
 import { RecordLayout } from "../../ir/lower/record.js";
 import { VALUE_STORAGE } from "../../ir/lower/storage.js";
 import { makeString } from "../../ir/lower/string-value.js";
+import type { Source } from "../../ir/pipeline/nodes.js";
 import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
 import { fieldsOf } from "../../ir/pipeline/traverse.js";
 import type { Block } from "../block.js";
@@ -17,10 +18,6 @@ import { GroupTable, type Key } from "./group-table.js";
 import { keepString, readFoldField } from "./record-strings.js";
 import type { SinkCode } from "./sink.js";
 
-function isFunctionOf(expr: Expr, column: Column): boolean {
-  return [...columnsOf([expr])].every((each) => each === column);
-}
-
 /** An aggregate with keys. The runtime says where a row's record is or where to look for it, and merges those of the threads. */
 class GroupSink implements SinkCode {
   private readonly layout: RecordLayout;
@@ -28,6 +25,7 @@ class GroupSink implements SinkCode {
 
   constructor(
     stage: Stage,
+    private readonly source: Source,
     private readonly sink: AggregateSink,
   ) {
     this.layout = new RecordLayout(fieldsOf(sink));
@@ -43,6 +41,7 @@ class GroupSink implements SinkCode {
       kind: "group",
       keyWords: words.length,
       isIntegerKey: words.length === 1 && strings.length === 0,
+      codedColumns: this.codedColumns,
       ...this.layout.spec,
     };
   }
@@ -57,12 +56,17 @@ class GroupSink implements SinkCode {
     k.when(k.not(foldFewGroups(block, sink, layout, states)), () => this.foldRows(block, words));
   }
 
-  /** The source column that is the whole key, if it holds strings. Its dictionary codes then stand for groups. */
-  private codedColumn({ arrays }: Block): number {
+  /** The offsets of the first and the last field of the folds, which may lie in different cache lines. */
+  private get stateEnds(): Set<number> {
+    const offsets = this.sink.folds.flatMap(({ fields }) => fields.map((field) => this.layout.offsetOf(field)));
+    return new Set(offsets.length > 0 ? [Math.min(...offsets), Math.max(...offsets)] : []);
+  }
+
+  private get codedColumns(): number[] {
     const { words, strings } = this.sink;
-    const text = strings.length === 1 ? strings[0]!.value : undefined;
-    const isWholeKey = text?.kind === "column" && words.every(({ value }) => isFunctionOf(value, text.column));
-    return isWholeKey ? arrays.indexOf(text.column) : -1;
+    const columns = strings.flatMap(({ value }) => (value.kind === "column" ? [value.column] : []));
+    const areAllOfKey = [...columnsOf(words.map(({ value }) => value))].every((column) => columns.includes(column));
+    return areAllOfKey ? columns.map((column) => this.source.columns.indexOf(column)) : [];
   }
 
   /** Finds the records of all rows first, so that each step can ask for the memory of a later one. */
@@ -75,19 +79,12 @@ class GroupSink implements SinkCode {
       frame.allocate(8 * words.length),
     ];
     words.forEach((address, index) => k.store(wordTable, index, address));
-    const found = k.call(
-      runtime("locateGroups"),
-      context,
-      ...block.wanted,
-      wordTable,
-      this.codedColumn(block),
-      hashes,
-      records,
-    );
+    const found = k.call(runtime("locateGroups"), context, ...block.wanted, wordTable, hashes, records);
     k.when(k.compare("eq", found, 0), () => block.arrays.scoped(() => this.lookUpRows(block, hashes, records)));
     block.scanRows(this.states.exprs, () => ({
       visit: (values, { ordinal }) => {
-        k.prefetch(k.load("i64", records, k.add(ordinal, PREFETCH_DISTANCE)));
+        const upcoming = k.load("i64", records, k.add(ordinal, PREFETCH_DISTANCE));
+        for (const offset of this.stateEnds) k.prefetch(k.add(upcoming, offset));
         this.states.update(frame, k.load("i64", records, ordinal), values);
       },
     }));
@@ -104,13 +101,15 @@ class GroupSink implements SinkCode {
     block.scanRows(
       sink.words.map(({ value }) => value),
       () => ({
-        visit(words, { row, ordinal }) {
+        visit(words, { row, ordinal, continueIf }) {
           const upcoming = k.load("i64", records, k.add(ordinal, PREFETCH_DISTANCE));
           for (let offset = 0; offset < layout.bytes + 63; offset += 64)
             k.prefetch(k.add(upcoming, Math.min(offset, layout.bytes - 1)));
 
+          const hash = k.load("i64", hashes, ordinal);
+          continueIf(k.compare("eq", hash, 0));
           const key: Key = {
-            hash: k.load("i64", hashes, ordinal),
+            hash,
             words,
             string: (index) => frame.evaluate([strings[index]!], block.arrays.at(row, 1))[0]!,
           };
@@ -127,7 +126,7 @@ class GroupSink implements SinkCode {
         },
       }),
     );
-    k.invoke(runtime("rememberGroups"), context, ...block.wanted, records);
+    k.invoke(runtime("rememberGroups"), context, block.wanted[1], records);
   }
 
   /** For groups that the runtime keeps in an array. */
@@ -170,6 +169,6 @@ class GroupSink implements SinkCode {
   }
 }
 
-export function groupSink(stage: Stage, sink: AggregateSink): SinkCode {
-  return new GroupSink(stage, sink);
+export function groupSink(stage: Stage, source: Source, sink: AggregateSink): SinkCode {
+  return new GroupSink(stage, source, sink);
 }

@@ -1,5 +1,6 @@
 import { readColumn, TRUE } from "../expr/build.js";
 import type { Column } from "../expr/node.js";
+import { canThrow } from "../passes/effects.js";
 import type { Join, Plan } from "../plan/nodes.js";
 import { schemaOf } from "../plan/traverse.js";
 
@@ -28,7 +29,7 @@ export function filterTargetsOf(plan: Plan, column: Column): Column[] {
     case "sort":
       return plan.limit === undefined ? filterTargetsOf(plan.input, column) : [];
     case "aggregate":
-      return plan.keys.includes(column) ? filterTargetsOf(plan.input, column) : [];
+      return plan.keys.includes(column) && !canThrow(plan) ? filterTargetsOf(plan.input, column) : [];
     case "project": {
       const { value, valid } = plan.define.find((each) => each.column === column) ?? {
         value: readColumn(column),

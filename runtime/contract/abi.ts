@@ -104,21 +104,14 @@ export const RUNTIME_FUNCTIONS = {
   emit: { result: "void", parameters: [CONTEXT, ...SELECTED, "const void* const* arrays"] },
   /**
    * Sets `records[i]` for the i-th selected row, and gives 1 if each is the row's own record. Otherwise each is the
-   * slot where the search for `hashes[i]` starts. `coded` is the source column that is the whole key, or -1.
+   * slot where the search for `hashes[i]` starts, except that a row whose hash is 0 has its record.
    */
   locateGroups: {
     result: "int64_t",
-    parameters: [
-      CONTEXT,
-      ...SELECTED,
-      "const uint64_t* const* words",
-      "int64_t coded",
-      "uint64_t* hashes",
-      "uint8_t** records",
-    ],
+    parameters: [CONTEXT, ...SELECTED, "const uint64_t* const* words", "uint64_t* hashes", "uint8_t** records"],
   },
   /** Passes on what those searches found. */
-  rememberGroups: { result: "void", parameters: [CONTEXT, ...SELECTED, "uint8_t* const* records"] },
+  rememberGroups: { result: "void", parameters: [CONTEXT, "int64_t count", "uint8_t* const* records"] },
   /** Room for this many more sort records, one after another. */
   appendRecords: { result: "uint8_t*", parameters: [CONTEXT, "int64_t count"] },
   /** Copies a string to where it outlives its batch. */

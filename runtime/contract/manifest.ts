@@ -54,7 +54,13 @@ export type SinkSpec =
     }
   | ({ readonly kind: "reduce" } & RecordSpec)
   /** An integer key is one word that comes right after the hash, and all the rest of its record is state. */
-  | ({ readonly kind: "group"; readonly keyWords: number; readonly isIntegerKey: boolean } & RecordSpec)
+  | ({
+      readonly kind: "group";
+      readonly keyWords: number;
+      readonly isIntegerKey: boolean;
+      /** The source columns that are all of the key, if they hold strings. Their dictionary codes can stand for groups. */
+      readonly codedColumns: readonly number[];
+    } & RecordSpec)
   | ({ readonly kind: "sort"; readonly keys: readonly SortKeySpec[]; readonly limit?: RowCount } & RecordSpec)
   /** `settings` are read by the window sink alone. */
   | ({

@@ -50,13 +50,12 @@ void fq_emit(Context* context, const int32_t* selection, int64_t count, const vo
 }
 
 int64_t fq_locateGroups(Context* context, const int32_t* selection, int64_t count, const uint64_t* const* words,
-                        int64_t coded, uint64_t* hashes, uint8_t** records) {
-  Codes codes = coded < 0 ? Codes{} : workerOf(context).source().codes(coded);
-  return groupsOf(context).locate({selection, count}, words, codes, hashes, records);
+                        uint64_t* hashes, uint8_t** records) {
+  return groupsOf(context).locate(workerOf(context).source(), {selection, count}, words, hashes, records);
 }
 
-void fq_rememberGroups(Context* context, const int32_t* selection, int64_t count, uint8_t* const* records) {
-  groupsOf(context).remember({selection, count}, records);
+void fq_rememberGroups(Context* context, int64_t count, uint8_t* const* records) {
+  groupsOf(context).remember(count, records);
 }
 
 uint8_t* fq_appendRecords(Context* context, int64_t count) {

@@ -62,6 +62,7 @@ struct StagePlan {
   std::vector<int64_t> settings;
   size_t keyWords;
   bool isIntegerKey;
+  std::vector<size_t> codedColumns;
 
   Consume consume;
   Initialize initialize;

@@ -7,6 +7,14 @@
 namespace fuseq {
 namespace {
 
+void requireBytes(const char* what, Bytes buffer, size_t needed, int64_t rows) {
+  if (buffer.size() >= needed) return;
+  badInput(-1, std::string("the ") + what + " buffer has " + std::to_string(buffer.size()) + " bytes, but " +
+                   std::to_string(rows) + " rows need " + std::to_string(needed));
+}
+
+}  // namespace
+
 size_t elementBytes(Layout layout) {
   switch (layout) {
     case Layout::i16:
@@ -25,14 +33,6 @@ size_t elementBytes(Layout layout) {
     default: return 1;
   }
 }
-
-void requireBytes(const char* what, Bytes buffer, size_t needed, int64_t rows) {
-  if (buffer.size() >= needed) return;
-  badInput(-1, std::string("the ") + what + " buffer has " + std::to_string(buffer.size()) + " bytes, but " +
-                   std::to_string(rows) + " rows need " + std::to_string(needed));
-}
-
-}  // namespace
 
 void Column::checkSizes(int64_t rows) const {
   constexpr int64_t kMostRows = int64_t{1} << 48;

@@ -101,6 +101,9 @@ struct Column {
   void checkSizes(int64_t rows) const;
 };
 
+// The size of a value, an offset or a view.
+size_t elementBytes(Layout layout);
+
 // The layout in which a kind is given out, and read without conversion.
 Layout naturalLayout(Kind kind);
 

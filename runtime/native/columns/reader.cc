@@ -18,6 +18,7 @@ const uint32_t* ColumnReader::codes() {
   auto* codes = scratch<uint32_t>(codes_);
   if (hasCodes_) return codes;
   Dictionary& dictionary = *column_->dictionary;
+  prefetchNext();
   decodeCodes(*column_, start_, count_, dictionary.size(), codes);
   if (!type_.nullable && dictionary.hasNulls()) {
     if (!entries_.validity) entries_.validity = dictionary.validity();
@@ -102,10 +103,17 @@ void ColumnReader::runTest(Context* context, StringTest test, Selection wanted, 
 
 const uint64_t* ColumnReader::words(Selection wanted) {
   if (type_.kind == Kind::string) return keyWords(wanted);
+  prefetchNext();
   const void* stored = values(wanted);
   if (type_.width() == 8 && type_.kind != Kind::f64) return static_cast<const uint64_t*>(stored);
   numbersToWords(type_.kind, stored, count_, scratch<uint64_t>(keyWords_));
   return keyWords_.data<uint64_t>();
+}
+
+void ColumnReader::prefetchNext() const {
+  if (column_->layout == Layout::bits || column_->layout >= Layout::utf8) return;
+  size_t width = elementBytes(column_->layout);
+  prefetchBytes(column_->values.data() + (start_ + count_) * width, count_ * width);
 }
 
 bool ColumnReader::hasNulls() const {

@@ -23,6 +23,8 @@ class ColumnReader {
 
   const ColumnType& type() const { return type_; }
   bool hasNulls() const;
+  // Asks for the next block's numbers or codes. Generated loops do so themselves.
+  void prefetchNext() const;
   const void* values(Selection wanted) {
     return located([&] { return readValues(wanted); });
   }

@@ -1,5 +1,6 @@
 #include "columns/strings.h"
 
+#include <algorithm>
 #include <random>
 #include <string>
 
@@ -29,6 +30,9 @@ bool isClean(const Offset* offsets, int64_t count, Bytes data) {
   uint64_t end = offsets[count];
   uint64_t length = end - offsets[0];
   if (end + STRING_PADDING > data.size() || length > kLongestString) return false;
+  constexpr uint64_t kMostPrefetched = 8 << 10;
+  prefetchBytes(offsets + count, count * sizeof *offsets);
+  prefetchBytes(data.data() + end, std::min(length, kMostPrefetched));
   if (isAscii(&data[offsets[0]], length)) return true;
   bool splitsCharacter = false;
   for (int64_t i = 0; i < count; i++) splitsCharacter |= continuesCharacter(data[offsets[i]]);

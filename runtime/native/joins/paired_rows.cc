@@ -39,8 +39,9 @@ void PairedRows::useProbed(Selection rows) {
 }
 
 const void* PairedRows::probedValues(size_t column) {
-  if (!loaded_[column]) loaded_[column] = probed[column].values(used_);
-  return loaded_[column];
+  if (loaded_[column]) return loaded_[column];
+  if (used_.count * 8 >= BLOCK_ROWS) probed[column].prefetchNext();
+  return loaded_[column] = probed[column].values(used_);
 }
 
 PairedRows::From PairedRows::originOf(const Slot& slot) const {

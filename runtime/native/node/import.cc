@@ -65,6 +65,7 @@ StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
       .settings = sink["settings"].map([](Js setting) { return setting.asInteger(); }),
       .keyWords = readOptional(sink["keyWords"]).value_or(0),
       .isIntegerKey = sink["isIntegerKey"].isPresent() && sink["isIntegerKey"].asBool(),
+      .codedColumns = sink["codedColumns"].map(readIndex),
       .consume = reinterpret_cast<Consume>(entry("Consume")),
       .initialize = reinterpret_cast<Initialize>(entry("Initialize")),
       .merge = reinterpret_cast<Merge>(entry("Merge")),

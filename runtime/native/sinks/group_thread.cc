@@ -1,6 +1,5 @@
 #include "sinks/group_thread.h"
 
-#include "columns/dictionary.h"
 #include "joins/key_span.h"
 #include "simd.h"
 #include "supply.h"
@@ -43,14 +42,15 @@ ThreadGroups::ThreadGroups(const SinkSetup& setup, uint64_t seed, Worker& worker
       strings(setup.budget),
       setup_(setup),
       seed_(seed),
-      hasTriedPages_(!setup.plan.isIntegerKey) {
+      hasTriedPages_(!setup.plan.isIntegerKey),
+      codes_(setup.budget) {
   if (hasTriedPages_) return;
   emptyRecord_ = Buffer(budget_, recordBytes_, true);
   worker.state = emptyRecord_.data();
   setup.plan.initialize(&worker);
 }
 
-bool ThreadGroups::locate(Selection rows, const uint64_t* const* words, Codes codes, uint64_t* hashes,
+bool ThreadGroups::locate(BlockSource& source, Selection rows, const uint64_t* const* words, uint64_t* hashes,
                           uint8_t** records) {
   if (!hasTriedPages_ && count > FEW_GROUPS) {
     hasTriedPages_ = true;
@@ -59,12 +59,18 @@ bool ThreadGroups::locate(Selection rows, const uint64_t* const* words, Codes co
   reviewPartitioning();
   rowsSeen_ += rows.count;
   if (pages && locateInPages(rows, words[0], records)) return true;
-  codes_ = nullptr;
-  if (codes.codes && !isPartitioning_ && locateByCode(rows, codes, records)) return true;
+  hasCodes_ = !isPartitioning_ && codes_.read(source, setup_.plan.codedColumns, rows);
+  uint8_t* known[BLOCK_ROWS];
+  if (hasCodes_ && codes_.find(rows.count, records)) return true;
 
-  if (reserve(rows.count)) forgetCodes();
+  if (reserve(roomWanted(rows.count))) codes_.forget();
   hashKeys(seed_, words, setup_.plan.keyWords, rows, hashes);
   findHomes(hashes, rows.count, *this, recordBytes_, records);
+  if (hasCodes_) codes_.find(rows.count, known);
+  for (int64_t i = 0; hasCodes_ && i < rows.count; i++) {
+    hashes[i] = known[i] ? 0 : hashes[i];
+    records[i] = known[i] ? known[i] : records[i];
+  }
   if (!isPartitioning_) return false;
   for (int64_t i = 0; i < rows.count; i++) {
     if (isSampled(hashes[i])) continue;
@@ -75,11 +81,17 @@ bool ThreadGroups::locate(Selection rows, const uint64_t* const* words, Codes co
   return false;
 }
 
-void ThreadGroups::remember(Selection rows, uint8_t* const* records) {
+void ThreadGroups::remember(int64_t rowCount, uint8_t* const* records) {
   // Generated code has counted each as a new group of the table.
   count -= justLaidAside_;
   rowsInPartitions += std::exchange(justLaidAside_, 0);
-  if (codes_) rows.forEach([&](int64_t row, int64_t i) { byCode_.data<uint8_t*>()[codes_[row]] = records[i]; });
+  if (hasCodes_) codes_.remember(rowCount, records);
+}
+
+// Growing forgets the records of all codes, so once many have come, there is room for all at once.
+int64_t ThreadGroups::roomWanted(int64_t rowCount) const {
+  int64_t combinations = hasCodes_ ? codes_.combinations() : 0;
+  return count * 64 >= combinations ? std::max(rowCount, combinations - count) : rowCount;
 }
 
 // Filling empty slots costs about as much as a pass over as many rows.
@@ -113,22 +125,6 @@ bool ThreadGroups::locateInPages(Selection rows, const uint64_t* words, uint8_t*
     return false;
   }
   return true;
-}
-
-bool ThreadGroups::locateByCode(Selection rows, Codes codes, uint8_t** records) {
-  if (dictionary_ != *codes.dictionary) {
-    dictionary_ = *codes.dictionary;
-    byCode_ = Buffer(budget_, 8 * (size_t{dictionary_->size()} + 1), true);
-  }
-  codes_ = codes.codes;
-  auto* known = byCode_.data<uint8_t*>();
-  bool allKnown = true;
-  rows.forEach([&](int64_t row, int64_t i) { allKnown &= (records[i] = known[codes.codes[row]]) != nullptr; });
-  return allKnown;
-}
-
-void ThreadGroups::forgetCodes() {
-  if (byCode_.data()) memset(byCode_.data(), 0, byCode_.size());
 }
 
 // A table that is far larger than the cache, and finds few of its rows, only costs time.

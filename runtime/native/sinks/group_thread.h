@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sinks/group_codes.h"
 #include "sinks/group_pages.h"
 #include "sinks/group_partitions.h"
 #include "sinks/group_table.h"
@@ -14,8 +15,8 @@ class ThreadGroups : public Groups {
   ThreadGroups(const SinkSetup& setup, uint64_t seed, Worker& worker);
 
   // See `locateGroups` and `rememberGroups` in the ABI.
-  bool locate(Selection rows, const uint64_t* const* words, Codes codes, uint64_t* hashes, uint8_t** records);
-  void remember(Selection rows, uint8_t* const* records);
+  bool locate(BlockSource& source, Selection rows, const uint64_t* const* words, uint64_t* hashes, uint8_t** records);
+  void remember(int64_t rowCount, uint8_t* const* records);
 
   // Whether all its groups are in pages, or are few enough to be put there.
   bool canUsePages() const { return pages || (!hasTriedPages_ && looksDense()); }
@@ -31,9 +32,8 @@ class ThreadGroups : public Groups {
   bool isWorthPages(uint64_t slots, uint64_t span) const;
   bool looksDense() const;
   bool locateInPages(Selection rows, const uint64_t* words, uint8_t** records);
-  bool locateByCode(Selection rows, Codes codes, uint8_t** records);
+  int64_t roomWanted(int64_t rowCount) const;
   void reviewPartitioning();
-  void forgetCodes();
 
   const SinkSetup& setup_;
   const uint64_t seed_;
@@ -46,10 +46,8 @@ class ThreadGroups : public Groups {
   int64_t sampledRows_ = 0, groupsBefore_ = 0;
   int64_t justLaidAside_ = 0;
 
-  // The record of each code of the latest dictionary, once it is known.
-  std::shared_ptr<Dictionary> dictionary_;
-  Buffer byCode_;
-  const uint32_t* codes_ = nullptr;
+  GroupCodes codes_;
+  bool hasCodes_ = false;
 };
 
 }  // namespace fuseq
