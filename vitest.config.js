@@ -6,6 +6,7 @@ export default defineConfig({
     globalSetup: "test/support/global-setup.ts",
     // llvm-bindings keeps process-wide state, so it cannot be loaded by several threads.
     pool: "forks",
+    maxWorkers: "100%",
     testTimeout: 120_000,
     hookTimeout: 300_000,
     // Artifacts are loaded by Node itself, as they are in production.

@@ -109,7 +109,12 @@ export class Block {
     k.store(live, this.rowCount, k.splat(k.constant("i8", 0), MAX_LANES));
     this.selection = { rows, live, count: k.get(count) };
     this.deferred = TRUE;
-    this.blocks.continueIf(k.compare("eq", this.selection.count, 0));
+    this.endIf(k.compare("eq", this.selection.count, 0));
+  }
+
+  /** Goes on with the next block. */
+  endIf(isDone: Value): void {
+    this.blocks.continueIf(isDone);
   }
 
   load(exprs: readonly Expr[]): void {

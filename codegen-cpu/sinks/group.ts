@@ -46,14 +46,23 @@ class GroupSink implements SinkCode {
     };
   }
 
+  /** Finds the records of all rows first, so that each step can ask for the memory of a later one. */
   consume(block: Block): void {
-    const { k } = block.frame;
-    const { sink, layout, states } = this;
+    const { frame } = block;
+    const { k, context } = frame;
+    const records = frame.allocateArray(8);
     block.settle();
-    const words = block.materialize(sink.words.map(({ value }) => [value, VALUE_STORAGE.int]));
-    block.compute(states.exprs);
-    if (!states.hasVectorForm(block)) return this.foldRows(block, words);
-    k.when(k.not(foldFewGroups(block, sink, layout, states)), () => this.foldRows(block, words));
+    block.compute(this.states.exprs);
+    const known =
+      this.codedColumns.length > 0 ? k.call(runtime("findCodedGroups"), context, ...block.wanted, records) : k.i64(0);
+    k.when(k.compare("eq", known, 0), () => block.arrays.scoped(() => this.locateRows(block, records)));
+    block.scanRows(this.states.exprs, () => ({
+      visit: (values, { ordinal }) => {
+        const upcoming = k.load("i64", records, k.add(ordinal, PREFETCH_DISTANCE));
+        for (const offset of this.stateEnds) k.prefetch(k.add(upcoming, offset));
+        this.states.update(frame, k.load("i64", records, ordinal), values);
+      },
+    }));
   }
 
   /** The offsets of the first and the last field of the folds, which may lie in different cache lines. */
@@ -69,25 +78,17 @@ class GroupSink implements SinkCode {
     return areAllOfKey ? columns.map((column) => this.source.columns.indexOf(column)) : [];
   }
 
-  /** Finds the records of all rows first, so that each step can ask for the memory of a later one. */
-  private foldRows(block: Block, words: readonly Value[]): void {
+  private locateRows(block: Block, records: Value): void {
     const { frame } = block;
     const { k, context } = frame;
-    const [hashes, records, wordTable] = [
-      frame.allocateArray(8),
-      frame.allocateArray(8),
-      frame.allocate(8 * words.length),
-    ];
+    const { sink, layout, states } = this;
+    const words = block.materialize(sink.words.map(({ value }) => [value, VALUE_STORAGE.int]));
+    if (states.hasVectorForm(block)) block.endIf(foldFewGroups(block, sink, layout, states));
+
+    const [hashes, wordTable] = [frame.allocateArray(8), frame.allocate(8 * words.length)];
     words.forEach((address, index) => k.store(wordTable, index, address));
     const found = k.call(runtime("locateGroups"), context, ...block.wanted, wordTable, hashes, records);
-    k.when(k.compare("eq", found, 0), () => block.arrays.scoped(() => this.lookUpRows(block, hashes, records)));
-    block.scanRows(this.states.exprs, () => ({
-      visit: (values, { ordinal }) => {
-        const upcoming = k.load("i64", records, k.add(ordinal, PREFETCH_DISTANCE));
-        for (const offset of this.stateEnds) k.prefetch(k.add(upcoming, offset));
-        this.states.update(frame, k.load("i64", records, ordinal), values);
-      },
-    }));
+    k.when(k.compare("eq", found, 0), () => this.lookUpRows(block, hashes, records));
   }
 
   /** Replaces the slot where each row's search starts by its record. */

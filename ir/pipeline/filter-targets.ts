@@ -1,12 +1,23 @@
 import { readColumn, TRUE } from "../expr/build.js";
 import type { Column } from "../expr/node.js";
+import { hasLoop } from "../expr/traverse.js";
 import { canThrow } from "../passes/effects.js";
 import type { Join, Plan } from "../plan/nodes.js";
-import { schemaOf } from "../plan/traverse.js";
+import { exprsOfPlan, schemaOf } from "../plan/traverse.js";
+
+/**
+ * A filter may drop only some of the useless rows, and those that are left can differ from what they
+ * were: a partial sum, or a row that lost its match. They must not reach what could fail or never end.
+ */
+function mindsLeftovers(plan: Plan): boolean {
+  const sumsIntegers =
+    plan.kind === "aggregate" && plan.measures.some(({ name, column }) => name === "sum" && column.type.kind !== "f64");
+  return sumsIntegers || canThrow(plan) || hasLoop(exprsOfPlan(plan));
+}
 
 function throughJoin(join: Join, column: Column): Column[] {
   const { how, left, right, keys } = join;
-  if (join.checks.length > 0 || how === "full") return [];
+  if (how === "full") return [];
   const isLeft = schemaOf(left).includes(column);
   if (!isLeft && how !== "inner") return [];
   // A row of the other side matters only to rows whose key equals its own.
@@ -20,6 +31,7 @@ function throughJoin(join: Join, column: Column): Column[] {
  * values in the source columns that this gives. It stops where fewer rows could change other rows or hide an error.
  */
 export function filterTargetsOf(plan: Plan, column: Column): Column[] {
+  if (mindsLeftovers(plan)) return [];
   switch (plan.kind) {
     case "scan":
     case "reuse":
@@ -29,7 +41,7 @@ export function filterTargetsOf(plan: Plan, column: Column): Column[] {
     case "sort":
       return plan.limit === undefined ? filterTargetsOf(plan.input, column) : [];
     case "aggregate":
-      return plan.keys.includes(column) && !canThrow(plan) ? filterTargetsOf(plan.input, column) : [];
+      return plan.keys.includes(column) ? filterTargetsOf(plan.input, column) : [];
     case "project": {
       const { value, valid } = plan.define.find((each) => each.column === column) ?? {
         value: readColumn(column),

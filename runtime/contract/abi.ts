@@ -102,6 +102,8 @@ export const RUNTIME_FUNCTIONS = {
   testStrings: { result: "void", parameters: [...COLUMN, ...SELECTED, "StringTest test", "uint8_t* results"] },
   /** Appends rows to the stage's output. `arrays` has the values, then the validity, of each column. */
   emit: { result: "void", parameters: [CONTEXT, ...SELECTED, "const void* const* arrays"] },
+  /** Gives 1 if dictionary codes tell the record of every selected row, and then sets `records[i]` for the i-th. */
+  findCodedGroups: { result: "int64_t", parameters: [CONTEXT, ...SELECTED, "uint8_t** records"] },
   /**
    * Sets `records[i]` for the i-th selected row, and gives 1 if each is the row's own record. Otherwise each is the
    * slot where the search for `hashes[i]` starts, except that a row whose hash is 0 has its record.

@@ -54,6 +54,8 @@ export interface Addon {
   /** Works up to the next pause: on this thread if that takes at most `inlineRows` rows, else on the pool. */
   advance(run: NativeRun, inlineRows: number): number | Promise<number>;
   take(run: NativeRun): NativeBatch | undefined;
+  /** Whether a stage has ended, or nothing wants its rows any more. */
+  isFinished(run: NativeRun, stage: number): boolean;
   failure(run: NativeRun): NativeFailure;
   /** The only call that is allowed while `advance` is pending. */
   cancel(run: NativeRun): void;

@@ -54,7 +54,12 @@ export class Execution {
     this.facts = query.stages.map(({ source }) =>
       "table" in source ? factsOf(inputOf(inputs, query.tables[source.table]!)) : undefined,
     );
-    this.inputs = new Inputs(inputs, query.tables, signal as AbortSignal | undefined);
+    this.inputs = new Inputs(inputs, query.tables, signal as AbortSignal | undefined, (scan) =>
+      this.addon.isFinished(
+        this.run,
+        query.stages.findIndex(({ source }) => "table" in source && query.tables[source.table] === scan),
+      ),
+    );
     this.addon = machine.addon;
     this.inlineRows = query.loops || tuning?.morselRows ? 0 : INLINE_ROWS;
     this.run = this.addon.open(

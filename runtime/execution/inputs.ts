@@ -30,17 +30,24 @@ function canReadAgain(input: unknown): boolean {
   return isPath(input) || (Array.isArray(input) && isPath(input[0])) || !!factsOf(input)?.lasts;
 }
 
+type ScanTest = (scan: TableSpec) => boolean;
+
 function namesReadBy({ columns, reads }: TableSpec): string[] {
   return reads.map((read) => columns[read]!.name);
 }
 
-/** Reads an input once for several scans. It keeps each delivery until all of them have had it. */
+/** Reads an input once for several scans. It keeps each delivery until all that still run have had it. */
 class SharedSource {
   private readonly names: readonly string[];
   private readonly source: BatchSource;
   private readonly queues: Map<TableSpec, Delivery[]>;
 
-  constructor(input: unknown, scans: readonly TableSpec[], signal: AbortSignal | undefined) {
+  constructor(
+    input: unknown,
+    scans: readonly TableSpec[],
+    signal: AbortSignal | undefined,
+    private readonly isOver: ScanTest,
+  ) {
     const columns = [...new Map(scans.flatMap((scan) => scan.columns.map((field) => [field.name, field]))).values()];
     this.names = [...new Set(scans.flatMap(namesReadBy))];
     const reads = this.names.map((name) => columns.findIndex((field) => field.name === name));
@@ -55,7 +62,10 @@ class SharedSource {
       columns: namesReadBy(scan).map((name) => batch.columns[this.names.indexOf(name)]!),
     });
     const take = (fresh?: Delivery): Delivery => {
-      for (const each of fresh ? this.queues.values() : []) each.push(fresh!);
+      for (const [other, waiting] of fresh ? this.queues : []) {
+        if (this.isOver(other)) waiting.length = 0;
+        else waiting.push(fresh!);
+      }
       const { batches, done } = queue.shift()!;
       return { batches: batches.map(narrow), done };
     };
@@ -82,6 +92,7 @@ export class Inputs {
     private readonly inputs: unknown,
     private readonly scans: readonly TableSpec[],
     private readonly signal: AbortSignal | undefined,
+    private readonly isOver: ScanTest,
   ) {}
 
   open(scan: TableSpec): BatchSource {
@@ -89,7 +100,8 @@ export class Inputs {
     const scans = this.scans.filter(({ name }) => name === scan.name);
     if (scans.length === 1 || canReadAgain(input)) return openInput(input, scan, this.signal);
     this.shared ??= new Map();
-    if (!this.shared.has(scan.name)) this.shared.set(scan.name, new SharedSource(input, scans, this.signal));
+    if (!this.shared.has(scan.name))
+      this.shared.set(scan.name, new SharedSource(input, scans, this.signal, this.isOver));
     return this.shared.get(scan.name)!.for(scan);
   }
 }

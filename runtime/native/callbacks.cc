@@ -49,9 +49,13 @@ void fq_emit(Context* context, const int32_t* selection, int64_t count, const vo
   workerOf(context).emit({selection, count}, arrays);
 }
 
+int64_t fq_findCodedGroups(Context* context, const int32_t* selection, int64_t count, uint8_t** records) {
+  return groupsOf(context).findByCodes(workerOf(context).source(), {selection, count}, records);
+}
+
 int64_t fq_locateGroups(Context* context, const int32_t* selection, int64_t count, const uint64_t* const* words,
                         uint64_t* hashes, uint8_t** records) {
-  return groupsOf(context).locate(workerOf(context).source(), {selection, count}, words, hashes, records);
+  return groupsOf(context).locate({selection, count}, words, hashes, records);
 }
 
 void fq_rememberGroups(Context* context, int64_t count, uint8_t* const* records) {

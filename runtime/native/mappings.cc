@@ -16,7 +16,7 @@ namespace fuseq {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-constexpr auto kKeptFor = std::chrono::seconds(1);
+constexpr auto kKeptFor = std::chrono::seconds(10);
 
 struct Mapping {
   void* address;
@@ -52,6 +52,14 @@ class Spares {
     return address;
   }
 
+  // So that spares of other sizes do not add to the most that the process holds.
+  void drop(size_t bytes) {
+    while (bytes > 0) {
+      size_t dropped = dropOldest(Clock::now());
+      bytes = dropped == 0 ? 0 : bytes - std::min(bytes, dropped);
+    }
+  }
+
   void keep(void* address, size_t bytes) noexcept {
     std::lock_guard lock(mutex_);
     try {
@@ -64,19 +72,23 @@ class Spares {
   }
 
  private:
+  // Gives the bytes that it returned to the system.
+  size_t dropOldest(Clock::time_point freedBy) {
+    std::unique_lock lock(mutex_);
+    if (kept_.empty() || kept_.front().freed > freedBy) return 0;
+    Mapping oldest = kept_.front();
+    kept_.pop_front();
+    lock.unlock();
+    munmap(oldest.address, oldest.bytes);
+    return oldest.bytes;
+  }
+
   void reap() {
-    for (bool isEmpty = false; !isEmpty;) {
+    for (bool goesOn = true; goesOn;) {
       std::this_thread::sleep_for(std::chrono::milliseconds(500));
-      for (;;) {
-        std::unique_lock lock(mutex_);
-        isEmpty = kept_.empty();
-        if (isEmpty) hasReaper_ = false;
-        if (isEmpty || Clock::now() - kept_.front().freed < kKeptFor) break;
-        Mapping oldest = kept_.front();
-        kept_.pop_front();
-        lock.unlock();
-        munmap(oldest.address, oldest.bytes);
-      }
+      while (dropOldest(Clock::now() - kKeptFor) > 0) continue;
+      std::lock_guard lock(mutex_);
+      goesOn = hasReaper_ = !kept_.empty();
     }
   }
 
@@ -92,8 +104,9 @@ Spares& spares = *new Spares();
 
 void* takeMapping(size_t bytes, bool zeroed) {
   void* spare = spares.take(sizeClass(bytes));
-  if (!spare) return map(sizeClass(bytes));
-  return zeroed ? memset(spare, 0, bytes) : spare;
+  if (spare) return zeroed ? memset(spare, 0, bytes) : spare;
+  spares.drop(sizeClass(bytes));
+  return map(sizeClass(bytes));
 }
 
 void giveBackMapping(void* address, size_t bytes) { spares.keep(address, sizeClass(bytes)); }

@@ -8,7 +8,7 @@ inline constexpr size_t kHugePage = 2 << 20;
 inline constexpr size_t kMappingAlignment = 2 * kHugePage;
 
 // Huge pages from the system. The system takes longer to supply a page than a query takes to fill it,
-// so a mapping that is given back is kept for a second or two, in case another of its size is wanted.
+// so a mapping that is given back is kept for ten seconds, in case another of its size is wanted.
 void* takeMapping(size_t bytes, bool zeroed);
 void giveBackMapping(void* address, size_t bytes);
 

@@ -72,6 +72,7 @@ class Arena {
     left_ -= bytes;
     return std::exchange(next_, next_ + bytes);
   }
+  Budget& budget() const { return *budget_; }
   const uint8_t* copy(const uint8_t* bytes, size_t length);
   void clear();
 

@@ -92,8 +92,10 @@ std::optional<Pause> Run::beginWave() try {
 void Run::runTask(size_t task, size_t slot) noexcept {
   {
     std::lock_guard lock(mutex_);
-    if (cancelled_ || task > failedTask_) return;
+    // A failure may have stopped this slot for the task that it had before.
+    slots_[slot].stop = false;
     slots_[slot].task = task;
+    if (cancelled_ || task > failedTask_) return;
   }
   try {
     current_->runTask(task, slot, slots_[slot].stop);
@@ -116,8 +118,6 @@ void Run::endWave() {
   // The rows before the failure were enough for a limit, so one thread would never have reached it.
   failure_.reset();
   failedTask_ = SIZE_MAX;
-  for (Slot& slot : slots_) slot.stop = false;
-  if (cancelled_) cancel();
 }
 
 }  // namespace fuseq

@@ -52,7 +52,6 @@ Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
   } else {
     supply_ = plan().join ? makeJoinSupply(*this, stages) : makeConcatSupply(*this);
   }
-  if (options.limit == 0) finish();
 }
 
 int64_t Stage::smallestFiltered() const {
@@ -101,6 +100,10 @@ size_t Stage::pace() const {
 }
 
 Demand Stage::step() {
+  if (options_.limit == 0) {
+    finish();
+    return {};
+  }
   if (phase_ && phaseTasksDone_ < phase_->tasks) {
     results_.assign(std::min(phase_->tasks - phaseTasksDone_, phase_->emits ? pace() : SIZE_MAX), {});
     return {.wave = Wave{results_.size(), phase_->work}};
@@ -194,6 +197,8 @@ void Stage::finish() {
   for (Inbox& inbox : inboxes) {
     inbox.isOpen = false;
     inbox.batches.clear();
+    Stage& from = inbox.from;
+    if (!from.finished_ && std::ranges::none_of(from.readers_, &Inbox::isOpen)) from.finish();
   }
 }
 

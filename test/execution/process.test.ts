@@ -22,8 +22,6 @@ const counting = (rows) => makeTable({ x: Int32Array.from({ length: rows }, (_, 
 const spawn = (workerData) => new Worker(new URL(import.meta.url), { workerData });
 async function collect() {
   for (let i = 0; i < 5; i++) await sleep(10, gc());
-  // Freed pages are kept for a moment, in case they are wanted again.
-  await sleep(2500);
 }
 `;
 
@@ -83,7 +81,6 @@ it("gives native memory back after results, errors, aborts and abandoned streams
       await queries.endless.run({ data }, { signal: AbortSignal.timeout(5) }).catch(() => {});
       await queries.sorted.stream({ data }).next();
     }
-    await round();
     await collect();
     const [rss, external] = [process.memoryUsage.rss(), process.memoryUsage().external];
     const kept = [await queries.doubled.run({ data })];
@@ -91,6 +88,8 @@ it("gives native memory back after results, errors, aborts and abandoned streams
     kept.pop();
     for (let i = 0; i < 10; i++) await round();
     await collect();
+    // Freed pages are kept for ten seconds, in case they are wanted again.
+    await sleep(11_500);
     console.log(JSON.stringify({ during, reported, after: addon.memoryInUse(), growth: process.memoryUsage.rss() - rss }));`);
   expect(during).toBeGreaterThanOrEqual(8_000_000);
   expect(reported).toBeGreaterThanOrEqual(7_000_000);

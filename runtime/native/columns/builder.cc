@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "columns/bits.h"
+#include "simd.h"
 
 namespace fuseq {
 namespace {
@@ -23,7 +24,39 @@ void copyRows(size_t width, Selection rows, const void* from, void* to) {
 }
 
 uint64_t storedLength(const Text* texts, const uint8_t* valid, int64_t row) {
-  return !valid || valid[row] ? texts[row].length : 0;
+  return texts[row].length * (!valid || valid[row]);
+}
+
+FUSEQ_VECTORIZED uint64_t totalLength(const Text* texts, int64_t count) {
+  uint64_t total = 0;
+  for (int64_t i = 0; i < count; i++) total += texts[i].length;
+  return total;
+}
+
+// Both sides are padded, and a copy of a fixed size needs no call.
+[[gnu::always_inline]] inline void copyText(uint8_t* target, const uint8_t* bytes, uint64_t length) {
+  constexpr size_t kHalf = STRING_PADDING / 2;
+  memcpy(target, bytes, kHalf);
+  if (length <= kHalf) return;
+  memcpy(target + kHalf, bytes + kHalf, kHalf);
+  if (length > STRING_PADDING) memcpy(target, bytes, length);
+}
+
+int64_t copyTexts(Selection rows, const Text* __restrict texts, const uint8_t* __restrict valid,
+                  uint8_t* __restrict data, int32_t* __restrict ends, int64_t end) {
+  auto copyAll = [&](auto lengthOf) __attribute__((always_inline)) {
+    rows.forEach([&](int64_t row, int64_t i) __attribute__((always_inline)) {
+      uint64_t length = lengthOf(row);
+      copyText(data + end, texts[row].bytes, length);
+      ends[i] = end += length;
+    });
+  };
+  if (valid) {
+    copyAll([=](int64_t row) { return texts[row].length * (valid[row] != 0); });
+  } else {
+    copyAll([=](int64_t row) { return texts[row].length; });
+  }
+  return end;
 }
 
 Bytes bytesOf(const Buffer& buffer) { return {buffer.data(), buffer.size()}; }
@@ -52,8 +85,8 @@ bool BatchBuilder::measureStrings(Selection rows, const void* const* arrays) {
     if (column.type.kind != Kind::string || column.alias >= 0) continue;
     auto* texts = static_cast<const Text*>(arrays[2 * i]);
     auto* valid = static_cast<const uint8_t*>(arrays[2 * i + 1]);
-    int64_t bytes = 0;
-    rows.forEach([&](int64_t row, int64_t) { bytes += storedLength(texts, valid, row); });
+    int64_t bytes = valid || rows.rows ? 0 : totalLength(texts, rows.count);
+    if (valid || rows.rows) rows.forEach([&](int64_t row, int64_t) { bytes += storedLength(texts, valid, row); });
     column.incomingBytes = bytes;
     fits &= column.dataBytes + bytes <= INT32_MAX;
   }
@@ -116,14 +149,7 @@ void BatchBuilder::appendStrings(Growing& column, Selection rows, const Text* te
   uint8_t* data = column.data.reserve(budget_, std::max(end + column.incomingBytes, guess) + STRING_PADDING, end);
   int32_t* offsets = column.values.reserve<int32_t>(budget_, 4 * (capacity + 1), 4 * rows_) + rows_;
   offsets[0] = end;
-  rows.forEach([&](int64_t row, int64_t i) {
-    uint64_t length = storedLength(texts, valid, row);
-    // Both sides are padded, and a copy of a fixed size needs no call.
-    memcpy(data + end, texts[row].bytes, STRING_PADDING);
-    if (length > STRING_PADDING) memcpy(data + end, texts[row].bytes, length);
-    offsets[i + 1] = end += length;
-  });
-  column.dataBytes = end;
+  column.dataBytes = copyTexts(rows, texts, valid, data, offsets + 1, end);
 }
 
 Buffer BatchBuilder::packed(const Buffer& bytes) {

@@ -6,6 +6,9 @@
 namespace fuseq {
 namespace {
 
+// Any would do, as validity is compared too. One that no common value has keeps their chains apart.
+constexpr uint64_t kNullWord = 0x5be1f3c97a2d8e47;
+
 FUSEQ_VECTORIZED void mixIn(uint64_t* __restrict combined, const uint64_t* __restrict words, int64_t count) {
   for (int64_t i = 0; i < count; i++) combined[i] = hashWord(combined[i]) + words[i];
 }
@@ -18,7 +21,7 @@ KeyReader::KeyReader(Budget& budget, const JoinPlan& join, const JoinSide& side,
       reader_(reader),
       words_(side.keys.size()),
       validity_(side.keys.size()),
-      zeroed_(budget, join.matchNulls ? side.keys.size() * BLOCK_ROWS * 8 : 0) {}
+      patched_(budget, join.matchNulls ? side.keys.size() * BLOCK_ROWS * 8 : 0) {}
 
 bool KeyReader::isExact(const JoinPlan& join, const std::vector<ColumnType>& left,
                         const std::vector<ColumnType>& right) {
@@ -36,9 +39,9 @@ void KeyReader::read(int64_t count) {
     if (!column.hasNulls()) continue;
     const uint8_t* valid = column.validity();
     if (join_.matchNulls) {
-      uint64_t* zeroed = zeroed_.data<uint64_t>() + key * BLOCK_ROWS;
-      for (int64_t i = 0; i < count; i++) zeroed[i] = valid[i] ? words[i] : 0;
-      words_[key] = zeroed;
+      uint64_t* patched = patched_.data<uint64_t>() + key * BLOCK_ROWS;
+      for (int64_t i = 0; i < count; i++) patched[i] = valid[i] ? words[i] : kNullWord;
+      words_[key] = patched;
       validity_[key] = valid;
     } else {
       if (!std::exchange(hasUnusable_, true)) memset(usable_, 1, count);

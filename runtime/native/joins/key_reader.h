@@ -20,7 +20,7 @@ class KeyReader {
   const uint64_t* lookupWords() const { return lookup_; }
   // A byte for each row that says whether it can match, or null if all can.
   const uint8_t* usable() const { return hasUnusable_ ? usable_ : nullptr; }
-  // The words of one key, 0 for a null.
+  // The words of one key. All nulls have the same.
   const uint64_t* wordsOf(size_t key) const { return words_[key]; }
   // Null unless nulls match and this key has some.
   const uint8_t* validityOf(size_t key) const { return validity_[key]; }
@@ -31,7 +31,7 @@ class KeyReader {
   RowReader& reader_;
   std::vector<const uint64_t*> words_;
   std::vector<const uint8_t*> validity_;
-  Buffer zeroed_;
+  Buffer patched_;
   const uint64_t* lookup_ = nullptr;
   bool hasUnusable_ = false;
   uint64_t combined_[BLOCK_ROWS];

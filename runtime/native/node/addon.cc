@@ -65,6 +65,11 @@ Js take(napi_env env, const Arguments& args) {
   return batch;
 }
 
+Js isFinished(napi_env env, const Arguments& args) {
+  return Js::make(env, napi_get_boolean,
+                  args[0].external<Handle>().pausedRun().stage(args[1].asInteger()).isFinished());
+}
+
 Js failure(napi_env env, const Arguments& args) {
   return exportFailure(env, args[0].external<Handle>().pausedRun().failure());
 }
@@ -109,6 +114,7 @@ NAPI_MODULE_INIT() {
       {"push", guarded<push>},
       {"advance", guarded<fuseq::advance>},
       {"take", guarded<take>},
+      {"isFinished", guarded<isFinished>},
       {"failure", guarded<failure>},
       {"cancel", guarded<cancel>},
       {"close", guarded<fuseq::close>},

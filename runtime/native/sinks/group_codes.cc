@@ -20,6 +20,10 @@ bool GroupCodes::read(BlockSource& source, const std::vector<size_t>& columns, S
       known_ = {};
     }
     uint32_t* __restrict combined = combined_;
+    if (index == 0 && !rows.rows) {
+      std::copy_n(codes, rows.count, combined);
+      continue;
+    }
     uint32_t factor = index == 0 ? 0 : size;
     rows.forEach([&, codes = codes](int64_t row, int64_t i) { combined[i] = combined[i] * factor + codes[row]; });
   }

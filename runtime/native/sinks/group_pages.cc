@@ -1,6 +1,22 @@
 #include "sinks/group_pages.h"
 
+#include "simd.h"
+
 namespace fuseq {
+namespace {
+
+// Says whether all words are in the page of the first, which small keys often are.
+FUSEQ_VECTORIZED bool placeInPage(const uint64_t* __restrict words, int64_t count, uint8_t* firstRecord,
+                                  uint32_t stateBytes, uint8_t** __restrict records) {
+  uint64_t differences = 0;
+  for (int64_t i = 0; i < count; i++) {
+    differences |= words[i] ^ words[0];
+    records[i] = firstRecord + words[i] % GroupPages::kPageSlots * stateBytes;
+  }
+  return differences < GroupPages::kPageSlots;
+}
+
+}  // namespace
 
 GroupPages::GroupPages(Budget& budget, size_t recordBytes, const uint8_t* emptyRecord)
     : stateBytes_(recordBytes - kHeadBytes),
@@ -18,6 +34,13 @@ int64_t GroupPages::claimExisting(Selection rows, int64_t first, const uint64_t*
   const Entry* directory = directory_.data();
   const size_t stateBytes = stateBytes_;
   const int shift = shift_;
+  if (pageCount_ == 1 && !rows.rows && first == 0 && rows.count > 0) {
+    Page page = find(words[0] >> kPageBits);
+    if (page && placeInPage(words, rows.count, recordIn(page, 0), stateBytes, records)) {
+      for (int64_t i = 0; i < rows.count; i++) page[words[i] % kPageSlots] = 1;
+      return rows.count;
+    }
+  }
   for (int64_t i = first; i < rows.count; i++) {
     uint64_t word = words[rows.rows ? rows.rows[i] : i];
     uint64_t id = word >> kPageBits;

@@ -50,8 +50,16 @@ ThreadGroups::ThreadGroups(const SinkSetup& setup, uint64_t seed, Worker& worker
   setup.plan.initialize(&worker);
 }
 
-bool ThreadGroups::locate(BlockSource& source, Selection rows, const uint64_t* const* words, uint64_t* hashes,
-                          uint8_t** records) {
+bool ThreadGroups::findByCodes(BlockSource& source, Selection rows, uint8_t** records) {
+  // So few groups are faster to fold one at a time.
+  bool areFew = count == listedCount && count <= FEW_GROUPS / 2;
+  hasCodes_ = !areFew && !isPartitioning_ && codes_.read(source, setup_.plan.codedColumns, rows);
+  if (!hasCodes_ || !codes_.find(rows.count, records)) return false;
+  rowsSeen_ += rows.count;
+  return true;
+}
+
+bool ThreadGroups::locate(Selection rows, const uint64_t* const* words, uint64_t* hashes, uint8_t** records) {
   if (!hasTriedPages_ && count > FEW_GROUPS) {
     hasTriedPages_ = true;
     if (looksDense()) moveToPages();
@@ -59,13 +67,11 @@ bool ThreadGroups::locate(BlockSource& source, Selection rows, const uint64_t* c
   reviewPartitioning();
   rowsSeen_ += rows.count;
   if (pages && locateInPages(rows, words[0], records)) return true;
-  hasCodes_ = !isPartitioning_ && codes_.read(source, setup_.plan.codedColumns, rows);
-  uint8_t* known[BLOCK_ROWS];
-  if (hasCodes_ && codes_.find(rows.count, records)) return true;
-
+  hasCodes_ &= !isPartitioning_;
   if (reserve(roomWanted(rows.count))) codes_.forget();
   hashKeys(seed_, words, setup_.plan.keyWords, rows, hashes);
   findHomes(hashes, rows.count, *this, recordBytes_, records);
+  uint8_t* known[BLOCK_ROWS];
   if (hasCodes_) codes_.find(rows.count, known);
   for (int64_t i = 0; hasCodes_ && i < rows.count; i++) {
     hashes[i] = known[i] ? 0 : hashes[i];

@@ -14,8 +14,9 @@ class ThreadGroups : public Groups {
  public:
   ThreadGroups(const SinkSetup& setup, uint64_t seed, Worker& worker);
 
-  // See `locateGroups` and `rememberGroups` in the ABI.
-  bool locate(BlockSource& source, Selection rows, const uint64_t* const* words, uint64_t* hashes, uint8_t** records);
+  // See `findCodedGroups`, `locateGroups` and `rememberGroups` in the ABI.
+  bool findByCodes(BlockSource& source, Selection rows, uint8_t** records);
+  bool locate(Selection rows, const uint64_t* const* words, uint64_t* hashes, uint8_t** records);
   void remember(int64_t rowCount, uint8_t* const* records);
 
   // Whether all its groups are in pages, or are few enough to be put there.
