@@ -91,7 +91,7 @@ function summarize(set: FoldSet, measure: Measure, row: Flow["row"], position: E
     case "countDistinct":
       return call("tallySize", tallyOf(set, x));
     case "approxCountDistinct": {
-      const word = x.value.type === "string" ? call("keyWord", x.value) : orderWordOf(x);
+      const word = x.value.type === "string" ? call("stableWord", x.value) : orderWordOf(x);
       return call("sketchSize", set.collection("sketch", when, word)[0]!);
     }
     case "sum":

@@ -124,6 +124,7 @@ export const RUNTIME_FUNCTIONS = {
     parameters: [CONTEXT, "const uint8_t* bytes", "int64_t length", "uint8_t* previous"],
   },
   longKeyWord: { result: "uint64_t", parameters: ["const uint8_t* bytes", "int64_t length"] },
+  stableWord: { result: "uint64_t", parameters: ["const uint8_t* bytes", "int64_t length"] },
   sayString: { result: "void", parameters: [CONTEXT, "const uint8_t* bytes", "int64_t length"] },
   sayInteger: { result: "void", parameters: [CONTEXT, "uint64_t low", "int64_t high"] },
   sayFloat: { result: "void", parameters: [CONTEXT, "uint64_t bits"] },

@@ -90,6 +90,10 @@ uint64_t fq_longKeyWord(const uint8_t* bytes, int64_t length) {
   return longKeyWord({bytes, static_cast<uint64_t>(length)});
 }
 
+uint64_t fq_stableWord(const uint8_t* bytes, int64_t length) {
+  return stableWord({bytes, static_cast<uint64_t>(length)});
+}
+
 void fq_sayString(Context* context, const uint8_t* bytes, int64_t length) {
   constexpr int64_t kLongestPart = 1 << 20;
   workerOf(context).message.emplace_back(

@@ -1,3 +1,4 @@
+import { runtime } from "../../lower/abi.js";
 import { hasPrefix, hasSuffix } from "../../lower/string-compare.js";
 import { keyWordOf, sortWordOf } from "../../lower/string-words.js";
 import { byteIndexOf, utf16Length, utf16ToByteOffset } from "../../lower/string-search.js";
@@ -67,6 +68,12 @@ export const STRING_OPS = {
   }),
   /** The string itself if it is short, else a hash of it: see `SHORT_STRING_BYTES`. */
   keyWord: define({ type: MEASURE, lower: (k, [text]) => keyWordOf(k, text) }),
+  /** As `keyWord`, but the same in every process. */
+  stableWord: define({
+    type: MEASURE,
+    costly: true,
+    lower: (k, [text]) => k.call(runtime("stableWord"), addressOf(k, text), lengthOf(k, text)),
+  }),
   /** A word whose unsigned order is that of the string's start. It is never 0 or all ones. */
   sortWord: define({ type: MEASURE, lower: (k, [text]) => sortWordOf(k, text) }),
 };

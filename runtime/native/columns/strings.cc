@@ -120,16 +120,30 @@ uint64_t foldedProduct(uint64_t a, uint64_t b) {
   return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
 }
 
-// Secret, so that nobody can prepare strings that collide.
-const struct Secrets {
+struct Seeds {
   uint64_t first, second;
-  Secrets() {
-    std::random_device device;
-    std::uniform_int_distribution<uint64_t> any;
-    first = any(device);
-    second = any(device);
-  }
-} kSecrets;
+};
+
+// Secret, so that nobody can prepare keys that collide.
+const Seeds kSecretSeeds = [] {
+  std::random_device device;
+  std::uniform_int_distribution<uint64_t> any;
+  return Seeds{any(device), any(device)};
+}();
+
+constexpr Seeds kFixedSeeds = {0xa3c59ac2f1d4e897, 0x6b8f2e1d94c7035b};
+
+inline uint64_t hashLong(Text text, const Seeds& seeds) {
+  auto absorb = [&](uint64_t hash, uint64_t first, uint64_t second) {
+    return foldedProduct(loadUnaligned<uint64_t>(text.bytes + first) ^ seeds.first,
+                         loadUnaligned<uint64_t>(text.bytes + second) ^ hash);
+  };
+  uint64_t hash = seeds.second + text.length * seeds.first;
+  uint64_t done = 0;
+  for (; done + 16 < text.length; done += 16) hash = absorb(hash, done, done + 8);
+  // The last two words may overlap each other or what came before.
+  return absorb(hash, text.length > 16 ? text.length - 16 : 0, text.length - 8) | uint64_t{1} << 63;
+}
 
 }  // namespace
 
@@ -160,16 +174,10 @@ bool decodeKeyWords(const StringRows& rows, uint64_t* out) {
   return true;
 }
 
-uint64_t longKeyWord(Text text) {
-  auto absorb = [&](uint64_t hash, uint64_t first, uint64_t second) {
-    return foldedProduct(loadUnaligned<uint64_t>(text.bytes + first) ^ kSecrets.first,
-                         loadUnaligned<uint64_t>(text.bytes + second) ^ hash);
-  };
-  uint64_t hash = kSecrets.second + text.length * kSecrets.first;
-  uint64_t done = 0;
-  for (; done + 16 < text.length; done += 16) hash = absorb(hash, done, done + 8);
-  // The last two words may overlap each other or what came before.
-  return absorb(hash, text.length > 16 ? text.length - 16 : 0, text.length - 8) | uint64_t{1} << 63;
+uint64_t longKeyWord(Text text) { return hashLong(text, kSecretSeeds); }
+
+uint64_t stableWord(Text text) {
+  return text.length > SHORT_STRING_BYTES ? hashLong(text, kFixedSeeds) : keyWord(text);
 }
 
 }  // namespace fuseq

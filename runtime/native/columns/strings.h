@@ -20,6 +20,9 @@ bool decodeKeyWords(const StringRows& rows, uint64_t* out);
 
 uint64_t longKeyWord(Text text);
 
+// As `keyWord`, but the same in every process.
+uint64_t stableWord(Text text);
+
 inline uint64_t keyWord(Text text) {
   if (text.length > SHORT_STRING_BYTES) return longKeyWord(text);
   return (loadUnaligned<uint64_t>(text.bytes) & ~(~uint64_t{0} << 8 * text.length)) | text.length << 56;

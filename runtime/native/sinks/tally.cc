@@ -51,6 +51,7 @@ struct Table {
   int64_t size : 48;
   uint8_t bits;
   Content content;
+  Budget* budget = nullptr;
 
   std::span<Entry> slots() const { return {entries, size_t{1} << bits}; }
   uint8_t* registers() const { return reinterpret_cast<uint8_t*>(entries); }
@@ -103,7 +104,8 @@ void tally(Context* context, Table*& ring, Content content, int64_t key, Keep ke
   constexpr uint8_t kFirstBits = 2;
   if (!ring) {
     ring = allocateZeros<Table>(context, 1);
-    *ring = {ring, allocateZeros<Entry>(context, 1 << kFirstBits), 0, kFirstBits, content};
+    *ring = {ring,    allocateZeros<Entry>(context, 1 << kFirstBits),  0, kFirstBits,
+             content, &static_cast<Arena*>(context->strings)->budget()};
   }
   Entry* entry = ring->find(key);
   if (!entry || entry->count == 0) {
@@ -126,14 +128,14 @@ int64_t withUnion(const Table* ring, Use use) {
   if (!ring) return 0;
   if (ring->next == ring) return use(*ring);
   Entry few[16] = {};
-  std::vector<Entry> many;
+  Buffer many;
   Table all{nullptr, few, 0, std::bit_width(std::size(few) - 1), ring->content};
   forEachPiece(ring, [&](const Table& table) {
     uint64_t needed = (all.size + table.size) * 3 / 2 + 1;
     if (needed > all.slots().size()) {
       Table old = all;
-      std::vector<Entry> oldEntries = std::exchange(many, std::vector<Entry>(std::bit_ceil(needed)));
-      all = {nullptr, many.data(), 0, static_cast<uint8_t>(std::bit_width(needed - 1)), ring->content};
+      Buffer oldEntries = std::exchange(many, Buffer(*ring->budget, std::bit_ceil(needed) * sizeof(Entry), true));
+      all = {nullptr, many.data<Entry>(), 0, static_cast<uint8_t>(std::bit_width(needed - 1)), ring->content};
       all.addAll(old);
     }
     all.addAll(table);
