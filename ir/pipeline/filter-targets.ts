@@ -10,9 +10,11 @@ import { exprsOfPlan, schemaOf } from "../plan/traverse.js";
  * were: a partial sum, or a row that lost its match. They must not reach what could fail or never end.
  */
 function mindsLeftovers(plan: Plan): boolean {
-  const sumsIntegers =
-    plan.kind === "aggregate" && plan.measures.some(({ name, column }) => name === "sum" && column.type.kind !== "f64");
-  return sumsIntegers || canThrow(plan) || hasLoop(exprsOfPlan(plan));
+  const measures = plan.kind === "aggregate" ? plan.measures : [];
+  const mayOverflowOrLoop = measures.some(
+    ({ name, column, fold }) => fold || (name === "sum" && column.type.kind !== "f64"),
+  );
+  return mayOverflowOrLoop || canThrow(plan) || hasLoop(exprsOfPlan(plan));
 }
 
 function throughJoin(join: Join, column: Column): Column[] {
