@@ -1,10 +1,6 @@
 import type { Plan } from "../plan/nodes.js";
-import type { FunctionCall } from "../plan/operators/aggregate.js";
+import { hasChecks } from "../plan/operators/aggregate.js";
 import { nodesOf } from "../plan/traverse.js";
-
-function hasChecks({ fold }: FunctionCall<string>): boolean {
-  return !!fold && [fold.reducer.init, fold.reducer.step, fold.reducer.merge].some(({ checks }) => checks.length > 0);
-}
 
 /** Whether the node itself runs a lambda that can throw. It must see exactly the rows that it would as written. */
 export function canThrow(plan: Plan): boolean {

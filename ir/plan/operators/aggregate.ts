@@ -89,14 +89,16 @@ export function inputsOfCall({ argument, second, fold }: FunctionCall<string>): 
   return [argument, second, ...(fold?.inputs ?? [])].filter((column) => column !== undefined);
 }
 
+export function hasChecks({ fold }: FunctionCall<string>): boolean {
+  return !!fold && [fold.reducer.init, fold.reducer.step, fold.reducer.merge].some(({ checks }) => checks.length > 0);
+}
+
 /** What a user's aggregate can throw is checked even if nothing reads its result. */
 export function neededCalls<Call extends Defining>(
   calls: readonly Call[],
   isWanted: (column: Column) => boolean,
 ): Call[] {
-  const canThrow = ({ init, step, merge }: Reducer): boolean =>
-    [init, step, merge].some(({ checks }) => checks.length > 0);
-  return calls.filter(({ column, fold }) => isWanted(column) || (fold && canThrow(fold.reducer)));
+  return calls.filter((call) => isWanted(call.column) || hasChecks(call));
 }
 
 export function rewriteCall<Call extends Defining>(call: Call, map: (column: Column) => Column): Call {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "hash.h"
+
 namespace fuseq {
 
 // The least and the greatest of some key words, taken as signed.
@@ -22,12 +24,5 @@ struct KeySpan {
   // One less than the number of words that it covers.
   uint64_t extent() const { return isEmpty() ? 0 : static_cast<uint64_t>(greatest) - least; }
 };
-
-// Its high bits are the good ones.
-inline uint64_t hashWord(uint64_t word) {
-  constexpr uint64_t kMultiplier = 0x9e3779b97f4a7c15;
-  word = (word ^ word >> 32) * kMultiplier;
-  return (word ^ word >> 32) * kMultiplier;
-}
 
 }  // namespace fuseq

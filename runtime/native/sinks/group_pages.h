@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "columns/column.h"
+#include "hash.h"
 
 namespace fuseq {
 
@@ -56,7 +57,7 @@ class GroupPages {
   };
 
   // Multiplying by the golden ratio spreads neighbours evenly.
-  static uint64_t spread(uint64_t id, int shift) { return id * 0x9e3779b97f4a7c15 >> shift; }
+  static uint64_t spread(uint64_t id, int shift) { return id * kGoldenRatio >> shift; }
   Page add(uint64_t id);
   void enter(Entry entry);
 

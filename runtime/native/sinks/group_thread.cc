@@ -1,13 +1,12 @@
 #include "sinks/group_thread.h"
 
+#include "hash.h"
 #include "joins/key_span.h"
 #include "simd.h"
 #include "supply.h"
 
 namespace fuseq {
 namespace {
-
-inline uint64_t stir(uint64_t value) { return (value ^ value >> 32) * 0x9e3779b97f4a7c15; }
 
 // One multiplication would leave keys with a common stride in long runs, so there is one more round
 // than there are words. The high bits are the good ones, and the result is never 0.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "hash.h"
 #include "seed.h"
 
 namespace fuseq {
@@ -12,8 +13,6 @@ constexpr size_t kLargestLimit = 256;
 constexpr size_t kAnyNumber = SIZE_MAX;
 
 const uint64_t kSeed = freshSeed();
-
-uint64_t stir(uint64_t word) { return (word ^ word >> 32) * 0x9e3779b97f4a7c15; }
 
 }  // namespace
 

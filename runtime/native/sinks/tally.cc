@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "columns/strings.h"
+#include "hash.h"
 #include "sinks/arena_objects.h"
 #include "sinks/ring.h"
 
@@ -71,7 +72,7 @@ struct Table {
       return nullptr;
     }
     uint64_t word = content == Content::strings ? stringOf(key).word : key;
-    __uint128_t product = static_cast<__uint128_t>(word ^ kSeed) * 0x9e3779b97f4a7c15;
+    __uint128_t product = static_cast<__uint128_t>(word ^ kSeed) * kGoldenRatio;
     for (uint64_t slot = static_cast<uint64_t>(product >> 64 ^ product) * 0xd1342543de82ef95 >> 20;; slot++) {
       Entry& entry = entries[slot & (slots().size() - 1)];
       if (entry.count == 0 || isSame(entry.key, key)) return &entry;
