@@ -17,6 +17,8 @@ export interface InputLocation {
   /** Counts from 0: in the file if there is one, or else in the whole input. */
   readonly row?: number | undefined;
   readonly file?: string | undefined;
+  /** In a text file. It counts from 1. */
+  readonly line?: number | undefined;
 }
 
 /** An input cannot be read, or does not fit the table's declaration. */
@@ -26,6 +28,7 @@ export class InputError extends FuseqError {
   readonly column: string | undefined;
   readonly row: number | undefined;
   readonly file: string | undefined;
+  readonly line: number | undefined;
 
   constructor(cause: string, where: InputLocation, options?: { readonly cause?: unknown }) {
     super("FUSEQ_INPUT", `${formatLocation(where)}: ${cause}`, options);
@@ -33,14 +36,16 @@ export class InputError extends FuseqError {
     this.column = where.column;
     this.row = where.row;
     this.file = where.file;
+    this.line = where.line;
   }
 }
 
-function formatLocation({ table, column, row, file }: InputLocation): string {
+function formatLocation({ table, column, row, file, line }: InputLocation): string {
   const parts = [`Table ${JSON.stringify(table)}`];
   if (file !== undefined) parts.push(`file ${JSON.stringify(file)}`);
+  if (line !== undefined) parts.push(`line ${line}`);
   if (column !== undefined) parts.push(`column ${JSON.stringify(column)}`);
-  if (row !== undefined) parts.push(`row ${row}`);
+  if (row !== undefined && line === undefined) parts.push(`row ${row}`);
   return parts.join(", ");
 }
 

@@ -1,5 +1,7 @@
 // These types are structural, so they need neither Node's nor the DOM's declarations and fit any copy of apache-arrow.
 
+import type { SourceOptions } from "./sources/options.js";
+
 /** A `Date` at 00:00 UTC, a "YYYY-MM-DD" string, or a number of days since 1970-01-01. */
 export type DateInput = Date | string | number;
 
@@ -21,13 +23,9 @@ interface WebStream<Item> {
 
 type Sequence<Item> = Iterable<Item> | AsyncIterable<Item> | WebStream<Item>;
 
-/** What a query takes for a table whose row objects have the type `Row`. Files and bytes hold Arrow IPC. */
+/** Files, or the bytes of one. */
+export type FileInput = PathInput | readonly PathInput[] | Uint8Array | ArrayBufferLike | Sequence<Uint8Array>;
+
+/** What a query takes for a table whose row objects have the type `Row`. */
 export type Input<Row> =
-  | ArrowInput
-  | Sequence<ArrowInput>
-  | Sequence<Row>
-  | PathInput
-  | readonly PathInput[]
-  | Uint8Array
-  | ArrayBufferLike
-  | Sequence<Uint8Array>;
+  ArrowInput | Sequence<ArrowInput> | Sequence<Row> | FileInput | ({ readonly source: FileInput } & SourceOptions);

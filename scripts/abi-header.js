@@ -1,9 +1,9 @@
 // Writes the C++ view of runtime/contract, so that the ABI is defined once. It reads the built JavaScript.
 import * as abi from "../dist/runtime/contract/abi.js";
-import { LAYOUTS } from "../dist/runtime/contract/buffers.js";
-import { BLOCK_WIDTHS, COLUMN_KINDS } from "../dist/runtime/contract/column-type.js";
+import { CODECS, DECODERS, LAYOUTS } from "../dist/runtime/contract/buffers.js";
+import { BLOCK_WIDTHS, COLUMN_KINDS, LOGICAL_NAMES } from "../dist/runtime/contract/column-type.js";
 
-const RESERVED = new Set(["bool", "int", "null"]);
+const RESERVED = new Set(["bool", "int", "null", "struct"]);
 
 function enumeration(name, members) {
   return [
@@ -21,6 +21,9 @@ export function abiHeader() {
     ...constants.map(([name, value]) => `inline constexpr int64_t ${name} = ${value};`),
     ...enumeration("Kind", COLUMN_KINDS),
     ...enumeration("Layout", LAYOUTS),
+    ...enumeration("Meaning", LOGICAL_NAMES),
+    ...enumeration("Codec", CODECS),
+    ...enumeration("Format", DECODERS),
     `inline constexpr uint8_t BLOCK_WIDTHS[] = {${COLUMN_KINDS.map((kind) => BLOCK_WIDTHS[kind]).join(", ")}};`,
     ...Object.entries(abi.STRUCTS).map(([name, fields]) => `struct ${name} { ${fieldsOf(fields).join(" ")} };`),
     ...Object.entries(abi.GENERATED_FUNCTIONS).map(

@@ -15,6 +15,9 @@ const FLAGS = [
   ...["-Wall", "-Wextra", "-Wno-missing-field-initializers"],
 ];
 
+// Linked in whole or in part, so that an artifact needs none of them installed.
+const CODECS = ["snappy", "zstd", "z", "lz4", "brotlidec", "brotlicommon"].map((name) => `-l:lib${name}.a`);
+
 const digest = (...parts) => createHash("sha256").update(parts.join("\0")).digest("hex").slice(0, 16);
 
 async function compile(args, output) {
@@ -55,5 +58,5 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
     }
   });
   await Promise.all(lanes);
-  await compile(["-r", "-nostdlib", ...units.map(({ object }) => object)], output);
+  await compile(["-r", "-nostdlib", ...units.map(({ object }) => object), ...CODECS], output);
 }

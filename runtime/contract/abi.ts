@@ -26,6 +26,14 @@ export const FEW_GROUPS = 8;
 export const PARAMETER_VALID_OFFSET = 16;
 export const PARAMETER_BYTES = 24;
 
+/** What is known of a column in part of a file: its least and greatest value in block form, then a byte for each flag. */
+export const BOUNDS_GREATEST_OFFSET = 16;
+export const BOUNDS_HAS_RANGE_OFFSET = 32;
+export const BOUNDS_IS_CONSTANT_OFFSET = 33;
+export const BOUNDS_MAY_HAVE_NULL_OFFSET = 34;
+export const BOUNDS_MAY_HAVE_VALUE_OFFSET = 35;
+export const BOUNDS_BYTES = 40;
+
 /** Why a run has paused. Any other value is the index of a stage that needs batches. */
 export const RUN_DONE = -1;
 export const RUN_HAS_OUTPUT = -2;
@@ -151,6 +159,8 @@ export const GENERATED_FUNCTIONS = {
   Output: { result: "void", parameters: [CONTEXT, "const uint8_t* const* records", "int64_t count"] },
   /** Evaluates a join's condition on the current block, which holds pairs of rows with equal keys. */
   Match: { result: "void", parameters: [CONTEXT, "int64_t count", "uint8_t* results"] },
+  /** Gives 0 if no row within the bounds can pass the pipeline's first filters. */
+  MayMatch: { result: "int64_t", parameters: [CONTEXT, "const uint8_t* bounds"] },
   StringTest: { result: "void", parameters: [CONTEXT, "const void* strings", ...SELECTED, "uint8_t* results"] },
 } as const satisfies Record<string, CFunction>;
 

@@ -1,3 +1,5 @@
+import type { ColumnType } from "./column-type.js";
+
 /** The Arrow layouts that the native runtime reads, in the order that its ABI numbers them. */
 export const LAYOUTS = [
   "null",
@@ -14,9 +16,24 @@ export const LAYOUTS = [
   "f32",
   "f64",
   "dateMillis",
+  "i128",
+  "i256",
+  // Dictionary codes that are all 0, and need no buffer.
+  "zeros",
   "utf8",
   "largeUtf8",
   "utf8View",
+  // These are not checked for UTF-8. For a type other than binary, they hold what the runtime has checked or packed.
+  "binary",
+  "largeBinary",
+  "binaryView",
+  "fixedBinary",
+  // Checked strings in block form. Only native decoders make them.
+  "texts",
+  "list",
+  "largeList",
+  "fixedList",
+  "struct",
 ] as const;
 
 export type Layout = (typeof LAYOUTS)[number];
@@ -38,6 +55,12 @@ export interface ColumnBuffers {
   readonly data?: readonly Uint8Array[] | undefined;
   /** The dictionary's chunks. Batches that share this very array have it decoded once. */
   readonly dictionary?: readonly ColumnBuffers[] | undefined;
+  /** The elements of a list, or the declared fields of a struct in their declared order. */
+  readonly children?: readonly ColumnBuffers[] | undefined;
+  /** The bytes of a `fixedBinary`, or the elements of a `fixedList`. */
+  readonly size?: number | undefined;
+  /** The power of ten that takes a stored integer to the declared unit or scale. */
+  readonly exponent?: number | undefined;
 }
 
 export interface Batch {
@@ -51,4 +74,29 @@ export interface InputBatch extends Batch {
   readonly file?: string | undefined;
   /** The index of its first row in that file, or else in the whole input. */
   readonly firstRow: number;
+  /** If set, native code makes the rows, and `columns` has only those that are the same in all of them. */
+  readonly part?: FilePart | undefined;
 }
+
+/** The native decoders, in the order that the ABI numbers them. */
+export const DECODERS = ["parquet", "text", "ipc"] as const;
+
+/** Some of a file, still encoded. */
+export interface FilePart {
+  readonly decoder: (typeof DECODERS)[number];
+  /** What that decoder must know. Its buffers stay alive until the stage asks for more. */
+  readonly description: object;
+  /** Those of the columns that the decoder gives. */
+  readonly types: readonly ColumnType[];
+  /** For each column of the batch, its place among those, or -1 if the batch has it. */
+  readonly slots: readonly number[];
+  /** The memory that the description holds. */
+  readonly heldBytes: number;
+  /** Set if it keeps its file open until this is called. */
+  readonly release?: (() => void) | undefined;
+}
+
+/** The compression formats, in the order that the ABI numbers them. */
+export const CODECS = ["none", "snappy", "gzip", "brotli", "zstd", "lz4Block", "lz4Frame"] as const;
+
+export type Codec = (typeof CODECS)[number];

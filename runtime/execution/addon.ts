@@ -1,3 +1,4 @@
+import type { FilePart } from "../contract/buffers.js";
 import type { QuerySpec } from "../contract/manifest.js";
 
 declare const opaque: unique symbol;
@@ -16,6 +17,7 @@ export interface NativeFailure {
   readonly batch: number;
   readonly column: number;
   readonly row: number;
+  readonly line: number;
   readonly site: number;
   readonly message: readonly (string | number)[];
 }
@@ -49,6 +51,7 @@ export interface Addon {
     stage: number,
     numbers: Float64Array,
     buffers: readonly ArrayBufferView[],
+    parts: readonly FilePart[] | undefined,
     isLast: boolean,
   ): void;
   /** Works up to the next pause: on this thread if that takes at most `inlineRows` rows, else on the pool. */

@@ -4,6 +4,7 @@ import type { QuerySpec, StageSpec } from "../contract/manifest.js";
 import { FuseqError, ParameterError, QueryError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
 import type { Delivery } from "../sources/index.js";
+import { KEEP_ALL } from "../sources/read-file.js";
 import { ownOrClassProperty } from "../values/write.js";
 import type { Addon, NativeRun, TableFacts } from "./addon.js";
 import { Feed } from "./feed.js";
@@ -133,7 +134,11 @@ export class Execution {
 
   private feedOf(stage: number): Feed {
     const table = this.query.tables[(this.query.stages[stage]!.source as { table: number }).table]!;
-    return (this.feeds[stage] ??= new Feed(table, this.inputs.open(table), !!this.facts[stage]?.lasts));
+    return (this.feeds[stage] ??= new Feed(
+      table,
+      this.inputs.open(table, { addon: this.addon, pruner: KEEP_ALL }),
+      !!this.facts[stage]?.lasts,
+    ));
   }
 
   private failure(): Error {

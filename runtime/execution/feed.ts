@@ -1,7 +1,8 @@
 import { NO_DICTIONARY, SAME_DICTIONARY } from "../contract/abi.js";
-import { LAYOUTS, type ColumnBuffers, type InputBatch } from "../contract/buffers.js";
+import { LAYOUTS, type ColumnBuffers, type FilePart, type InputBatch } from "../contract/buffers.js";
 import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
+import { unexpectedNull } from "../sources/binding.js";
 import type { BatchSource } from "../sources/index.js";
 import type { NativeFailure } from "./addon.js";
 
@@ -19,8 +20,11 @@ export class Feed {
   ) {}
 
   /** Holds batches, and lists them in the form that native code reads fastest: it is slow to read objects. */
-  flatten(batches: readonly InputBatch[]): [Float64Array, ArrayBufferView[]] {
-    if (!this.keepsAll) this.firstHeld += this.held.splice(0).length;
+  flatten(batches: readonly InputBatch[]): [Float64Array, ArrayBufferView[], FilePart[] | undefined] {
+    for (const { part } of this.keepsAll ? [] : this.held.splice(0)) {
+      part?.release?.();
+      this.firstHeld++;
+    }
     this.held.push(...batches);
     const numbers: number[] = [];
     const buffers: ArrayBufferView[] = [];
@@ -44,7 +48,7 @@ export class Feed {
         dictionary.forEach(add);
       });
     }
-    return [new Float64Array(numbers), buffers];
+    return [new Float64Array(numbers), buffers, batches[0]?.part && batches.map(({ part }) => part!)];
   }
 
   /** A failure to close must not hide the query's own result. */
@@ -60,12 +64,14 @@ export class Feed {
     return this.held[id - this.firstHeld]!;
   }
 
-  errorOf({ cause, batch, column, row }: NativeFailure): InputError {
+  errorOf({ cause, batch, column, row, line }: NativeFailure): InputError {
     const { name, columns, reads } = this.table;
     const { file, firstRow } = this.batch(batch);
-    return new InputError(`${cause}.`, {
+    const field = columns[reads[column] ?? -1];
+    return new InputError(cause === "" && field ? unexpectedNull(field) : `${cause}.`, {
       table: name,
-      column: columns[reads[column]!]!.name,
+      column: field?.name,
+      line: line < 0 ? undefined : line,
       row: row < 0 ? undefined : firstRow + row,
       file,
     });

@@ -3,7 +3,8 @@ import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
 import { asArrowTable } from "../sources/arrow-objects.js";
 import { isPath } from "../sources/files.js";
-import { openInput, type BatchSource, type Delivery } from "../sources/index.js";
+import { openInput, type BatchSource, type Delivery, type Host } from "../sources/index.js";
+import { KEEP_ALL } from "../sources/read-file.js";
 import { describeValue, listNames } from "../values/describe.js";
 import { ownOrClassProperty } from "../values/write.js";
 import type { TableFacts } from "./addon.js";
@@ -46,20 +47,23 @@ class SharedSource {
     input: unknown,
     scans: readonly TableSpec[],
     signal: AbortSignal | undefined,
+    host: Host,
     private readonly isOver: ScanTest,
   ) {
     const columns = [...new Map(scans.flatMap((scan) => scan.columns.map((field) => [field.name, field]))).values()];
     this.names = [...new Set(scans.flatMap(namesReadBy))];
     const reads = this.names.map((name) => columns.findIndex((field) => field.name === name));
-    this.source = openInput(input, { name: scans[0]!.name, columns, reads }, signal);
+    this.source = openInput(input, { name: scans[0]!.name, columns, reads }, signal, host);
     this.queues = new Map(scans.map((scan) => [scan, []]));
   }
 
   for(scan: TableSpec): BatchSource {
     const queue = this.queues.get(scan)!;
-    const narrow = (batch: InputBatch): InputBatch => ({
+    const places = namesReadBy(scan).map((name) => this.names.indexOf(name));
+    const narrow = ({ part, ...batch }: InputBatch): InputBatch => ({
       ...batch,
-      columns: namesReadBy(scan).map((name) => batch.columns[this.names.indexOf(name)]!),
+      columns: places.map((place) => batch.columns[place]!),
+      part: part && { ...part, slots: places.map((place) => part.slots[place]!) },
     });
     const take = (fresh?: Delivery): Delivery => {
       for (const [other, waiting] of fresh ? this.queues : []) {
@@ -95,13 +99,16 @@ export class Inputs {
     private readonly isOver: ScanTest,
   ) {}
 
-  open(scan: TableSpec): BatchSource {
+  open(scan: TableSpec, host: Host): BatchSource {
     const input = inputOf(this.inputs, scan);
     const scans = this.scans.filter(({ name }) => name === scan.name);
-    if (scans.length === 1 || canReadAgain(input)) return openInput(input, scan, this.signal);
+    if (scans.length === 1 || canReadAgain(input)) return openInput(input, scan, this.signal, host);
     this.shared ??= new Map();
     if (!this.shared.has(scan.name))
-      this.shared.set(scan.name, new SharedSource(input, scans, this.signal, this.isOver));
+      this.shared.set(
+        scan.name,
+        new SharedSource(input, scans, this.signal, { ...host, pruner: KEEP_ALL }, this.isOver),
+      );
     return this.shared.get(scan.name)!.for(scan);
   }
 }

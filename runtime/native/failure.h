@@ -27,12 +27,17 @@ struct Failure {
   Origin origin{};
   int64_t site = -1;
   std::vector<MessagePart> message{};
+  // In a text file, from 1.
+  int64_t line = -1;
 };
 
 // `row` is -1 if the fault is not in any one row.
 [[noreturn]] inline void badInput(int64_t row, std::string cause) {
   throw Failure{.kind = Failure::Kind::input, .cause = std::move(cause), .row = row};
 }
+
+// A failure of input with no cause is a null where none is declared. JavaScript words that, as it can print the type.
+[[noreturn]] inline void unexpectedNull(int64_t row) { badInput(row, ""); }
 
 // The exception in flight, as a failure.
 inline Failure currentFailure() {

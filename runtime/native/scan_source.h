@@ -1,6 +1,7 @@
 #pragma once
 
 #include "columns/reader.h"
+#include "files/piece.h"
 #include "joins/key_filter.h"
 #include "worker.h"
 
@@ -11,7 +12,7 @@ struct ColumnFilter {
   std::shared_ptr<const KeyFilter> keys;
 };
 
-// Reads batches block by block, without the rows that run-time filters rule out.
+// Reads batches and pieces of files block by block, without the rows that run-time filters rule out.
 class ScanSource final : public BlockSource {
  public:
   // More filters may come between tasks.
@@ -21,13 +22,16 @@ class ScanSource final : public BlockSource {
   int64_t nextBlock() override;
   int64_t rowsSeen() const override { return rowsSeen_; }
 
-  const void* values(size_t column, Selection wanted) override { return reader_[column].values(wanted); }
-  const uint8_t* validity(size_t column) override { return reader_[column].validity(); }
-  const uint64_t* keyWords(size_t column, Selection wanted) override { return reader_[column].keyWords(wanted); }
-  Codes codes(size_t column) override { return reader_[column].dictionaryCodes(); }
+  const void* values(size_t column, Selection wanted) override { return read(column).values(wanted); }
+  const uint8_t* validity(size_t column) override { return read(column).validity(); }
+  const uint64_t* keyWords(size_t column, Selection wanted) override { return read(column).keyWords(wanted); }
+  Codes codes(size_t column) override { return read(column).dictionaryCodes(); }
   void test(size_t column, StringTest test, Selection wanted, uint8_t* results) override {
-    reader_[column].test(&worker_, test, wanted, results);
+    read(column).test(&worker_, test, wanted, results);
   }
+
+  // Makes a failure that came while a piece was read say where in its file it is.
+  void locate(Failure& failure) const;
 
  private:
   // How a filter has done in the last rows that it saw.
@@ -39,6 +43,12 @@ class ScanSource final : public BlockSource {
     double passRate() const { return tested == 0 ? 0 : static_cast<double>(passed) / tested; }
   };
 
+  ColumnReader& read(size_t column) {
+    if (morsel_->piece) openDecoded(column);
+    return reader_[column];
+  }
+  void openDecoded(size_t column);
+  void nextBatch();
   int64_t applyFilters(int64_t count);
 
   const StagePlan& plan_;
@@ -48,6 +58,12 @@ class ScanSource final : public BlockSource {
   RowReader reader_;
   const Morsel* morsel_ = nullptr;
   int64_t rowsSeen_ = 0;
+  // The rows of the morsel that the current batch has, and where its row 0 would be in the morsel.
+  int64_t batchEnd_ = 0;
+  int64_t batchStart_ = 0;
+  std::unique_ptr<Decoder> decoder_;
+  std::vector<uint8_t> isOpen_;
+  int64_t latestColumn_ = -1;
   // Generated code narrows these in place, and its vector stores run a little past the end.
   alignas(64) int32_t selection_[BLOCK_ROWS + MAX_LANES];
   alignas(64) uint8_t live_[BLOCK_ROWS + MAX_LANES];

@@ -23,11 +23,13 @@ std::unique_ptr<Sink> makeSink(const SinkSetup& setup) {
 // Long strings and large dictionaries make few rows slow.
 int64_t workOf(const Morsel& morsel) {
   constexpr int64_t kBytesPerRow = 32;
+  // A read may block, so it stays off the calling thread.
+  if (morsel.piece) return INT32_MAX;
   int64_t work = morsel.rows;
   if (!morsel.batch) return work;
   for (const Column& column : morsel.batch->columns) {
     if (column.dictionary) work += column.dictionary->size();
-    if (column.layout == Layout::utf8) {
+    if (column.layout == Layout::utf8 || column.layout == Layout::binary) {
       work += std::abs(int64_t{*column.valuesAt<int32_t>(morsel.start + morsel.rows)} -
                        *column.valuesAt<int32_t>(morsel.start)) /
               kBytesPerRow;
@@ -92,6 +94,27 @@ void Stage::addRows(const BatchPtr& batch, int64_t rows) {
   rowsIn_ += rows;
 }
 
+void Stage::addFilter(ColumnFilter filter) {
+  std::lock_guard lock(filtersMutex_);
+  filters_.push_back(std::move(filter));
+}
+
+std::vector<ColumnFilter> Stage::filters() const {
+  std::lock_guard lock(filtersMutex_);
+  return filters_;
+}
+
+bool Stage::refillFromFiles() {
+  Pieces pieces;
+  phase_ = reading_->refill(pieces);
+  for (auto& piece : pieces) {
+    if (piece->rows > 0) morsels_.push_back({.start = 0, .rows = piece->rows, .position = rowsIn_, .piece = piece});
+    rowsIn_ += piece->rows;
+  }
+  if (!phase_ && pieces.empty()) reading_ = nullptr;
+  return reading_;
+}
+
 // While few of its rows come out, a stage can run further ahead without holding more.
 size_t Stage::pace() const {
   if (!options_.paced) return SIZE_MAX;
@@ -111,6 +134,7 @@ Demand Stage::step() {
   phase_.reset();
   phaseTasksDone_ = 0;
   if (!morsels_.empty()) return {.wave = waveOfMorsels()};
+  if (reading_ && refillFromFiles()) return {};
   if (!inputEnded_) {
     if (!supply_) return {.needsTable = true};
     Need need = supply_->refill();
@@ -131,7 +155,7 @@ Wave Stage::waveOfMorsels() {
     for (const Morsel& morsel : morsels_) rows += morsel.rows;
     int64_t size = std::max<int64_t>(rows / enough, fanOut > 1 ? BLOCK_ROWS : kFewestSplitRows);
     for (Morsel& morsel : std::exchange(morsels_, {})) {
-      if (morsel.unfinished || morsel.rows < 2 * size) {
+      if (morsel.unfinished || morsel.piece || morsel.rows < 2 * size) {
         morsels_.push_back(std::move(morsel));
       } else {
         splitInto(morsels_, morsel, size + BLOCK_ROWS);
@@ -154,7 +178,13 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
     if (!worker->blocks && supply_) worker->blocks = supply_->makeSource(*worker);
     if (!worker->blocks) worker->blocks = std::make_unique<ScanSource>(options_.budget, plan(), *worker, filters_);
     if (sink_) sink_->attach(*worker);
-    worker->consume(morsels_[task], options_.limit - rowsOut_, options_.taskRows);
+    try {
+      worker->consume(morsels_[task], options_.limit - rowsOut_, options_.taskRows);
+    } catch (Failure& failure) {
+      if (morsels_[task].piece && failure.kind == Failure::Kind::input)
+        static_cast<ScanSource&>(worker->source()).locate(failure);
+      throw;
+    }
   }
   results_[task] = worker->output.finish();
 }
@@ -192,6 +222,8 @@ void Stage::finish() {
   phase_.reset();
   morsels_.clear();
   workers_.clear();
+  reading_ = nullptr;
+  fileInputs_.clear();
   sink_.reset();
   supply_.reset();
   for (Inbox& inbox : inboxes) {

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <map>
+#include <mutex>
+
 #include "scan_source.h"
 #include "sinks/sink.h"
 #include "supply.h"
@@ -67,7 +70,18 @@ class Stage {
   void addBatch(const BatchPtr& batch);
   void addRows(const BatchPtr& batch, int64_t rows);
   void endInput() { inputEnded_ = true; }
-  void addFilter(ColumnFilter filter) { filters_.push_back(std::move(filter)); }
+  void addFilter(ColumnFilter filter);
+  // Any thread may ask for these at any time.
+  std::vector<ColumnFilter> filters() const;
+
+  // Where the parts of a format go. They are read before the stage asks for more.
+  template <typename Input>
+  Input& fileInput(Format format) {
+    auto& input = fileInputs_[format];
+    if (!input) input = std::make_unique<Input>(FileSetup{options_.budget, options_.threads, options_.taskRows});
+    reading_ = input.get();
+    return static_cast<Input&>(*input);
+  }
 
   Demand step();
   void runTask(size_t task, size_t slot, const std::atomic<bool>& stop);
@@ -75,6 +89,7 @@ class Stage {
   void endWave(size_t tasks);
 
  private:
+  bool refillFromFiles();
   Wave waveOfMorsels();
   size_t pace() const;
   void publish(BatchPtr batch);
@@ -84,6 +99,9 @@ class Stage {
   int64_t tableRows_ = 0;
   std::vector<Inbox*> readers_;
   std::vector<ColumnFilter> filters_;
+  mutable std::mutex filtersMutex_;
+  std::map<Format, std::unique_ptr<FileInput>> fileInputs_;
+  FileInput* reading_ = nullptr;
   std::unique_ptr<Supply> supply_;
   std::unique_ptr<Sink> sink_;
   std::vector<std::unique_ptr<Worker>> workers_;

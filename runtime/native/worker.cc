@@ -25,7 +25,11 @@ void Worker::consume(Morsel& morsel, int64_t enoughRows, int64_t plentyRows) {
   enoughRows_ = enoughRows;
   plentyRows_ = plentyRows;
   rowsInTask_ = morsel.rows;
-  if (!plan_.join) output.borrowFrom(*morsel.batch, morsel.start, plan_.aliases);
+  if (morsel.piece) {
+    output.borrowNothing();
+  } else if (!plan_.join) {
+    output.borrowFrom(*morsel.batch, morsel.start, plan_.aliases);
+  }
   blocks->open(morsel);
   plan_.consume(this);
 }

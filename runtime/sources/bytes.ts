@@ -9,6 +9,7 @@ export class FormatError extends Error {
   constructor(
     message: string,
     readonly column?: string,
+    readonly place?: { readonly row?: number; readonly line?: number },
   ) {
     super(message);
   }
@@ -17,6 +18,8 @@ export class FormatError extends Error {
 export interface ByteSource {
   /** Unknown for a stream, where a read must not start before the one before it. */
   readonly size: number | undefined;
+  /** Set if native threads can read the file themselves. It stays open for as long as a part of it is in use. */
+  readonly descriptor?: number;
   /** Gives fewer bytes only at the end, and takes no memory for bytes that are not there. */
   read(position: number, length: number): Promise<Uint8Array>;
 }
@@ -62,6 +65,7 @@ export function fileBytes(handle: FileHandle, size: number): ByteSource {
 
   return {
     size,
+    descriptor: handle.fd,
     async read(position, length) {
       const end = Math.min(position + length, size);
       if (end <= position) return NO_BYTES;

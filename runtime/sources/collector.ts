@@ -67,7 +67,9 @@ export class Collector {
 
   take(): InputBatch[] {
     this.finishRows();
-    const batches = this.waiting.splice(0, MAX_DELIVERY_BATCHES);
+    // A stage reads one kind of part at a time.
+    const alike = this.waiting.findIndex(({ part }) => part?.decoder !== this.waiting[0]!.part?.decoder);
+    const batches = this.waiting.splice(0, Math.min(alike < 0 ? Infinity : alike, MAX_DELIVERY_BATCHES));
     this.waitingRows = this.waiting.reduce((rows, batch) => rows + batch.rows, 0);
     this.waitingBytes = this.waiting.reduce((bytes, batch) => bytes + byteLength(batch), 0);
     return batches;
@@ -97,7 +99,7 @@ export class Collector {
 }
 
 function byteLength(batch: InputBatch): number {
-  let bytes = 0;
+  let bytes = batch.part?.heldBytes ?? 0;
   for (const { values, data } of batch.columns) {
     bytes += values.byteLength;
     if (data !== undefined) for (const buffer of data) bytes += buffer.byteLength;

@@ -1,10 +1,9 @@
 import type { InputBatch } from "../contract/buffers.js";
-import type { TableSpec } from "../contract/manifest.js";
 import type { Feed } from "./async-source.js";
 import { asBytes, memoryBytes, streamBytes } from "./bytes.js";
 import type { Collector } from "./collector.js";
-import { readBatches } from "./formats.js";
 import type { Producer } from "./producer.js";
+import { readFile, type Scan } from "./read-file.js";
 
 export async function pullBatch(batches: AsyncIterator<InputBatch>, collector: Collector): Promise<boolean> {
   const step = await batches.next();
@@ -12,13 +11,13 @@ export async function pullBatch(batches: AsyncIterator<InputBatch>, collector: C
   return !step.done;
 }
 
-export function memoryFeed(bytes: Uint8Array, table: TableSpec): Feed {
-  const batches = readBatches(memoryBytes(bytes), table);
+export function memoryFeed(bytes: Uint8Array, scan: Scan): Feed {
+  const batches = readFile({ name: undefined, bytes: memoryBytes(bytes) }, scan);
   return { pull: (collector) => pullBatch(batches, collector), close: async () => void batches.return(undefined) };
 }
 
 /** The first item shows whether the producer gives bytes to decode, or rows and batches. */
-export function producerFeed(producer: Producer, table: TableSpec): Feed {
+export function producerFeed(producer: Producer, scan: Scan): Feed {
   let started = false;
   let decoded: AsyncIterator<InputBatch> | undefined;
   return {
@@ -28,7 +27,7 @@ export function producerFeed(producer: Producer, table: TableSpec): Feed {
       if (!started && (producer.givesBytes || asBytes(step.value) !== undefined)) {
         const unread = [step];
         const bytes = streamBytes(async () => unread.pop() ?? producer.next());
-        decoded = readBatches(bytes, table, producer.file);
+        decoded = readFile({ name: producer.file, bytes }, scan);
         return true;
       }
       started = true;

@@ -3,7 +3,6 @@ import { type FileHandle, open, stat } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { getSystemErrorMap } from "node:util";
 import type { InputBatch } from "../contract/buffers.js";
-import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
 import type { PathInput } from "../types.js";
 import { describeValue } from "../values/describe.js";
@@ -11,8 +10,8 @@ import type { Feed } from "./async-source.js";
 import { type ByteSource, fileBytes, streamBytes } from "./bytes.js";
 import type { Collector } from "./collector.js";
 import { pullBatch } from "./feeds.js";
-import { readBatches } from "./formats.js";
 import { expandGlob, isAbsent, isGlob } from "./glob.js";
+import { readFile, type Scan } from "./read-file.js";
 
 const URL_START = /^[a-z][a-z\d+.-]*:\/\//i;
 
@@ -25,12 +24,12 @@ export class FileFeed implements Feed {
   private readonly batches: AsyncGenerator<InputBatch>;
   private release: (() => unknown) | undefined;
   private opening: Promise<FileHandle> | undefined;
+  private readonly handles = new Set<FileHandle>();
   private closed = false;
 
   constructor(
     paths: readonly unknown[],
-    private readonly table: TableSpec,
-    private readonly signal: AbortSignal | undefined,
+    private readonly scan: Scan,
   ) {
     this.batches = this.readAll(paths);
   }
@@ -43,6 +42,7 @@ export class FileFeed implements Feed {
     this.closed = true;
     await Promise.allSettled([this.opening]);
     await this.release?.();
+    await Promise.all([...this.handles].map((handle) => handle.close()));
   }
 
   private async *readAll(paths: readonly unknown[]): AsyncGenerator<InputBatch> {
@@ -53,7 +53,7 @@ export class FileFeed implements Feed {
       try {
         const bytes = await this.open(file);
         if (bytes === undefined || this.closed) return;
-        yield* readBatches(bytes, this.table, file);
+        yield* readFile({ name: file, bytes }, this.scan);
       } catch (error) {
         throw this.explain(error, file);
       } finally {
@@ -70,7 +70,9 @@ export class FileFeed implements Feed {
     } catch (error) {
       if (file !== path || !isGlob(file) || !isAbsent(error)) throw this.explain(error, file);
     }
-    const matches = await expandGlob(file, this.signal).catch((error) => Promise.reject(this.explain(error, file)));
+    const matches = await expandGlob(file, this.scan.signal).catch((error) =>
+      Promise.reject(this.explain(error, file)),
+    );
     if (matches.length === 0) throw this.error("no file matches this pattern.", file);
     return matches;
   }
@@ -98,7 +100,7 @@ export class FileFeed implements Feed {
       return streamBytes(() => chunks.next());
     }
     this.opening = open(file).then((handle) => {
-      this.release = () => handle.close();
+      this.handles.add(handle);
       return handle;
     });
     const handle = await this.opening;
@@ -110,11 +112,11 @@ export class FileFeed implements Feed {
     const { errno, path } = (error ?? {}) as NodeJS.ErrnoException;
     const known = errno === undefined ? undefined : getSystemErrorMap().get(errno);
     if (known === undefined) return error;
-    const where = { table: this.table.name, file: path ?? file };
+    const where = { table: this.scan.table.name, file: path ?? file };
     return new InputError(`it cannot be read: ${known[1]} (${known[0]}).`, where, { cause: error });
   }
 
   private error(cause: string, file?: string): InputError {
-    return new InputError(cause, { table: this.table.name, file });
+    return new InputError(cause, { table: this.scan.table.name, file });
   }
 }

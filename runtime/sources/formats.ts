@@ -1,49 +1,59 @@
-import type { InputBatch } from "../contract/buffers.js";
-import type { TableSpec } from "../contract/manifest.js";
-import { InputError } from "../errors.js";
-import { type ByteSource, FormatError } from "./bytes.js";
-import { readIpcFile } from "./ipc/file.js";
-import { readIpcStream } from "./ipc/stream.js";
+import { FormatError } from "./bytes.js";
+import type { FileFormat, OpenFile } from "./file-format.js";
+import type { FormatName } from "./options.js";
 
-type Reader = (bytes: ByteSource, table: TableSpec, file: string | undefined) => AsyncIterable<InputBatch>;
+type Family = "arrow" | "parquet" | "text";
 
-/** Formats by their first bytes, as Latin-1. */
-const READERS: readonly (readonly [string, Reader])[] = [
-  ["ARROW1", readIpcFile],
-  ["\xff\xff\xff\xff", readIpcStream],
+/** Each is loaded on first use, so that a process starts without the others. */
+const LOADERS: Readonly<Record<Family, () => Promise<{ readonly format: FileFormat }>>> = {
+  arrow: () => import("./ipc/index.js"),
+
+  parquet: () => Promise.reject(new FormatError("Parquet is not supported.")),
+
+  text: () => Promise.reject(new FormatError("text, such as CSV or JSON, is not supported.")),
+};
+
+/** First bytes, as Latin-1. */
+const SIGNATURES: readonly (readonly [string, Family])[] = [
+  ["ARROW1\0\0", "arrow"],
+  ["\xff\xff\xff\xff", "arrow"],
+  ["PAR1\x15", "parquet"],
+  ["PARE\x15", "parquet"],
 ];
 
 const UNSUPPORTED: readonly (readonly [string, string])[] = [
-  ["PAR1", "Parquet"],
-  ["FEA1", "Feather version 1"],
-  ["\x1f\x8b", "gzip"],
-  ["\x28\xb5\x2f\xfd", "zstd"],
-  ["PK\x03\x04", "ZIP"],
-  ["\xff\xfe", "UTF-16 text"],
-  ["\xfe\xff", "UTF-16 text"],
+  ["FEA1\0", "Feather version 1"],
+  ["PK\x03\x04", "ZIP, which Excel workbooks are too,"],
+  ["\xd0\xcf\x11\xe0", "an Excel workbook"],
+  ["BZh91AY", "bzip2"],
+  ["\xfd7zXZ\0", "xz"],
+  ["Obj\x01", "Avro"],
+];
+
+const EXTENSIONS: readonly (readonly [RegExp, Family])[] = [
+  [/\.(arrows?|ipc|feather)$/i, "arrow"],
+  [/\.(parquet|pq)$/i, "parquet"],
+  [/\.(csv|tsv|ndjson|jsonl)$/i, "text"],
 ];
 
 const SIGNATURE_BYTES = 8;
 
-/** The batches of a file or of bytes, in the format that their start shows. */
-export async function* readBatches(bytes: ByteSource, table: TableSpec, file?: string): AsyncGenerator<InputBatch> {
-  try {
-    const head = Buffer.from(await bytes.read(0, SIGNATURE_BYTES));
-    const signature = head.toString("latin1");
-    const reader = READERS.find(([magic]) => signature.startsWith(magic))?.[1];
-    if (reader === undefined) throw new FormatError(whyUnreadable(head, signature));
-    yield* reader(bytes, table, file);
-  } catch (error) {
-    if (!(error instanceof FormatError)) throw error;
-    throw new InputError(error.message, { table: table.name, column: error.column, file });
-  }
+function familyOf(name: FormatName): Family {
+  return name === "arrow" || name === "parquet" ? name : "text";
 }
 
-function whyUnreadable(head: Buffer, signature: string): string {
-  if (head.length === 0) return "it is empty. Even Arrow IPC data with no rows has a schema.";
-  if (READERS.some(([magic]) => magic.startsWith(signature))) return "the Arrow IPC data is truncated.";
-  const isText = head.every((byte) => byte >= 0x20 || "\t\n\r".includes(String.fromCharCode(byte)));
-  const known = UNSUPPORTED.find(([magic]) => signature.startsWith(magic))?.[1];
-  const format = known ?? (isText ? "text, such as CSV or JSON," : "its format");
-  return `${format} is not supported. Files and bytes must be Arrow IPC, in the file or the stream format.`;
+async function detect({ name = "", bytes }: OpenFile): Promise<Family> {
+  const head = Buffer.from(await bytes.read(0, SIGNATURE_BYTES)).toString("latin1");
+  const signed = SIGNATURES.find(([magic]) => head.startsWith(magic) || (head.length > 2 && magic.startsWith(head)));
+  if (signed) return signed[1];
+  const other = UNSUPPORTED.find(([magic]) => head.startsWith(magic));
+  if (other) throw new FormatError(`${other[1]} is not supported. Give Parquet, Arrow IPC, CSV or NDJSON.`);
+  const named = EXTENSIONS.find(([extension]) => extension.test(name))?.[1];
+  if (head.length === 0 && named !== "text") throw new FormatError("it is empty.");
+  return named ?? "text";
+}
+
+export async function formatOf(file: OpenFile): Promise<FileFormat> {
+  const { format } = file.options;
+  return (await LOADERS[format ? familyOf(format) : await detect(file)]()).format;
 }

@@ -1,5 +1,6 @@
 import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
+import type { Addon } from "../execution/addon.js";
 import { describeValue } from "../values/describe.js";
 import { asArrowTable } from "./arrow-objects.js";
 import { AsyncSource, type Feed } from "./async-source.js";
@@ -7,31 +8,38 @@ import { asBytes } from "./bytes.js";
 import { Collector } from "./collector.js";
 import { memoryFeed, producerFeed } from "./feeds.js";
 import { FileFeed, isPath } from "./files.js";
+import { splitOptions } from "./options.js";
 import { asProducer, fromIterator } from "./producer.js";
+import { KEEP_ALL, type Scan } from "./read-file.js";
 import type { BatchSource } from "./source.js";
 import { SyncSource } from "./sync-source.js";
 import { TableSource } from "./table-source.js";
 
 export type { BatchSource, Delivery } from "./source.js";
 
+/** The run that an input is opened for. Only compressed files and native decoders need one. */
+export type Host = Pick<Scan, "addon" | "pruner">;
+
 /** Opens any form of input as batches that fit the table's declaration. Both this and `next` may throw. */
-export function openInput(input: unknown, table: TableSpec, signal?: AbortSignal): BatchSource {
+export function openInput(given: unknown, table: TableSpec, signal?: AbortSignal, host?: Host): BatchSource {
+  const { input, options } = splitOptions(given, table.name);
+  const scan: Scan = { table, options, signal, addon: host?.addon as Addon, pruner: host?.pruner ?? KEEP_ALL };
   const isObject = typeof input === "object" && input !== null;
   const arrow = isObject ? asArrowTable(input) : undefined;
   if (arrow !== undefined) return new TableSource(arrow, table);
 
   const fed = (feed: Feed): BatchSource => new AsyncSource(feed, new Collector(table), signal);
-  if (isPath(input)) return fed(new FileFeed([input], table, signal));
+  if (isPath(input)) return fed(new FileFeed([input], scan));
   if (!isObject) throw notAnInput(input, table);
   const bytes = asBytes(input);
-  if (bytes !== undefined) return fed(memoryFeed(bytes, table));
+  if (bytes !== undefined) return fed(memoryFeed(bytes, scan));
   const producer = asProducer(input);
-  if (producer !== undefined) return fed(producerFeed(producer, table));
+  if (producer !== undefined) return fed(producerFeed(producer, scan));
   if (!(Symbol.iterator in input) || ArrayBuffer.isView(input)) throw notAnInput(input, table);
 
   const { first, items } = peek((input as Iterable<unknown>)[Symbol.iterator]());
-  if (isPath(first)) return fed(new FileFeed(Array.from({ [Symbol.iterator]: () => items }), table, signal));
-  if (asBytes(first) !== undefined) return fed(producerFeed(fromIterator(items), table));
+  if (isPath(first)) return fed(new FileFeed(Array.from({ [Symbol.iterator]: () => items }), scan));
+  if (asBytes(first) !== undefined) return fed(producerFeed(fromIterator(items), scan));
   return new SyncSource(items, new Collector(table, Array.isArray(input) ? input.length : 0));
 }
 

@@ -22,9 +22,21 @@ export const LAYOUT_ARRAYS: Readonly<Record<Layout, ArrayClass>> = {
   f32: Float32Array,
   f64: Float64Array,
   dateMillis: BigInt64Array,
+  i128: Uint32Array,
+  i256: Uint32Array,
+  zeros: Uint8Array,
   utf8: Int32Array,
   largeUtf8: BigInt64Array,
   utf8View: Uint8Array,
+  binary: Int32Array,
+  largeBinary: BigInt64Array,
+  binaryView: Uint8Array,
+  fixedBinary: Uint8Array,
+  texts: Uint8Array,
+  list: Int32Array,
+  largeList: BigInt64Array,
+  fixedList: Uint8Array,
+  struct: Uint8Array,
 };
 
 const VIEW_BYTES = 16;

@@ -73,9 +73,15 @@ void BatchBuilder::borrowFrom(const Batch& source, int64_t row, const std::vecto
   sourceRow_ = row;
   for (size_t i = 0; i < aliases.size(); i++) {
     const Column* input = aliases[i] < 0 ? nullptr : &source.columns[aliases[i]];
-    bool hasSameLayout = input && !input->dictionary && input->layout == naturalLayout(columns_[i].type.kind);
+    const ColumnType& type = columns_[i].type;
+    bool hasSameLayout = input && !input->dictionary && !type.logical && input->layout == naturalLayout(type.kind);
     columns_[i].alias = hasSameLayout ? aliases[i] : -1;
   }
+}
+
+void BatchBuilder::borrowNothing() {
+  source_ = -1;
+  for (Growing& column : columns_) column.alias = -1;
 }
 
 bool BatchBuilder::measureStrings(Selection rows, const void* const* arrays) {
@@ -174,7 +180,10 @@ void BatchBuilder::seal() {
     const OwnedColumn& owned = batch->owned.emplace_back(std::move(static_cast<OwnedColumn&>(column)));
     Column& view = batch->columns.emplace_back(
         Column{naturalLayout(column.type.kind), rows_, bytesOf(owned.values), bytesOf(owned.validity)});
-    if (column.type.kind == Kind::string) view.data.push_back(bytesOf(owned.data));
+    if (column.type.kind != Kind::string) continue;
+    // Later stages need not check these strings again.
+    view.layout = Layout::binary;
+    view.data.push_back(bytesOf(owned.data));
   }
   sealed_.push_back(std::move(batch));
   earlierRows_ += std::exchange(rows_, 0);

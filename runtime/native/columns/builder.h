@@ -11,6 +11,7 @@ class BatchBuilder {
 
   // The output columns for which `aliases` is not -1 are left in the source batch, from `row` on.
   void borrowFrom(const Batch& source, int64_t row, const std::vector<int64_t>& aliases);
+  void borrowNothing();
 
   // `expectedRows` is a guess at all that the task will emit.
   void append(Selection rows, const void* const* arrays, int64_t expectedRows);

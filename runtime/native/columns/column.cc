@@ -23,13 +23,21 @@ size_t elementBytes(Layout layout) {
     case Layout::i32:
     case Layout::u32:
     case Layout::f32:
-    case Layout::utf8: return 4;
+    case Layout::utf8:
+    case Layout::binary:
+    case Layout::list: return 4;
     case Layout::i64:
     case Layout::u64:
     case Layout::f64:
     case Layout::dateMillis:
-    case Layout::largeUtf8: return 8;
-    case Layout::utf8View: return 16;
+    case Layout::largeUtf8:
+    case Layout::largeBinary:
+    case Layout::largeList: return 8;
+    case Layout::i128:
+    case Layout::texts:
+    case Layout::utf8View:
+    case Layout::binaryView: return 16;
+    case Layout::i256: return 32;
     default: return 1;
   }
 }
@@ -40,15 +48,15 @@ void Column::checkSizes(int64_t rows) const {
     badInput(-1, "its length or offset is out of range");
   if (length < rows)
     badInput(-1, "it has " + std::to_string(length) + " rows, but its batch has " + std::to_string(rows));
-  if (rows == 0 || layout == Layout::null_) return;
+  if (rows == 0 || layout == Layout::null_ || layout == Layout::zeros) return;
 
   size_t bitmapBytes = (bitOffset + rows + 7) / 8;
   if (validity.data()) requireBytes("validity", validity, bitmapBytes, rows);
   if (layout == Layout::bits) return requireBytes("value", values, bitmapBytes, rows);
-  bool hasOffsets = layout == Layout::utf8 || layout == Layout::largeUtf8;
-  requireBytes(hasOffsets ? "offset" : "value", values, (rows + hasOffsets) * elementBytes(layout), rows);
-  if (hasOffsets && data.size() != 1) badInput(-1, "it has no buffer of string bytes");
-  if (layout != Layout::utf8View && reinterpret_cast<uintptr_t>(values.data()) % elementBytes(layout) != 0) {
+  bool isOffsets = hasOffsets(layout);
+  requireBytes(isOffsets ? "offset" : "value", values, (rows + isOffsets) * elementBytes(layout), rows);
+  if (isOffsets && data.size() != 1) badInput(-1, "it has no buffer of string bytes");
+  if (elementBytes(layout) <= 8 && reinterpret_cast<uintptr_t>(values.data()) % elementBytes(layout) != 0) {
     badInput(-1, "its value buffer is not aligned");
   }
 }

@@ -4,6 +4,7 @@
 #include <cstring>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "abi.h"
@@ -14,11 +15,28 @@ namespace fuseq {
 
 using Bytes = std::span<const uint8_t>;
 
+struct Logical;
+
 struct ColumnType {
   Kind kind;
   bool nullable;
+  std::shared_ptr<const Logical> logical{};
 
   size_t width() const { return BLOCK_WIDTHS[static_cast<int>(kind)]; }
+};
+
+// What stored values stand for: see Logical in the contract.
+struct Logical {
+  Meaning meaning;
+  // The digits after the point: of a decimal, or of a second in a timestamp, time or duration.
+  int scale = 0;
+  int precision = 0;
+  std::string zone{};
+  // Of an array.
+  int64_t length = 0;
+  // The one type of the elements, or those of the fields with their names.
+  std::vector<ColumnType> parts{};
+  std::vector<std::string> names{};
 };
 
 // A string in a block. STRING_PADDING bytes after it can be read.
@@ -86,6 +104,9 @@ struct Column {
   std::vector<Bytes> data{};
   std::shared_ptr<Dictionary> dictionary{};
   Origin origin{};
+  std::vector<Column> children{};
+  int64_t size = 0;
+  int exponent = 0;
 
   bool hasNulls() const { return layout == Layout::null_ || !validity.empty(); }
   bool isValid(int64_t row) const {
@@ -103,6 +124,11 @@ struct Column {
 
 // The size of a value, an offset or a view.
 size_t elementBytes(Layout layout);
+
+inline bool hasOffsets(Layout layout) {
+  return layout == Layout::utf8 || layout == Layout::largeUtf8 || layout == Layout::binary ||
+         layout == Layout::largeBinary || layout == Layout::list || layout == Layout::largeList;
+}
 
 // The layout in which a kind is given out, and read without conversion.
 Layout naturalLayout(Kind kind);

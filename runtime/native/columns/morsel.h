@@ -8,6 +8,7 @@ namespace fuseq {
 
 // Where a join stopped in the middle of a block.
 struct ProbeState;
+class Piece;
 
 // A run of rows of one batch: what one task takes through a pipeline.
 struct Morsel {
@@ -18,6 +19,8 @@ struct Morsel {
   int64_t position;
   // Set by a task that gave up before the end, as it had made enough rows. The rest is left here.
   std::shared_ptr<ProbeState> unfinished{};
+  // Set in place of `batch` if the task decodes the rows itself.
+  std::shared_ptr<Piece> piece{};
 };
 
 // Appends even pieces of at most `mostRows`, of whole blocks where they are large enough.

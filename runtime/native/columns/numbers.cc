@@ -156,6 +156,7 @@ void decodeNumbers(const Column& column, Kind kind, int64_t start, int64_t count
 }
 
 void decodeCodes(const Column& column, int64_t start, int64_t count, uint32_t size, uint32_t* out) {
+  if (column.layout == Layout::zeros) return void(std::fill_n(out, count, 0));
   withElementType(column.layout, [&]<typename Code>(Code) {
     if constexpr (std::is_integral_v<Code>) {
       const Code* codes = column.valuesAt<Code>(start);

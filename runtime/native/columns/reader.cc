@@ -111,7 +111,7 @@ const uint64_t* ColumnReader::words(Selection wanted) {
 }
 
 void ColumnReader::prefetchNext() const {
-  if (column_->layout == Layout::bits || column_->layout >= Layout::utf8) return;
+  if (column_->layout == Layout::bits || column_->layout >= Layout::zeros) return;
   size_t width = elementBytes(column_->layout);
   prefetchBytes(column_->values.data() + (start_ + count_) * width, count_ * width);
 }

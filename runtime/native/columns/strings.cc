@@ -13,6 +13,8 @@ namespace {
 
 constexpr uint64_t kLongestString = INT32_MAX;
 
+bool needsUtf8Check(const Column& column) { return column.layout <= Layout::utf8View; }
+
 // Offsets and bytes are checked for the whole block at once, unless few of its rows are wanted.
 bool wantsMost(const StringRows& rows) { return rows.wanted.count * 8 >= rows.count; }
 
@@ -25,7 +27,7 @@ FUSEQ_VECTORIZED bool ascends(const Offset* offsets, int64_t count) {
 
 // Whether every string of the block is in bounds, well formed and followed by padding.
 template <typename Offset>
-bool isClean(const Offset* offsets, int64_t count, Bytes data) {
+bool isClean(const Offset* offsets, int64_t count, Bytes data, bool checksUtf8) {
   if (offsets[0] < 0 || !ascends(offsets, count)) return false;
   uint64_t end = offsets[count];
   uint64_t length = end - offsets[0];
@@ -33,7 +35,7 @@ bool isClean(const Offset* offsets, int64_t count, Bytes data) {
   constexpr uint64_t kMostPrefetched = 8 << 10;
   prefetchBytes(offsets + count, count * sizeof *offsets);
   prefetchBytes(data.data() + end, std::min(length, kMostPrefetched));
-  if (isAscii(&data[offsets[0]], length)) return true;
+  if (!checksUtf8 || isAscii(&data[offsets[0]], length)) return true;
   bool splitsCharacter = false;
   for (int64_t i = 0; i < count; i++) splitsCharacter |= continuesCharacter(data[offsets[i]]);
   return !splitsCharacter && isUtf8(&data[offsets[0]], length);
@@ -72,12 +74,14 @@ template <typename Offset>
 void decodeOffsets(const StringRows& rows, Arena& spill, Text* out) {
   const Offset* offsets = rows.column.valuesAt<Offset>(rows.start);
   Bytes data = rows.column.data[0];
-  if (wantsMost(rows) && isClean(offsets, rows.count, data)) return pointAt(offsets, rows.count, data.data(), out);
+  bool checksUtf8 = needsUtf8Check(rows.column);
+  if (wantsMost(rows) && isClean(offsets, rows.count, data, checksUtf8))
+    return pointAt(offsets, rows.count, data.data(), out);
   // Each pass has only independent loads, so that their cache misses overlap.
   rows.wanted.forEach([&](int64_t i, int64_t) { __builtin_prefetch(data.data() + offsets[i]); });
   rows.wanted.forEach([&](int64_t i, int64_t) {
     out[i] = checkedText(rows.start + i, data, offsets[i], offsets[i + 1], spill);
-    if (rows.column.isValid(rows.start + i)) checkEncoding(rows.start + i, out[i]);
+    if (checksUtf8 && rows.column.isValid(rows.start + i)) checkEncoding(rows.start + i, out[i]);
   });
 }
 
@@ -149,18 +153,26 @@ inline uint64_t hashLong(Text text, const Seeds& seeds) {
 
 void decodeStrings(const StringRows& rows, Arena& spill, Text* out) {
   const Column& column = rows.column;
-  if (column.layout == Layout::utf8) return decodeOffsets<int32_t>(rows, spill, out);
-  if (column.layout == Layout::largeUtf8) return decodeOffsets<int64_t>(rows, spill, out);
-  if (column.layout != Layout::utf8View && column.layout != Layout::null_) badInput(-1, "it does not hold strings");
+  switch (column.layout) {
+    case Layout::utf8:
+    case Layout::binary: return decodeOffsets<int32_t>(rows, spill, out);
+    case Layout::largeUtf8:
+    case Layout::largeBinary: return decodeOffsets<int64_t>(rows, spill, out);
+    case Layout::texts: return void(std::copy_n(column.valuesAt<Text>(rows.start), rows.count, out));
+    case Layout::utf8View:
+    case Layout::binaryView:
+    case Layout::null_: break;
+    default: badInput(-1, "it does not hold strings");
+  }
   rows.wanted.forEach([&](int64_t i, int64_t) {
     bool isValid = column.layout != Layout::null_ && column.isValid(rows.start + i);
     out[i] = isValid ? viewedText(column, rows.start + i, spill) : kEmptyText;
-    checkEncoding(rows.start + i, out[i]);
+    if (needsUtf8Check(column)) checkEncoding(rows.start + i, out[i]);
   });
 }
 
 bool decodeKeyWords(const StringRows& rows, uint64_t* out) {
-  if (rows.column.layout != Layout::utf8 || !wantsMost(rows)) return false;
+  if ((rows.column.layout != Layout::utf8 && rows.column.layout != Layout::binary) || !wantsMost(rows)) return false;
   const int32_t* offsets = rows.column.valuesAt<int32_t>(rows.start);
   Bytes data = rows.column.data[0];
   int64_t begin = offsets[0];
@@ -169,7 +181,7 @@ bool decodeKeyWords(const StringRows& rows, uint64_t* out) {
   prefetchBytes(data.data() + end, rows.count);
   bool averagesOneByte = begin >= 0 && end - begin == rows.count && static_cast<uint64_t>(end) <= data.size();
   if (averagesOneByte && singleByteWords(offsets, rows.count, &data[begin], out)) return true;
-  if (!isClean(offsets, rows.count, data)) return false;
+  if (!isClean(offsets, rows.count, data, needsUtf8Check(rows.column))) return false;
   wordsFromOffsets(offsets, data.data(), rows.wanted, out);
   return true;
 }

@@ -30,7 +30,7 @@ Js supportedLevels(napi_env env, const Arguments&) {
 Js memoryInUse(napi_env env, const Arguments&) { return Js::number(env, bytesInUse()); }
 
 Js prepare(napi_env env, const Arguments& args) {
-  return wrap(env, std::make_unique<SharedPlan>(std::make_shared<QueryPlan>(readPlan(args[0], args[1].asName()))));
+  return wrap(env, std::make_unique<SharedPlan>(std::make_shared<QueryPlan>(readPlan(args[0], args[1].asString()))));
 }
 
 Js open(napi_env env, const Arguments& args) {
@@ -51,7 +51,7 @@ Js open(napi_env env, const Arguments& args) {
 }
 
 Js push(napi_env env, const Arguments& args) {
-  args[0].external<Handle>().push(args[1].asInteger(), {args[2], args[3]}, args[4].asBool());
+  args[0].external<Handle>().push(args[1].asInteger(), {args[2], args[3]}, args[4], args[5].asBool());
   return Js::undefined(env);
 }
 

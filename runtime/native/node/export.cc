@@ -86,6 +86,7 @@ Js exportFailure(napi_env env, const Failure& failure) {
   result.set("kind", Js::string(env, kKindNames[static_cast<int>(failure.kind)]));
   result.set("cause", Js::string(env, failure.cause));
   result.set("row", Js::number(env, failure.row));
+  result.set("line", Js::number(env, failure.line));
   result.set("column", Js::number(env, failure.origin.column));
   result.set("batch", Js::number(env, failure.origin.batch));
   result.set("stage", Js::number(env, failure.origin.stage));

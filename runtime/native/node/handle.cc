@@ -1,5 +1,7 @@
 #include "node/handle.h"
 
+#include "node/parts.h"
+
 namespace fuseq {
 
 Environment& Environment::of(napi_env env) {
@@ -46,12 +48,18 @@ Run& Handle::pausedRun() {
   return *run_;
 }
 
-void Handle::push(size_t index, FlatBatches batches, bool isLast) {
+void Handle::push(size_t index, FlatBatches batches, Js parts, bool isLast) {
   Run& run = pausedRun();
   Stage& stage = run.stage(index);
   BatchReader& reader = readers_.try_emplace(index, run.budget(), stage.plan().inputs, index).first->second;
   try {
-    while (!batches.atEnd()) stage.addTableBatch(reader.read(batches));
+    for (uint32_t count = 0; !batches.atEnd(); count++) {
+      if (parts.isPresent()) {
+        addPart(stage, reader.read(batches), parts.at(count));
+      } else {
+        stage.addTableBatch(reader.read(batches));
+      }
+    }
   } catch (Failure& failure) {
     run.fail(std::move(failure));
   }

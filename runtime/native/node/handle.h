@@ -37,7 +37,8 @@ class Handle {
 
   // Throws if it is closed, or busy on the pool.
   Run& pausedRun();
-  void push(size_t stage, FlatBatches batches, bool isLast);
+  // `parts` has a FilePart for each batch, or is undefined.
+  void push(size_t stage, FlatBatches batches, Js parts, bool isLast);
   // A pause, or a promise of one.
   Js advance(Js self, int64_t inlineWork);
   void resolve();

@@ -6,8 +6,6 @@
 namespace fuseq {
 namespace {
 
-ColumnType readType(Js type) { return {type["kind"].asOneOf<Kind>(KIND_NAMES), type["nullable"].asBool()}; }
-
 std::optional<size_t> readOptional(Js number) {
   return number.isPresent() ? std::optional<size_t>(number.asInteger()) : std::nullopt;
 }
@@ -20,6 +18,21 @@ void* findSymbol(const std::string& name) {
     return dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD);
   }();
   return dlsym(library, name.c_str());
+}
+
+Logical readLogical(Js given) {
+  constexpr const char* kUnits[] = {"s", "ms", "us", "ns"};
+  Logical logical = {given["name"].asOneOf<Meaning>(MEANING_NAMES)};
+  logical.scale = logical.meaning == Meaning::time ? 9
+                  : given["unit"].isPresent()      ? 3 * given["unit"].asOneOf<int>(kUnits)
+                                                   : readOptional(given["scale"]).value_or(0);
+  logical.precision = readOptional(given["precision"]).value_or(0);
+  logical.length = readOptional(given["length"]).value_or(0);
+  if (given["zone"].isPresent()) logical.zone = given["zone"].asString();
+  logical.parts = given["fields"].map([](Js field) { return readType(field["type"]); });
+  logical.names = given["fields"].map([](Js field) { return field["name"].asString(); });
+  if (given["element"].isPresent()) logical.parts.push_back(readType(given["element"]));
+  return logical;
 }
 
 size_t readIndex(Js number) { return number.asInteger(); }
@@ -76,6 +89,12 @@ StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
 }
 
 }  // namespace
+
+ColumnType readType(Js type) {
+  Js logical = type["logical"];
+  return {type["kind"].asOneOf<Kind>(KIND_NAMES), type["nullable"].asBool(),
+          logical.isPresent() ? std::make_shared<Logical>(readLogical(logical)) : nullptr};
+}
 
 QueryPlan readPlan(Js spec, const std::string& prefix) {
   size_t index = 0;

@@ -48,12 +48,12 @@ struct Js {
     return *static_cast<T*>(read<void*>(napi_get_value_external));
   }
 
-  // Names and symbols are short.
-  std::string asName() const {
-    char text[256];
+  std::string asString() const {
     size_t length;
-    check(napi_get_value_string_utf8(env, value, text, sizeof text, &length));
-    return {text, length};
+    check(napi_get_value_string_utf8(env, value, nullptr, 0, &length));
+    std::string text(length, '\0');
+    check(napi_get_value_string_utf8(env, value, text.data(), length + 1, &length));
+    return text;
   }
 
   Bytes asBytes() const {
@@ -84,7 +84,7 @@ struct Js {
   // The member of an enumeration that has this name.
   template <typename Enum, size_t Count>
   Enum asOneOf(const char* const (&names)[Count]) const {
-    std::string name = asName();
+    std::string name = asString();
     for (size_t i = 0; i < Count; i++) {
       if (name == names[i]) return static_cast<Enum>(i);
     }

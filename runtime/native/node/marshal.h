@@ -6,6 +6,8 @@
 
 namespace fuseq {
 
+ColumnType readType(Js type);
+
 // `spec` is a QuerySpec, and `prefix` starts the names of its generated functions.
 QueryPlan readPlan(Js spec, const std::string& prefix);
 

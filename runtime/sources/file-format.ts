@@ -1,0 +1,54 @@
+import type { FilePart, InputBatch } from "../contract/buffers.js";
+import type { ColumnType } from "../contract/column-type.js";
+import type { TableSpec } from "../contract/manifest.js";
+import type { Addon } from "../execution/addon.js";
+import type { ByteSource } from "./bytes.js";
+import type { SourceOptions } from "./options.js";
+
+/** A file, or bytes that have no name. */
+export interface OpenFile {
+  readonly name: string | undefined;
+  readonly bytes: ByteSource;
+  readonly options: SourceOptions;
+  readonly addon: Addon;
+}
+
+/** A value as its column stores it: an integer, a float, a boolean, or the bytes of a string. */
+export type StoredValue = bigint | number | boolean | Uint8Array;
+
+/** What is sure of a column in some rows. */
+export interface Bounds {
+  /** No value lies outside, though neither end need be a value. Strings order by bytes. NaN may be there regardless. */
+  readonly range?: readonly [least: StoredValue, greatest: StoredValue] | undefined;
+  /** Every value is the least one. */
+  readonly isConstant?: boolean;
+  readonly mayHaveNull: boolean;
+  readonly mayHaveValue: boolean;
+}
+
+/** Tells which rows a query can do without. Slots are indexes into the table's `reads`. */
+export interface Pruner {
+  /** The columns whose bounds it looks at. */
+  readonly slots: readonly number[];
+  /** Takes bounds by slot, where any may be missing. */
+  mayMatch(bounds: readonly (Bounds | undefined)[]): boolean;
+}
+
+/** What a native decoder reads. Its columns are the table's `reads`. */
+export type EncodedPart = Pick<FilePart, "decoder" | "description" | "heldBytes">;
+
+export interface DescribedColumn {
+  readonly name: string;
+  /** Absent if no declaration takes the column. */
+  readonly type?: ColumnType | undefined;
+  /** What a reader of the declaration should know. */
+  readonly note?: string | undefined;
+}
+
+/** A format's module. What it throws as a `FormatError` is given the names of the table and the file. */
+export interface FileFormat {
+  read(file: OpenFile, table: TableSpec, pruner: Pruner): AsyncIterable<InputBatch | EncodedPart>;
+  /** A quick look at a file of known size: which declared columns it has, and its rows, exactly or as a guess. */
+  inspect(file: OpenFile, table: TableSpec): Promise<{ readonly names: readonly string[]; readonly rows: number }>;
+  describe(file: OpenFile): Promise<DescribedColumn[]>;
+}
