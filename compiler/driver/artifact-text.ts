@@ -1,13 +1,7 @@
-import type { ColumnKind, Field } from "../../runtime/contract/column-type.js";
 import type { Manifest, QuerySpec } from "../../runtime/contract/manifest.js";
-import { ARROW_TYPE_NAMES } from "../../runtime/results/arrow.js";
+import { arrowType, givenType, nameText, objectType, rowType } from "./type-text.js";
 
 export const BANNER = "// Written by fuseq build. Do not edit.";
-
-/** Users' names only ever appear as string literals, unless they are plain identifiers. */
-function nameText(name: string): string {
-  return /^[A-Za-z_$][\w$]*$/.test(name) ? name : JSON.stringify(name);
-}
 
 function exportList(queries: readonly QuerySpec[]): string {
   return `export { ${queries.map(({ name }, index) => `query${index} as ${nameText(name)}`).join(", ")} };`;
@@ -27,43 +21,12 @@ ${exportList(manifest.queries)}
 `;
 }
 
-const RESULT_TYPES: Partial<Record<ColumnKind, string>> = {
-  bool: "boolean",
-  string: "string",
-  i64: "bigint",
-  u64: "bigint",
-  date: "Date",
-};
-const GIVEN_TYPES: Partial<Record<ColumnKind, string>> = {
-  ...RESULT_TYPES,
-  i64: "bigint | number",
-  u64: "bigint | number",
-  int: "number | bigint",
-  date: "DateInput",
-};
-
-function objectType(members: readonly string[]): string {
-  return members.length > 0 ? `{ ${members.join("; ")} }` : "Record<string, never>";
-}
-
-function givenType(fields: readonly Field[]): string {
-  return objectType(
-    fields.map(({ name, type }) => {
-      const value = GIVEN_TYPES[type.kind] ?? "number";
-      return `readonly ${nameText(name)}${type.nullable ? `?: ${value} | null | undefined` : `: ${value}`}`;
-    }),
-  );
-}
-
 function queryType({ tables, parameters, result }: QuerySpec): string {
   const inputs = new Map(
     tables.map(({ name, columns }) => [name, `readonly ${nameText(name)}: Input<${givenType(columns)}>`]),
   );
-  const row = result.map(
-    ({ name, type }) => `${nameText(name)}: ${RESULT_TYPES[type.kind] ?? "number"}${type.nullable ? " | null" : ""}`,
-  );
-  const columns = result.map(({ name, type }) => `${nameText(name)}: arrow.${ARROW_TYPE_NAMES[type.kind]}`);
-  const typeArguments = [objectType([...inputs.values()]), givenType(parameters), objectType(row), objectType(columns)];
+  const columns = result.map(({ name, type }) => `${nameText(name)}: ${arrowType(type)}`);
+  const typeArguments = [objectType([...inputs.values()]), givenType(parameters), rowType(result), objectType(columns)];
   return `CompiledQuery<\n  ${typeArguments.join(",\n  ")}\n>`;
 }
 

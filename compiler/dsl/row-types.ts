@@ -1,5 +1,15 @@
 /** What a lambda can put in a column. `undefined` is stored as null. */
-export type ColumnValue = boolean | number | bigint | string | null | undefined;
+export type ColumnValue = boolean | number | bigint | string | null | undefined | Nested;
+
+/** Bytes, an array or a plain object. Functions and most built-in classes are told by a member that they have. */
+type Nested =
+  | Uint8Array
+  | readonly unknown[]
+  | (object & {
+      readonly [Symbol.hasInstance]?: never;
+      readonly [Symbol.toPrimitive]?: never;
+      readonly [Symbol.toStringTag]?: never;
+    });
 
 export type Columns<New> = object & { readonly [K in keyof New]: ColumnValue } & { readonly [Symbol.iterator]?: never };
 

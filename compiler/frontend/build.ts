@@ -4,6 +4,7 @@ import type { ts } from "ts-morph";
 import type { Parameter } from "../../ir/expr/node.js";
 import type { SourcePosition } from "../../runtime/contract/manifest.js";
 import { diagnostic, type Diagnostic, type Problem, type Span } from "../diagnostics/diagnostic.js";
+import { ArgumentError } from "../dsl/type-arguments.js";
 
 /** The source of a function, and a way to read each name that it may capture. */
 export interface Quote {
@@ -88,6 +89,8 @@ export class Build {
       this.diagnostics.push({ ...thrown.diagnostic, span: thrown.diagnostic.span ?? fallback });
       return;
     }
+    if (thrown instanceof ArgumentError)
+      return this.report("invalidArgument", this.originOf(thrown) ?? fallback, `${thrown.message}.`, thrown.suggestion);
     this.report(
       "moduleThrew",
       (thrown instanceof Error ? this.originOf(thrown) : undefined) ?? fallback,

@@ -35,10 +35,10 @@ export function aggregateType(
     case "firstRow":
     case "lastRow":
     case "mode":
-      return { kind: argument.kind, nullable };
+      return { ...argument, nullable };
     case "argMin":
     case "argMax":
-      return second && { kind: argument.kind, nullable };
+      return second && { ...argument, nullable };
     case "any":
     case "all":
       return argument.kind === "bool" ? { kind: "bool", nullable } : undefined;

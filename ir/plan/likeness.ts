@@ -1,4 +1,4 @@
-import type { ColumnType } from "../../runtime/contract/column-type.js";
+import { formatType, type ColumnType } from "../../runtime/contract/column-type.js";
 import { readColumn } from "../expr/build.js";
 import { newColumn, type Column, type Expr } from "../expr/node.js";
 import { columnsOf, substituter } from "../expr/traverse.js";
@@ -23,9 +23,9 @@ export function likenessFinder(): (plan: Plan) => Plan {
   // `neutral` keeps the expressions in a description alive, and so their ids the same.
   const described = new Map<string, { readonly number: number; readonly plan: Plan; readonly neutral: Plan }>();
 
-  function standIn(position: number, { kind, nullable }: ColumnType): Column {
-    const name = `${position} ${kind} ${nullable}`;
-    return standIns.get(name) ?? standIns.set(name, newColumn(name, { kind, nullable })).get(name)!;
+  function standIn(position: number, type: ColumnType): Column {
+    const name = `${position} ${formatType(type)}`;
+    return standIns.get(name) ?? standIns.set(name, newColumn(name, type)).get(name)!;
   }
 
   function neutralOf(plan: Plan): Plan {

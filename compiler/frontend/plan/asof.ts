@@ -147,7 +147,7 @@ function chosen(
   );
   return define(
     name,
-    first.columns.get(name)!.type.kind,
+    first.columns.get(name)!.type,
     pick(({ columns }) => readColumn(columns.get(name)!)),
     valid,
   );
@@ -181,7 +181,7 @@ export function asofStep(build: Build, left: Relation, right: Relation, given: u
 
   const kept = [...left.columns].map(([name, { type }]) => {
     const carried = stackedAs(carriedName("left", name));
-    return define(name, type.kind, readColumn(carried), type.nullable ? validOf(carried) : TRUE);
+    return define(name, type, readColumn(carried), type.nullable ? validOf(carried) : TRUE);
   });
   const added = names.map((name) => chosen(name, candidates as [Candidate], tolerance));
   const byName = (definitions: readonly Definition[]): NamedColumns =>

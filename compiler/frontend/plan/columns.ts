@@ -4,7 +4,7 @@ import { newColumn, valueTypeOf, type Column, type Expr } from "../../../ir/expr
 import { fitsIn } from "../../../ir/expr/range.js";
 import type { Definition, Padded, Plan } from "../../../ir/plan/nodes.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
-import { INTEGER_RANGES, type ColumnKind } from "../../../runtime/contract/column-type.js";
+import { INTEGER_RANGES, type ColumnKind, type ColumnType } from "../../../runtime/contract/column-type.js";
 import type { Build } from "../build.js";
 import { checkName, type NamedColumns } from "./arguments.js";
 import { project, type Relation } from "./steps.js";
@@ -35,12 +35,14 @@ export function valueAs(column: Column, kind: ColumnKind): Expr {
   return isFloat(kind) && valueTypeOf(column.type) === "int" ? call("toFloat", value) : value;
 }
 
-export function define(name: string, kind: ColumnKind, value: Expr, valid: Expr = TRUE): Definition {
-  return { column: newColumn(name, { kind, nullable: valid !== TRUE }), value, valid };
+/** Whether the column is nullable depends on `valid` alone. */
+export function define(name: string, like: ColumnKind | ColumnType, value: Expr, valid: Expr = TRUE): Definition {
+  const type = typeof like === "string" ? { kind: like } : like;
+  return { column: newColumn(name, { ...type, nullable: valid !== TRUE }), value, valid };
 }
 
 export function copyOf(column: Column, kind = column.type.kind): Definition {
-  return define(column.name, kind, valueAs(column, kind), validOf(column));
+  return define(column.name, { ...column.type, kind }, valueAs(column, kind), validOf(column));
 }
 
 /** Keeps every column of a plan and adds some. */

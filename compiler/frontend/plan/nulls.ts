@@ -9,6 +9,6 @@ export function dropNullsStep(input: Relation, required: NamedColumns): Relation
   const plan = filtered(input.plan, and(...[...nullable].map(validOf)));
   return redefined(
     { ...input, plan },
-    (column) => nullable.has(column) && define(column.name, column.type.kind, readColumn(column)),
+    (column) => nullable.has(column) && define(column.name, column.type, readColumn(column)),
   );
 }

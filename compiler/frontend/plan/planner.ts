@@ -73,7 +73,7 @@ export class QueryPlanner implements Planner {
       if (!(type instanceof DeclaredType)) {
         throw this.build.error("invalidArgument", `The ${role} ${JSON.stringify(name)} has no type.`, suggestion);
       }
-      return { name: checkName(this.build, name, role), type: { kind: type.kind, nullable: type.isNullable } };
+      return { name: checkName(this.build, name, role), type: type.type };
     });
   }
 

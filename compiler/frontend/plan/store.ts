@@ -104,7 +104,7 @@ export function storeValue(
     m.failIf(not(valid), "TypeError", [string(message)]);
     valid = TRUE;
   }
-  const type = { kind, nullable: valid !== TRUE };
+  const type = { ...atom?.source?.type, kind, nullable: valid !== TRUE };
   const stored = (atom && m.within(valid, () => encode(m, label, atom, kind))) ?? zeroOf(valueTypeOf(type));
 
   const { source } = atom ?? {};

@@ -80,10 +80,10 @@ export function windowType(call: WindowCall): ColumnType | undefined {
     case "cumeDist":
       return { kind: "f64", nullable: false };
     case "shift":
-      return argument && { kind: argument.type.kind, nullable: true };
+      return argument && { ...argument.type, nullable: true };
     case "forwardFill":
     case "backwardFill":
-      return argument && { kind: argument.type.kind, nullable: argument.type.nullable || !!second?.type.nullable };
+      return argument && { ...argument.type, nullable: argument.type.nullable || !!second?.type.nullable };
     case "ema":
     case "interpolate":
       return argument && isQuantity(argument.type) ? { kind: "f64", nullable: argument.type.nullable } : undefined;
