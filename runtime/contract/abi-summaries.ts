@@ -2,6 +2,14 @@
 
 const CONTEXT = "Context* context";
 const RECORDS = ["uint8_t* const* records", "int64_t count"];
+const ITEMS = ["const uint8_t* items", "int64_t bytes"];
+const ITEM_ORDER = ["int64_t limit", "int64_t descending"];
+
+/**
+ * An item is a word, a position, the lengths of its key and of its value as u32s, and then those two. Items order by
+ * word, key and position. A state is the address of items, their bytes, their count, and the greatest word still wanted.
+ */
+export const ITEM_HEADER_BYTES = 24;
 
 /**
  * A list, tally or sketch is a ring of pieces in arenas, so that two are joined without copying. The
@@ -22,6 +30,17 @@ export const SUMMARY_RUNTIME_FUNCTIONS = {
   /** The least of the most frequent words, or the address of such a string's address and length. It is 0 if there is none. */
   tallyMode: { result: "int64_t", parameters: ["void* ring"] },
   sketchSize: { result: "int64_t", parameters: ["void* ring", "int64_t bits"] },
+
+  /**
+   * Adds `count` items to a state that keeps the first `limit`: see `ITEM_HEADER_BYTES`. A state that `isShared` may
+   * have been copied, and lives in the block arena.
+   */
+  addItems: {
+    result: "void",
+    parameters: [CONTEXT, "void* state", ...ITEMS, "int64_t count", ...ITEM_ORDER, "int64_t isShared"],
+  },
+  /** Packs the values of the first items as a list in the block arena. Its length is in the word before it. */
+  listItems: { result: "const uint8_t*", parameters: [CONTEXT, ...ITEMS, ...ITEM_ORDER, "int64_t isFixed"] },
 
   /** Like `appendRecords`, for a window. */
   appendWindowRecords: { result: "uint8_t*", parameters: [CONTEXT, "int64_t count"] },

@@ -61,6 +61,9 @@ export const STRUCTS = {
     state: "void*",
     /** Where that state keeps its strings. Only the runtime looks inside. */
     strings: "void*",
+    /** The free part of the block arena. To put both back as they were frees all that was taken since. */
+    arenaNext: "uint8_t*",
+    arenaEnd: "uint8_t*",
   },
   /** Open addressing from slot `(hash << skip) >> shift` on. A record starts with its hash, which is 0 only if it is free. */
   GroupTable: {
@@ -131,6 +134,10 @@ export const RUNTIME_FUNCTIONS = {
     result: "const uint8_t*",
     parameters: [CONTEXT, "const uint8_t* bytes", "int64_t length", "uint8_t* previous"],
   },
+  /** Moves the block arena on to a chunk with room for this many bytes, and gives its start. */
+  growArena: { result: "uint8_t*", parameters: [CONTEXT, "int64_t bytes"] },
+  /** Copies a string to where it lasts as long as the stage. Unlike `keepString`, any generated function may call it. */
+  keepForStage: { result: "const uint8_t*", parameters: [CONTEXT, "const uint8_t* bytes", "int64_t length"] },
   longKeyWord: { result: "uint64_t", parameters: ["const uint8_t* bytes", "int64_t length"] },
   stableWord: { result: "uint64_t", parameters: ["const uint8_t* bytes", "int64_t length"] },
   sayString: { result: "void", parameters: [CONTEXT, "const uint8_t* bytes", "int64_t length"] },

@@ -9,6 +9,8 @@ Worker::Worker(Budget& budget, const StagePlan& plan, size_t slot, const uint8_t
     : Context{},
       slot(slot),
       output(budget, plan.outputs),
+      arena(budget),
+      lasting(budget),
       plan_(plan),
       stop_(stop),
       scratch_(budget, plan.scratchBytes + 64) {

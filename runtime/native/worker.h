@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "block_arena.h"
 #include "block_source.h"
 #include "columns/builder.h"
 #include "plan.h"
@@ -17,6 +18,9 @@ class Worker : public Context {
   BatchBuilder output;
   std::vector<MessagePart> message;
   std::unique_ptr<BlockSource> blocks;
+  BlockArena arena;
+  // What generated code needs until the stage ends.
+  Arena lasting;
 
   BlockSource& source() { return *blocks; }
 
