@@ -6,12 +6,19 @@ import { unexpectedNull } from "../sources/binding.js";
 import type { BatchSource } from "../sources/index.js";
 import type { NativeFailure } from "./addon.js";
 
+/** The latest dictionary of a column, which native code has decoded, and those of its children. */
+interface Dictionaries {
+  own?: ColumnBuffers["dictionary"];
+  children?: Dictionaries[];
+}
+
+const NONE: readonly never[] = [];
+
 /** A table's way into a stage. It keeps the batches that native code is reading alive. */
 export class Feed {
   private readonly held: InputBatch[] = [];
   private firstHeld = 0;
-  /** Each column's latest, which native code has decoded. */
-  private readonly dictionaries: ColumnBuffers["dictionary"][] = [];
+  private readonly dictionaries: Dictionaries[] = [];
 
   constructor(
     private readonly table: TableSpec,
@@ -29,24 +36,24 @@ export class Feed {
     const numbers: number[] = [];
     const buffers: ArrayBufferView[] = [];
 
-    function add({ layout, length, values, bitOffset, validity, data = [] }: ColumnBuffers): void {
+    function add(column: ColumnBuffers, latest: Dictionaries): void {
+      const { layout, length, values, bitOffset, validity, data = NONE, children = NONE, dictionary } = column;
       numbers.push(LAYOUTS.indexOf(layout), length, bitOffset, validity ? 1 : 0, data.length);
+      numbers.push(column.size ?? 0, column.exponent ?? 0, children.length);
       buffers.push(values);
       if (validity) buffers.push(validity);
       for (const bytes of data) buffers.push(bytes);
+      for (let i = 0; i < children.length; i++) add(children[i]!, ((latest.children ??= [])[i] ??= {}));
+      if (!dictionary || dictionary === latest.own)
+        return void numbers.push(dictionary ? SAME_DICTIONARY : NO_DICTIONARY);
+      latest.own = dictionary;
+      numbers.push(dictionary.length);
+      for (const chunk of dictionary) add(chunk, latest);
     }
 
     for (const { rows, columns } of batches) {
       numbers.push(rows);
-      columns.forEach((column, index) => {
-        const { dictionary } = column;
-        add(column);
-        if (!dictionary || dictionary === this.dictionaries[index])
-          return numbers.push(dictionary ? SAME_DICTIONARY : NO_DICTIONARY);
-        this.dictionaries[index] = dictionary;
-        numbers.push(dictionary.length);
-        dictionary.forEach(add);
-      });
+      for (let i = 0; i < columns.length; i++) add(columns[i]!, (this.dictionaries[i] ??= {}));
     }
     return [new Float64Array(numbers), buffers, batches[0]?.part && batches.map(({ part }) => part!)];
   }

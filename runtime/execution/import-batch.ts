@@ -1,17 +1,18 @@
 import type { Batch, ColumnBuffers } from "../contract/buffers.js";
-import type { Field } from "../contract/column-type.js";
+import type { ColumnType, Field } from "../contract/column-type.js";
 import { sliceColumn } from "../results/index.js";
-import { canonicalLayout, LAYOUT_ARRAYS } from "../values/layouts.js";
+import { LAYOUT_ARRAYS, resultLayout } from "../values/layouts.js";
 import type { NativeBatch } from "./addon.js";
 
 const BATCH_WORDS = 3;
-const COLUMN_WORDS = 7;
+const ARRAY_WORDS = 7;
 
 /** Views a native result batch. `sourceOf` gives the input batch that some of its columns may be part of. */
 export function importBatch(buffers: NativeBatch, fields: readonly Field[], sourceOf: (id: number) => Batch): Batch {
-  const header = new Float64Array(buffers[0], 0, BATCH_WORDS + COLUMN_WORDS * fields.length);
+  const header = new Float64Array(buffers[0]);
   const rows = header[0]!;
   let externals = 0;
+  let nextWord = BATCH_WORDS;
 
   function view<T>(
     word: number,
@@ -22,19 +23,26 @@ export function importBatch(buffers: NativeBatch, fields: readonly Field[], sour
     return offset < 0 ? new Type(buffers[++externals]!, 0, length) : new Type(buffers[0], offset, length);
   }
 
-  const columns = fields.map(({ type }, index): ColumnBuffers => {
-    const word = BATCH_WORDS + COLUMN_WORDS * index;
+  function array(type: ColumnType, length: number): ColumnBuffers {
+    const word = nextWord;
+    nextWord += ARRAY_WORDS;
     const alias = header[word]!;
-    if (alias >= 0) return sliceColumn(sourceOf(header[1]!).columns[alias]!, header[2]!, rows);
-    const layout = canonicalLayout(type.kind);
-    return {
+    if (alias >= 0) return sliceColumn(sourceOf(header[1]!).columns[alias]!, header[2]!, length);
+    const layout = resultLayout(type);
+    const column = {
       layout,
-      length: rows,
+      length,
       values: view<NodeJS.TypedArray>(word + 1, LAYOUT_ARRAYS[layout]),
       validity: header[word + 4]! > 0 ? view<Uint8Array>(word + 3, Uint8Array) : undefined,
       bitOffset: 0,
-      data: layout === "utf8" ? [view<Uint8Array>(word + 5, Uint8Array)] : undefined,
+      data: layout === "utf8" || layout === "binary" ? [view<Uint8Array>(word + 5, Uint8Array)] : undefined,
     };
-  });
-  return { rows, columns };
+    const { logical } = type;
+    if (logical?.name === "struct") return { ...column, children: logical.fields.map(({ type }) => array(type, length)) };
+    if (logical?.name === "list") return { ...column, children: [array(logical.element, Number(column.values[length]))] };
+    if (logical?.name !== "array") return column;
+    return { ...column, size: logical.length, children: [array(logical.element, length * logical.length)] };
+  }
+
+  return { rows, columns: fields.map(({ type }) => array(type, rows)) };
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "columns/dictionary.h"
+#include "columns/nested.h"
+#include "values/unpack.h"
 
 namespace fuseq {
 namespace {
@@ -33,6 +35,8 @@ int64_t workOf(const Morsel& morsel) {
       work += std::abs(int64_t{*column.valuesAt<int32_t>(morsel.start + morsel.rows)} -
                        *column.valuesAt<int32_t>(morsel.start)) /
               kBytesPerRow;
+    } else if (hasChildren(column.layout) || column.layout == Layout::fixedBinary) {
+      work += bytesHeld(column) / kBytesPerRow;
     } else {
       for (Bytes data : column.data) work += data.size() / kBytesPerRow;
     }
@@ -187,6 +191,8 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
     }
   }
   results_[task] = worker->output.finish();
+  if (!readers_.empty() || !unpacksOutput) return;
+  for (BatchPtr& batch : results_[task]) unpackBatch(options_.budget, *batch, plan().outputs);
 }
 
 void Stage::endWave(size_t tasks) {

@@ -52,6 +52,8 @@ class Stage {
   std::deque<Inbox> inboxes;
   // The result, if no other stage reads this one.
   std::deque<BatchPtr> output;
+  // Whether that has Arrow's form of each type, rather than the packed one: see `unpackBatch`.
+  bool unpacksOutput = true;
   // A guess at all the rows that it will read.
   int64_t expectedRows = 0;
 

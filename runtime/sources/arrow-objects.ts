@@ -4,7 +4,8 @@ import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
 import { bitmapBytes, NO_BYTES } from "../values/layouts.js";
 import { bindColumns, type BoundColumn, firstNullRow, unexpectedNull } from "./binding.js";
-import { type ArrowTypeDescription, storedArrowType, storedDictionaryType, type StoredType } from "./stored-type.js";
+import { type ArrowTypeDescription, storedArrowType } from "./arrow-types.js";
+import { storedDictionaryType, type StoredType } from "./stored-type.js";
 
 interface ArrowType extends ArrowTypeDescription {
   readonly indices?: ArrowType;

@@ -1,21 +1,16 @@
-import type { ColumnBuffers, Layout } from "../contract/buffers.js";
+import type { ColumnBuffers } from "../contract/buffers.js";
 import { type Field, formatType } from "../contract/column-type.js";
 import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
-import { listNames, suggestNames } from "../values/describe.js";
 import { bitAt, firstClearBit } from "../values/layouts.js";
-import { accepts, kindsFor, layoutOf, type StoredType } from "./stored-type.js";
+import { bindType, type BoundChild, missingHint } from "./bound-type.js";
+import type { StoredType } from "./stored-type.js";
 
 /** A declared column, matched to a column of an input. */
-export interface BoundColumn {
+export interface BoundColumn extends BoundChild {
   readonly field: Field;
-  /** Its place among the input's columns. */
-  readonly index: number;
   /** Its place in a delivered batch, or -1 if the query does not read it. */
   readonly slot: number;
-  /** The layout of its values, or of its dictionary's. */
-  readonly layout: Layout;
-  readonly codes: Layout | undefined;
 }
 
 /** Finds every declared column by name and checks its type. */
@@ -28,36 +23,14 @@ export function bindColumns(
   return table.columns.map((field, position) => {
     const fail = (cause: string): InputError => new InputError(cause, { table: table.name, column: field.name, file });
     const index = names.indexOf(field.name);
-    if (index < 0) throw fail(`the input has no such column.${missingColumnHint(field.name, names)}`);
+    if (index < 0) throw fail(`the input has no such column.${missingHint(field.name, names, "columns")}`);
     if (names.includes(field.name, index + 1)) throw fail("the input has more than one column of this name.");
-    const stored = typeAt(index);
-    if (!accepts(field.type.kind, stored.encoding)) throw fail(wrongType(field, stored));
-    return {
-      field,
-      index,
-      slot: table.reads.indexOf(position),
-      layout: layoutOf(stored.encoding),
-      codes: stored.codes,
-    };
+    return { ...bindType(field.type, typeAt(index), fail), field, index, slot: table.reads.indexOf(position) };
   });
 }
 
-function missingColumnHint(name: string, names: readonly string[]): string {
-  if (names.length === 0) return " It has no columns at all.";
-  return suggestNames(name, names) || ` It has ${listNames(names)}.`;
-}
-
-function wrongType({ type }: Field, stored: StoredType): string {
-  const fitting = kindsFor(stored.encoding).map((kind) => formatType({ kind, nullable: type.nullable }));
-  const advice =
-    fitting.length > 0
-      ? `Declare it as ${fitting.join(" or ")}.`
-      : "No column type takes that: convert it, or leave it out of the declaration.";
-  return `it is declared as ${formatType(type)}, but the input has ${stored.name}. ${advice}`;
-}
-
 export function unexpectedNull({ type }: Field): string {
-  const nullable = formatType({ kind: type.kind, nullable: true });
+  const nullable = formatType({ ...type, nullable: true });
   return `it is null, but declared as ${formatType(type)}. Declare it as ${nullable} to allow that.`;
 }
 

@@ -1,8 +1,21 @@
 import type { Layout } from "../contract/buffers.js";
-import type { ColumnKind } from "../contract/column-type.js";
+import {
+  type ColumnKind,
+  type ColumnType,
+  logicalType,
+  MAX_DECIMAL_DIGITS,
+  MAX_TYPE_DEPTH,
+  type TimeUnit,
+} from "../contract/column-type.js";
 
 /** A layout with its meaning: days are laid out as "i32", but are not integers. */
 export type Encoding = Layout | "dateDays";
+
+/** What stored integers count. */
+export type StoredMeaning =
+  | { readonly name: "timestamp"; readonly unit: TimeUnit; readonly zone?: string | undefined }
+  | { readonly name: "time" | "duration"; readonly unit: TimeUnit }
+  | { readonly name: "decimal"; readonly precision: number; readonly scale: number };
 
 /** The type of a column as an input has it. */
 export interface StoredType {
@@ -12,6 +25,18 @@ export interface StoredType {
   readonly encoding?: Encoding | undefined;
   /** The layout of its codes, if it has a dictionary. */
   readonly codes?: Layout | undefined;
+  readonly meaning?: StoredMeaning | undefined;
+  /** The bytes of a `fixedBinary`, or the elements of a `fixedList`. */
+  readonly size?: number | undefined;
+  /** The elements of a list, or all fields of a struct. A map is a list of structs of `key` and `value`. */
+  readonly children?: readonly StoredField[] | undefined;
+}
+
+export interface StoredField {
+  readonly name: string;
+  readonly type: StoredType;
+  /** Only for suggesting a declaration: what counts is whether a null is there. */
+  readonly nullable: boolean;
 }
 
 /** What each kind holds without loss. For `int`, that is checked value by value. Narrower kinds come first. */
@@ -32,11 +57,15 @@ const ACCEPTED: Readonly<Record<ColumnKind, readonly Encoding[]>> = {
   string: ["utf8", "largeUtf8", "utf8View"],
 };
 
+export const BINARY_ENCODINGS: readonly Encoding[] = ["binary", "largeBinary", "binaryView", "fixedBinary"];
+export const LIST_ENCODINGS: readonly Encoding[] = ["list", "largeList", "fixedList"];
+
+/** Whether a kind takes an encoding, where neither has a further meaning. */
 export function accepts(kind: ColumnKind, encoding: Encoding | undefined): encoding is Encoding {
   return encoding === "null" || (encoding !== undefined && ACCEPTED[kind].includes(encoding));
 }
 
-/** The declarations to suggest for an encoding. */
+/** The kinds to suggest for an encoding. */
 export function kindsFor(encoding: Encoding | undefined): ColumnKind[] {
   const kinds = (Object.keys(ACCEPTED) as ColumnKind[]).filter((kind) => accepts(kind, encoding));
   return kinds.slice(0, encoding === "i64" || encoding === "u64" ? 2 : 1);
@@ -46,78 +75,43 @@ export function layoutOf(encoding: Encoding): Layout {
   return encoding === "dateDays" ? "i32" : encoding;
 }
 
-/** Arrow's types, at the numbers that both the IPC format and apache-arrow give them. */
-export const ARROW_TYPE_NAMES = [
-  "None",
-  "Null",
-  "Int",
-  "Float",
-  "Binary",
-  "Utf8",
-  "Bool",
-  "Decimal",
-  "Date",
-  "Time",
-  "Timestamp",
-  "Interval",
-  "List",
-  "Struct",
-  "Union",
-  "FixedSizeBinary",
-  "FixedSizeList",
-  "Map",
-  "Duration",
-  "LargeBinary",
-  "LargeUtf8",
-  "LargeList",
-  "RunEndEncoded",
-  "BinaryView",
-  "Utf8View",
-  "ListView",
-  "LargeListView",
-] as const;
-
-export type ArrowTypeName = (typeof ARROW_TYPE_NAMES)[number];
-
-export interface ArrowTypeDescription {
-  readonly typeId: number;
-  readonly bitWidth?: number;
-  readonly isSigned?: boolean;
-  readonly precision?: number;
-  readonly unit?: number;
-}
-
-const ARROW_ENCODINGS: Readonly<Record<string, Encoding>> = {
-  Null: "null",
-  Bool: "bits",
-  Int8: "i8",
-  Int16: "i16",
-  Int32: "i32",
-  Int64: "i64",
-  Uint8: "u8",
-  Uint16: "u16",
-  Uint32: "u32",
-  Uint64: "u64",
-  Float16: "f16",
-  Float32: "f32",
-  Float64: "f64",
-  DateDay: "dateDays",
-  DateMillisecond: "dateMillis",
-  Utf8: "utf8",
-  LargeUtf8: "largeUtf8",
-  Utf8View: "utf8View",
-};
-
-export function storedArrowType(type: ArrowTypeDescription): StoredType {
-  let name: string = ARROW_TYPE_NAMES[type.typeId] ?? `Arrow type ${type.typeId}`;
-  if (name === "Int") name = `${type.isSigned ? "Int" : "Uint"}${type.bitWidth}`;
-  else if (name === "Float") name += ["16", "32", "64"][type.precision!] ?? "";
-  else if (name === "Date") name += ["Day", "Millisecond"][type.unit!] ?? "";
-  return { name, encoding: ARROW_ENCODINGS[name] };
-}
-
 export function storedDictionaryType(codes: StoredType, entries: StoredType): StoredType {
   const name = `Dictionary<${codes.name}, ${entries.name}>`;
-  if (entries.codes !== undefined || codes.encoding === "null" || !accepts("int", codes.encoding)) return { name };
-  return { name, encoding: entries.encoding, codes: layoutOf(codes.encoding) };
+  const areIntegers = codes.meaning === undefined && codes.encoding !== "null" && accepts("int", codes.encoding);
+  if (entries.codes !== undefined || !areIntegers) return { name };
+  return { ...entries, name, codes: layoutOf(codes.encoding!) };
+}
+
+/** The declaration to suggest, or undefined if none takes the type. It leaves out the fields that none takes. */
+export function declarationFor(stored: StoredType, nullable: boolean, depth: number = 0): ColumnType | undefined {
+  const { encoding, meaning, size, children = [] } = stored;
+  if (encoding === undefined) return undefined;
+  if (encoding === "null") return { kind: "string", nullable: true };
+  if (meaning !== undefined) return declarationOfMeaning(meaning, nullable);
+  if (BINARY_ENCODINGS.includes(encoding)) return logicalType({ name: "binary" }, nullable);
+  if (encoding !== "struct" && !LIST_ENCODINGS.includes(encoding)) return { kind: kindsFor(encoding)[0]!, nullable };
+  if (depth >= MAX_TYPE_DEPTH) return undefined;
+  const uses = new Map<string, number>();
+  for (const { name } of children) uses.set(name, (uses.get(name) ?? 0) + 1);
+  const fields = children.flatMap(({ name, type, nullable }) => {
+    const declared = uses.get(name) === 1 ? declarationFor(type, nullable, depth + 1) : undefined;
+    return declared ? [{ name, type: declared }] : [];
+  });
+  const element = fields[0]?.type;
+  if (element === undefined) return undefined;
+  if (encoding === "struct") return logicalType({ name: "struct", fields }, nullable);
+  const isArray = encoding === "fixedList" && size! > 0;
+  return logicalType(isArray ? { name: "array", element, length: size! } : { name: "list", element }, nullable);
+}
+
+function declarationOfMeaning(meaning: StoredMeaning, nullable: boolean): ColumnType {
+  if (meaning.name === "decimal") {
+    const scale = Math.min(Math.max(meaning.scale, 0), MAX_DECIMAL_DIGITS);
+    const precision = Math.min(Math.max(meaning.precision - meaning.scale + scale, scale, 1), MAX_DECIMAL_DIGITS);
+    return logicalType({ name: "decimal", precision, scale }, nullable);
+  }
+  const { name, unit } = meaning;
+  if (name === "time") return logicalType({ name }, nullable);
+  const zone = meaning.name === "timestamp" ? meaning.zone : undefined;
+  return logicalType(zone ? { name: "timestamp", unit, zone } : { name, unit }, nullable);
 }

@@ -1,5 +1,5 @@
 import type { Layout } from "../contract/buffers.js";
-import type { ColumnKind } from "../contract/column-type.js";
+import type { ColumnKind, ColumnType } from "../contract/column-type.js";
 
 export interface ArrayClass {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): NodeJS.TypedArray;
@@ -43,7 +43,7 @@ const VIEW_BYTES = 16;
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
-/** The layout of a kind in results, and in batches made from row objects. */
+/** The layout of a kind in batches made from row objects. */
 export function canonicalLayout(kind: ColumnKind): Layout {
   switch (kind) {
     case "bool":
@@ -59,20 +59,51 @@ export function canonicalLayout(kind: ColumnKind): Layout {
   }
 }
 
-/** How many elements of `values` hold this many rows. */
-export function valueCount(layout: Layout, rows: number): number {
+const LOGICAL_LAYOUTS = {
+  timestamp: "i64",
+  time: "i64",
+  duration: "i64",
+  decimal: "i128",
+  binary: "binary",
+  list: "list",
+  array: "fixedList",
+  struct: "struct",
+} as const;
+
+/** The layout of a type in results. */
+export function resultLayout({ kind, logical }: ColumnType): Layout {
+  return logical ? LOGICAL_LAYOUTS[logical.name] : canonicalLayout(kind);
+}
+
+export function hasOffsets(layout: Layout): boolean {
+  return hasStringOffsets(layout) || layout === "list" || layout === "largeList";
+}
+
+export function hasStringOffsets(layout: Layout): boolean {
+  return layout === "utf8" || layout === "largeUtf8" || layout === "binary" || layout === "largeBinary";
+}
+
+export function hasViews(layout: Layout): boolean {
+  return layout === "utf8View" || layout === "binaryView";
+}
+
+/** How many elements of `values` hold this many rows. `size` is that of a `fixedBinary`. */
+export function valueCount(layout: Layout, rows: number, size: number = 0): number {
   switch (layout) {
     case "null":
+    case "fixedList":
+    case "struct":
       return 0;
     case "bits":
       return bitmapBytes(rows);
-    case "utf8":
-    case "largeUtf8":
-      return rows + 1;
-    case "utf8View":
-      return rows * VIEW_BYTES;
+    case "i128":
+      return rows * 4;
+    case "i256":
+      return rows * 8;
+    case "fixedBinary":
+      return rows * size;
     default:
-      return rows;
+      return hasViews(layout) ? rows * VIEW_BYTES : rows + Number(hasOffsets(layout));
   }
 }
 

@@ -1,20 +1,24 @@
 #include "columns/dictionary.h"
 
 #include <algorithm>
+#include <optional>
 #include <string>
 
+#include "columns/nested.h"
 #include "columns/numbers.h"
-#include "columns/strings.h"
+#include "columns/values.h"
 #include "failure.h"
 
 namespace fuseq {
 
-Dictionary::Dictionary(Budget& budget, Kind kind, std::vector<Column> chunks)
-    : budget_(budget), kind_(kind), chunks_(std::move(chunks)), spill_(budget) {
+Dictionary::Dictionary(Budget& budget, ColumnType type, std::vector<Column> chunks)
+    : budget_(budget), type_(std::move(type)), chunks_(std::move(chunks)), spill_(budget) {
   for (const Column& chunk : chunks_) {
     chunk.checkSizes(chunk.length);
     if (chunk.length >= int64_t{INT32_MAX} - size_) badInput(-1, "its dictionary has more than 2^31 values");
     size_ += chunk.length;
+    if (chunk.length > kMostWithoutBytes && bytesHeld(chunk) < static_cast<uint64_t>(chunk.length) / 8)
+      badInput(-1, "its dictionary has more than 2^24 values of a type that takes no bytes, such as Null");
     hasNulls_ |= chunk.hasNulls();
   }
 }
@@ -31,18 +35,23 @@ const T* Dictionary::once(Buffer& buffer, size_t width, Fill fill) {
 }
 
 const void* Dictionary::values() {
-  size_t width = ColumnType{kind_, false}.width();
+  size_t width = type_.width();
   return once<uint8_t>(values_, width, [&](uint8_t* out) {
     int64_t first = 0;
+    std::optional<Packer> packer;
     for (const Column& chunk : chunks_) {
       try {
         for (int64_t start = 0; start < chunk.length; start += BLOCK_ROWS) {
           int64_t count = std::min(BLOCK_ROWS, chunk.length - start);
           uint8_t* target = out + (first + start) * width;
-          if (kind_ == Kind::string) {
-            decodeStrings({chunk, start, count, {nullptr, count}}, spill_, reinterpret_cast<Text*>(target));
+          StringRows rows = {chunk, start, count, {nullptr, count}};
+          if (type_.kind != Kind::string) {
+            decodeFixed(chunk, type_, start, count, target);
+          } else if (hasChildren(chunk.layout)) {
+            if (!packer) packer.emplace(budget_, type_);
+            packer->pack(rows, spill_, reinterpret_cast<Text*>(target));
           } else {
-            decodeNumbers(chunk, kind_, start, count, target);
+            decodeTexts(rows, type_, spill_, reinterpret_cast<Text*>(target));
           }
         }
       } catch (Failure& failure) {
@@ -51,7 +60,7 @@ const void* Dictionary::values() {
       }
       first += chunk.length;
     }
-    if (kind_ == Kind::string) reinterpret_cast<Text*>(out)[size_] = kEmptyText;
+    if (type_.kind == Kind::string) reinterpret_cast<Text*>(out)[size_] = kEmptyText;
   });
 }
 

@@ -12,8 +12,10 @@ namespace fuseq {
 // one more entry at the end, which stands for a null code.
 class Dictionary {
  public:
-  Dictionary(Budget& budget, Kind kind, std::vector<Column> chunks);
+  // Whether `type` is nullable does not matter.
+  Dictionary(Budget& budget, ColumnType type, std::vector<Column> chunks);
 
+  const std::vector<Column>& chunks() const { return chunks_; }
   uint32_t size() const { return size_; }
   bool hasNulls() const { return hasNulls_; }
   const void* values();
@@ -28,7 +30,7 @@ class Dictionary {
   const T* once(Buffer& buffer, size_t width, Fill fill);
 
   Budget& budget_;
-  const Kind kind_;
+  const ColumnType type_;
   const std::vector<Column> chunks_;
   uint32_t size_ = 0;
   bool hasNulls_ = false;

@@ -3,8 +3,9 @@
 #include <algorithm>
 
 #include "columns/dictionary.h"
+#include "columns/nested.h"
 #include "columns/numbers.h"
-#include "columns/strings.h"
+#include "columns/values.h"
 #include "failure.h"
 
 namespace fuseq {
@@ -47,7 +48,14 @@ const Text* ColumnReader::texts(Selection wanted) {
     lookUp(static_cast<const Text*>(entries_.values), wanted, out);
   } else {
     spill_.clear();
-    decodeStrings({*column_, start_, count_, wanted}, keptStrings_ ? *keptStrings_ : spill_, out);
+    StringRows rows = {*column_, start_, count_, wanted};
+    Arena& spill = keptStrings_ ? *keptStrings_ : spill_;
+    if (hasChildren(column_->layout)) {
+      if (!packer_) packer_ = std::make_shared<Packer>(budget_, type_);
+      packer_->pack(rows, spill, out);
+    } else {
+      decodeTexts(rows, type_, spill, out);
+    }
   }
   hasTexts_ = true;
   return out;
@@ -57,9 +65,9 @@ const void* ColumnReader::readValues(Selection wanted) {
   if (type_.kind == Kind::string) return texts(wanted);
   if (!column_->dictionary) {
     // Vector loops would read past the end of a ragged block, so that one is copied.
-    const void* inPlace = count_ % MAX_LANES == 0 ? numbersInPlace(*column_, type_.kind, start_, count_) : nullptr;
+    const void* inPlace = count_ % MAX_LANES == 0 ? fixedInPlace(*column_, type_, start_, count_) : nullptr;
     if (inPlace) return inPlace;
-    decodeNumbers(*column_, type_.kind, start_, count_, scratch<uint64_t>(values_));
+    decodeFixed(*column_, type_, start_, count_, scratch<uint64_t>(values_));
     return values_.data();
   }
   if (!entries_.values) entries_.values = column_->dictionary->values();

@@ -5,6 +5,8 @@
 
 namespace fuseq {
 
+class Packer;
+
 // Brings one column of one block at a time into the form that generated code reads, whatever its
 // layout. What it gives lasts until the next block.
 class ColumnReader {
@@ -77,6 +79,7 @@ class ColumnReader {
   Buffer values_, validity_, keyWords_, codes_;
   Arena spill_;
   Arena* keptStrings_ = nullptr;
+  std::shared_ptr<Packer> packer_;
 
   // The open column's dictionary, so that blocks do not take its lock.
   struct Entries {

@@ -60,7 +60,7 @@ Js advance(napi_env, const Arguments& args) { return args[0].external<Handle>().
 Js take(napi_env env, const Arguments& args) {
   Stage& stage = args[0].external<Handle>().pausedRun().lastStage();
   if (stage.output.empty()) return Js::undefined(env);
-  Js batch = exportBatch(env, *stage.output.front(), stage.plan().outputs);
+  Js batch = exportBatch(env, *stage.output.front());
   stage.output.pop_front();
   return batch;
 }

@@ -16,22 +16,32 @@ struct Piece {
   size_t copiedBytes() const { return isExternal() ? 0 : (bytes + 7) / 8 * 8; }
 };
 
-std::vector<Piece> piecesOf(Batch& batch, const std::vector<ColumnType>& types) {
+// The buffers of a batch's arrays: each column, followed by those nested in it.
+struct Arrays {
   std::vector<Piece> pieces;
-  pieces.reserve(3 * types.size());
-  size_t bitmapBytes = (batch.rows + 7) / 8;
-  for (size_t i = 0; i < types.size(); i++) {
-    OwnedColumn& column = batch.owned[i];
-    auto add = [&](Buffer& buffer, size_t bytes) { pieces.push_back({&buffer, buffer.data() ? bytes : 0}); };
-    bool hasOffsets = types[i].kind == Kind::string && column.alias < 0;
-    add(column.values, hasOffsets                     ? 4 * (batch.rows + 1)
-                       : types[i].kind == Kind::bool_ ? bitmapBytes
-                                                      : batch.rows * types[i].width());
-    add(column.validity, bitmapBytes);
-    add(column.data, hasOffsets ? column.values.data<int32_t>()[batch.rows] : 0);
+  std::vector<int64_t> aliases;
+  OwnedColumn* nextChild;
+
+  explicit Arrays(Batch& batch) : nextChild(batch.owned.data() + batch.columns.size()) {
+    pieces.reserve(3 * batch.owned.size());
+    aliases.reserve(batch.owned.size());
+    for (size_t i = 0; i < batch.columns.size(); i++) add(batch.columns[i], batch.owned[i], batch.rows);
   }
-  return pieces;
-}
+
+  // A limit may have left fewer rows than the buffers hold.
+  void add(const Column& column, OwnedColumn& owned, int64_t rows) {
+    auto addPiece = [&](Buffer& buffer, size_t bytes) { pieces.push_back({&buffer, buffer.data() ? bytes : 0}); };
+    size_t bitmapBytes = (rows + 7) / 8;
+    bool isOffsets = hasOffsets(column.layout) && owned.alias < 0;
+    int64_t end = isOffsets ? owned.values.data<int32_t>()[rows] : 0;
+    aliases.push_back(owned.alias);
+    addPiece(owned.values, column.layout == Layout::bits ? bitmapBytes : (rows + isOffsets) * elementBytes(column.layout));
+    addPiece(owned.validity, bitmapBytes);
+    addPiece(owned.data, end);
+    int64_t childRows = isOffsets ? end : column.layout == Layout::fixedList ? rows * column.size : rows;
+    for (const Column& child : column.children) add(child, *nextChild++, childRows);
+  }
+};
 
 void freeExternal(napi_env env, void* address, void* size) {
   int64_t total;
@@ -51,11 +61,12 @@ Js adopt(napi_env env, const Piece& piece) {
 
 }  // namespace
 
-// The first ArrayBuffer starts with doubles: the rows, the source batch and row, then for each column
+// The first ArrayBuffer starts with doubles: the rows, the source batch and row, then for each array
 // its alias and, for each of its three buffers, an offset (or -1 for the next external one) and a size.
-Js exportBatch(napi_env env, Batch& batch, const std::vector<ColumnType>& types) {
-  std::vector<Piece> pieces = piecesOf(batch, types);
-  size_t offset = sizeof(double) * (3 + types.size() + 2 * pieces.size());
+Js exportBatch(napi_env env, Batch& batch) {
+  Arrays arrays(batch);
+  const std::vector<Piece>& pieces = arrays.pieces;
+  size_t offset = sizeof(double) * (3 + arrays.aliases.size() + 2 * pieces.size());
   size_t total = offset;
   for (const Piece& piece : pieces) total += piece.copiedBytes();
 
@@ -67,7 +78,7 @@ Js exportBatch(napi_env env, Batch& batch, const std::vector<ColumnType>& types)
   for (int64_t value : {batch.rows, batch.source, batch.sourceRow}) *header++ = value;
   for (size_t i = 0; i < pieces.size(); i++) {
     const Piece& piece = pieces[i];
-    if (i % 3 == 0) *header++ = batch.owned[i / 3].alias;
+    if (i % 3 == 0) *header++ = arrays.aliases[i / 3];
     *header++ = piece.isExternal() ? -1.0 : offset;
     *header++ = piece.bytes;
     if (piece.isExternal()) {

@@ -109,19 +109,26 @@ Column FlatBatches::nextColumn() {
   if (column.validity.data() || column.layout == Layout::bits) column.bitOffset = bitOffset;
   for (int64_t count = nextNumber(); count > 0; count--) column.data.push_back(nextBuffer().asBytes());
   if (column.layout == Layout::null_) column.validity = {};
+  column.size = nextNumber();
+  column.exponent = nextNumber();
   return column;
 }
 
-Column BatchReader::readColumn(FlatBatches& input, size_t index) {
+Column BatchReader::readColumn(FlatBatches& input, const ColumnType& type, Dictionaries& latest) {
   Column column = input.nextColumn();
+  if (size_t children = input.nextNumber()) {
+    latest.children.resize(children);
+    for (size_t i = 0; i < children; i++)
+      column.children.push_back(readColumn(input, type.logical->parts.at(i), latest.children[i]));
+  }
   int64_t chunkCount = input.nextNumber();
   if (chunkCount == NO_DICTIONARY) return column;
   if (chunkCount != SAME_DICTIONARY) {
     std::vector<Column> chunks(chunkCount);
-    for (Column& chunk : chunks) chunk = input.nextColumn();
-    dictionaries_[index] = std::make_shared<Dictionary>(budget_, types_[index].kind, std::move(chunks));
+    for (Column& chunk : chunks) chunk = readColumn(input, type, latest);
+    latest.own = std::make_shared<Dictionary>(budget_, type, std::move(chunks));
   }
-  column.dictionary = dictionaries_[index];
+  column.dictionary = latest.own;
   return column;
 }
 
@@ -133,7 +140,7 @@ BatchPtr BatchReader::read(FlatBatches& input) {
   for (size_t index = 0; index < types_.size(); index++) {
     Origin origin = {stage_, batch->source, static_cast<int64_t>(index)};
     try {
-      batch->columns.emplace_back(readColumn(input, index)).checkSizes(batch->rows);
+      batch->columns.emplace_back(readColumn(input, types_[index], dictionaries_[index])).checkSizes(batch->rows);
       batch->columns.back().origin = origin;
     } catch (...) {
       Failure failure = currentFailure();

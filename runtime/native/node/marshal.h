@@ -39,17 +39,23 @@ class BatchReader {
   BatchPtr read(FlatBatches& input);
 
  private:
-  Column readColumn(FlatBatches& input, size_t index);
+  // The latest dictionary of a column, and those of its children.
+  struct Dictionaries {
+    std::shared_ptr<Dictionary> own;
+    std::vector<Dictionaries> children;
+  };
+
+  Column readColumn(FlatBatches& input, const ColumnType& type, Dictionaries& latest);
 
   Budget& budget_;
   const std::vector<ColumnType>& types_;
   const int64_t stage_;
-  std::vector<std::shared_ptr<Dictionary>> dictionaries_;
+  std::vector<Dictionaries> dictionaries_;
   int64_t count_ = 0;
 };
 
 // Gives a batch's memory to JavaScript: see NativeBatch in the addon's types.
-Js exportBatch(napi_env env, Batch& batch, const std::vector<ColumnType>& types);
+Js exportBatch(napi_env env, Batch& batch);
 
 Js exportFailure(napi_env env, const Failure& failure);
 

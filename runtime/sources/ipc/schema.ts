@@ -1,11 +1,6 @@
 import { FormatError } from "../bytes.js";
-import {
-  ARROW_TYPE_NAMES,
-  type ArrowTypeName,
-  storedArrowType,
-  storedDictionaryType,
-  type StoredType,
-} from "../stored-type.js";
+import { ARROW_TYPE_NAMES, type ArrowTypeName, storedArrowType } from "../arrow-types.js";
+import { storedDictionaryType, type StoredType } from "../stored-type.js";
 import { corrupt, type FlatTable } from "./flatbuffer.js";
 import { VERSION_5 } from "./message.js";
 
