@@ -6,7 +6,7 @@ import { batchesOf, Execution } from "./execution/execution.js";
 import type { Machine } from "./execution/machine.js";
 import type { GivenOptions } from "./execution/options.js";
 import { isTurnOver, nextTurn } from "./execution/turns.js";
-import { appendRows, loadArrow, loadedArrow } from "./results/index.js";
+import { appendRows, cellCount, loadArrow, loadedArrow } from "./results/index.js";
 
 /** Cells that are turned into objects between two looks at the clock. */
 const CELLS_PER_SLICE = 1 << 13;
@@ -30,8 +30,8 @@ export function createQuery(machine: Machine, query: QuerySpec): CompiledQuery<o
 
     async rows(inputs: unknown, options?: GivenOptions): Promise<object[]> {
       const rows: object[] = [];
-      const step = Math.ceil(CELLS_PER_SLICE / (fields.length + 1));
       for await (const batch of batchesOf(machine, query, inputs, options)) {
+        const step = Math.ceil(CELLS_PER_SLICE / (cellCount(batch.columns) / batch.rows + 1));
         for (let start = 0; start < batch.rows; start += step) {
           if (rows.length > 0 && isTurnOver()) await nextTurn();
           appendRows(rows, fields, batch, start, Math.min(start + step, batch.rows));

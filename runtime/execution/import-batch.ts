@@ -1,7 +1,7 @@
 import type { Batch, ColumnBuffers } from "../contract/buffers.js";
 import type { ColumnType, Field } from "../contract/column-type.js";
 import { sliceColumn } from "../results/index.js";
-import { LAYOUT_ARRAYS, resultLayout } from "../values/layouts.js";
+import { LAYOUT_ARRAYS, partsOf, resultLayout } from "../values/layouts.js";
 import type { NativeBatch } from "./addon.js";
 
 const BATCH_WORDS = 3;
@@ -37,11 +37,10 @@ export function importBatch(buffers: NativeBatch, fields: readonly Field[], sour
       bitOffset: 0,
       data: layout === "utf8" || layout === "binary" ? [view<Uint8Array>(word + 5, Uint8Array)] : undefined,
     };
-    const { logical } = type;
-    if (logical?.name === "struct") return { ...column, children: logical.fields.map(({ type }) => array(type, length)) };
-    if (logical?.name === "list") return { ...column, children: [array(logical.element, Number(column.values[length]))] };
-    if (logical?.name !== "array") return column;
-    return { ...column, size: logical.length, children: [array(logical.element, length * logical.length)] };
+    if (type.logical === undefined) return column;
+    const size = type.logical.name === "array" ? type.logical.length : undefined;
+    const childLength = layout === "list" ? Number(column.values[length]) : length * (size ?? 1);
+    return { ...column, size, children: partsOf(type)?.map((part) => array(part, childLength)) };
   }
 
   return { rows, columns: fields.map(({ type }) => array(type, rows)) };

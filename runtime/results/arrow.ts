@@ -1,8 +1,8 @@
 import type * as Arrow from "apache-arrow";
 import type { Batch, ColumnBuffers } from "../contract/buffers.js";
-import type { ColumnKind, Field } from "../contract/column-type.js";
+import { type ColumnKind, type ColumnType, type Field, TIME_UNITS } from "../contract/column-type.js";
 import { FuseqError } from "../errors.js";
-import { canonicalLayout, LAYOUT_ARRAYS, NO_BYTES, valueCount } from "../values/layouts.js";
+import { LAYOUT_ARRAYS, NO_BYTES, partsOf, resultLayout, valueCount } from "../values/layouts.js";
 import { withoutOverlap } from "./overlap.js";
 
 /** Wraps result batches as apache-arrow objects that share their buffers. */
@@ -64,7 +64,7 @@ class ArrowWrapper implements ArrowResults {
     const rowType = this.rowType(fields);
     const schema = this.schema(rowType);
     // Some methods of Table fail when it has no batch at all.
-    const present = batches.length > 0 ? batches : [emptyBatch(fields)];
+    const present = batches.length > 0 ? batches : [{ rows: 0, columns: fields.map(({ type }) => emptyColumn(type)) }];
     const wrapped = present.map((batch) => this.wrapBatch(schema, rowType, batch));
     const offsets = new Uint32Array(present.length + 1);
     for (let i = 0; i < present.length; i++) offsets[i + 1] = offsets[i]! + present[i]!.rows;
@@ -75,14 +75,38 @@ class ArrowWrapper implements ArrowResults {
   private rowType(fields: readonly Field[]): Arrow.Struct {
     let rowType = this.rowTypes.get(fields);
     if (rowType === undefined) {
-      const { arrow } = this;
-      const children = fields.map(
-        ({ name, type }) => new arrow.Field(name, new arrow[ARROW_TYPE_NAMES[type.kind]](), type.nullable),
-      );
-      rowType = new arrow.Struct(children);
+      rowType = new this.arrow.Struct(fields.map(({ name, type }) => this.field(name, type)));
       this.rowTypes.set(fields, rowType);
     }
     return rowType;
+  }
+
+  private field(name: string, type: ColumnType): Arrow.Field {
+    return new this.arrow.Field(name, this.dataType(type), type.nullable);
+  }
+
+  private dataType({ kind, logical }: ColumnType): Arrow.DataType {
+    const { arrow } = this;
+    switch (logical?.name) {
+      case undefined:
+        return new arrow[ARROW_TYPE_NAMES[kind]]();
+      case "timestamp":
+        return new arrow.Timestamp(TIME_UNITS.indexOf(logical.unit), logical.zone ?? null);
+      case "time":
+        return new arrow.TimeNanosecond();
+      case "duration":
+        return new arrow.Duration(TIME_UNITS.indexOf(logical.unit));
+      case "decimal":
+        return new arrow.Decimal(logical.scale, logical.precision, 128);
+      case "binary":
+        return new arrow.Binary();
+      case "list":
+        return new arrow.List(this.field("item", logical.element));
+      case "array":
+        return new arrow.FixedSizeList(logical.length, this.field("item", logical.element));
+      case "struct":
+        return this.rowType(logical.fields);
+    }
   }
 
   /** Results share their fields but not their schema, because people write to its metadata. */
@@ -100,9 +124,13 @@ class ArrowWrapper implements ArrowResults {
   }
 
   private wrapColumn(type: Arrow.DataType, column: ColumnBuffers): Arrow.Data {
-    const { values, validity = NO_BYTES } = column;
+    const { layout, values, validity = NO_BYTES, data, children } = column;
     const buffers =
-      column.layout === "utf8" ? [values, column.data?.[0] ?? NO_BYTES, validity] : [undefined, values, validity];
+      layout === "utf8" || layout === "binary"
+        ? [values, data?.[0] ?? NO_BYTES, validity]
+        : children
+          ? [layout === "list" ? values : undefined, undefined, validity]
+          : [undefined, values, validity];
     const nullCount = validity === NO_BYTES ? 0 : UNKNOWN_NULL_COUNT;
     return new this.arrow.Data(
       type,
@@ -110,15 +138,13 @@ class ArrowWrapper implements ArrowResults {
       column.length,
       nullCount,
       buffers as Partial<Arrow.Data["buffers"]>,
+      children?.map((child, index) => this.wrapColumn(type.children[index]!.type, child)),
     );
   }
 }
 
-function emptyBatch(fields: readonly Field[]): Batch {
-  const zeros = new ArrayBuffer(8);
-  const columns = fields.map(({ type }): ColumnBuffers => {
-    const layout = canonicalLayout(type.kind);
-    return { layout, length: 0, values: new LAYOUT_ARRAYS[layout](zeros, 0, valueCount(layout, 0)), bitOffset: 0 };
-  });
-  return { rows: 0, columns };
+function emptyColumn(type: ColumnType): ColumnBuffers {
+  const layout = resultLayout(type);
+  const values = new LAYOUT_ARRAYS[layout](new ArrayBuffer(8), 0, valueCount(layout, 0));
+  return { layout, length: 0, values, bitOffset: 0, children: partsOf(type)?.map(emptyColumn) };
 }

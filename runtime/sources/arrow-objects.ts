@@ -1,21 +1,11 @@
 // apache-arrow's objects are known by their shape, so any copy of the package works and none is imported.
-import type { ColumnBuffers, InputBatch, Layout } from "../contract/buffers.js";
+import type { ColumnBuffers, InputBatch } from "../contract/buffers.js";
 import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
-import { bitmapBytes, NO_BYTES } from "../values/layouts.js";
+import { bitmapBytes, hasOffsets, hasStringOffsets, hasViews, NO_BYTES } from "../values/layouts.js";
+import { type ArrowField, type ArrowType, sameType, storedType } from "./arrow-object-types.js";
 import { bindColumns, type BoundColumn, firstNullRow, unexpectedNull } from "./binding.js";
-import { type ArrowTypeDescription, storedArrowType } from "./arrow-types.js";
-import { storedDictionaryType, type StoredType } from "./stored-type.js";
-
-interface ArrowType extends ArrowTypeDescription {
-  readonly indices?: ArrowType;
-  readonly dictionary?: ArrowType;
-}
-
-interface ArrowField {
-  readonly name: string;
-  readonly type: ArrowType;
-}
+import type { BoundType } from "./bound-type.js";
 
 interface ArrowData {
   readonly type: ArrowType;
@@ -60,11 +50,6 @@ export interface ArrowBinding {
 
 const bindings = new WeakMap<TableSpec, WeakMap<readonly ArrowField[], ArrowBinding>>();
 
-function storedType(type: ArrowType): StoredType {
-  if (type.indices === undefined || type.dictionary === undefined) return storedArrowType(type);
-  return storedDictionaryType(storedType(type.indices), storedType(type.dictionary));
-}
-
 function bind(table: TableSpec, fields: readonly ArrowField[]): ArrowBinding {
   const names = fields.map((field) => field.name);
   return { fields, columns: bindColumns(table, names, (index) => storedType(fields[index]!.type)) };
@@ -80,8 +65,8 @@ export function bindArrowSchema(table: TableSpec, { fields }: ArrowTable["schema
 
 /** Checks the batches of one input and describes their buffers. */
 export class ArrowBatchReader {
-  /** Each column's latest dictionary, which the next batch most likely shares. */
-  private dictionaries: Map<number, { source: unknown; chunks: ColumnBuffers[] }> | undefined;
+  /** The latest dictionary of each column and child, which the next batch most likely shares. */
+  private dictionaries: Map<string, { source: unknown; chunks: ColumnBuffers[] }> | undefined;
 
   constructor(private readonly table: TableSpec) {}
 
@@ -94,10 +79,7 @@ export class ArrowBatchReader {
       const { nullable } = bound.field.type;
       const plain = data._nullCount === 0 && bound.codes === undefined && bound.layout !== "null";
       if (bound.slot < 0 && (nullable || plain)) continue;
-      const column =
-        bound.codes === undefined
-          ? this.describe(bound, data, bound.layout, undefined)
-          : this.describe(bound, data, bound.codes, this.dictionary(bound, data));
+      const column = this.describe(bound, bound, data, bound.field.name);
       const nullRow = nullable || plain ? -1 : firstNullRow(column);
       if (nullRow >= 0) throw this.error(bound, unexpectedNull(bound.field), firstRow + nullRow);
       if (bound.slot >= 0) columns[bound.slot] = column;
@@ -117,36 +99,38 @@ export class ArrowBatchReader {
     return expected;
   }
 
-  private dictionary(bound: BoundColumn, data: ArrowData): ColumnBuffers[] {
-    const latest = (this.dictionaries ??= new Map()).get(bound.index);
+  private dictionary(bound: BoundColumn, type: BoundType, data: ArrowData, key: string): ColumnBuffers[] {
+    const latest = (this.dictionaries ??= new Map()).get(key);
     if (latest !== undefined && latest.source === data.dictionary) return latest.chunks;
     const chunks: ColumnBuffers[] = [];
     for (const chunk of data.dictionary?.data ?? []) {
       if (chunk.length === 0) continue;
-      if (!sameType(chunk.type, data.type.dictionary!)) {
-        const [found, expected] = [chunk.type, data.type].map((type) => storedType(type).name);
-        throw this.error(bound, `its type is ${expected}, but its dictionary holds ${found}.`);
-      }
-      chunks.push(this.describe(bound, chunk, bound.layout, undefined));
+      if (!sameType(chunk.type, data.type.dictionary!)) throw this.mismatch(bound, data, "dictionary", chunk);
+      chunks.push(this.describe(bound, { ...type, codes: undefined }, chunk, key));
     }
-    this.dictionaries.set(bound.index, { source: data.dictionary, chunks });
+    this.dictionaries.set(key, { source: data.dictionary, chunks });
     return chunks;
   }
 
-  private describe(
-    bound: BoundColumn,
-    source: ArrowData,
-    layout: Layout,
-    dictionary: ColumnBuffers[] | undefined,
-  ): ColumnBuffers {
+  private children(bound: BoundColumn, type: BoundType, data: ArrowData, key: string): ColumnBuffers[] | undefined {
+    return type.children?.map((part, position) => {
+      const child = data.children[part.index];
+      if (child === undefined) throw this.error(bound, "one of its children is missing.");
+      if (!sameType(child.type, data.type.children![part.index]!.type))
+        throw this.mismatch(bound, data, "child", child);
+      return this.describe(bound, part, child, `${key}\0${position}`);
+    });
+  }
+
+  /** `type` is that of the column or of a part of it, which `key` tells from all others. */
+  private describe(bound: BoundColumn, type: BoundType, source: ArrowData, key: string): ColumnBuffers {
+    const { codes, layout: entries, size } = type;
+    const layout = codes ?? entries;
     let values = source.values ?? NO_BYTES;
     let data: readonly Uint8Array[] | undefined;
-    if (layout === "utf8" || layout === "largeUtf8") {
-      data = [values as Uint8Array];
-      values = source.valueOffsets ?? NO_BYTES;
-    } else if (layout === "utf8View") {
-      data = source.variadicBuffers ?? [];
-    }
+    if (hasStringOffsets(layout)) data = [values as Uint8Array];
+    else if (hasViews(layout)) data = source.variadicBuffers ?? [];
+    if (hasOffsets(layout)) values = source.valueOffsets ?? NO_BYTES;
     if (!ArrayBuffer.isView(values) || data?.every(ArrayBuffer.isView) === false) {
       throw this.error(bound, "one of its buffers is not a typed array.");
     }
@@ -157,7 +141,10 @@ export class ArrowBatchReader {
       if (layout === "bits") values = values.subarray(skippedBytes);
     }
     const bitOffset = validity !== undefined || layout === "bits" ? source.offset & 7 : 0;
-    return { layout, length: source.length, values, validity, bitOffset, data, dictionary };
+    const dictionary = codes && this.dictionary(bound, type, source, key);
+    const children = codes ? undefined : type.children && this.children(bound, type, source, key);
+    const exponent = codes ? 0 : type.exponent;
+    return { layout, length: source.length, values, validity, bitOffset, data, dictionary, children, size, exponent };
   }
 
   private validity(bound: BoundColumn, data: ArrowData): Uint8Array | undefined {
@@ -169,20 +156,12 @@ export class ArrowBatchReader {
     return data.nullCount > 0 ? bitmap : undefined;
   }
 
+  private mismatch(bound: BoundColumn, outer: ArrowData, part: string, inner: ArrowData): InputError {
+    const [expected, found] = [outer, inner].map(({ type }) => storedType(type).name);
+    return this.error(bound, `its type is ${expected}, but its ${part} holds ${found}.`);
+  }
+
   private error(bound: BoundColumn, cause: string, row?: number): InputError {
     return new InputError(cause, { table: this.table.name, column: bound.field.name, row });
   }
-}
-
-function sameType(a: ArrowType | undefined, b: ArrowType | undefined): boolean {
-  if (a === b) return true;
-  if (a === undefined || b === undefined || a.typeId !== b.typeId) return false;
-  return (
-    a.bitWidth === b.bitWidth &&
-    a.isSigned === b.isSigned &&
-    a.precision === b.precision &&
-    a.unit === b.unit &&
-    sameType(a.indices, b.indices) &&
-    sameType(a.dictionary, b.dictionary)
-  );
 }

@@ -38,7 +38,11 @@ const DOUBLE_DIGITS = 15;
 const DOUBLE_POWERS = 22;
 
 const AS_TEXT: Partial<Record<Encoding, Layout>> = { binary: "utf8", largeBinary: "largeUtf8", binaryView: "utf8View" };
-const AS_BYTES: Partial<Record<Encoding, Layout>> = { utf8: "binary", largeUtf8: "largeBinary", utf8View: "binaryView" };
+const AS_BYTES: Partial<Record<Encoding, Layout>> = {
+  utf8: "binary",
+  largeUtf8: "largeBinary",
+  utf8View: "binaryView",
+};
 
 /** `path` leads to the type from its column, such as `[].name`. */
 export function bindType(type: ColumnType, stored: StoredType, fail: Fail, path: string = ""): BoundType {

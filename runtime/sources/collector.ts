@@ -98,10 +98,14 @@ export class Collector {
   }
 }
 
-function byteLength(batch: InputBatch): number {
-  let bytes = batch.part?.heldBytes ?? 0;
-  for (const { values, data } of batch.columns) {
-    bytes += values.byteLength;
+function byteLength({ part, columns }: InputBatch): number {
+  return (part?.heldBytes ?? 0) + bufferBytes(columns);
+}
+
+function bufferBytes(columns: InputBatch["columns"]): number {
+  let bytes = 0;
+  for (const { values, data, children } of columns) {
+    bytes += values.byteLength + (children ? bufferBytes(children) : 0);
     if (data !== undefined) for (const buffer of data) bytes += buffer.byteLength;
   }
   return bytes;

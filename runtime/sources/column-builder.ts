@@ -1,10 +1,13 @@
 import type { ColumnBuffers } from "../contract/buffers.js";
-import { BLOCK_WIDTHS, type ColumnKind } from "../contract/column-type.js";
+import { BLOCK_WIDTHS, type ColumnType } from "../contract/column-type.js";
+import { ByteWriter } from "../values/byte-writer.js";
 import { bitmapBytes, canonicalLayout, LAYOUT_ARRAYS, NO_BYTES } from "../values/layouts.js";
-import { checkBoolean, checkString, type FixedKind, VALUE_WRITERS, type ValueWriter } from "../values/write.js";
+import { writerOf } from "../values/logical.js";
+import { type Packer, packerOf } from "../values/pack.js";
+import { checkBoolean, type ValueWriter } from "../values/write.js";
 
-/** Strings this short are copied in JavaScript, which beats a call into Node. */
-const SHORT_STRING = 32;
+/** The size of a string, before any has been seen. */
+const GUESSED_BYTES = 8;
 
 /** Gathers JavaScript values, in row order, into the buffers of one column of one batch. */
 export abstract class ColumnBuilder {
@@ -37,9 +40,9 @@ export abstract class ColumnBuilder {
   }
 }
 
-export function columnBuilder(kind: ColumnKind): ColumnBuilder {
-  if (kind === "string") return new StringBuilder();
-  return kind === "bool" ? new BitBuilder() : new FixedBuilder(kind);
+export function columnBuilder(type: ColumnType): ColumnBuilder {
+  if (type.kind === "string") return new BytesBuilder(type);
+  return type.kind === "bool" ? new BitBuilder() : new FixedBuilder(type);
 }
 
 function enlarged(bytes: Uint8Array, size: number): Uint8Array {
@@ -54,10 +57,10 @@ class FixedBuilder extends ColumnBuilder {
   private bytes = NO_BYTES;
   private view = new DataView(NO_BYTES.buffer);
 
-  constructor(private readonly kind: FixedKind) {
+  constructor(private readonly type: ColumnType) {
     super();
-    this.write = VALUE_WRITERS[kind];
-    this.width = BLOCK_WIDTHS[kind];
+    this.write = writerOf(type);
+    this.width = BLOCK_WIDTHS[type.kind];
   }
 
   set(row: number, value: unknown): void {
@@ -70,7 +73,7 @@ class FixedBuilder extends ColumnBuilder {
   }
 
   protected finishValues(rows: number): Pick<ColumnBuffers, "layout" | "values"> {
-    const layout = canonicalLayout(this.kind);
+    const layout = canonicalLayout(this.type.kind);
     return { layout, values: new LAYOUT_ARRAYS[layout](this.bytes.buffer, 0, rows) };
   }
 }
@@ -91,18 +94,19 @@ class BitBuilder extends ColumnBuilder {
   }
 }
 
-class StringBuilder extends ColumnBuilder {
+class BytesBuilder extends ColumnBuilder {
   private offsets = new Int32Array(1);
-  private bytes = Buffer.alloc(0);
+  private readonly out = new ByteWriter();
+  private readonly pack: Packer;
+
+  constructor(private readonly type: ColumnType) {
+    super();
+    this.pack = packerOf(type);
+  }
 
   set(row: number, value: unknown): void {
-    const text = checkString(value);
-    if (text.length > SHORT_STRING || !this.appendAscii(text)) {
-      this.reserve(Buffer.byteLength(text));
-      // This writes a lone surrogate as U+FFFD.
-      this.textBytes += this.bytes.write(text, this.textBytes);
-    }
-    this.offsets[row + 1] = this.textBytes;
+    this.pack(this.out, value);
+    this.offsets[row + 1] = this.textBytes = this.out.length;
   }
 
   override setNull(row: number): void {
@@ -110,35 +114,15 @@ class StringBuilder extends ColumnBuilder {
     this.offsets[row + 1] = this.textBytes;
   }
 
-  private appendAscii(text: string): boolean {
-    this.reserve(text.length);
-    const { bytes, textBytes } = this;
-    for (let i = 0; i < text.length; i++) {
-      const unit = text.charCodeAt(i);
-      if (unit > 0x7f) return false;
-      bytes[textBytes + i] = unit;
-    }
-    this.textBytes += text.length;
-    return true;
-  }
-
-  private reserve(more: number): void {
-    const needed = this.textBytes + more;
-    if (needed <= this.bytes.length) return;
-    const size = Math.max(needed, 2 * this.bytes.length, 8 * this.offsets.length);
-    const larger = Buffer.alloc(size);
-    this.bytes.copy(larger, 0, 0, this.textBytes);
-    this.bytes = larger;
-  }
-
   protected growValues(capacity: number): void {
     const larger = new Int32Array(capacity + 1);
     larger.set(this.offsets);
     this.offsets = larger;
+    this.out.reserve(GUESSED_BYTES * capacity - this.textBytes);
   }
 
   protected finishValues(rows: number): Pick<ColumnBuffers, "layout" | "values" | "data"> {
-    const data = [new Uint8Array(this.bytes.buffer, this.bytes.byteOffset, this.textBytes)];
-    return { layout: "utf8", values: this.offsets.subarray(0, rows + 1), data };
+    const layout = this.type.logical ? "binary" : "utf8";
+    return { layout, values: this.offsets.subarray(0, rows + 1), data: [this.out.written()] };
   }
 }

@@ -1,9 +1,12 @@
 import type { InputBatch } from "../contract/buffers.js";
-import type { Field } from "../contract/column-type.js";
+import type { ColumnType, Field } from "../contract/column-type.js";
 import type { TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
+import { ByteWriter } from "../values/byte-writer.js";
 import { suggestNames } from "../values/describe.js";
-import { checkString, ownOrClassProperty, VALUE_WRITERS, ValueError, type ValueWriter } from "../values/write.js";
+import { writerOf } from "../values/logical.js";
+import { packerOf } from "../values/pack.js";
+import { checkString, ownOrClassProperty, ValueError, type ValueWriter } from "../values/write.js";
 import { unexpectedNull } from "./binding.js";
 import { type ColumnBuilder, columnBuilder } from "./column-builder.js";
 
@@ -24,6 +27,17 @@ interface RowColumn {
 const discarded = new DataView(new ArrayBuffer(8));
 const checkText: ValueWriter = (_view, _offset, value) => void checkString(value);
 
+function checkerOf(type: ColumnType): ValueWriter {
+  if (type.kind !== "string") return writerOf(type);
+  if (!type.logical) return checkText;
+  const pack = packerOf(type);
+  const out = new ByteWriter();
+  return (_view, _offset, value) => {
+    out.clear();
+    pack(out, value);
+  };
+}
+
 /** Converts row objects into one batch. Each is read at once, so an iterator may reuse its object. */
 export class RowBatch {
   private readonly columns: readonly RowColumn[];
@@ -40,8 +54,8 @@ export class RowBatch {
       field,
       name: field.name,
       inherited: field.name in Object.prototype,
-      builder: table.reads.includes(position) ? columnBuilder(field.type.kind) : undefined,
-      check: field.type.kind === "string" ? checkText : VALUE_WRITERS[field.type.kind],
+      builder: table.reads.includes(position) ? columnBuilder(field.type) : undefined,
+      check: checkerOf(field.type),
     }));
   }
 

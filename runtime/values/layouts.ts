@@ -75,6 +75,12 @@ export function resultLayout({ kind, logical }: ColumnType): Layout {
   return logical ? LOGICAL_LAYOUTS[logical.name] : canonicalLayout(kind);
 }
 
+/** The type of the elements, or those of the fields. Undefined if the type is not nested. */
+export function partsOf({ logical }: ColumnType): ColumnType[] | undefined {
+  if (logical?.name === "struct") return logical.fields.map(({ type }) => type);
+  return logical && "element" in logical ? [logical.element] : undefined;
+}
+
 export function hasOffsets(layout: Layout): boolean {
   return hasStringOffsets(layout) || layout === "list" || layout === "largeList";
 }

@@ -4,10 +4,21 @@ import { type ColumnKind, INTEGER_RANGES } from "../contract/column-type.js";
 import { DAY_MILLISECONDS, parseDay } from "./days.js";
 import { describeValue } from "./describe.js";
 
-/** A value does not fit its kind. The catcher knows where the value came from. */
+/** A value does not fit its type. The catcher knows where the value came from. */
 export class ValueError extends Error {
-  constructor(kind: ColumnKind, expected: string, value: unknown) {
-    super(`t.${kind} takes ${expected}, but got ${describeValue(value)}.`);
+  private readonly problem = this.message;
+  private path = "";
+
+  /** `type` is as it is declared, without "t.". */
+  constructor(type: string, expected: string, value: unknown) {
+    super(`t.${type} takes ${expected}, but got ${describeValue(value)}.`);
+  }
+
+  /** Says that the value is an element or a field, such as `[2]` or `.name`, of another. */
+  within(step: string): this {
+    this.path = step + this.path;
+    this.message = `at ${this.path}, ${this.problem}`;
+    return this;
   }
 }
 

@@ -100,7 +100,7 @@ describe("a column that does not fit", () => {
       "declared as t.f64.nullable(), but the input has Int64. Declare it as t.i64.nullable() or t.int.nullable().",
     );
     const times = tableOf(arrow.vectorFromArray([0], new arrow.TimestampMillisecond()));
-    expect(await messageOf(times, { x: "date" })).toContain("has Timestamp. No column type takes that");
+    expect(await messageOf(times, { x: "date" })).toContain('has Timestamp(ms). Declare it as t.timestamp("ms").');
   });
 
   test("has a twin", async () => {

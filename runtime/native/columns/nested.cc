@@ -9,7 +9,8 @@
 namespace fuseq {
 namespace {
 
-// Dictionaries, views and nulls let few bytes stand for many. A block may take this much, and this many times its column.
+// Dictionaries, views and nulls let few bytes stand for many. A block may take this much, and this many times its
+// column.
 constexpr uint64_t kAlwaysAllowed = 256 << 20;
 constexpr uint64_t kMostGrowth = 256;
 
@@ -100,7 +101,8 @@ void Packer::pack(const StringRows& rows, Arena& spill, Text* out) try {
 void Packer::spend(uint64_t bytes) {
   if ((spent_ += bytes) <= allowed_) return;
   allowed_ = kAlwaysAllowed + kMostGrowth * bytesHeld(*column_);
-  if (spent_ > allowed_) badInput(-1, "its nested values would take over 256 MiB, and over 256 times their stored size");
+  if (spent_ > allowed_)
+    badInput(-1, "its nested values would take over 256 MiB, and over 256 times their stored size");
 }
 
 template <typename T>
@@ -117,8 +119,8 @@ void Packer::packValid(Node& node, const StringRows& rows, Arena& arena, Text* o
   int64_t begin = 0, end = 0;
   auto packRun = [&] {
     if (begin == end) return;
-    (this->*(isStruct ? &Packer::packStructs : &Packer::packLists))(node, column, rows.start + begin, end - begin, arena,
-                                                                    out + begin);
+    (this->*(isStruct ? &Packer::packStructs : &Packer::packLists))(node, column, rows.start + begin, end - begin,
+                                                                    arena, out + begin);
   };
   rows.wanted.forEach([&](int64_t i, int64_t) {
     if (!column.isValid(rows.start + i)) return void(out[i] = kEmptyText);

@@ -50,7 +50,7 @@ Range rangeOf(const ColumnType& type) {
 __int128 narrowed(const uint8_t* bytes, int& exponent, const ColumnType& type, int64_t row) {
   auto limbs = loadUnaligned<std::array<uint64_t, 4>>(bytes);
   bool isNegative = limbs[3] >> 63;
-  for (uint64_t carry = 1; uint64_t& limb : limbs) {
+  for (uint64_t carry = 1; uint64_t & limb : limbs) {
     if (isNegative) carry = __builtin_add_overflow(~limb, carry, &limb);
   }
   for (; limbs[3] || limbs[2] || limbs[1] >> 63; exponent++) {
@@ -108,7 +108,7 @@ const int64_t* asNarrow(const Column& column, int64_t start, int64_t count, int6
 // Both operands are exact, so the result is the double nearest to the decimal.
 FUSEQ_VECTORIZED void toDoubles(const int64_t* values, int64_t count, int exponent, void* out) {
   // Adding a small integer to the bits of this adds it to the value, which needs no AVX-512 to be a vector operation.
-  constexpr double kBias = 0x1.8p52;
+  static constexpr double kBias = 0x1.8p52;
   auto* doubles = static_cast<double __attribute__((may_alias))*>(out);
   auto exact = [](int64_t value) { return std::bit_cast<double>(value + std::bit_cast<int64_t>(kBias)) - kBias; };
   double power = kPowersOfTen[std::abs(exponent)];
@@ -152,7 +152,8 @@ const void* scaledInPlace(const Column& column, const ColumnType& type, int64_t 
 void decodeScaled(const Column& column, const ColumnType& type, int64_t start, int64_t count, void* out) {
   auto* integers = static_cast<int64_t*>(out);
   int exponent = type.logical ? column.exponent : 0;
-  const int64_t* values = exponent >= 0 && exponent <= kNarrowDigits ? asNarrow(column, start, count, integers) : nullptr;
+  const int64_t* values =
+      exponent >= 0 && exponent <= kNarrowDigits ? asNarrow(column, start, count, integers) : nullptr;
   int64_t factor = values ? kPowersOfTen[exponent] : 1;
   auto [least, greatest] = rangeOf(type);
   if (!values || !allWithin(values, count, least / factor, greatest / factor)) {

@@ -25,7 +25,8 @@ void decodeFixedBinary(const StringRows& rows, bool checksUtf8, Arena& spill, Te
     int64_t row = rows.start + i;
     const uint8_t* bytes = column.values.data() + row * size;
     out[i] = {(row + 1) * size + STRING_PADDING <= column.values.size() ? bytes : spill.copy(bytes, size), size};
-    if (checksUtf8 && column.isValid(row) && !isUtf8(out[i].bytes, size)) badInput(row, "its string is not valid UTF-8");
+    if (checksUtf8 && column.isValid(row) && !isUtf8(out[i].bytes, size))
+      badInput(row, "its string is not valid UTF-8");
   });
 }
 

@@ -35,7 +35,8 @@ struct Arrays {
     bool isOffsets = hasOffsets(column.layout) && owned.alias < 0;
     int64_t end = isOffsets ? owned.values.data<int32_t>()[rows] : 0;
     aliases.push_back(owned.alias);
-    addPiece(owned.values, column.layout == Layout::bits ? bitmapBytes : (rows + isOffsets) * elementBytes(column.layout));
+    addPiece(owned.values,
+             column.layout == Layout::bits ? bitmapBytes : (rows + isOffsets) * elementBytes(column.layout));
     addPiece(owned.validity, bitmapBytes);
     addPiece(owned.data, end);
     int64_t childRows = isOffsets ? end : column.layout == Layout::fixedList ? rows * column.size : rows;

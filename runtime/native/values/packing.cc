@@ -11,7 +11,8 @@ Shape::Shape(const ColumnType& type) : type(type), isStruct_(means(type, Meaning
   for (const ColumnType& part : type.logical->parts) parts.emplace_back(part);
   if (isStruct_) {
     for (Shape& field : parts) {
-      field.place_ = field.size == kVaries ? varyingFields_++ : std::exchange(fixedBytes_, fixedBytes_ + field.slotSize());
+      field.place_ =
+          field.size == kVaries ? varyingFields_++ : std::exchange(fixedBytes_, fixedBytes_ + field.slotSize());
     }
     if (varyingFields_ == 0) size = fixedBytes_;
   } else if (means(type, Meaning::array) && parts[0].size != kVaries) {

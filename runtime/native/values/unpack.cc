@@ -75,7 +75,8 @@ class Unpacker {
     }
     switch (layout_) {
       case Layout::struct_:
-        for (size_t i = 0; i < children_.size(); i++) children_[i].add(part.isValid ? shape_.at(part.value, i) : Part{});
+        for (size_t i = 0; i < children_.size(); i++)
+          children_[i].add(part.isValid ? shape_.at(part.value, i) : Part{});
         return;
       case Layout::fixedList:
         if (part.isValid) return addElements(part.value);
@@ -88,7 +89,7 @@ class Unpacker {
         if (part.isValid) data_.add(part.value);
         return values_.add<int32_t>(data_.size());
       case Layout::i128:
-        return values_.add<__int128>(!part.isValid                     ? 0
+        return values_.add<__int128>(!part.isValid                      ? 0
                                      : shape_.type.kind == Kind::string ? unpackWideDecimal(part.value.bytes)
                                                                         : loadUnaligned<int64_t>(part.value.bytes));
       default:
@@ -143,8 +144,9 @@ Column unpackColumn(Budget& budget, const Column& column, const ColumnType& type
   const int32_t* offsets = type.kind == Kind::string ? column.valuesAt<int32_t>(0) : nullptr;
   unpacker.expect(rows, offsets && rows > 0 ? offsets[rows] : 0);
   for (int64_t row = 0; row < rows; row++) {
-    Text value = offsets ? Text{column.data[0].data() + offsets[row], static_cast<uint64_t>(offsets[row + 1] - offsets[row])}
-                         : Text{column.values.data() + 8 * row, 8};
+    Text value =
+        offsets ? Text{column.data[0].data() + offsets[row], static_cast<uint64_t>(offsets[row + 1] - offsets[row])}
+                : Text{column.values.data() + 8 * row, 8};
     unpacker.add({value, column.isValid(row)});
   }
   return unpacker.finish(owned);
