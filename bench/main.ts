@@ -3,6 +3,7 @@ import { oneOf, type Options, parseOptions, USAGE } from "./harness/options.js";
 import { type BuildResult, describeSetup, formatReport, type Report, summarizeSuite } from "./harness/report.js";
 import { messageOf, progress, runWorkloads, tableFilesOf } from "./harness/run.js";
 import { median } from "./harness/timing.js";
+import { PROCESS_JOBS, PROCESS_SUITE } from "./processes/jobs.js";
 import { BUILD_JOBS, BUILD_SUITE, suitesAt } from "./suites.js";
 import type { BuildJob, Suite } from "./workload.js";
 
@@ -14,30 +15,47 @@ function measureBuild(job: BuildJob): BuildResult {
 }
 
 function formatHelp(suites: readonly Suite[]): string {
-  const lines = [...suites, { name: BUILD_SUITE, workloads: BUILD_JOBS }].map(
-    ({ name, workloads }) => `  ${name}: ${workloads.map((workload) => workload.name).join(" ")}\n`,
-  );
+  const lines = [
+    ...suites,
+    { name: PROCESS_SUITE, workloads: PROCESS_JOBS },
+    { name: BUILD_SUITE, workloads: BUILD_JOBS },
+  ].map(({ name, workloads }) => `  ${name}: ${workloads.map((workload) => workload.name).join(" ")}\n`);
   return `${USAGE}\nSuites and their workloads:\n${lines.join("")}`;
 }
 
 async function run(suites: readonly Suite[], options: Options): Promise<Report> {
-  const suiteNames = [...suites.map(({ name }) => name), BUILD_SUITE];
+  const suiteNames = [...suites.map(({ name }) => name), PROCESS_SUITE, BUILD_SUITE];
   const chosen = options.suites?.map((name) => oneOf("suite", name, suiteNames)) ?? suiteNames;
   const wantedIn = <Item extends { name: string }>(suite: string, items: readonly Item[]): Item[] =>
     chosen.includes(suite) ? items.filter(({ name }) => options.only.test(name)) : [];
   const jobs = wantedIn(BUILD_SUITE, BUILD_JOBS);
+  const processJobs = wantedIn(PROCESS_SUITE, PROCESS_JOBS);
   const parts = suites
     .map((suite) => ({ suite, workloads: wantedIn(suite.name, suite.workloads) }))
     .filter(({ workloads }) => workloads.length > 0);
-  if (jobs.length + parts.length === 0) throw new Error("--only matches no workload. --help lists them.");
+  if (jobs.length + processJobs.length + parts.length === 0)
+    throw new Error("--only matches no workload. --help lists them.");
 
   // The compiler runs before any data is loaded, as a large process is slower to start another.
-  const report: Report = { setup: describeSetup(options), suites: [], builds: jobs.map(measureBuild), failures: [] };
+  const report: Report = {
+    setup: describeSetup(options),
+    suites: [],
+    builds: jobs.map(measureBuild),
+    processes: [],
+    failures: [],
+  };
   const built = [];
   for (const { suite, workloads } of parts) {
     progress(`Building ${suite.name}`);
     const measured = options.stats ? await tableFilesOf(workloads, options) : [];
     built.push({ suite, workloads, artifact: await buildArtifact({ ...suite, workloads }, measured) });
+  }
+  for (const { name, run } of processJobs) {
+    progress(`Running ${name}`);
+    await run(options).then(
+      (result) => report.processes.push(result),
+      (error) => report.failures.push({ name, error: messageOf(error) }),
+    );
   }
   for (const { suite, workloads, artifact } of built) {
     const outcome = await runWorkloads(workloads, artifact, options);

@@ -30,6 +30,8 @@ export function stringsOf({ hasFactors }: Dataset, { strings }: DataOptions): St
   return strings ?? (hasFactors ? "dictionary" : "utf8");
 }
 
+export type FileFormat = "parquet" | "csv" | "ndjson";
+
 /** What a target compares fuseq with. */
 export type Baseline = "faster peer" | "DuckDB" | "V8 loop" | "one thread";
 
@@ -38,6 +40,8 @@ export interface Workload {
   readonly name: string;
   readonly dataset: Dataset;
   readonly tables: readonly string[];
+  /** If set, every call reads the tables from files of this format. */
+  readonly format?: FileFormat;
   /** The compiled query: its source file under bench/, its export and its run-time parameters. */
   readonly fuseq: { readonly file: string; readonly query: string; readonly params?: object };
   readonly sql: string;

@@ -31,7 +31,7 @@ export interface Lanes {
   readonly mask?: Value | undefined;
 }
 
-type FrameBody = (frame: Frame, parameters: readonly [Value, Value, Value, Value]) => void;
+type FrameBody = (frame: Frame, parameters: readonly [Value, Value, Value, Value]) => Value | void;
 
 /** What the functions of one pipeline share. */
 export class Stage {

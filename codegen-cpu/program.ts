@@ -11,6 +11,7 @@ import type { QuerySpec, StageSpec } from "../runtime/contract/manifest.js";
 import { Block } from "./block.js";
 import { Stage } from "./frame.js";
 import { defineMatch } from "./join-condition.js";
+import { defineMayMatch } from "./may-match.js";
 import { collectSink, forwardsOf } from "./sinks/collect.js";
 import { groupSink } from "./sinks/group.js";
 import { reduceSink } from "./sinks/reduce.js";
@@ -52,7 +53,7 @@ function generatePipeline(stage: Stage, pipeline: Pipeline, sources: SourceSpecs
     });
   });
   return {
-    source: sources.of(pipeline),
+    source: sources.of(pipeline, defineMayMatch(stage, pipeline)),
     dropsRows: steps.some(({ kind }) => kind === "filter") || "limit" in sink.spec,
     takesFilters,
     forwards: isLast ? undefined : forwardsOf(pipeline),

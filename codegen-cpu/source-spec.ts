@@ -21,12 +21,16 @@ export class SourceSpecs {
     );
   }
 
-  of(pipeline: Pipeline): StageSpec["source"] {
+  /** `tested` are the columns whose bounds its generated code looks at. */
+  of(pipeline: Pipeline, tested: readonly Column[]): StageSpec["source"] {
     const { source } = pipeline;
     if (source.kind === "table") {
       const { name, columns } = source.table;
       const reads = source.columns.map((column) => columns.findIndex((field) => field.name === column.name));
-      return { table: this.tables.push({ name, columns, reads }) - 1 };
+      const bounded = source.columns.flatMap((column, index) =>
+        tested.includes(column) || this.filtered.has(column) ? index : [],
+      );
+      return { table: this.tables.push({ name, columns, reads }) - 1, bounded };
     }
     const stages = upstreamsOf(source);
     if (source.kind === "pipelines") return { stages };

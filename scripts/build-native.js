@@ -27,8 +27,8 @@ async function compile(args, output) {
   renameSync(partial, output);
 }
 
-/** `extraFlags` are for builds with a sanitizer. */
-export async function buildNative(output = "dist/native/runtime.o", extraFlags = []) {
+/** `extraFlags` are for builds with a sanitizer. They apply to the files that `among` matches. */
+export async function buildNative(output = "dist/native/runtime.o", extraFlags = [], among = /./) {
   const files = readdirSync(SOURCES, { recursive: true }).sort();
   const read = (file) => readFileSync(join(SOURCES, file), "utf8");
   function withHeaders(file, found = new Set()) {
@@ -38,7 +38,7 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
     return found;
   }
   const header = abiHeader();
-  const shared = digest(header, ...FLAGS, ...extraFlags);
+  const shared = digest(header, ...FLAGS);
   const folder = join(CACHE, shared);
   for (const each of [folder, dirname(output)]) mkdirSync(each, { recursive: true });
   if (!existsSync(join(folder, "abi.h"))) writeFileSync(join(folder, "abi.h"), header);
@@ -46,15 +46,18 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
   const includes = [SOURCES, folder, createRequire(import.meta.url)("node-api-headers").include_dir];
   const units = files
     .filter((file) => file.endsWith(".cc"))
-    .map((file) => ({
-      source: join(SOURCES, file),
-      object: join(folder, `${digest(file, ...[...withHeaders(file)].map(read))}.o`),
-    }));
+    .map((file) => {
+      const flags = among.test(file) ? extraFlags : [];
+      const object = join(folder, `${digest(file, ...flags, ...[...withHeaders(file)].map(read))}.o`);
+      return { source: join(SOURCES, file), flags, object };
+    })
+    // The linker keeps the first copy of an inline function, which should be a checked one.
+    .sort((a, b) => b.flags.length - a.flags.length);
   const stale = units.filter(({ object }) => !existsSync(object));
   if (stale.length > 0) console.error(`Compiling ${stale.length} of the native runtime's ${units.length} files`);
   const lanes = Array.from({ length: availableParallelism() }, async () => {
     for (let unit = stale.pop(); unit; unit = stale.pop()) {
-      await compile([...FLAGS, ...extraFlags, ...includes.map((path) => `-I${path}`), "-c", unit.source], unit.object);
+      await compile([...FLAGS, ...unit.flags, ...includes.map((path) => `-I${path}`), "-c", unit.source], unit.object);
     }
   });
   await Promise.all(lanes);

@@ -2,6 +2,7 @@ import { type DuckDBConnection, DuckDBInstance, type DuckDBPreparedStatement, qu
 import type { Table } from "apache-arrow";
 import { resultToArrow } from "../data/duckdb-arrow.js";
 import { copyChunks } from "../data/duckdb-chunks.js";
+import type { FileCopy } from "../data/file-copies.js";
 import { MOST_COMPARED_ROWS } from "../harness/compare.js";
 import type { Workload } from "../workload.js";
 import type { Contender, Mode, Peer, StringForms } from "./contender.js";
@@ -31,6 +32,16 @@ export class DuckDb implements Peer {
       await duckDb.addLayout("enums", tables, selectEnums);
       await duckDb.addLayout("compressed enums", tables, ({ name }) => `FROM enums."${name}"`);
     }
+    return duckDb;
+  }
+
+  /** It keeps nothing of a file between calls, as the other engines do not. */
+  static async overFiles(files: readonly FileCopy[], threads: number): Promise<DuckDb> {
+    const settings = { threads: String(threads), enable_external_file_cache: "false" };
+    const duckDb = new DuckDb(await DuckDBInstance.create(":memory:", settings));
+    const connection = await duckDb.instance.connect();
+    duckDb.layouts.set("files", connection);
+    for (const file of files) await connection.run(`CREATE VIEW "${file.name}" AS ${await scanOf(connection, file)}`);
     return duckDb;
   }
 
@@ -71,7 +82,17 @@ async function* answerOf(statement: DuckDBPreparedStatement): AsyncIterable<Tabl
   yield* (result.rowCount > MOST_COMPARED_ROWS && copyChunks(result)) || [resultToArrow(result)];
 }
 
-const fromFile = ({ path }: ParquetTable): string => `FROM read_parquet(${quotedString(path)})`;
+const fromFile = ({ path }: { path: string }): string => `FROM read_parquet(${quotedString(path)})`;
+
+/** A text file is given its types, so that no time goes to inferring them. */
+async function scanOf(connection: DuckDBConnection, { format, path, typed }: FileCopy): Promise<string> {
+  if (format === "parquet") return fromFile({ path });
+  const described = (await connection.runAndReadAll(`DESCRIBE ${fromFile({ path: typed })}`)).getRows();
+  const columns = `columns = {${described.map(([name, type]) => `'${name}': '${type}'`).join(", ")}}`;
+  return format === "csv"
+    ? `FROM read_csv(${quotedString(path)}, ${columns}, header = true, auto_detect = false)`
+    : `FROM read_ndjson(${quotedString(path)}, ${columns})`;
+}
 
 /** Columns of the same name share a type, so that a join on them compares codes. */
 async function createEnums(instance: DuckDBInstance, tables: readonly ParquetTable[]): Promise<void> {

@@ -7,13 +7,16 @@ import { pathToFileURL } from "node:url";
 import type { Table } from "apache-arrow";
 import type { TableFile } from "../data/store.js";
 import { benchPath, ROOT } from "../paths.js";
-import type { BuildJob, Suite, Tables, Workload } from "../workload.js";
+import type { BuildJob, Suite, Workload } from "../workload.js";
 import type { Mode } from "./contender.js";
 
 const ARTIFACTS = join(ROOT, ".build", "bench-artifacts");
 
+/** Tables, or the paths of their files. */
+export type Inputs = Readonly<Record<string, Table | string>>;
+
 interface CompiledQuery {
-  run(inputs: Tables, options: { params?: object; threads: number }): Promise<Table>;
+  run(inputs: Inputs, options: { params?: object; threads: number }): Promise<Table>;
 }
 
 export type Artifact = Readonly<Record<string, CompiledQuery>>;
@@ -51,13 +54,19 @@ export function timeBuildJob({ command, files }: BuildJob): number {
   }
 }
 
+/** Builds query files, and gives the URL of the artifact's module. */
+export function buildModule(name: string, files: readonly string[]): string {
+  runFuseq(["build", ...files.map(benchPath), "--out", join(ARTIFACTS, name)]);
+  return pathToFileURL(join(ARTIFACTS, name, "index.js")).href;
+}
+
 function runFuseq(args: readonly string[], env: NodeJS.ProcessEnv = process.env): void {
   const command = [join(ROOT, "dist/compiler/cli/main.js"), ...args];
   const { status, stderr, error } = spawnSync(process.execPath, command, { env, encoding: "utf8" });
   if (status !== 0) throw new Error(`fuseq ${args[0]} failed:\n${error?.message ?? stderr}`);
 }
 
-export function fuseqMode(artifact: Artifact, workload: Workload, tables: Tables, threads: number): Mode {
+export function fuseqMode(artifact: Artifact, workload: Workload, tables: Inputs, threads: number): Mode {
   const { file, query, params } = workload.fuseq;
   const compiled = artifact[query];
   if (!compiled) throw new Error(`${file} exports no query named ${query}.`);

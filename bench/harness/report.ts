@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { availableParallelism, cpus } from "node:os";
+import type { ProcessResult } from "../processes/jobs.js";
 import type { Suite } from "../workload.js";
 import type { Options } from "./options.js";
 import type { Failure, Measurement } from "./run.js";
@@ -35,6 +36,7 @@ export interface Report {
   readonly setup: Setup;
   readonly suites: SuiteResult[];
   readonly builds: BuildResult[];
+  readonly processes: ProcessResult[];
   readonly failures: Failure[];
 }
 
@@ -67,9 +69,15 @@ export function summarizeSuite(
 }
 
 /** The report as Markdown that also reads well in a terminal. */
-export function formatReport({ setup, suites, builds, failures }: Report): string {
+export function formatReport({ setup, suites, builds, processes, failures }: Report): string {
   const targetRows = [
     ...suites.flatMap((suite) => [...formatMeanTarget(suite), ...suite.workloads.flatMap(formatTargets)]),
+    ...processes.map(({ title, ratio, target }) => [
+      title,
+      `at most ${target}x`,
+      `${round(ratio)}x`,
+      verdict(ratio <= target),
+    ]),
     ...builds.map(formatBuild),
   ];
   const sections = [

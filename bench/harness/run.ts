@@ -1,9 +1,10 @@
 import { tableFromArrays } from "apache-arrow";
+import { copyAs, type FileCopy } from "../data/file-copies.js";
 import { loadStored, storeTables, type TableFile } from "../data/store.js";
 import type { Contender, Mode } from "../engines/contender.js";
-import { type Artifact, fuseqMode } from "../engines/fuseq.js";
+import { type Artifact, fuseqMode, type Inputs } from "../engines/fuseq.js";
 import type { Peers } from "../engines/peers.js";
-import { type Dataset, type Strings, stringsOf, type Tables, type Workload } from "../workload.js";
+import { type Dataset, type FileFormat, type Strings, stringsOf, type Tables, type Workload } from "../workload.js";
 import { compareDigests, digestOf } from "./compare.js";
 import type { Options } from "./options.js";
 import { checkTargets, speedupOver, type TargetResult } from "./targets.js";
@@ -33,7 +34,8 @@ export interface Outcome {
 /** One dataset, loaded into every engine that runs. */
 interface Arena {
   readonly artifact: Artifact;
-  readonly tables: Tables;
+  readonly tables: Inputs;
+  readonly rowCounts: ReadonlyMap<string, number>;
   readonly peers: Peers | undefined;
 }
 
@@ -51,7 +53,13 @@ export async function runWorkloads(
 ): Promise<Outcome> {
   const outcome: Outcome = { workloads: [], failures: [] };
   for (const [dataset, group] of groupByDataset(workloads)) {
-    await runOnDataset(dataset, group, artifact, options, outcome);
+    for (const format of new Set(group.map((workload) => workload.format))) {
+      const alike = group.filter((workload) => workload.format === format);
+      const names = tableNamesOf(alike);
+      progress(`Loading ${dataset.name}: ${names.join(", ")}`);
+      const data = await (format ? fromFiles(dataset, names, format, options) : inMemory(dataset, names, options));
+      await runInArena(alike, { artifact, ...data }, options, outcome);
+    }
     await collectGarbage();
   }
   return outcome;
@@ -75,32 +83,51 @@ function groupByDataset(workloads: readonly Workload[]): Map<Dataset, Workload[]
   return new Map(workloads.map(({ dataset }) => [dataset, workloads.filter((each) => each.dataset === dataset)]));
 }
 
-async function runOnDataset(
+type Data = Omit<Arena, "artifact">;
+
+async function inMemory(dataset: Dataset, names: readonly string[], options: Options): Promise<Data> {
+  const stored = await loadStored(dataset, names, options);
+  const engines = options.engines === "all" ? await import("../engines/peers.js") : undefined;
+  return {
+    tables: Object.fromEntries(stored.map(({ name, table }) => [name, table])),
+    rowCounts: new Map(stored.map(({ name, table }) => [name, table.numRows])),
+    peers: await engines?.loadPeers(dataset, stored, options.threads),
+  };
+}
+
+async function fromFiles(
   dataset: Dataset,
+  names: readonly string[],
+  format: FileFormat,
+  options: Options,
+): Promise<Data> {
+  const files: FileCopy[] = [];
+  for (const table of await storeTables(dataset, names, options))
+    files.push(await copyAs(format, table, options.threads));
+  const engines = options.engines === "all" ? await import("../engines/peers.js") : undefined;
+  return {
+    tables: Object.fromEntries(files.map(({ name, path }) => [name, path])),
+    rowCounts: new Map(files.map(({ name, rows }) => [name, rows])),
+    peers: await engines?.peersOverFiles(files, options.threads),
+  };
+}
+
+async function runInArena(
   workloads: readonly Workload[],
-  artifact: Artifact,
+  arena: Arena,
   options: Options,
   outcome: Outcome,
 ): Promise<void> {
-  const names = tableNamesOf(workloads);
-  progress(`Loading ${dataset.name}: ${names.join(", ")}`);
-  const stored = await loadStored(dataset, names, options);
-  const tables = Object.fromEntries(stored.map(({ name, table }) => [name, table]));
-  let peers: Peers | undefined;
-  if (options.engines === "all") {
-    progress("Loading the peers");
-    peers = await (await import("../engines/peers.js")).loadPeers(dataset, stored, options.threads);
-  }
   for (const workload of workloads) {
     progress(`Running ${workload.name}`);
     try {
-      outcome.workloads.push(await measure(workload, { artifact, tables, peers }, options));
+      outcome.workloads.push(await measure(workload, arena, options));
     } catch (error) {
       progress(`Failed: ${messageOf(error)}`);
       outcome.failures.push({ name: workload.name, error: messageOf(error) });
     }
   }
-  peers?.duckDb.close();
+  arena.peers?.duckDb.close();
 }
 
 async function measure(workload: Workload, arena: Arena, options: Options): Promise<Measurement> {
@@ -111,7 +138,7 @@ async function measure(workload: Workload, arena: Arena, options: Options): Prom
   return {
     name: workload.name,
     strings: stringsOf(workload.dataset, options),
-    inputRows: workload.tables.reduce((rows, name) => rows + arena.tables[name]!.numRows, 0),
+    inputRows: workload.tables.reduce((rows, name) => rows + arena.rowCounts.get(name)!, 0),
     resultRows,
     timings,
     speedup: speedupOver("faster peer", timings),
@@ -130,7 +157,7 @@ async function contendersFor(
     contenders.push({ name: "one thread", modes: [fuseqMode(artifact, workload, tables, 1)] });
   }
   if (!peers) return contenders;
-  if (workload.loop) contenders.push({ name: "V8 loop", modes: [loopMode(workload.loop(tables))] });
+  if (workload.loop) contenders.push({ name: "V8 loop", modes: [loopMode(workload.loop(tables as Tables))] });
   return [await peers.duckDb.prepare(workload), await peers.polars.prepare(workload), ...contenders];
 }
 

@@ -1,4 +1,4 @@
-import type { Workload } from "../workload.js";
+import type { FileFormat, Workload } from "../workload.js";
 import { tpchHead } from "./dataset.js";
 import { q1 } from "./q01.js";
 import { q2 } from "./q02.js";
@@ -49,5 +49,15 @@ export function tpchWorkloads(scale: number): Workload[] {
     q22(),
   ];
 }
+
+/** A workload that reads its tables from files. */
+export function fromFiles(workload: Workload, format: FileFormat, targets?: Workload["targets"]): Workload {
+  return { ...workload, name: workload.name.replace("tpch", format), format, targets: targets ?? {} };
+}
+
+export const TEXT_WORKLOADS: readonly Workload[] = [
+  fromFiles(q1(), "csv", { "faster peer": 1.5 }),
+  fromFiles(q1(), "ndjson"),
+];
 
 export const SMALL_Q1: Workload = { ...q1(), name: "small-q1", dataset: tpchHead, targets: { DuckDB: 10 } };

@@ -1,4 +1,5 @@
 import { listNames } from "../../runtime/values/describe.js";
+import { sourceOptions } from "./source-options.js";
 import { UsageError } from "./usage.js";
 
 /** Splits each `NAME=VALUE` of an option, and finds what it names. */
@@ -18,12 +19,33 @@ export function assignments<T extends { name: string }>(
   });
 }
 
-/** The data of each table that `--input` gives some. */
-export function givenInputs(tables: readonly { name: string }[], texts: readonly string[]): Map<string, unknown> {
+/** Splits each `TABLE.NAME=VALUE`. The table may be left out if there is just one. */
+function optionTextsOf(tables: readonly string[], texts: readonly string[]): [table: string, text: string][] {
+  return texts.map((text) => {
+    const key = text.split("=", 1)[0]!;
+    const mark = key.lastIndexOf(".");
+    const table = mark < 0 && tables.length === 1 ? tables[0]! : key.slice(0, Math.max(mark, 0));
+    if (tables.includes(table)) return [table, text.slice(mark + 1)];
+    throw new UsageError(`--read takes TABLE.OPTION=VALUE, where TABLE is one of ${listNames(tables)}.`);
+  });
+}
+
+/** The data of each table that `--input` gives some, with the options of `--read`. */
+export function givenInputs(
+  tables: readonly { name: string }[],
+  texts: readonly string[],
+  optionTexts: readonly string[],
+): Map<string, unknown> {
   const paths = new Map<string, string[]>();
   for (const [{ name }, path] of assignments("input", texts, tables))
     paths.set(name, [...(paths.get(name) ?? []), path]);
   const piped = [...paths.keys()].filter((name) => paths.get(name)!.join() === "-");
   if (piped.length > 1) throw new UsageError(`Only one table can read standard input, not ${listNames(piped)}.`);
-  return new Map([...paths].map(([name, each]) => [name, piped.includes(name) ? process.stdin : each]));
+  const options = optionTextsOf([...paths.keys()], optionTexts);
+  return new Map(
+    [...paths].map(([name, each]) => {
+      const own = options.flatMap(([table, text]) => (table === name ? text : []));
+      return [name, { source: piped.includes(name) ? process.stdin : each, ...sourceOptions(own) }];
+    }),
+  );
 }

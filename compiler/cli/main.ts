@@ -5,10 +5,11 @@ import { compilerVersion } from "../driver/compile.js";
 import { build, check } from "./build.js";
 import { doctor } from "./doctor.js";
 import { run } from "./run.js";
+import { schema } from "./schema.js";
 import { stats } from "./stats.js";
 import { ReportedError, USAGE, UsageError } from "./usage.js";
 
-const COMMANDS = new Map(Object.entries({ build, check, run, stats, doctor }));
+const COMMANDS = new Map(Object.entries({ build, check, run, schema, stats, doctor }));
 
 async function main([name, ...args]: string[]): Promise<void> {
   if (name === "--version") return console.log(compilerVersion());

@@ -21,8 +21,8 @@ async function chooseQuery(target: string): Promise<Query> {
   throw new UsageError(`Name one query as ${file}#QUERY. It has ${listNames(queries.map(({ name }) => name))}.`);
 }
 
-function inputsOf({ tables }: QuerySpec, texts: readonly string[]): object {
-  const inputs = givenInputs(tables, texts);
+function inputsOf({ tables }: QuerySpec, texts: readonly string[], options: readonly string[]): object {
+  const inputs = givenInputs(tables, texts, options);
   const { name } = tables.find((table) => !inputs.has(table.name)) ?? {};
   if (name !== undefined)
     throw new UsageError(`Give table ${JSON.stringify(name)} its data with --input ${name}=PATH.`);
@@ -35,6 +35,7 @@ export async function run(args: string[]): Promise<void> {
     allowPositionals: true,
     options: {
       input: { type: "string", multiple: true, default: [] },
+      read: { type: "string", multiple: true, default: [] },
       param: { type: "string", multiple: true, default: [] },
       format: { type: "string", default: "table" },
       threads: { type: "string" },
@@ -54,7 +55,7 @@ export async function run(args: string[]): Promise<void> {
   await printResult(
     format,
     spec.result,
-    batchesOf(machine, spec, inputsOf(spec, values.input), { params, threads }),
+    batchesOf(machine, spec, inputsOf(spec, values.input, values.read), { params, threads }),
     process.stdout,
   );
 }

@@ -32,6 +32,7 @@ export async function stats(args: string[]): Promise<void> {
     allowPositionals: true,
     options: {
       input: { type: "string", multiple: true, default: [] },
+      read: { type: "string", multiple: true, default: [] },
       out: { type: "string", default: DEFAULT_STATISTICS_FILE },
     },
   });
@@ -42,7 +43,7 @@ export async function stats(args: string[]): Promise<void> {
   const statistics = new Map(existsSync(values.out) ? readStatisticsFile(values.out) : []);
 
   const tables = neededColumns(await loadOrReport(positionals));
-  const inputs = givenInputs(tables, values.input);
+  const inputs = givenInputs(tables, values.input, values.read);
   const given = tables.filter(({ name }) => inputs.has(name));
   const surveys = given.map(surveyOf);
   const { machine, specs } = await compileInProcess(surveys.map(({ query }) => query));

@@ -18,14 +18,20 @@ export const USAGE = `Usage: fuseq COMMAND
   check FILES              Report build errors without generating code
 
   run FILE[#QUERY]         Compile one query, run it and print its result
-      --input NAME=PATH      A table's Arrow IPC file or glob, or - for standard input; may be repeated
+      --input NAME=PATH      A table's file, folder, glob or URL, or - for standard input; may be repeated
+      --read NAME.OPT=VALUE  How to read it, such as orders.dateOrder=dmy; NAME. may be left out for one table
       --param NAME=VALUE     A parameter; may be repeated
       --format FORMAT        table (the default), csv or ndjson
       --threads N            The default is the number of cores
       --stats FILE           As for build
 
+  schema PATH              Print the table declaration for a file, folder, glob or URL, or - for standard input
+      --name NAME            The table's name; the default comes from the path
+      --read OPT=VALUE       As for run
+
   stats FILES              Measure the columns that the queries join, group and filter by
       --input NAME=PATH      As for run; a table without it keeps the figures that it has
+      --read NAME.OPT=VALUE  As for run
       --out FILE             The default is fuseq.stats.json
 
   doctor                   Say what is missing, and how to install it

@@ -15,6 +15,8 @@ export interface CompileOptions {
   readonly optimize: boolean;
   readonly instructionSets: readonly InstructionSet[];
   readonly cache: Cache;
+  /** Another build of the native runtime, such as one with sanitizers. */
+  readonly runtimeObject?: string | undefined;
 }
 
 export interface Compiled {
@@ -71,13 +73,14 @@ export async function compileQueries(queries: readonly Query[], options: Compile
   const backEnd = backEndHash();
   const compiled = await allSettled(queries.map((query) => compileQuery(query, backEnd, options)));
   const objects = [...new Set(compiled.flatMap((each) => each.objects.map(({ path }) => path)))];
+  const { runtimeObject = RUNTIME_OBJECT } = options;
   const hash = digest([
-    readFileSync(RUNTIME_OBJECT),
+    readFileSync(runtimeObject),
     ...options.instructionSets,
     ...compiled.map(({ spec }) => spec.code),
   ]);
   const { path } = await options.cache.obtain(`${hash}.node`, (output) =>
-    linkAddon([RUNTIME_OBJECT, ...objects], output),
+    linkAddon([runtimeObject, ...objects], output),
   );
   options.cache.evictUnused();
   return {

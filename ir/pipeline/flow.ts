@@ -8,6 +8,7 @@ import type { Sink, Source, Step } from "./nodes.js";
 export interface Flow {
   readonly source: Source;
   readonly steps: readonly Step[];
+  readonly counted?: boolean | undefined;
   readonly row: ReadonlyMap<Column, Definition>;
 }
 

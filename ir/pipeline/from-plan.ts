@@ -23,8 +23,8 @@ export function planToPipelines(query: Query, { fuse: optimize }: { fuse: boolea
   const cutter: Cutter = { flowOf, close, collect, optimize };
   const shared = new Map<number, number>();
 
-  function close({ source, steps }: Flow, sink: Sink): Flow {
-    const index = pipelines.push({ source, steps, sink }) - 1;
+  function close({ source, steps, counted }: Flow, sink: Sink): Flow {
+    const index = pipelines.push({ source, steps, counted, sink }) - 1;
     return start({ kind: "pipelines", indexes: [index], columns: sink.outputs.map(({ column }) => column) });
   }
 
@@ -86,6 +86,7 @@ export function planToPipelines(query: Query, { fuse: optimize }: { fuse: boolea
           plan.dense && skipsRows ? close(flow, { kind: "collect", outputs: [...flow.row.values()] }) : flow;
         return {
           ...counted,
+          counted: counted.counted || plan.dense,
           row: rowOf([...counted.row.values(), { column: plan.column, value: positionOf(counted), valid: TRUE }]),
         };
       }

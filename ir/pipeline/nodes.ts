@@ -67,6 +67,8 @@ export type Sink = CollectSink | AggregateSink | SortSink | WindowSink;
 export interface Pipeline {
   readonly source: Source;
   readonly steps: readonly Step[];
+  /** Positions are row numbers here, so the source must skip no row. */
+  readonly counted?: boolean | undefined;
   readonly sink: Sink;
 }
 

@@ -94,10 +94,16 @@ export interface JoinSpec {
   readonly ordered: boolean;
 }
 
+export interface TableSourceSpec {
+  readonly table: number;
+  /** The inputs whose bounds can show that part of a file has no wanted row. */
+  readonly bounded: readonly number[];
+}
+
 /** A pipeline as the runtime sees it. */
 export interface StageSpec {
   /** Several stages are read one after another, unless they are the sides of a join. */
-  readonly source: { readonly table: number } | { readonly stages: readonly number[]; readonly join?: JoinSpec };
+  readonly source: TableSourceSpec | { readonly stages: readonly number[]; readonly join?: JoinSpec };
   readonly dropsRows: boolean;
   readonly takesFilters: boolean;
   /** Set if it only passes on these of its input columns, so that it need not run. */

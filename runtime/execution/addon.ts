@@ -60,7 +60,8 @@ export interface Addon {
   /** Whether a stage has ended, or nothing wants its rows any more. */
   isFinished(run: NativeRun, stage: number): boolean;
   failure(run: NativeRun): NativeFailure;
-  /** The only call that is allowed while `advance` is pending. */
+  /** Whether a stage may want any row within these bounds. Like `cancel`, it is allowed while `advance` is pending. */
+  mayMatch(run: NativeRun, stage: number, bounds: Uint8Array): boolean;
   cancel(run: NativeRun): void;
   close(run: NativeRun): void;
 }

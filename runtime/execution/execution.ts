@@ -1,12 +1,11 @@
 import { RUN_DONE, RUN_FAILED } from "../contract/abi.js";
 import type { Batch } from "../contract/buffers.js";
-import type { QuerySpec, StageSpec } from "../contract/manifest.js";
+import type { QuerySpec, StageSpec, TableSourceSpec } from "../contract/manifest.js";
 import { FuseqError, ParameterError, QueryError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
-import type { Delivery } from "../sources/index.js";
-import { KEEP_ALL } from "../sources/read-file.js";
 import { ownOrClassProperty } from "../values/write.js";
 import type { Addon, NativeRun, TableFacts } from "./addon.js";
+import { encodeBounds } from "./bounds.js";
 import { Feed } from "./feed.js";
 import { importBatch } from "./import-batch.js";
 import { factsOf, inputOf, Inputs } from "./inputs.js";
@@ -19,6 +18,8 @@ const MORSEL_ROWS = 1 << 16;
 const LOOPING_MORSEL_ROWS = 1 << 12;
 /** Up to this much work takes less time than the way to the pool and back. */
 const INLINE_ROWS = 1 << 13;
+/** A damaged file may claim any number. */
+const MAX_TABLE_ROWS = 2 ** 50;
 
 function limitOf({ sink }: StageSpec, query: QuerySpec, params: unknown): number | undefined {
   const limit = "limit" in sink ? sink.limit : undefined;
@@ -32,10 +33,12 @@ function limitOf({ sink }: StageSpec, query: QuerySpec, params: unknown): number
 /** One run of a query. Call `next` one at a time until it gives nothing, and `close` in every case. */
 export class Execution {
   private readonly addon: Addon;
-  private readonly run: NativeRun;
+  /** It is opened once the sizes of files are known. */
+  private run: NativeRun | undefined;
+  private readonly open: () => NativeRun;
   private readonly feeds: (Feed | undefined)[] = [];
   private readonly inputs: Inputs;
-  private readonly facts: readonly (TableFacts | undefined)[];
+  private readonly facts: (TableFacts | undefined)[];
   private readonly inlineRows: number;
   private pause: number | undefined;
   private isOnPool = false;
@@ -55,29 +58,35 @@ export class Execution {
     this.facts = query.stages.map(({ source }) =>
       "table" in source ? factsOf(inputOf(inputs, query.tables[source.table]!)) : undefined,
     );
-    this.inputs = new Inputs(inputs, query.tables, signal as AbortSignal | undefined, (scan) =>
+    this.addon = machine.addon;
+    this.inputs = new Inputs(inputs, query.tables, this.addon, signal as AbortSignal | undefined, (scan) =>
       this.addon.isFinished(
-        this.run,
+        this.run!,
         query.stages.findIndex(({ source }) => "table" in source && query.tables[source.table] === scan),
       ),
     );
-    this.addon = machine.addon;
     this.inlineRows = query.loops || tuning?.morselRows ? 0 : INLINE_ROWS;
-    this.run = this.addon.open(
-      machine.planOf(query, tuning?.instructionSet),
-      parameters,
-      threads,
-      tuning?.morselRows ?? (query.loops ? LOOPING_MORSEL_ROWS : MORSEL_ROWS),
-      memoryLimit === Infinity ? undefined : memoryLimit,
-      streaming,
-      query.stages.map((stage) => limitOf(stage, query, params)),
-      this.facts,
-    );
+    const plan = machine.planOf(query, tuning?.instructionSet);
+    const limits = query.stages.map((stage) => limitOf(stage, query, params));
+    this.open = () =>
+      this.addon.open(
+        plan,
+        parameters,
+        threads,
+        tuning?.morselRows ?? (query.loops ? LOOPING_MORSEL_ROWS : MORSEL_ROWS),
+        memoryLimit === Infinity ? undefined : memoryLimit,
+        streaming,
+        limits,
+        this.facts,
+      );
     signal?.addEventListener("abort", this.abort);
   }
 
   async next(): Promise<Batch | undefined> {
-    const { addon, run } = this;
+    if (!this.run && this.inputs.hasFiles) await this.unlessAborted(this.survey());
+    this.checkSignal();
+    const { addon } = this;
+    const run = (this.run ??= this.open());
     for (;;) {
       this.checkSignal();
       if (this.pause === RUN_FAILED) throw this.failure();
@@ -104,8 +113,8 @@ export class Execution {
   close(): Promise<unknown> | undefined {
     const { signal } = this.options;
     signal?.removeEventListener("abort", this.abort);
-    this.addon.close(this.run);
-    const closing = this.feeds.splice(0).map((feed) => feed?.close());
+    if (this.run) this.addon.close(this.run);
+    const closing = [...this.feeds.splice(0).map((feed) => feed?.close()), ...this.inputs.close()];
     if (!closing.some((each) => each instanceof Promise)) return undefined;
     // An iterator that never answers must not hold up an abort.
     const closed = Promise.allSettled(closing);
@@ -115,7 +124,7 @@ export class Execution {
   private readonly abort = (): void => {
     this.interrupt?.(this.options.signal!.reason);
     // A paused stream may never be asked for more, so it lets go of everything now.
-    if (this.isOnPool) this.addon.cancel(this.run);
+    if (this.isOnPool) this.addon.cancel(this.run!);
     else queueMicrotask(() => this.isOnPool || this.close());
   };
 
@@ -123,7 +132,7 @@ export class Execution {
     if (this.options.signal?.aborted) throw this.options.signal.reason;
   }
 
-  private unlessAborted(delivery: Promise<Delivery>): Promise<Delivery> {
+  private unlessAborted<T>(delivery: Promise<T>): Promise<T> {
     if (!this.options.signal) return delivery;
     return new Promise((resolve, reject) => {
       this.interrupt = reject;
@@ -132,17 +141,34 @@ export class Execution {
     });
   }
 
+  /** Joins and groups are run better for knowing the sizes of their tables. */
+  private async survey(): Promise<void> {
+    const { stages, tables } = this.query;
+    const sizesMatter = stages.some(({ source, sink }) => "join" in source || sink.kind === "group");
+    const counts = await this.inputs.survey(sizesMatter);
+    stages.forEach(({ source }, stage) => {
+      const rows = "table" in source ? counts.get(tables[source.table]!.name) : undefined;
+      if (rows !== undefined) this.facts[stage] = { rows: Math.min(Math.round(rows), MAX_TABLE_ROWS), lasts: false };
+    });
+  }
+
   private feedOf(stage: number): Feed {
-    const table = this.query.tables[(this.query.stages[stage]!.source as { table: number }).table]!;
-    return (this.feeds[stage] ??= new Feed(
-      table,
-      this.inputs.open(table, { addon: this.addon, pruner: KEEP_ALL }),
-      !!this.facts[stage]?.lasts,
-    ));
+    return (this.feeds[stage] ??= this.openFeed(stage));
+  }
+
+  private openFeed(stage: number): Feed {
+    const { source, inputs } = this.query.stages[stage]!;
+    const { table: index, bounded } = source as TableSourceSpec;
+    const table = this.query.tables[index]!;
+    const batches = this.inputs.open(table, {
+      slots: bounded,
+      mayMatch: (bounds) => bounded.length === 0 || this.addon.mayMatch(this.run!, stage, encodeBounds(inputs, bounds)),
+    });
+    return new Feed(table, batches, !!this.facts[stage]?.lasts);
   }
 
   private failure(): Error {
-    const failure = this.addon.failure(this.run);
+    const failure = this.addon.failure(this.run!);
     const feed = this.feeds[failure.stage];
     if (failure.kind === "input" && feed) return feed.errorOf(failure);
     if (failure.kind === "lambda") return new QueryError(failure.message.join(""), this.query.sites[failure.site]!);

@@ -24,8 +24,14 @@ export interface ByteSource {
   read(position: number, length: number): Promise<Uint8Array>;
 }
 
-/** Small reads are served from one read of this size. */
-const WINDOW_BYTES = 1 << 18;
+export interface OpenBytes {
+  readonly bytes: ByteSource;
+  close(): void | Promise<void>;
+}
+
+/** Small reads are served from one read of this size, which grows while they follow one another. */
+export const WINDOW_BYTES = 1 << 16;
+const LARGEST_WINDOW_BYTES = 1 << 21;
 /** One system call reads no more than this. */
 const MAX_READ_BYTES = 1 << 30;
 /** A copy keeps its position's remainder by this, so what is aligned in the file is aligned in memory. */
@@ -36,7 +42,7 @@ export function asBytes(value: unknown): Uint8Array | undefined {
   return types.isAnyArrayBuffer(value) ? new Uint8Array(value) : undefined;
 }
 
-function allocate(position: number, length: number): Uint8Array {
+export function allocate(position: number, length: number): Uint8Array {
   const skew = position % ALIGNMENT;
   if (skew + length > constants.MAX_LENGTH) {
     throw new FormatError(`it needs ${length} bytes in one piece, which is more than a Buffer holds.`);
@@ -48,10 +54,29 @@ export function memoryBytes(bytes: Uint8Array): ByteSource {
   return { size: bytes.length, read: async (position, length) => bytes.subarray(position, position + length) };
 }
 
-export function fileBytes(handle: FileHandle, size: number): ByteSource {
-  let window = NO_BYTES;
-  let windowStart = 0;
+/** A source whose every load is costly. `head` is its start, if that is at hand. */
+export function windowedBytes(size: number, load: ByteSource["read"], head: Uint8Array = NO_BYTES): ByteSource {
+  let window = { start: 0, bytes: head };
+  return {
+    size,
+    async read(position, length) {
+      const end = Math.min(position + length, size);
+      if (end <= position) return NO_BYTES;
+      const windowEnd = window.start + window.bytes.length;
+      if (position < window.start || end > windowEnd) {
+        if (end - position >= WINDOW_BYTES) return load(position, end - position);
+        const follows = position >= window.start && position <= windowEnd;
+        const wanted = Math.max(WINDOW_BYTES, follows ? Math.min(2 * window.bytes.length, LARGEST_WINDOW_BYTES) : 0);
+        // A footer is read from its end backwards.
+        const start = Math.min(position, Math.max(0, size - WINDOW_BYTES));
+        window = { start, bytes: await load(start, Math.min(wanted, size - start)) };
+      }
+      return window.bytes.subarray(position - window.start, end - window.start);
+    },
+  };
+}
 
+export function fileBytes(handle: FileHandle, size: number): ByteSource {
   async function load(position: number, length: number): Promise<Uint8Array> {
     const bytes = allocate(position, length);
     for (let filled = 0; filled < length;) {
@@ -62,21 +87,7 @@ export function fileBytes(handle: FileHandle, size: number): ByteSource {
     }
     return bytes;
   }
-
-  return {
-    size,
-    descriptor: handle.fd,
-    async read(position, length) {
-      const end = Math.min(position + length, size);
-      if (end <= position) return NO_BYTES;
-      if (end - position >= WINDOW_BYTES) return load(position, end - position);
-      if (position < windowStart || end > windowStart + window.length) {
-        window = await load(position, Math.min(WINDOW_BYTES, size - position));
-        windowStart = position;
-      }
-      return window.subarray(position - windowStart, end - windowStart);
-    },
-  };
+  return { ...windowedBytes(size, load), descriptor: handle.fd };
 }
 
 export function streamBytes(nextChunk: () => Promise<IteratorResult<unknown, unknown>>): ByteSource {

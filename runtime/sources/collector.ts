@@ -8,6 +8,8 @@ import { MAX_DELIVERY_BATCHES, MAX_WAITING_ROWS } from "./source.js";
 
 /** Wide rows fill memory long before they reach the limit on rows. */
 const MAX_WAITING_BYTES = 1 << 26;
+/** Each may keep a file open. */
+const MAX_WAITING_PARTS = 32;
 
 /** Turns what an iterator gives into batches, which wait here until they are delivered. */
 export class Collector {
@@ -33,6 +35,7 @@ export class Collector {
   get full(): boolean {
     return (
       this.waiting.length >= MAX_DELIVERY_BATCHES ||
+      (this.waiting.length >= MAX_WAITING_PARTS && this.waiting.at(-1)!.part?.release !== undefined) ||
       this.waitingRows >= MAX_WAITING_ROWS ||
       this.waitingBytes >= MAX_WAITING_BYTES
     );

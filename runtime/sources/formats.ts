@@ -1,4 +1,4 @@
-import { FormatError } from "./bytes.js";
+import { type ByteSource, FormatError } from "./bytes.js";
 import type { FileFormat, OpenFile } from "./file-format.js";
 import type { FormatName } from "./options.js";
 
@@ -51,6 +51,11 @@ async function detect({ name = "", bytes }: OpenFile): Promise<Family> {
   const named = EXTENSIONS.find(([extension]) => extension.test(name))?.[1];
   if (head.length === 0 && named !== "text") throw new FormatError("it is empty.");
   return named ?? "text";
+}
+
+/** Whether a format has its index at the end, so that it cannot be read as it arrives. */
+export async function needsSeeking(bytes: ByteSource): Promise<boolean> {
+  return ["PAR1", "ARRO"].includes(Buffer.from(await bytes.read(0, 4)).toString("latin1"));
 }
 
 export async function formatOf(file: OpenFile): Promise<FileFormat> {

@@ -36,6 +36,21 @@ export async function expandGlob(pattern: string, signal?: AbortSignal): Promise
   return [...found].sort();
 }
 
+/** The files in and under a folder, sorted. Names that start with `.` or `_` are a writer's markers, and are left out. */
+export async function listFolder(folder: string, signal?: AbortSignal): Promise<string[]> {
+  signal?.throwIfAborted();
+  const start = folder.endsWith("/") ? folder : `${folder}/`;
+  const found: string[][] = [];
+  for (const entry of await list(start)) {
+    const path = start + entry.name;
+    const isPartition = entry.isDirectory() && entry.name.includes("=") && !entry.name.startsWith(".");
+    if (/^[._]/.test(entry.name) && !isPartition) continue;
+    if (entry.isDirectory()) found.push(await listFolder(path, signal));
+    else if (entry.isFile() || (await isMatchable(path, true))) found.push([path]);
+  }
+  return found.flat().sort();
+}
+
 export function isAbsent(error: unknown): boolean {
   const { code } = error as NodeJS.ErrnoException;
   return code === "ENOENT" || code === "ENOTDIR";

@@ -7,7 +7,9 @@ import { AsyncSource, type Feed } from "./async-source.js";
 import { asBytes } from "./bytes.js";
 import { Collector } from "./collector.js";
 import { memoryFeed, producerFeed } from "./feeds.js";
-import { FileFeed, isPath } from "./files.js";
+import { FileSet } from "./file-set.js";
+import { FileFeed } from "./files.js";
+import { isPath } from "./locations.js";
 import { splitOptions } from "./options.js";
 import { asProducer, fromIterator } from "./producer.js";
 import { KEEP_ALL, type Scan } from "./read-file.js";
@@ -17,8 +19,11 @@ import { TableSource } from "./table-source.js";
 
 export type { BatchSource, Delivery } from "./source.js";
 
-/** The run that an input is opened for. Only compressed files and native decoders need one. */
-export type Host = Pick<Scan, "addon" | "pruner">;
+/** The run that an input is opened for. Only files and bytes need one. */
+export interface Host extends Pick<Scan, "addon" | "pruner"> {
+  /** The input's files, if it is paths that other scans read too. */
+  readonly files?: FileSet | undefined;
+}
 
 /** Opens any form of input as batches that fit the table's declaration. Both this and `next` may throw. */
 export function openInput(given: unknown, table: TableSpec, signal?: AbortSignal, host?: Host): BatchSource {
@@ -29,7 +34,9 @@ export function openInput(given: unknown, table: TableSpec, signal?: AbortSignal
   if (arrow !== undefined) return new TableSource(arrow, table);
 
   const fed = (feed: Feed): BatchSource => new AsyncSource(feed, new Collector(table), signal);
-  if (isPath(input)) return fed(new FileFeed([input], scan));
+  const fromFiles = (paths: readonly unknown[]): BatchSource =>
+    fed(new FileFeed(host?.files ?? new FileSet(paths, table, options, scan.addon, signal), scan));
+  if (isPath(input)) return fromFiles([input]);
   if (!isObject) throw notAnInput(input, table);
   const bytes = asBytes(input);
   if (bytes !== undefined) return fed(memoryFeed(bytes, scan));
@@ -38,7 +45,7 @@ export function openInput(given: unknown, table: TableSpec, signal?: AbortSignal
   if (!(Symbol.iterator in input) || ArrayBuffer.isView(input)) throw notAnInput(input, table);
 
   const { first, items } = peek((input as Iterable<unknown>)[Symbol.iterator]());
-  if (isPath(first)) return fed(new FileFeed(Array.from({ [Symbol.iterator]: () => items }), scan));
+  if (isPath(first)) return fromFiles(Array.from({ [Symbol.iterator]: () => items }));
   if (asBytes(first) !== undefined) return fed(producerFeed(fromIterator(items), scan));
   return new SyncSource(items, new Collector(table, Array.isArray(input) ? input.length : 0));
 }

@@ -9,13 +9,38 @@ export type FormatName = (typeof FORMAT_NAMES)[number];
 export interface SourceOptions {
   /** The default is what the first bytes show, and for text also the extension. */
   readonly format?: FormatName | undefined;
+  /** Whether folders named `key=value` give columns. By default they give those that the first file lacks. */
+  readonly hive?: boolean | undefined;
+  /** Sent with each HTTP request. */
+  readonly headers?: Readonly<Record<string, string>> | undefined;
+  /** How often a failed HTTP request is tried again while no new bytes come. The default is 4. */
+  readonly retries?: number | undefined;
+  /** How many milliseconds an HTTP server may be silent before a request has failed. The default is 30,000. */
+  readonly timeout?: number | undefined;
 }
 
 /** What an option takes, in words, and the test for it. */
 export type OptionRule = readonly [expected: string, test: (value: unknown) => boolean];
 
+function integerRule(least: number, most: number): OptionRule {
+  const test = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
+  return [`an integer from ${least} to ${most}`, test];
+}
+
+function isHeaders(value: unknown): boolean {
+  if (typeof value !== "object" || value === null || Symbol.iterator in value) return false;
+  return Object.entries(value).every(
+    ([name, text]) =>
+      /^[\w!#$%&'*+.^`|~-]+$/.test(name) && typeof text === "string" && /^[\t -~\x80-\xff]*$/.test(text),
+  );
+}
+
 export const OPTION_RULES: Readonly<Record<keyof SourceOptions, OptionRule>> = {
   format: [`one of ${FORMAT_NAMES.join(", ")}`, (value) => FORMAT_NAMES.includes(value as FormatName)],
+  hive: ["true or false", (value) => typeof value === "boolean"],
+  headers: ["an object of header names and values", isHeaders],
+  retries: integerRule(0, 100),
+  timeout: integerRule(1, 2 ** 31 - 1),
 };
 
 function hasOptions(input: unknown): input is { readonly source: unknown } {

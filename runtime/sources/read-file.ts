@@ -1,12 +1,13 @@
 import type { ColumnBuffers, InputBatch } from "../contract/buffers.js";
 import type { TableSpec } from "../contract/manifest.js";
-import { InputError } from "../errors.js";
 import type { Addon } from "../execution/addon.js";
 import { NO_BYTES } from "../values/layouts.js";
-import { FormatError } from "./bytes.js";
+import { type ByteSource, FormatError } from "./bytes.js";
 import type { OpenFile, Pruner } from "./file-format.js";
-import { formatOf } from "./formats.js";
+import { formatOf, needsSeeking } from "./formats.js";
+import { explain } from "./locations.js";
 import type { SourceOptions } from "./options.js";
+import type { Resources } from "./resources.js";
 
 /** One scan of a table, as its sources see it. */
 export interface Scan {
@@ -22,26 +23,39 @@ export const KEEP_ALL: Pruner = { slots: [], mayMatch: () => true };
 /** Stands in a part's batch for a column that the decoder gives. */
 const DECODED: ColumnBuffers = { layout: "null", length: 1, values: NO_BYTES, bitOffset: 0 };
 
-/** The batches and parts of a file or of bytes. */
-export async function* readFile(
-  { name, bytes }: Pick<OpenFile, "name" | "bytes">,
-  { table, options, addon, pruner }: Scan,
-): AsyncGenerator<InputBatch> {
-  const file = { name, bytes, options, addon };
-  const types = table.reads.map((read) => table.columns[read]!.type);
-  const slots = types.map((_, slot) => slot);
-  try {
-    for await (const item of (await formatOf(file)).read(file, table, pruner)) {
-      if (!("decoder" in item)) yield item;
-      else
-        yield { rows: 1, columns: slots.map(() => DECODED), file: name, firstRow: 0, part: { ...item, types, slots } };
-    }
-  } catch (error) {
-    throw explainFormatError(error, table.name, name);
-  }
+/** Bytes as a format's module needs them. */
+export async function asOpenFile(
+  name: string | undefined,
+  bytes: ByteSource,
+  { options, addon }: Pick<Scan, "options" | "addon">,
+  resources: Resources,
+): Promise<OpenFile> {
+  const mustSpool = bytes.size === undefined && (await needsSeeking(bytes));
+  return {
+    name,
+    bytes: mustSpool ? await (await import("./spool.js")).spool(bytes, resources) : bytes,
+    options,
+    addon,
+  };
 }
 
-export function explainFormatError(error: unknown, table: string, file: string | undefined): unknown {
-  if (!(error instanceof FormatError)) return error;
-  return new InputError(error.message, { table, file, column: error.column, ...error.place });
+/** The batches and parts of a file or of bytes. */
+export async function* readFile(
+  name: string | undefined,
+  bytes: ByteSource,
+  scan: Scan,
+  resources: Resources,
+): AsyncGenerator<InputBatch> {
+  const { table, pruner } = scan;
+  const types = table.reads.map((read) => table.columns[read]!.type);
+  const slots = types.map((_, slot) => slot);
+  const columns = slots.map(() => DECODED);
+  try {
+    const file = await asOpenFile(name, bytes, scan, resources);
+    for await (const item of (await formatOf(file)).read(file, table, pruner)) {
+      yield "decoder" in item ? { rows: 1, columns, file: name, firstRow: 0, part: { ...item, types, slots } } : item;
+    }
+  } catch (error) {
+    throw error instanceof FormatError ? explain(error, table.name, name) : error;
+  }
 }

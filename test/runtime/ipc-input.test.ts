@@ -160,7 +160,7 @@ describe("paths", () => {
   test.each([
     [inTree("*.none"), "no file matches"],
     [inTree("absent.arrow"), "no such file or directory"],
-    [inTree("b"), "it is a folder"],
+    [inTree("folder.arrow"), "the folder has no files"],
     [save("empty.arrow", ""), "it is empty"],
     [save("data.parquet", "PAR1\x15\x04"), "Parquet is not supported"],
     [save("data.csv", "x,y\n1,2\n"), "CSV or JSON, is not supported"],
@@ -172,7 +172,7 @@ describe("paths", () => {
   });
 
   test("other URLs and empty byte streams are refused", async () => {
-    expect((await failureOf(readColumns("s3://bucket/a.arrow", {}))).message).toContain("only file: URLs");
+    expect((await failureOf(readColumns("s3://bucket/a.arrow", {}))).message).toContain("only http: and https: URLs");
     for (const input of [Readable.from([], { objectMode: false }), new Blob([]).stream()]) {
       expect((await failureOf(readColumns(input, {}))).message).toContain("it is empty");
     }

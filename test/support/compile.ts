@@ -34,10 +34,10 @@ export async function planFiles(files) {
 }
 
 /** Builds an artifact from plans, and gives its folder. */
-export async function buildPlans(queries, { optimize = true, instructionSets = INSTRUCTION_SETS } = {}) {
+export async function buildPlans(queries, { optimize = true, instructionSets = INSTRUCTION_SETS, runtimeObject } = {}) {
   const out = join(scratchFolder(), "gen");
   const cache = new Cache(out, packagePath(".build", "cache"));
-  writeArtifact(await compileQueries(queries, { optimize, instructionSets, cache }), out);
+  writeArtifact(await compileQueries(queries, { optimize, instructionSets, cache, runtimeObject }), out);
   return out;
 }
 

@@ -74,6 +74,21 @@ void KeyFilter::add(uint64_t word) {
   if (~target.load(std::memory_order_relaxed) & mask) target.fetch_or(mask, std::memory_order_relaxed);
 }
 
+bool KeyFilter::mayHaveKeyIn(KeySpan span) const {
+  span = {std::max<int64_t>(span.least, least_), std::min<int64_t>(span.greatest, least_ + extent_)};
+  if (span.isEmpty()) return false;
+  int32_t row;
+  if (bloomShift_) return span.extent() > 0 || selectAs(&span.least, {nullptr, 1}, &row) > 0;
+  uint64_t first = span.least - least_, last = span.greatest - least_;
+  for (uint64_t word = first / 64; word <= last / 64; word++) {
+    uint64_t bits = bits_.data<uint64_t>()[word];
+    if (word == first / 64) bits &= ~uint64_t{0} << first % 64;
+    if (word == last / 64) bits &= ~uint64_t{0} >> (63 - last % 64);
+    if (bits) return true;
+  }
+  return false;
+}
+
 template <typename T>
 int64_t KeyFilter::selectAs(const T* values, Selection among, int32_t* out) const {
   const auto* bits = bits_.data<uint64_t>();

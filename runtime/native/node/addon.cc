@@ -65,6 +65,10 @@ Js take(napi_env env, const Arguments& args) {
   return batch;
 }
 
+Js mayMatch(napi_env env, const Arguments& args) {
+  return Js::make(env, napi_get_boolean, args[0].external<Handle>().mayMatch(args[1].asInteger(), args[2].asBytes()));
+}
+
 Js isFinished(napi_env env, const Arguments& args) {
   return Js::make(env, napi_get_boolean,
                   args[0].external<Handle>().pausedRun().stage(args[1].asInteger()).isFinished());
@@ -114,6 +118,7 @@ NAPI_MODULE_INIT() {
       {"push", guarded<push>},
       {"advance", guarded<fuseq::advance>},
       {"take", guarded<take>},
+      {"mayMatch", guarded<mayMatch>},
       {"isFinished", guarded<isFinished>},
       {"failure", guarded<failure>},
       {"cancel", guarded<cancel>},

@@ -81,6 +81,10 @@ Js Handle::advance(Js self, int64_t inlineWork) {
   return Js::make(env_, napi_create_promise, &deferred_);
 }
 
+bool Handle::mayMatch(size_t stage, Bytes bounds) {
+  return run_ && pruners_.try_emplace(stage, run_->stage(stage)).first->second.mayMatch(bounds);
+}
+
 void Handle::resolve() {
   napi_deferred deferred = std::exchange(deferred_, nullptr);
   if (run_) run_->waitUntilPaused();
@@ -100,6 +104,7 @@ void Handle::close() {
   run_->cancel();
   run_->waitUntilPaused();
   readers_.clear();
+  pruners_.clear();
   run_.reset();
   reportMemory();
 }

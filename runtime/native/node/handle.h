@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "files/pruner.h"
 #include "node/marshal.h"
 #include "run.h"
 
@@ -41,6 +42,7 @@ class Handle {
   void push(size_t stage, FlatBatches batches, Js parts, bool isLast);
   // A pause, or a promise of one.
   Js advance(Js self, int64_t inlineWork);
+  bool mayMatch(size_t stage, Bytes bounds);
   void resolve();
   void cancel();
   void close();
@@ -53,6 +55,7 @@ class Handle {
   napi_env env_;
   std::unique_ptr<Run> run_;
   std::map<size_t, BatchReader> readers_;
+  std::map<size_t, Pruner> pruners_;
   napi_deferred deferred_ = nullptr;
   Held self_;
   Pause pause_ = RUN_DONE;

@@ -1,0 +1,31 @@
+import { OPTION_RULES, type SourceOptions } from "../../runtime/sources/options.js";
+import { listNames, quote, suggestNames } from "../../runtime/values/describe.js";
+import { UsageError } from "./usage.js";
+
+/** What a text may mean, from the likeliest on. A shell makes a tab hard to type. */
+function readingsOf(text: string): unknown[] {
+  const readings: unknown[] = [text === "\\t" ? "\t" : text];
+  try {
+    readings.push(JSON.parse(text));
+  } catch {
+    // It is plain text, then.
+  }
+  return [...readings, text.split(",")];
+}
+
+/** The options of a source, from each `NAME=VALUE` of `--read`. */
+export function sourceOptions(texts: readonly string[]): SourceOptions {
+  const names = Object.keys(OPTION_RULES);
+  const entries = texts.map((given) => {
+    const [, name = given, text] = /^([^=]*)=(.*)$/s.exec(given) ?? [];
+    if (!names.includes(name)) {
+      const hint = suggestNames(name, names) || ` There are ${listNames(names)}.`;
+      throw new UsageError(`--read has no option ${quote(name)}.${hint}`);
+    }
+    const [expected, test] = OPTION_RULES[name as keyof SourceOptions];
+    const value = text === undefined ? undefined : readingsOf(text).find(test);
+    if (value === undefined) throw new UsageError(`--read ${name}=VALUE takes ${expected}.`);
+    return [name, value] as const;
+  });
+  return Object.fromEntries(entries);
+}
