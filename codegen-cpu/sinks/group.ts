@@ -16,6 +16,7 @@ import { foldFewGroups } from "./few-groups.js";
 import { FoldStates } from "./fold-state.js";
 import { GroupTable, type Key } from "./group-table.js";
 import { keepString, readFoldField } from "./record-strings.js";
+import { collectionSettings } from "./settings.js";
 import type { SinkCode } from "./sink.js";
 
 /** An aggregate with keys. The runtime says where a row's record is or where to look for it, and merges those of the threads. */
@@ -42,6 +43,7 @@ class GroupSink implements SinkCode {
       keyWords: words.length,
       isIntegerKey: words.length === 1 && strings.length === 0,
       codedColumns: this.codedColumns,
+      settings: collectionSettings(this.layout, this.sink),
       ...this.layout.spec,
     };
   }

@@ -5,6 +5,7 @@ import type { Stage } from "../frame.js";
 import { defineOutput } from "./emit.js";
 import { FoldStates } from "./fold-state.js";
 import { readFoldField } from "./record-strings.js";
+import { collectionSettings } from "./settings.js";
 import type { SinkCode } from "./sink.js";
 
 /** An aggregate with no key: each thread has one record. */
@@ -18,7 +19,7 @@ export function reduceSink(stage: Stage, sink: AggregateSink): SinkCode {
   defineOutput(stage, sink, ({ k }, record, read) => readFoldField(k, layout, record, read));
 
   return {
-    spec: { kind: "reduce", ...layout.spec },
+    spec: { kind: "reduce", settings: collectionSettings(layout, sink), ...layout.spec },
     consume(block) {
       const { frame } = block;
       const vectors = sink.folds.filter((fold) => new FoldStates(layout, [fold]).hasVectorForm(block));

@@ -7,9 +7,10 @@ import { fieldsOf } from "../../ir/pipeline/traverse.js";
 import { newField } from "../../ir/pipeline/words.js";
 import type { Block } from "../block.js";
 import type { Stage } from "../frame.js";
-import { forEachPartition } from "../windows/partition.js";
-import { runPass } from "../windows/passes.js";
+import { SurveyLayout } from "../windows/piece.js";
+import { defineWalk } from "../windows/walk.js";
 import { defineOutput } from "./emit.js";
+import { questionSettings } from "./settings.js";
 import type { SinkCode } from "./sink.js";
 import { keySpecs, writeRecords } from "./sort.js";
 
@@ -30,15 +31,13 @@ function keepLeaders(block: Block, { limit, partition, isExact, order }: Leaders
 
 export function windowSink(stage: Stage, sink: WindowSink): SinkCode {
   const layout = new RecordLayout(fieldsOf(sink));
-  stage.defineEntry("Walk", [], (frame, [records, count]) =>
-    forEachPartition(frame, sink, layout, records, count, (partition) =>
-      sink.passes.forEach((pass) => runPass(partition, pass)),
-    ),
-  );
+  const surveys = new SurveyLayout(sink.passes);
+  defineWalk(stage, sink, layout, surveys);
   defineOutput(stage, sink, ({ k }, record, { column }) => layout.read(k, record, column));
   const keys = keySpecs(layout, [...sink.partition, ...sink.order]);
+  const questions = surveys.questions.flatMap((pass) => questionSettings(layout, pass));
   return {
-    spec: { kind: "window", keys, settings: [sink.partition.length], ...layout.spec },
+    spec: { kind: "window", keys, settings: [sink.partition.length, surveys.bytes, ...questions], ...layout.spec },
     consume(block) {
       if (sink.leaders) keepLeaders(block, sink.leaders);
       writeRecords(block, layout, storedOf(sink), runtime("appendWindowRecords"));

@@ -1,9 +1,8 @@
 // Folds over frames. Nothing is ever taken out of a state, so a large value leaves no rounding error behind.
 import type { ColumnRead } from "../../ir/expr/node.js";
-import type { Operand } from "../../ir/kernel/builder.js";
 import type { Value } from "../../ir/kernel/nodes.js";
 import { runtime } from "../../ir/lower/abi.js";
-import { RecordLayout } from "../../ir/lower/record.js";
+import type { RecordLayout } from "../../ir/lower/record.js";
 import type { SlidePass } from "../../ir/pipeline/sinks/window.js";
 import { PARTITION_END, PARTITION_START } from "../../ir/pipeline/window-frames.js";
 import { exprsOfChecks } from "../../ir/plan/parts.js";
@@ -13,6 +12,7 @@ import type { Frame, Inputs } from "../frame.js";
 import { FoldStates } from "../sinks/fold-state.js";
 import { readFoldField } from "../sinks/record-strings.js";
 import type { Partition } from "./partition.js";
+import { stateLayoutOf } from "./piece.js";
 
 class Slider {
   private readonly frame: Frame;
@@ -26,15 +26,32 @@ class Slider {
     private readonly pass: SlidePass,
   ) {
     this.frame = partition.frame;
-    this.layout = new RecordLayout(pass.folds.flatMap(({ fields }) => fields));
+    this.layout = stateLayoutOf(pass);
     this.states = new FoldStates(this.layout, pass.folds, "lasting");
     this.recent = this.frame.allocate(this.layout.bytes);
     this.states.initialize(this.frame, this.recent);
   }
 
+  /**
+   * Folds the piece, if some frame holds all of it. Otherwise the state would be of no use, and a step might
+   * throw for a row that is in no frame.
+   */
+  survey(): void {
+    const { partition, pass } = this;
+    const { k } = this.frame;
+    const { piece, size } = partition;
+    const startsLater = (index: Value): Value => k.compare("lt", piece.from, partition.boundAt(pass.start, index));
+    const candidates = pass.start === PARTITION_START ? size : partition.bisect(size, startsLater);
+    const end = partition.boundAt(pass.end, k.max(k.sub(candidates, 1), 0));
+    k.when(k.and(k.compare("lt", 0, candidates), k.compare("le", piece.to, end)), () => {
+      partition.forEach([], (index) => this.addRow(this.recent, index));
+      this.copy(piece.survey(pass), this.recent);
+    });
+  }
+
   whole(): void {
     const { partition } = this;
-    this.addRows(0, partition.size);
+    this.addRows(this.frame.k.i64(0), partition.size);
     const values = this.finish(this.recent);
     partition.forEach([], (index) => partition.write(index, this.pass.results, values));
   }
@@ -53,6 +70,7 @@ class Slider {
   /**
    * A frame is cut in two at `middle`. The rows after that are in `recent`, and there is a state for each
    * tail of those before it. Once the frame starts past the middle, its own tails are made, so a row is folded twice at most.
+   * Tails never reach into another piece, so their number does not grow with the width of the frame.
    */
   moving(): void {
     const { partition, frame, states, recent } = this;
@@ -62,17 +80,20 @@ class Slider {
     const total = frame.allocate(this.layout.bytes);
     partition.forEachFrame(this.pass, (index, start, end) => {
       const cutAnew = (): void => {
-        const width = k.sub(end, start);
+        const cut = k.min(end, partition.piece.endAt(start));
+        const width = k.sub(cut, start);
         k.set(tails, k.call(runtime("walkSpace"), frame.context, k.mul(k.add(width, 1), this.layout.bytes)));
         states.initialize(frame, recent);
         this.copy(k.get(tails), recent);
         k.range(1, k.add(width, 1), 1, (length) => {
           this.copy(tailOf(length), tailOf(k.sub(length, 1)));
-          this.addRow(tailOf(length), k.sub(end, length));
+          this.addRow(tailOf(length), k.sub(cut, length));
         });
-        k.set(middle, end);
+        k.set(middle, cut);
+        k.set(added, cut);
       };
-      k.when(k.compare("lt", k.get(middle), start), cutAnew, () => this.addRows(k.get(added), end));
+      k.when(k.compare("lt", k.get(middle), start), cutAnew);
+      this.addRows(k.get(added), end);
       k.set(added, end);
       this.copy(total, tailOf(k.sub(k.get(middle), start)));
       states.merge(frame, total, recent);
@@ -84,10 +105,29 @@ class Slider {
     this.states.update(this.frame, state, this.partition.evaluate(this.states.exprs, index));
   }
 
-  private addRows(start: Operand, end: Value): void {
-    this.frame.k.range(start, end, 1, (index) => {
-      this.partition.prefetch(index);
-      this.addRow(this.recent, index);
+  /** Adds rows of the current frame in order, and a whole piece at a time where it can. */
+  private addRows(start: Value, end: Value): void {
+    const { partition, frame, recent } = this;
+    const { k } = frame;
+    const { piece } = partition;
+    const next = k.variable(start);
+    k.loop(({ breakIf }) => {
+      const index = k.get(next);
+      breakIf(k.compare("le", end, index));
+      const [number, pieceEnd] = [piece.numberAt(index), piece.endAt(index)];
+      const startsPiece = k.and(piece.isPart, k.compare("eq", index, piece.startOf(number)));
+      k.when(
+        k.and(startsPiece, k.compare("le", pieceEnd, end)),
+        () => {
+          this.states.merge(frame, recent, piece.survey(this.pass, number));
+          k.set(next, pieceEnd);
+        },
+        () => {
+          partition.prefetch(index);
+          this.addRow(recent, index);
+          k.set(next, k.add(index, 1));
+        },
+      );
     });
   }
 
@@ -111,6 +151,10 @@ class Slider {
       inputs,
     );
   }
+}
+
+export function surveySlide(partition: Partition, pass: SlidePass): void {
+  new Slider(partition, pass).survey();
 }
 
 export function slide(partition: Partition, pass: SlidePass): void {

@@ -125,15 +125,23 @@ export function product(set: FoldSet, { value, valid }: Definition): Expr {
   })[0]!;
 }
 
-/** Only for rows in order, as its states do not merge. */
+/**
+ * Only for rows in order, as its merge is not commutative. A state is the count, the average, and what the
+ * average would be had it started from 0, which is what its rows add to the faded average of earlier ones.
+ */
 export function movingAverage(set: FoldSet, { value, valid }: Definition, weight: number): Result {
-  const [started, average] = floatFold(set, `ema${weight}`, valid, [value], {
-    initial: [ZERO, ZERO],
-    step: ([seen, last], [x]) => [
-      ONE,
-      select(exceeds(seen!, 0), plus(times(1 - weight, last!), times(weight, x!)), x!),
-    ],
-    merge: (state) => [...state],
+  const next = (last: Expr, x: Expr): Expr => plus(times(1 - weight, last), times(weight, x));
+  // An infinity never fades, though the power may round to 0.
+  const faded = (last: Expr, steps: Expr): Expr =>
+    select(call("lt", call("fabs", last), float(Infinity)), times(call("pow", float(1 - weight), steps), last), last);
+  const [count, average] = floatFold(set, `ema${weight}`, valid, [value], {
+    initial: [ZERO, ZERO, ZERO],
+    step: ([n, last, fromZero], [x]) => [plus(n!, 1), select(exceeds(n!, 0), next(last!, x!), x!), next(fromZero!, x!)],
+    merge([na = ZERO, ...a], [nb = ZERO, ...b]) {
+      const joined = (last: Expr): Expr => (weight === 1 ? b[1]! : plus(faded(last, nb), b[1]!));
+      const merged = a.map((last, index) => select(exceeds(na, 0), joined(last), b[index]!));
+      return [plus(na, nb), ...merged.map((each, index) => select(exceeds(nb, 0), each, a[index]!))];
+    },
   });
-  return { value: average!, valid: exceeds(started!, 0) };
+  return { value: average!, valid: exceeds(count!, 0) };
 }

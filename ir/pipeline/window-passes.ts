@@ -22,6 +22,9 @@ const SO_FAR: WindowFrame = { unit: "rows", start: -Infinity, end: 0 };
 const plusOne = (value: Expr): Expr => call("add", value, int(1));
 const ratio = (a: Expr, b: Expr): Expr => call("fdiv", call("toFloat", a), call("toFloat", b));
 
+/** Any of the records that have a mode may stand for it. */
+const withoutNegativeZero = (value: Expr): Expr => (value.type === "float" ? call("fadd", value, float(0)) : value);
+
 function bucketOf(buckets: Expr): Expr {
   const [small, larger] = [call("div", SIZE, buckets), call("rem", SIZE, buckets)];
   const isInLarger = call("lt", INDEX, call("mul", larger, plusOne(small)));
@@ -173,7 +176,7 @@ export class WindowPasses {
       ...fields,
       results,
     }));
-    const answer = summary === "mode" ? this.kept(argument!).value : readColumn(fields.answer);
+    const answer = summary === "mode" ? withoutNegativeZero(this.kept(argument!).value) : readColumn(fields.answer);
     return pass.writeColumn(column, {
       value: summary === "quantile" ? call("floatFromBits", answer) : answer,
       valid: call("lt", int(0), readColumn(fields.count)),

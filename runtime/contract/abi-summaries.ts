@@ -11,6 +11,19 @@ const ITEM_ORDER = ["int64_t limit", "int64_t descending"];
  */
 export const ITEM_HEADER_BYTES = 24;
 
+export const SUMMARY_STRUCTS = {
+  /** The rows that one task takes of a partition that is cut into pieces of `2 ** bits` rows. */
+  WindowPiece: {
+    from: "int64_t",
+    to: "int64_t",
+    bits: "int64_t",
+    /** For each piece, what `Survey` tells the others. */
+    surveys: "uint8_t*",
+    /** For each question in turn, the `frames` of `summarizeRanks` for the whole partition. */
+    frames: "int64_t*",
+  },
+} as const;
+
 /**
  * A list, tally or sketch is a ring of pieces in arenas, so that two are joined without copying. The
  * state of one is zeros at first, and starts with the address of the ring's newest piece.
@@ -63,28 +76,19 @@ export const SUMMARY_RUNTIME_FUNCTIONS = {
   /** Memory for a `Walk`, until it asks again. */
   walkSpace: { result: "uint8_t*", parameters: [CONTEXT, "int64_t bytes"] },
   /**
-   * Summarizes a frame for each record of a partition, by the order word and the string, if not 0, at these
-   * offsets. `frames` has the start and the end of each, and gets the result and the number of values.
-   * `summary` is 0 for a distinct count, 1 for the record that has the mode, and 2 for a quantile's bits.
+   * Answers one of the sink's questions for each record of a partition. `frames` has the start and the end of each,
+   * and gets the result and the number of values. A result is a count, the record that has the mode, or a quantile's bits.
    */
-  summarizeRanks: {
-    result: "void",
-    parameters: [
-      CONTEXT,
-      ...RECORDS,
-      "int64_t* frames",
-      "int64_t validOffset",
-      "int64_t wordOffset",
-      "int64_t stringOffset",
-      "int64_t summary",
-      "uint64_t fraction",
-    ],
-  },
+  summarizeRanks: { result: "void", parameters: [CONTEXT, ...RECORDS, "int64_t* frames", "int64_t question"] },
 } as const;
 
 export const RANK_SUMMARIES = ["countDistinct", "mode", "quantile"] as const;
 
+const PIECE = "const WindowPiece* piece";
+
 export const SUMMARY_GENERATED_FUNCTIONS = {
-  /** Fills in the results of a window's records, which are whole partitions in order. */
-  Walk: { result: "void", parameters: [CONTEXT, ...RECORDS] },
+  /** Fills in the results of a window's records, which are whole partitions in order. With a piece, they are just one. */
+  Walk: { result: "void", parameters: [CONTEXT, ...RECORDS, PIECE] },
+  /** Writes a piece's survey and frames. All of a partition's come before any of its pieces is walked. */
+  Survey: { result: "void", parameters: [CONTEXT, ...RECORDS, PIECE] },
 } as const;

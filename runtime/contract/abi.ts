@@ -2,7 +2,7 @@
  * What generated code and the native runtime agree on. The C++ header is generated from this file.
  * Every field, argument and result is 64 bits wide.
  */
-import { SUMMARY_GENERATED_FUNCTIONS, SUMMARY_RUNTIME_FUNCTIONS } from "./abi-summaries.js";
+import { SUMMARY_GENERATED_FUNCTIONS, SUMMARY_RUNTIME_FUNCTIONS, SUMMARY_STRUCTS } from "./abi-summaries.js";
 
 /** The most rows that a pipeline works on at once. Their columns should stay in the first-level cache. */
 export const BLOCK_ROWS = 512;
@@ -45,6 +45,7 @@ export const SAME_DICTIONARY = -2;
 
 /** Fields and their C types. */
 export const STRUCTS = {
+  ...SUMMARY_STRUCTS,
   /** One thread's state in one stage. */
   Context: {
     parameters: "const uint8_t*",

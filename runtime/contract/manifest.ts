@@ -45,6 +45,9 @@ export interface RecordSpec {
 /** A row count: fixed, or the value of a parameter. */
 export type RowCount = number | { readonly parameter: number };
 
+/** Integers whose meaning is up to the sink. */
+type Settings = readonly number[];
+
 export type SinkSpec =
   | {
       readonly kind: "collect";
@@ -52,7 +55,7 @@ export type SinkSpec =
       /** For each output, the input column that it equals row for row, or -1. */
       readonly aliases: readonly number[];
     }
-  | ({ readonly kind: "reduce" } & RecordSpec)
+  | ({ readonly kind: "reduce"; readonly settings: Settings } & RecordSpec)
   /** An integer key is one word that comes right after the hash, and all the rest of its record is state. */
   | ({
       readonly kind: "group";
@@ -60,13 +63,13 @@ export type SinkSpec =
       readonly isIntegerKey: boolean;
       /** The source columns that are all of the key, if they hold strings. Their dictionary codes can stand for groups. */
       readonly codedColumns: readonly number[];
+      readonly settings: Settings;
     } & RecordSpec)
   | ({ readonly kind: "sort"; readonly keys: readonly SortKeySpec[]; readonly limit?: RowCount } & RecordSpec)
-  /** `settings` are read by the window sink alone. */
   | ({
       readonly kind: "window";
       readonly keys: readonly SortKeySpec[];
-      readonly settings: readonly number[];
+      readonly settings: Settings;
     } & RecordSpec);
 
 /** A column of a stage's input that can do without the rows whose value is not among a join key's. */

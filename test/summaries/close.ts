@@ -23,6 +23,12 @@ export function expectClose(actualRows, wantedRows, label) {
   expect(differences.slice(0, 5), label).toEqual([]);
 }
 
+/** These cut even the partitions and groups of a few rows into pieces. */
+export const SPLITTING = [
+  { threads: 2, morselRows: 2 },
+  { threads: 7, morselRows: 16 },
+].map(({ threads, morselRows }) => ({ threads, tuning: { instructionSet: instructionSets.at(-1), morselRows } }));
+
 /**
  * One test for each query over the table `all`, against Node under each schedule. The queries named in
  * `vectors` run on every instruction set, and those in `unoptimized` without the optimizer too.
@@ -37,7 +43,9 @@ export function itIsCloseToNode(queries, datasets, { vectors = [], unoptimized =
       const included = plans.filter(({ name }) => isIncluded(name));
       if (included.length === 0 || options.instructionSets.length === 0) return undefined;
       const artifact = await loadArtifact(await buildPlans(included, options));
-      const usable = settings.filter(({ tuning }) => options.instructionSets.includes(tuning.instructionSet));
+      const usable = [...settings, ...SPLITTING].filter(({ tuning }) =>
+        options.instructionSets.includes(tuning.instructionSet),
+      );
       for (const { name } of included) runs.get(name)?.push(...usable.map((each) => [artifact[name], each]));
       return artifact;
     }

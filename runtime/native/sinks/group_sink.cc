@@ -3,6 +3,7 @@
 
 #include "seed.h"
 #include "sinks/group_thread.h"
+#include "sinks/heavy_groups.h"
 
 namespace fuseq {
 namespace {
@@ -17,7 +18,8 @@ struct MergeSpace {
 
 class GroupSink : public Sink {
  public:
-  explicit GroupSink(const SinkSetup& setup) : setup_(setup), partials_(setup.threads), spaces_(setup.threads) {}
+  explicit GroupSink(const SinkSetup& setup)
+      : setup_(setup), partials_(setup.threads), spaces_(setup.threads), heavy_(setup_) {}
 
   void attach(Worker& worker) override {
     ThreadGroups& groups = partials_.of(worker, setup_, seed_, worker);
@@ -29,7 +31,7 @@ class GroupSink : public Sink {
     switch (phasesDone_++) {
       case 0: return bringToOneForm();
       case 1: return usesPages_ ? mergePages() : mergeTables();
-      default: return std::nullopt;
+      default: return heavy_.nextPhase();
     }
   }
 
@@ -77,7 +79,7 @@ class GroupSink : public Sink {
       setup_.plan.merge(&worker, space.records.data<const uint8_t*>(), count);
       count = space.table.collect(0, 0, space.records, 0);
     }
-    worker.emitRecords(space.records.data<const uint8_t*>(), count);
+    heavy_.emitOrHold(worker, {space.records.data<const uint8_t*>(), count});
   }
 
   Phase mergePages() {
@@ -140,13 +142,14 @@ class GroupSink : public Sink {
         records[count++] = std::exchange(copy, copy + bytes);
       }
     }
-    worker.emitRecords(records, count);
+    heavy_.emitOrHold(worker, {records, count});
   }
 
   const SinkSetup setup_;
   const uint64_t seed_ = freshSeed();
   Partials<ThreadGroups> partials_;
   Partials<MergeSpace> spaces_;
+  HeavyGroups heavy_;
   std::vector<ThreadGroups*> all_;
   std::vector<uint64_t> pageIds_;
   bool usesPages_ = false;

@@ -1,4 +1,4 @@
-#include "sinks/sink.h"
+#include "sinks/heavy_groups.h"
 
 namespace fuseq {
 namespace {
@@ -18,7 +18,7 @@ struct Reduction {
 
 class ReduceSink : public Sink {
  public:
-  explicit ReduceSink(const SinkSetup& setup) : setup_(setup), partials_(setup.threads) {}
+  explicit ReduceSink(const SinkSetup& setup) : setup_(setup), partials_(setup.threads), heavy_(setup_) {}
 
   void attach(Worker& worker) override {
     Reduction& own = partials_.of(worker, setup_, worker);
@@ -27,7 +27,7 @@ class ReduceSink : public Sink {
   }
 
   std::optional<Phase> nextPhase() override {
-    if (std::exchange(merged_, true)) return std::nullopt;
+    if (std::exchange(merged_, true)) return heavy_.nextPhase();
     return Phase{1, 1, [this](Worker& worker, size_t) { mergeAndEmit(worker); }};
   }
 
@@ -39,11 +39,12 @@ class ReduceSink : public Sink {
       setup_.plan.merge(&worker, &record, 1);
     }
     const uint8_t* record = total.record.data();
-    worker.emitRecords(&record, 1);
+    heavy_.emitOrHold(worker, {&record, 1});
   }
 
   const SinkSetup setup_;
   Partials<Reduction> partials_;
+  HeavyGroups heavy_;
   bool merged_ = false;
 };
 

@@ -61,7 +61,7 @@ class SortSink : public Sink {
   void chooseSplitters() {
     std::vector<RecordRun> runs;
     for (const RecordChunk* chunk : chunks_) runs.push_back({chunk->memory.data(), chunk->count});
-    splitters_.emplace(setup_, order_, runs, total_);
+    splitters_.emplace(setup_, order_, recordBytes_, runs, total_);
   }
 
   // Moves whole records, so that sorting a range later reads a few stretches of memory.

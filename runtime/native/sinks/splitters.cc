@@ -11,8 +11,9 @@ size_t Splitters::rangesFor(const SinkSetup& setup, int64_t total) {
   return std::min(std::bit_ceil<size_t>(total / std::max<int64_t>(setup.taskRows / 2, 1)), kMostRanges);
 }
 
-Splitters::Splitters(const SinkSetup& setup, const RecordOrder& order, std::span<const RecordRun> runs, int64_t total)
-    : order_(order), recordBytes_(setup.plan.recordBytes) {
+Splitters::Splitters(const SinkSetup& setup, const RecordOrder& order, size_t recordBytes,
+                     std::span<const RecordRun> runs, int64_t total)
+    : order_(order), recordBytes_(recordBytes) {
   constexpr size_t kSamplesPerRange = 16;
   size_t ranges = rangesFor(setup, total);
   std::vector<const uint8_t*> samples;

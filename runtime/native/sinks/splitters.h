@@ -19,7 +19,8 @@ class Splitters {
   // A power of two.
   static size_t rangesFor(const SinkSetup& setup, int64_t total);
 
-  Splitters(const SinkSetup& setup, const RecordOrder& order, std::span<const RecordRun> runs, int64_t total);
+  Splitters(const SinkSetup& setup, const RecordOrder& order, size_t recordBytes, std::span<const RecordRun> runs,
+            int64_t total);
 
   size_t rangeOf(const uint8_t* record) const {
     uint64_t word = order_.firstWord(record);

@@ -1,93 +1,25 @@
 // How often each value of a group occurs, and the HyperLogLog sketch that a tally of hashes turns into.
 
+#include "sinks/tally.h"
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numbers>
 #include <random>
-#include <span>
-#include <string_view>
 
-#include "columns/strings.h"
-#include "hash.h"
 #include "sinks/arena_objects.h"
 #include "sinks/ring.h"
 
 using namespace fuseq;
+using namespace fuseq::tallies;
+
+const uint64_t tallies::kSeed = std::random_device()();
 
 namespace {
 
-// It is free while its count is 0.
-struct Entry {
-  int64_t key;
-  int64_t count;
-};
-
-// What the key of a string points to.
-struct TalliedString {
-  Text text;
-  uint64_t word;
-};
-
-enum class Content : uint8_t { words, strings, registers };
-
 // Up to this many hashes, a sketch counts them exactly.
 constexpr int64_t kExactHashes = 128;
-
-// Most groups are small. Up to this size, a table is a plain list with no slot to spare.
-constexpr int kListedBits = 3;
-
-const uint64_t kSeed = std::random_device()();
-
-const TalliedString& stringOf(int64_t key) { return *reinterpret_cast<const TalliedString*>(key); }
-
-std::string_view viewOf(int64_t key) {
-  return {reinterpret_cast<const char*>(stringOf(key).text.bytes), stringOf(key).text.length};
-}
-
-struct Table {
-  Table* next;
-  // Or a sketch's registers.
-  Entry* entries;
-  int64_t size : 48;
-  uint8_t bits;
-  Content content;
-  Budget* budget = nullptr;
-
-  std::span<Entry> slots() const { return {entries, size_t{1} << bits}; }
-  uint8_t* registers() const { return reinterpret_cast<uint8_t*>(entries); }
-  bool isFull() const { return size >= (bits <= kListedBits ? 1 << bits : int64_t{5} << (bits - 3)); }
-
-  bool isSame(int64_t a, int64_t b) const {
-    if (a == b || content != Content::strings) return a == b;
-    return stringOf(a).word == stringOf(b).word && (stringOf(a).word >> 63 == 0 || viewOf(a) == viewOf(b));
-  }
-
-  // The key's entry, or the free one where it belongs. A list that is full has neither for a new key.
-  Entry* find(int64_t key) const {
-    if (bits <= kListedBits) {
-      for (Entry& entry : slots()) {
-        if (entry.count == 0 || isSame(entry.key, key)) return &entry;
-      }
-      return nullptr;
-    }
-    uint64_t word = content == Content::strings ? stringOf(key).word : key;
-    __uint128_t product = static_cast<__uint128_t>(word ^ kSeed) * kGoldenRatio;
-    for (uint64_t slot = static_cast<uint64_t>(product >> 64 ^ product) * 0xd1342543de82ef95 >> 20;; slot++) {
-      Entry& entry = entries[slot & (slots().size() - 1)];
-      if (entry.count == 0 || isSame(entry.key, key)) return &entry;
-    }
-  }
-
-  void addAll(const Table& other) {
-    for (const Entry& entry : other.slots()) {
-      if (entry.count == 0) continue;
-      Entry& own = *find(entry.key);
-      size += own.count == 0;
-      own = {entry.key, own.count + entry.count};
-    }
-  }
-};
 
 struct Sketch {
   Table* ring;
@@ -105,8 +37,8 @@ void tally(Context* context, Table*& ring, Content content, int64_t key, Keep ke
   constexpr uint8_t kFirstBits = 2;
   if (!ring) {
     ring = allocateZeros<Table>(context, 1);
-    *ring = {ring,    allocateZeros<Entry>(context, 1 << kFirstBits),  0, kFirstBits,
-             content, &static_cast<Arena*>(context->strings)->budget()};
+    *ring = {ring, allocateZeros<Entry>(context, 1 << kFirstBits),  0, kFirstBits, content,
+             0,    &static_cast<Arena*>(context->strings)->budget()};
   }
   Entry* entry = ring->find(key);
   if (!entry || entry->count == 0) {
@@ -205,16 +137,7 @@ int64_t fq_tallySize(void* ring) {
 }
 
 int64_t fq_tallyMode(void* ring) {
-  return withUnion(static_cast<Table*>(ring), [](const Table& table) {
-    Entry best{0, 0};
-    for (const Entry& entry : table.slots()) {
-      if (entry.count == 0 || entry.count < best.count) continue;
-      bool isString = table.content == Content::strings;
-      if (entry.count > best.count || (isString ? viewOf(entry.key) < viewOf(best.key) : entry.key < best.key))
-        best = entry;
-    }
-    return best.key;
-  });
+  return withUnion(static_cast<Table*>(ring), [](const Table& table) { return table.mode().key; });
 }
 
 // The answer depends only on the set of hashes, and not on how they were spread over threads.

@@ -1,8 +1,8 @@
 // All the values of a group, kept for its quantiles.
 
+#include "sinks/value_list.h"
+
 #include <algorithm>
-#include <memory>
-#include <span>
 
 #include "sinks/arena_objects.h"
 #include "sinks/quantile.h"
@@ -11,22 +11,6 @@
 using namespace fuseq;
 
 namespace {
-
-struct Chunk {
-  Chunk* next;
-  // For the newest chunk of a list, this is its room, and the state says how much is used.
-  int64_t count;
-
-  int64_t* words() { return reinterpret_cast<int64_t*>(this + 1); }
-};
-
-struct List {
-  Chunk* ring;
-  int64_t* next;
-  int64_t* end;
-};
-
-using Neighbours = std::pair<int64_t, int64_t>;
 
 // Moves the words that pass to the front without a branch, as that would be mispredicted half the time.
 template <typename Test>
@@ -108,35 +92,53 @@ Neighbours select(ForEachWord forEachWord, size_t count, size_t rank) {
 
 }  // namespace
 
+Neighbours fuseq::selectAmong(std::span<const Words> slices, size_t count, size_t rank) {
+  auto forEachWord = [slices](auto visit) {
+    for (Words slice : slices) {
+      for (int64_t word : slice) visit(word);
+    }
+  };
+  return select(forEachWord, count, rank);
+}
+
 void fq_growList(Context* context, void* state) {
-  constexpr int64_t kFirstWords = 2, kMostWords = 254;
-  auto& list = *static_cast<List*>(state);
-  int64_t room = list.ring ? std::min(2 * list.ring->count + 2, kMostWords) : kFirstWords;
-  auto* chunk = static_cast<Chunk*>(allocateAligned(context, sizeof(Chunk) + room * sizeof(int64_t)));
-  *chunk = {chunk, room};
+  constexpr int64_t kFirstWords = 2, kDoubledWords = 254, kMostWords = 4094;
+  auto& list = *static_cast<ValueList*>(state);
+  int64_t size = list.size();
+  // A long list leaves at most a sixteenth unused.
+  int64_t most = std::clamp(size / 16, kDoubledWords, kMostWords);
+  int64_t room = list.ring ? std::min<int64_t>(2 * list.ring->count + 2, most) : kFirstWords;
+  auto* chunk = static_cast<ListChunk*>(allocateAligned(context, sizeof(ListChunk) + room * sizeof(int64_t)));
+  *chunk = {chunk, room, size};
   joinRings(chunk, list.ring);
   list = {chunk, chunk->words(), chunk->words() + room};
 }
 
 void fq_joinLists(void* state, const void* other) {
-  auto& list = *static_cast<List*>(state);
-  auto& joining = *static_cast<const List*>(other);
+  auto& list = *static_cast<ValueList*>(state);
+  auto& joining = *static_cast<const ValueList*>(other);
   if (!list.ring) {
     list = joining;
   } else if (joining.ring) {
-    joining.ring->count = joining.next - joining.ring->words();
+    list.ring->others += joining.size();
+    joining.close();
     joinRings(list.ring, joining.ring);
   }
 }
 
 uint64_t fq_listQuantile(void* ring, void* next, uint64_t fraction) {
-  auto* newest = static_cast<Chunk*>(ring);
+  auto* newest = static_cast<ListChunk*>(ring);
   if (!newest) return 0;
-  newest->count = static_cast<int64_t*>(next) - newest->words();
-  int64_t count = 0;
-  forEachPiece(newest, [&](Chunk& chunk) { count += chunk.count; });
+  if (newest->others == ListChunk::kAnswered) {
+    const int64_t* pair = newest->words();
+    while (static_cast<uint64_t>(pair[0]) != fraction) pair += 2;
+    return pair[1];
+  }
+  ValueList list{newest, static_cast<int64_t*>(next)};
+  list.close();
+  int64_t count = list.size();
   auto forEachWord = [newest](auto visit) {
-    forEachPiece(newest, [&](Chunk& chunk) {
+    forEachPiece(newest, [&](ListChunk& chunk) {
       for (int64_t word : std::span(chunk.words(), chunk.count)) visit(word);
     });
   };

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <span>
+
+#include "sinks/large_collection.h"
+
+namespace fuseq {
+
+// Quantiles, modes and distinct counts are worked out as their groups are emitted, which can be far more work
+// than the number of groups suggests. This holds such groups back, and spreads them over the threads by weight.
+class HeavyGroups {
+ public:
+  explicit HeavyGroups(const SinkSetup& setup);
+
+  // The records are complete, and need not last.
+  void emitOrHold(Worker& worker, std::span<const uint8_t* const> records);
+  // For after the phase that calls `emitOrHold`.
+  std::optional<Phase> nextPhase() { return steps_.next(); }
+
+ private:
+  struct Collection {
+    size_t offset;
+    bool isList;
+    std::vector<double> fractions;
+
+    // The words or entries that finishing it goes through.
+    size_t weightIn(const uint8_t* record) const;
+  };
+
+  // What one task emits. Only its last record can weigh more than a task should.
+  using Batch = std::span<uint8_t*>;
+
+  struct Held {
+    std::vector<Buffer> memory;
+    std::vector<Batch> batches;
+    size_t weight = 0;
+  };
+
+  size_t weightOf(const uint8_t* record) const;
+  void planSteps();
+
+  const SinkSetup& setup_;
+  std::vector<Collection> collections_;
+  Partials<Held> held_;
+  std::vector<Batch> batches_;
+  std::vector<std::unique_ptr<LargeCollection>> large_;
+  Steps steps_;
+};
+
+}  // namespace fuseq
