@@ -7,6 +7,9 @@ import { SHORT_STRING_BYTES } from "../../runtime/contract/abi.js";
 import type { Frame } from "../frame.js";
 import { PREFETCH_DISTANCE } from "../sinks/emit.js";
 
+/** A search looks at this many in turn before it takes longer steps, whose branches cannot be predicted. */
+const NEAR_RECORDS = 32;
+
 /** Once it holds for an index, it holds for all later ones. */
 export type Test = (index: Value) => Value;
 
@@ -48,14 +51,21 @@ export class Records {
     k.prefetch(k.add(record, this.layout.bytes - 1));
   }
 
-  /** The first index from `start` on for which `test` holds, or the size. Its steps grow, so it suits a near one. */
-  find(start: Operand, test: Test): Value {
+  /** The first index from `start` on for which `test` holds, or the size. It is quickest for a near one. */
+  find(start: Value, test: Test): Value {
     const { k } = this.frame;
-    const prefetching: Test = (index) => {
+    const next = k.variable(start);
+    const far = k.add(start, NEAR_RECORDS);
+    k.loop(({ breakIf }) => {
+      const index = k.get(next);
+      breakIf(k.compare("le", k.min(this.size, far), index));
       this.prefetch(index);
-      return test(index);
-    };
-    return this.search(start, this.size, prefetching, (low, half) => k.min(k.lshr(k.sub(low, start), 2), half));
+      breakIf(test(index));
+      k.set(next, k.add(index, 1));
+    });
+    const doubling = (low: Value, half: Value): Value => k.min(k.sub(low, start), half);
+    k.when(k.compare("eq", k.get(next), far), () => k.set(next, this.search(far, this.size, test, doubling)));
+    return k.get(next);
   }
 
   /** The first index before `end` for which `test` holds, or `end`. */
