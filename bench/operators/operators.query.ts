@@ -29,3 +29,17 @@ const prices = lineitem.select("l_orderkey", "l_linenumber", "l_extendedprice");
 export const dearestLines = query(() => prices.sort(desc("l_extendedprice"), "l_orderkey", "l_linenumber").limit(10));
 
 export const linesByPrice = query(() => prices.sort("l_extendedprice"));
+
+const amounts = lineitem.select("l_orderkey", "l_linenumber", "l_quantity", "l_extendedprice");
+
+export const runningQuantity = query(() =>
+  amounts.window({ frame: { rows: [-Infinity, 0] } }, (w) => ({ running: w.sum((l) => l.l_quantity) })),
+);
+
+export const rollingQuantity = query(() =>
+  amounts.window({ orderBy: ["l_extendedprice", "l_orderkey", "l_linenumber"], frame: { rows: [-999, 0] } }, (w) => ({
+    rolling: w.mean((l) => l.l_quantity),
+  })),
+);
+
+export const medianPrice = query(() => lineitem.agg((g) => ({ median: g.median((l) => l.l_extendedprice) })));

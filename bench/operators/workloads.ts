@@ -7,6 +7,7 @@ const file = "operators/operators.query.ts";
 const onLineitem = { dataset: tpch, tables: ["lineitem"] };
 const PRICE_COLUMNS = ["l_orderkey", "l_linenumber", "l_extendedprice"];
 const BARGAIN_COLUMNS = [...PRICE_COLUMNS, "l_shipdate", "l_comment"];
+const AMOUNT_COLUMNS = ["l_orderkey", "l_linenumber", "l_quantity", "l_extendedprice"];
 const BARGAIN = { quantity: 48, discount: 0.09 };
 const PHRASE = "special requests";
 
@@ -102,5 +103,33 @@ export const OPERATOR_WORKLOADS: readonly Workload[] = [
       table("lineitem")
         .select(...PRICE_COLUMNS)
         .sort("l_extendedprice"),
+  },
+  {
+    ...onLineitem,
+    name: "running-sum",
+    fuseq: { file, query: "runningQuantity" },
+    sql: `SELECT ${AMOUNT_COLUMNS.join(", ")}, sum(l_quantity) OVER (ROWS UNBOUNDED PRECEDING) AS running FROM lineitem`,
+    polars: (pl, table) => table("lineitem").select(...AMOUNT_COLUMNS, pl.col("l_quantity").cumSum().alias("running")),
+  },
+  {
+    ...onLineitem,
+    name: "rolling-mean",
+    fuseq: { file, query: "rollingQuantity" },
+    sql: `
+      SELECT ${AMOUNT_COLUMNS.join(", ")},
+        avg(l_quantity) OVER (ORDER BY l_extendedprice, l_orderkey, l_linenumber ROWS 999 PRECEDING) AS rolling
+      FROM lineitem`,
+    polars: (pl, table) =>
+      table("lineitem")
+        .select(...AMOUNT_COLUMNS)
+        .sort(["l_extendedprice", "l_orderkey", "l_linenumber"])
+        .withColumns(pl.col("l_quantity").rollingMean({ windowSize: 1000, minPeriods: 1 }).alias("rolling")),
+  },
+  {
+    ...onLineitem,
+    name: "median",
+    fuseq: { file, query: "medianPrice" },
+    sql: "SELECT median(l_extendedprice) AS median FROM lineitem",
+    polars: (pl, table) => table("lineitem").select(pl.col("l_extendedprice").median().alias("median")),
   },
 ];
