@@ -8,7 +8,7 @@ type Family = "arrow" | "parquet" | "text";
 const LOADERS: Readonly<Record<Family, () => Promise<{ readonly format: FileFormat }>>> = {
   arrow: () => import("./ipc/index.js"),
 
-  parquet: () => Promise.reject(new FormatError("Parquet is not supported.")),
+  parquet: () => import("./parquet/index.js"),
 
   text: () => Promise.reject(new FormatError("text, such as CSV or JSON, is not supported.")),
 };

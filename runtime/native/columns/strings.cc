@@ -62,14 +62,6 @@ Text checkedText(int64_t row, Bytes buffer, int64_t begin, int64_t end, Arena& s
   return text;
 }
 
-void checkEncoding(int64_t row, Text text) {
-  constexpr uint64_t kHighBits = 0x8080808080808080;
-  // Bytes past the end can only send a string to the exact check.
-  uint64_t all = 0;
-  for (uint64_t i = 0; i < text.length; i += 8) all |= loadUnaligned<uint64_t>(text.bytes + i);
-  if ((all & kHighBits) && !isUtf8(text.bytes, text.length)) badInput(row, "its string is not valid UTF-8");
-}
-
 template <typename Offset>
 void decodeOffsets(const StringRows& rows, Arena& spill, Text* out) {
   const Offset* offsets = rows.column.valuesAt<Offset>(rows.start);
@@ -150,6 +142,14 @@ inline uint64_t hashLong(Text text, const Seeds& seeds) {
 }
 
 }  // namespace
+
+void checkEncoding(int64_t row, Text text) {
+  constexpr uint64_t kHighBits = 0x8080808080808080;
+  // Bytes past the end can only send a string to the exact check.
+  uint64_t all = 0;
+  for (uint64_t i = 0; i < text.length; i += 8) all |= loadUnaligned<uint64_t>(text.bytes + i);
+  if ((all & kHighBits) && !isUtf8(text.bytes, text.length)) badInput(row, "its string is not valid UTF-8");
+}
 
 void decodeStrings(const StringRows& rows, Arena& spill, Text* out) {
   const Column& column = rows.column;

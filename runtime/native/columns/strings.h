@@ -15,6 +15,9 @@ struct StringRows {
 // Checks the wanted strings, and sets `out[row]` for each. Those that lack padding are copied to `spill`.
 void decodeStrings(const StringRows& rows, Arena& spill, Text* out);
 
+// Refuses a padded string that is not UTF-8.
+void checkEncoding(int64_t row, Text text);
+
 // Sets `out[row]` straight from the offsets, and says whether the layout allowed it.
 bool decodeKeyWords(const StringRows& rows, uint64_t* out);
 

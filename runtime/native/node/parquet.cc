@@ -18,7 +18,7 @@ Node readNode(Js given, std::vector<uint8_t> lists, Part& part) {
   }
   part.leaves.push_back({static_cast<Physical>(given["physical"].asInteger()), given["storedBytes"].asInteger(),
                          given["layout"].asOneOf<Layout>(LAYOUT_NAMES), static_cast<int>(given["exponent"].asInteger()),
-                         node.definition, std::move(lists)});
+                         given["isUuid"].asBool(), node.definition, std::move(lists)});
   return node;
 }
 

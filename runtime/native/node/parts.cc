@@ -21,7 +21,7 @@ void addPart(Stage& stage, BatchPtr constants, Js part) {
   try {
     // Each case reads part["description"], and adds it with `info` to stage.fileInput<ItsInput>(its format).
     switch (part["decoder"].asOneOf<Format>(FORMAT_NAMES)) {
-      case Format::parquet: break;
+      case Format::parquet: return addParquetPart(stage, info, part["description"]);
 
       case Format::text: break;
 

@@ -9,6 +9,8 @@ namespace fuseq {
 // Gives a FilePart to its decoder. `constants` is the batch that came with it.
 void addPart(Stage& stage, BatchPtr constants, Js part);
 
+void addParquetPart(Stage& stage, PartInfoPtr info, Js description);
+
 // See NativeBytes in the runtime's TypeScript.
 FileBytes readFileBytes(Js bytes);
 

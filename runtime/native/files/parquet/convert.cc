@@ -3,7 +3,7 @@
 #include <limits>
 
 #include "columns/bits.h"
-#include "columns/utf8.h"
+#include "columns/strings.h"
 #include "files/parquet/cursor.h"
 
 namespace fuseq::parquet {
@@ -50,8 +50,18 @@ int64_t timestampOf(Text text, int64_t unitNanoseconds, int64_t row) {
   return units;
 }
 
-void checkUtf8(const Text* texts, int64_t count) {
-  for (int64_t i = 0; i < count; i++) checkEncoding(i, texts[i]);
+const Text* spellUuids(const Text* uuids, int64_t count, Budget& budget, Buffer& converted) {
+  constexpr size_t kLength = 36;
+  auto* texts = converted.reserve<Text>(budget, count * (sizeof(Text) + kLength) + STRING_PADDING);
+  auto* next = reinterpret_cast<uint8_t*>(texts + count);
+  for (int64_t i = 0; i < count; i++) {
+    texts[i] = uuids[i].length == 0 ? kEmptyText : Text{next, kLength};
+    for (size_t at = 0; at < uuids[i].length; at++) {
+      if (at >= 4 && at <= 10 && at % 2 == 0) *next++ = '-';
+      for (int shift : {4, 0}) *next++ = "0123456789abcdef"[uuids[i].bytes[at] >> shift & 15];
+    }
+  }
+  return texts;
 }
 
 void fromTexts(const Leaf& leaf, const Text* texts, int64_t count, void* out) {
@@ -78,8 +88,11 @@ void setValues(Column& column, const Leaf& leaf, const void* values, bool isUtf8
   column.layout = areTexts ? Layout::texts : leaf.layout;
   column.exponent = leaf.physical == Physical::int96 ? 0 : leaf.exponent;
   size_t width = elementBytes(column.layout);
-  if (leaf.layout == Layout::utf8 && !isUtf8) checkUtf8(static_cast<const Text*>(values), count);
-  if (!areTexts && (leaf.isBytes() || width < 4)) {
+  if (leaf.isUuid) {
+    values = spellUuids(static_cast<const Text*>(values), count, budget, converted);
+  } else if (leaf.layout == Layout::utf8 && !isUtf8) {
+    for (int64_t i = 0; i < count; i++) checkEncoding(i, static_cast<const Text*>(values)[i]);
+  } else if (!areTexts && (leaf.isBytes() || width < 4)) {
     void* out = converted.reserve(budget, count * width + STRING_PADDING);
     auto* integers = static_cast<const int32_t*>(values);
     switch (leaf.layout) {

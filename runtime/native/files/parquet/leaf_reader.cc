@@ -70,12 +70,12 @@ void LeafReader::advanceFlat(int64_t rows, bool keeps) {
   }
 }
 
-bool LeafReader::lookAhead(bool keeps) {
+bool LeafReader::lookAhead(bool wantsValues) {
   if (!unread_.empty()) return true;
   if (pageEntries_ == 0 && laterEntries_ == 0) return false;
   bool isFirst = isAtStart_;
   if (pageEntries_ == 0) nextPage();
-  loadPage(keeps);
+  loadPage(wantsValues);
   unread_ = {ahead_, std::min<size_t>(pageEntries_, sizeof ahead_)};
   repetitions_.read(unread_.size(), ahead_);
   if (isFirst && ahead_[0] != 0) damaged("a column starts in the middle of a row");
@@ -84,7 +84,7 @@ bool LeafReader::lookAhead(bool keeps) {
 
 // A row ends only where the next one starts, which may be in a later page.
 void LeafReader::advanceNested(int64_t rows, bool keeps) {
-  while (lookAhead(keeps)) {
+  while (lookAhead(keeps && rows > 0)) {
     size_t count = 0;
     for (; count < unread_.size() && (rows > 0 || unread_[count] != 0); count++) rows -= unread_[count] == 0;
     if (count == 0) return;

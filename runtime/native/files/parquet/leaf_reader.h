@@ -31,7 +31,7 @@ class LeafReader {
   void loadPage(bool wantsValues);
   void advanceFlat(int64_t rows, bool keeps);
   void advanceNested(int64_t rows, bool keeps);
-  bool lookAhead(bool keeps);
+  bool lookAhead(bool wantsValues);
   void skipEntries(int64_t count);
   void keepEntries(int64_t count, bool isLast);
   void keepValues(int64_t count, bool mayStayInPlace);

@@ -3,7 +3,7 @@
 #include "files/file_bytes.h"
 #include "files/piece.h"
 
-// What JavaScript has found in a footer, and checked: see runtime/sources/parquet/description.ts.
+// What JavaScript has found in a footer, and checked: see runtime/sources/parquet/parts.ts and selection.ts.
 namespace fuseq::parquet {
 
 // These three are numbered as in the format.
@@ -29,6 +29,8 @@ struct Leaf {
   // What the values become. "utf8" and "binary" both give texts, and say whether those are checked.
   Layout layout;
   int exponent;
+  // Its bytes are spelled out as text.
+  bool isUuid;
   // The definition level of a value.
   int definition;
   // For each list around it, from the outside in, the definition level at which that has an element.
