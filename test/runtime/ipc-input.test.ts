@@ -162,7 +162,7 @@ describe("paths", () => {
     [inTree("absent.arrow"), "no such file or directory"],
     [inTree("folder.arrow"), "the folder has no files"],
     [save("empty.arrow", ""), "it is empty"],
-    [save("data.parquet", "PAR1\x15\x04"), "Parquet is not supported"],
+    [save("data.parquet", "PAR1\x15\x04"), "has no footer"],
     [save("data.csv", "x,y\n1,2\n"), "CSV or JSON, is not supported"],
     [save("accents.csv", "x,yyyyyé\n1,2\n"), "CSV or JSON, is not supported"],
     [save("data.bin", Uint8Array.of(0, 1, 2)), "its format is not supported"],

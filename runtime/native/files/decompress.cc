@@ -3,12 +3,13 @@
 #include <brotli/decode.h>
 #include <lz4.h>
 #include <lz4frame.h>
-#include <snappy.h>
 #include <zlib.h>
 #include <zstd.h>
 
 #include <algorithm>
 #include <climits>
+
+#include "files/snappy.h"
 
 namespace fuseq {
 namespace {
@@ -17,12 +18,6 @@ using Output = std::span<uint8_t>;
 
 const char* chars(Bytes bytes) { return reinterpret_cast<const char*>(bytes.data()); }
 char* chars(Output bytes) { return reinterpret_cast<char*>(bytes.data()); }
-
-bool fromSnappy(Bytes in, Output out) {
-  size_t length;
-  return snappy::GetUncompressedLength(chars(in), in.size(), &length) && length == out.size() &&
-         snappy::RawUncompress(chars(in), in.size(), chars(out));
-}
 
 // Several gzip members may follow one another.
 bool fromGzip(Bytes in, Output out) {
@@ -79,7 +74,7 @@ bool fromLz4Frame(Bytes in, Output out) {
 bool fromAny(Codec codec, Bytes in, Output out) {
   switch (codec) {
     case Codec::none: return in.size() == out.size() && (std::ranges::copy(in, out.data()), true);
-    case Codec::snappy: return fromSnappy(in, out);
+    case Codec::snappy: return decodeSnappy(in, out);
     case Codec::gzip: return fromGzip(in, out);
     case Codec::brotli: return fromBrotli(in, out);
     case Codec::zstd: return fromZstd(in, out);

@@ -1,0 +1,173 @@
+// Snappy is a chain of elements: literal bytes, or a copy of earlier output. In columns of numbers they are only a few
+// bytes long, so the time goes into finding where each starts. Here vector code first reads every byte of a stretch as
+// if it started an element, and the chain is then one load a step.
+#include "files/snappy.h"
+
+#include <algorithm>
+#include <array>
+
+#include "simd.h"
+
+namespace fuseq {
+namespace {
+
+enum Tag { kLiteral, kNearCopy, kCopy, kFarCopy };
+
+constexpr size_t kStretch = 1024;
+// The longest element that one move of fixed size serves.
+constexpr size_t kMove = 32;
+// The longest copy, and the longest literal that has its length in its tag, fit this.
+constexpr size_t kSlack = 64;
+
+// What each byte means if it starts an element.
+struct alignas(64) Guesses {
+  uint16_t next[kStretch];
+  // 0 for a literal.
+  uint16_t distance[kStretch];
+  // 0 unless one move serves the element.
+  uint8_t length[kStretch + kSlack];
+};
+
+// Masks stand for branches, so that the loop is vectorized.
+[[gnu::always_inline]] inline void guess(const uint8_t* __restrict in, size_t count, Guesses& __restrict out) {
+  auto maskOf = [](bool holds) { return static_cast<uint8_t>(-holds); };
+  uint16_t following = 0;
+  for (size_t i = 0; i < count; i++) {
+    uint8_t tag = in[i], type = tag & 3, high = tag >> 2;
+    uint8_t isLiteral = maskOf(type == kLiteral), isNear = maskOf(type == kNearCopy);
+    uint8_t length = (isNear & ((high & 7) + 4)) | (~isNear & (high + 1));
+    uint8_t low = in[i + 1] & ~isLiteral, upper = (isNear & tag >> 5) | (maskOf(type == kCopy) & in[i + 2]);
+    uint8_t isApart = isLiteral | maskOf(upper != 0) | maskOf(low >= length);
+    out.next[i] = ++following + static_cast<uint8_t>((isLiteral & length) | type);
+    out.distance[i] = upper << 8 | low;
+    out.length[i] = length & isApart & maskOf(type != kFarCopy) & maskOf(length <= kMove);
+  }
+}
+
+using Lanes = uint8_t __attribute__((vector_size(16)));
+
+// For each short distance, which byte of the pattern each byte of a copy is.
+constexpr auto kPatterns = [] {
+  std::array<std::array<uint8_t, kSlack>, sizeof(Lanes)> patterns{};
+  for (size_t distance = 1; distance < patterns.size(); distance++) {
+    for (size_t i = 0; i < kSlack; i++) patterns[distance][i] = i % distance;
+  }
+  return patterns;
+}();
+
+template <size_t Size>
+[[gnu::always_inline]] inline void move(uint8_t* to, const uint8_t* from) {
+  uint8_t held __attribute__((vector_size(Size)));
+  memcpy(&held, from, Size);
+  memcpy(to, &held, Size);
+}
+
+// GCC would make a branch of this, which is often mispredicted.
+[[gnu::always_inline]] inline const uint8_t* choose(size_t test, const uint8_t* chosen, const uint8_t* ifZero) {
+#ifdef __x86_64__
+  asm("test %1, %1\n\tcmovz %2, %0" : "+r"(chosen) : "r"(test), "r"(ifZero) : "cc");
+  return chosen;
+#else
+  return test ? chosen : ifZero;
+#endif
+}
+
+struct Stream {
+  const uint8_t* in;
+  const uint8_t* inEnd;
+  uint8_t* start;
+  uint8_t* out;
+  uint8_t* outEnd;
+
+  size_t inLeft() const { return inEnd - in; }
+  size_t outLeft() const { return outEnd - out; }
+
+  [[gnu::always_inline]] bool readNumber(size_t bytes, size_t& number) {
+    if (bytes > inLeft()) return false;
+    number = 0;
+    for (size_t i = 0; i < bytes; i++) number |= size_t{*in++} << 8 * i;
+    return true;
+  }
+
+  // Any one element.
+  [[gnu::always_inline]] bool step() {
+    size_t tag = *in++, type = tag & 3, length = tag >> 2, distance;
+    if (type == kLiteral) {
+      if (length >= 60 && !readNumber(length - 59, length)) return false;
+      if (++length > std::min(inLeft(), outLeft())) return false;
+      memcpy(out, in, length);
+      in += length;
+      out += length;
+      return true;
+    }
+    if (!readNumber(type == kFarCopy ? 4 : type, distance)) return false;
+    if (type == kNearCopy) distance |= tag >> 5 << 8;
+    length = type == kNearCopy ? (length & 7) + 4 : length + 1;
+    if (distance == 0 || distance > static_cast<size_t>(out - start) || length > outLeft()) return false;
+    const uint8_t* from = out - distance;
+    if (outLeft() < kSlack) {
+      for (size_t i = 0; i < length; i++) out[i] = from[i];
+    } else if (distance < sizeof(Lanes)) {
+      Lanes pattern = loadUnaligned<Lanes>(from);
+      for (size_t i = 0; i < kSlack; i += sizeof(Lanes)) {
+        Lanes repeated = __builtin_shuffle(pattern, loadUnaligned<Lanes>(&kPatterns[distance][i]));
+        memcpy(out + i, &repeated, sizeof repeated);
+      }
+    } else {
+      for (size_t i = 0; i < kSlack; i += sizeof(Lanes)) move<sizeof(Lanes)>(out + i, from + i);
+    }
+    out += length;
+    return true;
+  }
+};
+
+// Follows the elements that one move serves, and gives the place of the first other one.
+template <bool ChecksDistance>
+[[gnu::always_inline]] inline size_t follow(const Guesses& guesses, const uint8_t* base, size_t at, Stream& stream) {
+  uint8_t* out = stream.out;
+  const uint8_t* const last = stream.outEnd - kSlack;
+  for (size_t length; (length = guesses.length[at]) != 0 && out <= last; at = guesses.next[at]) {
+    size_t distance = guesses.distance[at];
+    if (ChecksDistance && distance > static_cast<size_t>(out - stream.start)) break;
+    move<kMove>(out, choose(distance, out - distance, base + at + 1));
+    out += length;
+  }
+  stream.out = out;
+  return at;
+}
+
+// The elements that start in the next `count` bytes. Both input and output must have slack.
+FUSEQ_VECTORIZED bool runStretch(Stream& shared, size_t count) {
+  Stream stream = shared;
+  const uint8_t* base = stream.in;
+  Guesses guesses;
+  guess(base, count, guesses);
+  memset(guesses.length + count, 0, kSlack);
+  bool isEarly = stream.out - stream.start <= UINT16_MAX;
+  for (size_t at = 0; at < count; at = stream.in - base) {
+    at = isEarly ? follow<true>(guesses, base, at, stream) : follow<false>(guesses, base, at, stream);
+    stream.in = base + at;
+    if (at < count && !stream.step()) return false;
+  }
+  shared = stream;
+  return true;
+}
+
+}  // namespace
+
+bool decodeSnappy(Bytes in, std::span<uint8_t> out) {
+  Stream stream = {in.data(), in.data() + in.size(), out.data(), out.data(), out.data() + out.size()};
+  uint64_t size = 0;
+  for (size_t shift = 0, byte = 0x80; byte >= 0x80; shift += 7) {
+    if (shift > 28 || !stream.readNumber(1, byte)) return false;
+    size |= (byte & 0x7f) << shift;
+  }
+  if (size != out.size()) return false;
+  while (stream.inLeft() > 0) {
+    bool hasRoom = stream.inLeft() > kSlack && stream.outLeft() >= kSlack;
+    if (!(hasRoom ? runStretch(stream, std::min(stream.inLeft() - kSlack, kStretch)) : stream.step())) return false;
+  }
+  return stream.outLeft() == 0;
+}
+
+}  // namespace fuseq
