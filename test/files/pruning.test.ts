@@ -85,7 +85,7 @@ beforeAll(async () => {
     ),
   ]);
   const ipc = Buffer.from(tableToIPC(new Table(Object.fromEntries(columns)), "file"));
-  pl.readIPC(ipc).writeParquet(data, { rowGroupSize: GROUP_ROWS, statistics: true });
+  pl.readIPC(ipc).writeParquet(data, { compression: "lz4", rowGroupSize: GROUP_ROWS, statistics: true });
   const out = await buildPlans(await planFiles([writeSource(SOURCE)]), { instructionSets: instructionSets.slice(-1) });
   artifact = await loadArtifact(out);
   mayMatch = vi.spyOn(loadAddon(out), "mayMatch");
