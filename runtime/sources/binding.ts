@@ -34,7 +34,7 @@ export function unexpectedNull({ type }: Field): string {
   return `it is null, but declared as ${formatType(type)}. Declare it as ${nullable} to allow that.`;
 }
 
-export function hasNullEntry(dictionary: readonly ColumnBuffers[]): boolean {
+function hasNullEntry(dictionary: readonly ColumnBuffers[]): boolean {
   return dictionary.some((chunk) => chunk.layout === "null" || chunk.validity !== undefined);
 }
 

@@ -6,7 +6,7 @@ import { ownOrClassProperty, ValueError } from "./write.js";
 const INTEGER = /^[+-]?\d+(_\d+)*n?$/;
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const NOT_FINITE = /^(NaN|[+-]?Infinity)$/;
-const HEX = /^(?:0x|\\x)?((?:[\da-f]{2})*)$/i;
+const BASE64 = /^[A-Za-z\d+/]*={0,2}$/;
 const JSON_STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g;
 
 /**
@@ -38,7 +38,9 @@ export function valueFromText(type: ColumnType, given: string): unknown {
     case "decimal":
       return text;
     case "binary":
-      return new Uint8Array(Buffer.from(HEX.exec(text)?.[1] ?? reject("pairs of hexadecimal digits"), "hex"));
+      return BASE64.test(text) && text.length % 4 === 0
+        ? new Uint8Array(Buffer.from(text, "base64"))
+        : reject("base64");
     case "list":
     case "array":
     case "struct":

@@ -89,17 +89,15 @@ describe.each(["file", "stream"])("the %s format", (format) => {
     expect(await failureOf(readColumns(input, { x: "string" }, []))).toMatchObject({ column: "x", row: 4 });
   });
 
-  test("is read in parts when it is large", async () => {
+  test("is read in parts from a large stream", async () => {
     const x = Float64Array.from({ length: 150_000 }, (_, i) => i);
     const whole = arrow.tableFromArrays({ skipped: x.slice(), x });
     const parts = whole.slice(0, 10).concat(whole.slice(10, 100_000), whole.slice(100_000));
     const file = save(`large.${format}`, arrow.tableToIPC(parts, format));
-    for (const input of [file, fs.createReadStream(file)]) {
-      const batches = await readBatches(input, tableSpec({ x: "f64" }));
-      expect(batches.map((batch) => [batch.file, batch.firstRow])).toEqual([0, 10, 100_000].map((row) => [file, row]));
-      const read = Buffer.concat(batches.map(({ columns }) => Buffer.copyBytesFrom(columns[0].values)));
-      expect(read.equals(Buffer.from(x.buffer))).toBe(true);
-    }
+    const batches = await readBatches(fs.createReadStream(file), tableSpec({ x: "f64" }));
+    expect(batches.map((batch) => [batch.file, batch.firstRow])).toEqual([0, 10, 100_000].map((row) => [file, row]));
+    const read = Buffer.concat(batches.map(({ columns }) => Buffer.copyBytesFrom(columns[0].values)));
+    expect(read.equals(Buffer.from(x.buffer))).toBe(true);
   });
 });
 
@@ -209,13 +207,6 @@ describe.skipIf(!corpusFolder)("the Arrow project's integration files", () => {
         batches.reduce((sum, batch) => sum + batch.rows, 0),
         name,
       ).toBe(rows);
-    }
-  });
-
-  test.each(CORPUS_EXTENSIONS)("a compressed .%s is refused", async (extension) => {
-    for (const codec of ["LZ4", "zstd"]) {
-      const error = await failureOf(readColumns(corpusPath(`generated_${codec.toLowerCase()}`, extension), {}));
-      expect(error.message).toContain(`compressed with ${codec} is not supported`);
     }
   });
 });

@@ -1,5 +1,6 @@
 #include "node/parts.h"
 
+#include "node/ipc.h"
 #include "node/marshal.h"
 
 namespace fuseq {
@@ -25,7 +26,7 @@ void addPart(Stage& stage, BatchPtr constants, Js part) {
 
       case Format::text: break;
 
-      case Format::ipc: break;
+      case Format::ipc: addIpcPart(stage, info, part["description"]); break;
     }
   } catch (Failure& failure) {
     info->blame(failure, failure.origin.column);

@@ -1,85 +1,71 @@
-import type { ColumnBuffers, InputBatch } from "../../contract/buffers.js";
+import type { InputBatch } from "../../contract/buffers.js";
 import type { TableSpec } from "../../contract/manifest.js";
-import { InputError } from "../../errors.js";
-import { bindColumns, type BoundColumn, firstNullRow, hasNullEntry, unexpectedNull } from "../binding.js";
-import { checkSizes, loadArray, locateArrays } from "./arrays.js";
-import { corrupt } from "./flatbuffer.js";
+import { bindColumns, type BoundColumn, firstNullRow, unexpectedNull } from "../binding.js";
+import { FormatError } from "../bytes.js";
+import type { EncodedPart } from "../file-format.js";
+import { codecOf, locateArrays, rowsOf, wantedArray, type WantedArray, type WantedBatch } from "./arrays.js";
+import { Dictionaries } from "./dictionaries.js";
+import { encodedPart, loadBatch } from "./load.js";
 import type { Message } from "./message.js";
-import type { ArrayShape, IpcColumn } from "./schema.js";
+import type { IpcField } from "./schema.js";
 
-const DICTIONARY_BATCH = { id: 0, data: 1, isDelta: 2 };
+/** Smaller batches of a file come in one read with their neighbours, which costs less than a task for each. */
+const SMALLEST_NATIVE_BYTES = 1 << 16;
+
+function hasNull({ layout, regions }: WantedArray): boolean {
+  return layout === "null" || regions[0]!.length > 0;
+}
 
 /** Turns the messages that follow one schema into batches of the declared columns. */
 export class IpcDecoder {
+  readonly dictionaries: Dictionaries;
   private readonly bound: readonly BoundColumn[];
-  private readonly shapes: readonly (readonly ArrayShape[])[];
-  /** By column. An array is never changed, as delivered batches refer to it. */
-  private readonly dictionaries = new Map<BoundColumn, readonly ColumnBuffers[]>();
+  private readonly names: readonly string[];
+  /** It stays set, as a stage pauses whenever parts and batches alternate. */
+  private isNative = false;
 
   constructor(
-    private readonly columns: readonly IpcColumn[],
-    private readonly table: TableSpec,
+    private readonly fields: readonly IpcField[],
+    table: TableSpec,
     private readonly file: string | undefined,
     public nextRow = 0,
   ) {
-    const names = columns.map(({ name }) => name);
-    this.bound = bindColumns(table, names, (index) => columns[index]!.type, file);
-    this.shapes = columns.map(({ arrays }) => arrays);
-  }
-
-  /** A stream may replace a dictionary. A file may only add to it. */
-  async addDictionary(message: Message, mayReplace: boolean): Promise<void> {
-    const id = message.header.int64(DICTIONARY_BATCH.id);
-    const isDelta = message.header.uint8(DICTIONARY_BATCH.isDelta) !== 0;
-    const batch = message.header.table(DICTIONARY_BATCH.data);
-    for (const bound of this.bound) {
-      const { name, dictionaryId, entryArrays } = this.columns[bound.index]!;
-      if (dictionaryId !== id || (bound.slot < 0 && bound.field.type.nullable)) continue;
-      if (batch === undefined) throw corrupt("its dictionary has no entries", name);
-      const earlier = this.dictionaries.get(bound);
-      if (earlier !== undefined && !isDelta && !mayReplace) {
-        throw corrupt("its dictionary is replaced, which only the stream format allows", name);
-      }
-      if (earlier === undefined && isDelta) throw corrupt("its dictionary is extended before it is given", name);
-      const chunks = isDelta ? [...earlier!] : [];
-      const { rows, arrays } = locateArrays(batch, message.bodyLength, [entryArrays]);
-      if (rows > 0) {
-        checkSizes(arrays[0]!, bound.layout, name);
-        chunks.push(await loadArray(message, arrays[0]!, bound.layout, name));
-      }
-      this.dictionaries.set(bound, chunks);
-    }
+    const names = fields.map(({ name }) => name);
+    this.bound = bindColumns(table, names, (index) => fields[index]!.type, file);
+    this.names = table.reads.map((read) => table.columns[read]!.name);
+    this.dictionaries = new Dictionaries(this.bound, fields);
   }
 
   /** Gives nothing for a batch of no rows. */
-  async readBatch(message: Message): Promise<InputBatch | undefined> {
-    const { rows, arrays } = locateArrays(message.header, message.bodyLength, this.shapes);
+  async readBatch(message: Message): Promise<InputBatch | EncodedPart | undefined> {
+    const { header, body: source, bodyLength } = message;
+    const [codec, rows] = [codecOf(header), rowsOf(header)];
+    const located = locateArrays(header, message, this.fields);
     if (rows === 0) return undefined;
-    const { file, nextRow: firstRow } = this;
-    const columns = new Array<ColumnBuffers>(this.table.reads.length);
+    const isCompressed = codec !== "none" || this.dictionaries.isAnyCompressed;
+    const arrays = new Array<WantedArray>(this.names.length);
     for (const bound of this.bound) {
-      const { name, type } = bound.field;
-      const array = arrays[bound.index]!;
-      const layout = bound.codes ?? bound.layout;
-      checkSizes(array, layout, name);
-      if (bound.slot < 0 && type.nullable) continue;
-
-      let dictionary = this.dictionaries.get(bound);
-      if (bound.codes !== undefined && dictionary === undefined) {
-        if (array.nullCount < rows) throw corrupt("its dictionary is missing", name);
-        dictionary = [];
-      }
-      const mayHoldNull = array.nullCount > 0 || layout === "null" || hasNullEntry(dictionary ?? []);
-      if (bound.slot < 0 && !mayHoldNull) continue;
-      const column = await loadArray(message, array, layout, name, dictionary);
-      const nullRow = mayHoldNull && !type.nullable ? firstNullRow(column) : -1;
-      if (nullRow >= 0) {
-        const where = { table: this.table.name, column: name, row: firstRow + nullRow, file };
-        throw new InputError(unexpectedNull(bound.field), where);
-      }
-      if (bound.slot >= 0) columns[bound.slot] = column;
+      const array = wantedArray(located[bound.index]!, bound, this.dictionaries.wanting(bound.field.name, codec));
+      if (bound.slot >= 0) arrays[bound.slot] = array;
+      const mayHoldNull = hasNull(array) || array.dictionary?.chunks.some(({ arrays }) => hasNull(arrays[0]!));
+      if (mayHoldNull && !bound.field.type.nullable)
+        await this.refuseNull(bound, { source, codec, rows, arrays: [array] }, isCompressed);
     }
+    const { file, nextRow: firstRow } = this;
     this.nextRow += rows;
-    return { rows, columns, file, firstRow };
+    const batch = { source, codec, rows, arrays };
+    this.isNative ||= isCompressed || (source.descriptor !== undefined && bodyLength >= SMALLEST_NATIVE_BYTES);
+    if (this.isNative && arrays.length > 0) return encodedPart(batch, firstRow);
+    return { rows, columns: await loadBatch(batch, this.names), file, firstRow };
+  }
+
+  /** Only the native decoder can find the row in a compressed column, which it does if the query reads that. */
+  private async refuseNull({ field, slot }: BoundColumn, batch: WantedBatch, isCompressed: boolean): Promise<void> {
+    if (isCompressed) {
+      if (slot < 0 && hasNull(batch.arrays[0]!)) throw new FormatError(unexpectedNull(field), field.name);
+      return;
+    }
+    const row = firstNullRow((await loadBatch(batch, [field.name]))[0]!);
+    if (row >= 0) throw new FormatError(unexpectedNull(field), field.name, { row: this.nextRow + row });
   }
 }

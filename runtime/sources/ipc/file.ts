@@ -1,10 +1,12 @@
 import type { InputBatch } from "../../contract/buffers.js";
 import type { TableSpec } from "../../contract/manifest.js";
 import { type ByteSource, memoryBytes } from "../bytes.js";
+import type { EncodedPart } from "../file-format.js";
+import { rowsOf } from "./arrays.js";
 import { IpcDecoder } from "./decoder.js";
 import { corrupt, FlatTable, sizeAt, viewOf } from "./flatbuffer.js";
 import { checkVersion, MAX_METADATA_BYTES, type Message, readMessage, truncated } from "./message.js";
-import { readSchema } from "./schema.js";
+import { type IpcField, type Outline, readSchema } from "./schema.js";
 
 const MAGIC = "ARROW1";
 const HEAD_BYTES = 8;
@@ -18,28 +20,53 @@ interface Block {
   readonly end: number;
 }
 
-/** Reads the file format, by the list of messages in its footer. */
-export async function* readIpcFile(
-  source: ByteSource,
-  table: TableSpec,
-  file: string | undefined,
-): AsyncGenerator<InputBatch> {
+interface Contents {
+  readonly bytes: ByteSource;
+  readonly fields: readonly IpcField[];
+  readonly dictionaries: readonly Block[];
+  readonly batches: readonly Block[];
+  readonly footerStart: number;
+}
+
+async function readContents(source: ByteSource): Promise<Contents> {
   // The footer comes last, and so may the dictionaries, so a source that cannot seek is taken whole.
   const bytes = source.size === undefined ? memoryBytes(await source.read(0, Infinity)) : source;
   const { footer, footerStart } = await readFooter(bytes, bytes.size!);
   const schema = footer.table(FOOTER.schema);
   if (schema === undefined) throw corrupt("its footer has no schema");
-  const columns = readSchema(schema, checkVersion(footer.int16(FOOTER.version)));
+  const fields = readSchema(schema, checkVersion(footer.int16(FOOTER.version)));
   const dictionaries = footer.structs(FOOTER.dictionaries, BLOCK_BYTES, readBlock);
-  const batches = footer.structs(FOOTER.batches, BLOCK_BYTES, readBlock);
-  await checkCoverage(bytes, [...dictionaries, ...batches], footerStart);
+  return { bytes, fields, dictionaries, batches: footer.structs(FOOTER.batches, BLOCK_BYTES, readBlock), footerStart };
+}
 
-  const decoder = new IpcDecoder(columns, table, file);
-  for (const block of dictionaries) await decoder.addDictionary(await messageOf(bytes, block, "dictionary"), false);
+/** Reads the file format, by the list of messages in its footer. */
+export async function* readIpcFile(
+  source: ByteSource,
+  table: TableSpec,
+  file: string | undefined,
+): AsyncGenerator<InputBatch | EncodedPart> {
+  const { bytes, fields, dictionaries, batches, footerStart } = await readContents(source);
+  await checkCoverage(bytes, [...dictionaries, ...batches], footerStart);
+  const decoder = new IpcDecoder(fields, table, file);
+  for (const block of dictionaries) decoder.dictionaries.add(await messageOf(bytes, block, "dictionary"), false);
   for (const block of batches) {
     const batch = await decoder.readBatch(await messageOf(bytes, block, "batch"));
     if (batch !== undefined) yield batch;
   }
+}
+
+export async function outlineIpcFile(source: ByteSource): Promise<Outline> {
+  const { bytes, fields, batches } = await readContents(source);
+  const sizeOf = ({ start, end }: Block): number => end - start;
+  return {
+    fields,
+    async guessRows() {
+      if (batches.length === 0) return 0;
+      const largest = batches.reduce((best, block) => (sizeOf(block) > sizeOf(best) ? block : best));
+      const rows = rowsOf((await messageOf(bytes, largest, "batch")).header);
+      return Math.ceil((rows * batches.reduce((sum, block) => sum + sizeOf(block), 0)) / sizeOf(largest));
+    },
+  };
 }
 
 async function readFooter(bytes: ByteSource, size: number): Promise<{ footer: FlatTable; footerStart: number }> {

@@ -51,9 +51,9 @@ export class FlatTable {
     return at === undefined ? fallback : this.view.getInt16(at, true);
   }
 
-  int32(field: number): number {
+  int32(field: number, fallback = 0): number {
     const at = this.locate(field, 4);
-    return at === undefined ? 0 : this.view.getInt32(at, true);
+    return at === undefined ? fallback : this.view.getInt32(at, true);
   }
 
   int64(field: number): bigint {

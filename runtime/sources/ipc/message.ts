@@ -19,8 +19,9 @@ export interface Message {
   readonly version: number;
   readonly header: FlatTable;
   readonly bodyLength: number;
-  /** Reads a part of the body. */
-  read(offset: number, length: number): Promise<Uint8Array>;
+  /** A source of known size that has the whole body, from `bodyStart` on. */
+  readonly body: ByteSource;
+  readonly bodyStart: number;
 }
 
 export function truncated(detail: string): FormatError {
@@ -65,6 +66,5 @@ export async function readMessage(bytes: ByteSource, position: number): Promise<
   // A file is read only where the wanted columns are. A stream cannot go back, so it gives the whole body.
   const [body, base] =
     bytes.size === undefined ? [memoryBytes(await readExactly(bytes, bodyStart, bodyLength)), 0] : [bytes, bodyStart];
-  const read = (offset: number, length: number): Promise<Uint8Array> => readExactly(body, base + offset, length);
-  return { message: { kind, version, header, bodyLength, read }, end };
+  return { message: { kind, version, header, bodyLength, body, bodyStart: base }, end };
 }
