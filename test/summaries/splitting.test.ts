@@ -42,6 +42,11 @@ const QUERIES = {
     "w.interpolate((r) => (r.s === null ? null : r.id))",
     ...[0.01, 0.5].map((alpha) => `w.ema((r) => (r.s === null ? null : r.id), { alpha: ${alpha} })`),
     ...inFrames(WIDE, ["sum((r) => r.id"]),
+    `w.fold<string | null>({
+      init: () => null,
+      step: (most, r) => (most === null || (r.s !== null && r.s > most) ? r.s : most),
+      merge: (a, b) => (a === null || (b !== null && b > a) ? b : a),
+    }, { frame: { rows: [-Infinity, 0] } })`,
   ]),
   ranked: window([
     ...inFrames(WIDE, [`quantile(${X}, 0.3`, `mode(${X}`, "countDistinct((r) => r.s"]),
