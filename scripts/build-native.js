@@ -18,6 +18,10 @@ const FLAGS = [
 // Linked in whole or in part, so that an artifact needs none of them installed.
 const CODECS = ["snappy", "zstd", "z", "lz4", "brotlidec", "brotlicommon"].map((name) => `-l:lib${name}.a`);
 
+// Parsing these is most of the time that a small file takes, so they are precompiled.
+const COMMON_HEADERS = `algorithm array atomic bit cmath cstring deque functional map memory mutex optional span string
+  string_view variant vector`.split(/\s+/);
+
 const digest = (...parts) => createHash("sha256").update(parts.join("\0")).digest("hex").slice(0, 16);
 
 async function compile(args, output) {
@@ -25,6 +29,14 @@ async function compile(args, output) {
   const { stderr } = await promisify(execFile)("g++", [...args, "-o", partial], { maxBuffer: Infinity });
   process.stderr.write(stderr);
   renameSync(partial, output);
+}
+
+async function precompileHeaders(flags) {
+  const path = join(CACHE, `common-${digest(...COMMON_HEADERS, ...flags)}.h`);
+  if (existsSync(`${path}.gch`)) return path;
+  writeFileSync(path, COMMON_HEADERS.map((name) => `#include <${name}>\n`).join(""));
+  await compile([...flags, "-x", "c++-header", path], `${path}.gch`);
+  return path;
 }
 
 /** `extraFlags` are for builds with a sanitizer. They apply to the files that `among` matches. */
@@ -55,9 +67,14 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
     .sort((a, b) => b.flags.length - a.flags.length);
   const stale = units.filter(({ object }) => !existsSync(object));
   if (stale.length > 0) console.error(`Compiling ${stale.length} of the native runtime's ${units.length} files`);
+  const precompiled = new Map();
   const lanes = Array.from({ length: availableParallelism() }, async () => {
     for (let unit = stale.pop(); unit; unit = stale.pop()) {
-      await compile([...FLAGS, ...unit.flags, ...includes.map((path) => `-I${path}`), "-c", unit.source], unit.object);
+      const flags = [...FLAGS, ...unit.flags];
+      if (!precompiled.has(flags.join())) precompiled.set(flags.join(), precompileHeaders(flags));
+      const paths = ["-include", await precompiled.get(flags.join()), ...includes.map((path) => `-I${path}`)];
+      // Another build may share the cache.
+      if (!existsSync(unit.object)) await compile([...flags, ...paths, "-c", unit.source], unit.object);
     }
   });
   await Promise.all(lanes);
