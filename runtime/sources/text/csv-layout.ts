@@ -1,0 +1,85 @@
+import type { ColumnType } from "../../contract/column-type.js";
+import type { TableSpec } from "../../contract/manifest.js";
+import { missingColumnHint } from "../binding.js";
+import { FormatError } from "../bytes.js";
+import { dialectsOf, findHeader, givenHeader, type Header } from "./header.js";
+import type { Layout } from "./layout.js";
+import { matchNames, MISSING, REPEATED } from "./names.js";
+import type { TextOptions } from "./options.js";
+import { checkWithin, type CsvField, isEmpty, nextRecord } from "./records.js";
+import type { Sample } from "./sample.js";
+import type { CsvRecords } from "./spec.js";
+
+const ANY_NUMBER = 2 ** 31;
+
+function isText({ kind, logical }: ColumnType): boolean {
+  return kind === "string" && !logical;
+}
+
+function isPadded(field: CsvField | undefined): boolean {
+  return !!field && !field.isQuoted && !isEmpty(field) && /^[ \t]|[ \t]$/.test(field.text);
+}
+
+export function checkIsText({ text }: Sample): void {
+  // eslint-disable-next-line no-control-regex
+  if (/[\0-\x08\x0e-\x19]/.test(text.slice(0, 1000)) || text.slice(0, 1000).includes("\xef\xbf\xbd".repeat(2)))
+    throw new FormatError("it is not text, nor Parquet or Arrow IPC.");
+}
+
+function misfitOf({ names, places, record }: Header, { columns }: TableSpec, sample: Sample): FormatError | undefined {
+  const index = places.findIndex((place) => place < 0);
+  if (index < 0) return undefined;
+  const { name } = columns[index]!;
+  if (places[index] === REPEATED) return new FormatError("the input has more than one column of this name.", name);
+  const isLost = record !== undefined && places.every((place) => place === MISSING);
+  if (isLost) checkIsText(sample);
+  const advice = isLost ? " If that is not its header, set the option header, skip, delimiter or encoding." : "";
+  return new FormatError(`the input has no such column.${missingColumnHint(name, names)}${advice}`, name);
+}
+
+function headerOf(sample: Sample, declared: string[], options: TextOptions, syntax: "csv" | "tsv"): Header {
+  const [dialects, start] = dialectsOf(sample, options, syntax);
+  const { header = true } = options;
+  const found = header === true ? findHeader(sample, dialects, start, declared) : undefined;
+  if (found) return found;
+  const names = typeof header === "boolean" ? declared : header;
+  // A file with nothing but empty lines has no rows.
+  const end = header === true ? sample.text.length : start;
+  return { dialect: givenHeader(sample, dialects, start, names), names, places: matchNames(declared, names), end };
+}
+
+export function findCsvLayout(sample: Sample, table: TableSpec, options: TextOptions, syntax: "csv" | "tsv"): Layout {
+  const { columns, reads } = table;
+  const declared = columns.map(({ name }) => name);
+  const header = headerOf(sample, declared, options, syntax);
+  const { dialect, names, places, record, end } = header;
+  checkWithin(sample, end);
+  const firstRow = nextRecord(sample, end, dialect)?.fields ?? [];
+  const named = Math.max(1, names.findLastIndex((name, place) => name.trim() !== "" || places.includes(place)) + 1);
+  // Where the last column may be empty, an empty field after it may be that column, moved by a stray delimiter.
+  const last = columns[places.indexOf(named - 1)]?.type;
+  const allowsTrailing = last !== undefined && !last.nullable && names.length > 1;
+  const keepsEmpty = options.emptyRows ? options.emptyRows === "keep" : columns.every(({ type }) => type.nullable);
+  const records: CsvRecords = {
+    ...dialect,
+    syntax: "csv",
+    emptyRows: !keepsEmpty ? "skip" : names.length === 1 ? "keep" : "keepDelimited",
+    fields: reads.map((read) => places[read]!),
+    fewestFields: options.padRows ? 1 : named,
+    headerFields: names.length,
+    mostFields: allowsTrailing ? ANY_NUMBER : Math.max(names.length, firstRow.length),
+  };
+  return {
+    records,
+    offset: end,
+    isPadded:
+      !!record?.fields.some((field, place) => isPadded(field) && !declared.includes(names[place]!)) ||
+      columns.some(({ type }, index) => !isText(type) && isPadded(firstRow[places[index]!])),
+    names: declared.filter((_, index) => places[index] !== MISSING),
+    misfit: misfitOf(header, table, sample),
+    nextRow(stretch, start) {
+      const row = nextRecord(stretch, start, dialect);
+      return row && { values: places.map((place) => row.fields[place]?.text), end: row.end };
+    },
+  };
+}
