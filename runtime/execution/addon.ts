@@ -34,6 +34,8 @@ export interface Addon {
   supportedLevels(): number;
   /** The bytes that running queries and live results hold. */
   memoryInUse(): number;
+  /** At most `mostBytes` of what the start of a file decompresses to, or else what is wrong with it. */
+  inflateStart(codec: "gzip" | "zstd", bytes: Uint8Array, mostBytes: number, isWhole: boolean): Uint8Array | string;
   prepare(query: QuerySpec, symbolPrefix: string): NativePlan;
   open(
     plan: NativePlan,

@@ -20,8 +20,11 @@ export interface ByteSource {
   readonly size: number | undefined;
   /** Set if native threads can read the file themselves. It stays open for as long as a part of it is in use. */
   readonly descriptor?: number;
-  /** Gives fewer bytes only at the end, and takes no memory for bytes that are not there. */
-  read(position: number, length: number): Promise<Uint8Array>;
+  /**
+   * Gives fewer bytes only at the end, and takes no memory for bytes that are not there. A stream waits for only the
+   * `fewest`, if that is given.
+   */
+  read(position: number, length: number, fewest?: number): Promise<Uint8Array>;
 }
 
 export interface OpenBytes {
@@ -120,8 +123,8 @@ export function streamBytes(nextChunk: () => Promise<IteratorResult<unknown, unk
 
   return {
     size: undefined,
-    async read(position, length) {
-      while (end < position + length && !ended) await receive();
+    async read(position, length, fewest = length) {
+      while (end < position + fewest && !ended) await receive();
       discardBefore(position);
       const available = Math.min(length, end - position);
       if (available <= 0) return NO_BYTES;

@@ -10,7 +10,7 @@ const LOADERS: Readonly<Record<Family, () => Promise<{ readonly format: FileForm
 
   parquet: () => import("./parquet/index.js"),
 
-  text: () => Promise.reject(new FormatError("text, such as CSV or JSON, is not supported.")),
+  text: () => import("./text/index.js"),
 };
 
 /** First bytes, as Latin-1. */

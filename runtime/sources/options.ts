@@ -1,12 +1,13 @@
 import { InputError } from "../errors.js";
 import { describeValue, listNames, quote, suggestNames } from "../values/describe.js";
+import { TEXT_OPTION_RULES, type TextOptions } from "./text/options.js";
 
 export const FORMAT_NAMES = ["arrow", "parquet", "csv", "tsv", "ndjson"] as const;
 
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
 /** How files and bytes are read. */
-export interface SourceOptions {
+export interface SourceOptions extends TextOptions {
   /** The default is what the first bytes show, and for text also the extension. */
   readonly format?: FormatName | undefined;
   /** Whether folders named `key=value` give columns. By default they give those that the first file lacks. */
@@ -36,6 +37,7 @@ function isHeaders(value: unknown): boolean {
 }
 
 export const OPTION_RULES: Readonly<Record<keyof SourceOptions, OptionRule>> = {
+  ...TEXT_OPTION_RULES,
   format: [`one of ${FORMAT_NAMES.join(", ")}`, (value) => FORMAT_NAMES.includes(value as FormatName)],
   hive: ["true or false", (value) => typeof value === "boolean"],
   headers: ["an object of header names and values", isHeaders],

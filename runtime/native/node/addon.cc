@@ -3,6 +3,7 @@
 #include <array>
 
 #include "node/handle.h"
+#include "node/text.h"
 #include "pages.h"
 
 namespace fuseq {
@@ -88,6 +89,8 @@ Js close(napi_env env, const Arguments& args) {
   return Js::undefined(env);
 }
 
+Js inflate(napi_env, const Arguments& args) { return inflateStart(args[0], args[1], args[2], args[3]); }
+
 template <Js (*Function)(napi_env, const Arguments&)>
 napi_value guarded(napi_env env, napi_callback_info info) {
   napi_value values[std::tuple_size_v<Arguments>];
@@ -113,6 +116,7 @@ NAPI_MODULE_INIT() {
   const std::pair<const char*, napi_callback> functions[] = {
       {"supportedLevels", guarded<supportedLevels>},
       {"memoryInUse", guarded<memoryInUse>},
+      {"inflateStart", guarded<inflate>},
       {"prepare", guarded<prepare>},
       {"open", guarded<fuseq::open>},
       {"push", guarded<push>},

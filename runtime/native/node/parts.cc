@@ -2,6 +2,7 @@
 
 #include "node/ipc.h"
 #include "node/marshal.h"
+#include "node/text.h"
 
 namespace fuseq {
 
@@ -24,7 +25,7 @@ void addPart(Stage& stage, BatchPtr constants, Js part) {
     switch (part["decoder"].asOneOf<Format>(FORMAT_NAMES)) {
       case Format::parquet: return addParquetPart(stage, info, part["description"]);
 
-      case Format::text: break;
+      case Format::text: return addTextPart(stage, info, part["description"]);
 
       case Format::ipc: addIpcPart(stage, info, part["description"]); break;
     }

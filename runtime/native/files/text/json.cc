@@ -14,7 +14,7 @@ constexpr size_t kUnitEscapeBytes = 6;
 // That of the \uXXXX which starts the text.
 std::optional<uint32_t> escapedUnit(Chars text) {
   if (text.size() < kUnitEscapeBytes || !text.starts_with("\\u")) return std::nullopt;
-  uint32_t unit;
+  uint32_t unit = 0;
   const char* end = text.data() + kUnitEscapeBytes;
   return std::from_chars(text.data() + 2, end, unit, 16).ptr == end ? std::optional(unit) : std::nullopt;
 }
