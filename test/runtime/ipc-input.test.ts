@@ -161,9 +161,7 @@ describe("paths", () => {
     [inTree("folder.arrow"), "the folder has no files"],
     [save("empty.arrow", ""), "it is empty"],
     [save("data.parquet", "PAR1\x15\x04"), "has no footer"],
-    [save("data.csv", "x,y\n1,2\n"), "CSV or JSON, is not supported"],
-    [save("accents.csv", "x,yyyyyé\n1,2\n"), "CSV or JSON, is not supported"],
-    [save("data.bin", Uint8Array.of(0, 1, 2)), "its format is not supported"],
+    [save("data.bin", Uint8Array.of(0, 1, 2)), "it is not text"],
   ])("%s is refused", async (file, cause) => {
     const error = await failureOf(readColumns(file, { x: "i32" }));
     expect(error).toMatchObject({ name: "InputError", file, message: expect.stringContaining(cause) });

@@ -1,6 +1,6 @@
 import type { ColumnType } from "../../contract/column-type.js";
 import type { TableSpec } from "../../contract/manifest.js";
-import { missingColumnHint } from "../binding.js";
+import { missingHint } from "../bound-type.js";
 import { FormatError } from "../bytes.js";
 import { dialectsOf, findHeader, givenHeader, type Header } from "./header.js";
 import type { Layout } from "./layout.js";
@@ -34,7 +34,7 @@ function misfitOf({ names, places, record }: Header, { columns }: TableSpec, sam
   const isLost = record !== undefined && places.every((place) => place === MISSING);
   if (isLost) checkIsText(sample);
   const advice = isLost ? " If that is not its header, set the option header, skip, delimiter or encoding." : "";
-  return new FormatError(`the input has no such column.${missingColumnHint(name, names)}${advice}`, name);
+  return new FormatError(`the input has no such column.${missingHint(name, names, "columns")}${advice}`, name);
 }
 
 function headerOf(sample: Sample, declared: string[], options: TextOptions, syntax: "csv" | "tsv"): Header {

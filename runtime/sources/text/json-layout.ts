@@ -1,6 +1,6 @@
 import type { TableSpec } from "../../contract/manifest.js";
 import { quote } from "../../values/describe.js";
-import { missingColumnHint } from "../binding.js";
+import { missingHint } from "../bound-type.js";
 import { FormatError } from "../bytes.js";
 import { COMMENT } from "./header.js";
 import type { Layout } from "./layout.js";
@@ -47,7 +47,7 @@ function misfitOf(first: JsonObject, places: number[], { columns }: TableSpec, l
   }
   const name = columns.find(({ type }, index) => !type.nullable && places[index]! < 0)?.name;
   if (name === undefined) return undefined;
-  const cause = `its object has no such key.${missingColumnHint(name, Object.keys(first))}`;
+  const cause = `its object has no such key.${missingHint(name, Object.keys(first), "fields")}`;
   return new FormatError(`${cause} Declare the column .nullable() to allow that.`, name, { line, row: 0 });
 }
 
