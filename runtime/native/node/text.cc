@@ -41,7 +41,8 @@ Spelling readSpelling(Js given) {
         return Zone{zone["name"].asString(), readArray<int64_t>(zone["changes"]), readArray<int64_t>(zone["offsets"])};
       }),
   };
-  if (given["nullValues"].isPresent()) spelling.nullValues = given["nullValues"].map([](Js word) { return word.asString(); });
+  if (given["nullValues"].isPresent())
+    spelling.nullValues = given["nullValues"].map([](Js word) { return word.asString(); });
   return spelling;
 }
 
@@ -56,7 +57,9 @@ TextSpecPtr readSpec(Js records, Js spelling) {
     spec.headerFields = readSize(records["headerFields"]);
     spec.mostFields = readSize(records["mostFields"]);
   } else {
-    spec.keys = records["keys"].map([&](Js key) { return TextSpec::Key{key["name"].asString(), readSize(key["slot"])}; });
+    spec.keys = records["keys"].map([&](Js key) {
+      return TextSpec::Key{key["name"].asString(), readSize(key["slot"])};
+    });
     std::ranges::sort(spec.keys, {}, &TextSpec::Key::name);
   }
   return std::make_shared<const TextSpec>(std::move(spec));
@@ -74,8 +77,9 @@ void addTextPart(Stage& stage, PartInfoPtr info, Js description) {
   TextFile& file = input.latestFile();
   if (Js spec = description["spec"]; spec.isPresent()) file.spec = readSpec(spec["records"], spec["spelling"]);
   file.part = std::move(info);
-  file.inflow.add({readFileBytes(description["bytes"]), description["position"].asInteger(), description["length"].asInteger()},
-                  description["isLast"].asBool());
+  file.inflow.add(
+      {readFileBytes(description["bytes"]), description["position"].asInteger(), description["length"].asInteger()},
+      description["isLast"].asBool());
 }
 
 Js inflateStart(Js codec, Js bytes, Js mostBytes, Js isWhole) try {

@@ -26,7 +26,11 @@ export function orderShownBy(date: string): "dmy" | "mdy" | "ambiguous" | undefi
 }
 
 /** What a number shows of the decimal mark. */
-export function markShownBy(number: string, assumed: Spelling["decimal"], isInteger: boolean): "point" | "comma" | "ambiguous" | undefined {
+export function markShownBy(
+  number: string,
+  assumed: Spelling["decimal"],
+  isInteger: boolean,
+): "point" | "comma" | "ambiguous" | undefined {
   const marks = NUMBER.test(number) ? number.match(/[.,]/g) : null;
   if (!marks) return undefined;
   const isComma = marks.at(-1) === ",";
@@ -115,7 +119,8 @@ export class Conventions {
 
   private updateEncoding(text: string): void {
     const character = this.spelling.encoding === "either" && /[\x80-\xff][\x80-\xbf]{0,3}(?=[^])/.exec(text);
-    if (character && isUtf8(Buffer.from(character[0], "latin1"))) this.spelling = { ...this.spelling, encoding: "utf8" };
+    if (character && isUtf8(Buffer.from(character[0], "latin1")))
+      this.spelling = { ...this.spelling, encoding: "utf8" };
   }
 
   private hasQuestions(): boolean {
@@ -130,7 +135,8 @@ export class Conventions {
     const { decimal, dateOrder, nullValues } = this.spelling;
     if (role === undefined || nullValues?.includes(value.trim())) return;
     if (role !== "date") {
-      if (decimal !== "point" && decimal !== "comma") this.settle("decimal", markShownBy(value, decimal, role === "integer"));
+      if (decimal !== "point" && decimal !== "comma")
+        this.settle("decimal", markShownBy(value, decimal, role === "integer"));
     } else if (/^\s*\d{4}/.test(value)) {
       this.roles[index] = undefined;
     } else if (dateOrder === "unknown") {
@@ -138,7 +144,10 @@ export class Conventions {
     }
   }
 
-  private settle<Name extends "decimal" | "dateOrder">(name: Name, shown: Spelling[Name] | "ambiguous" | undefined): void {
+  private settle<Name extends "decimal" | "dateOrder">(
+    name: Name,
+    shown: Spelling[Name] | "ambiguous" | undefined,
+  ): void {
     if (shown === "ambiguous") this.ambiguous.add(name);
     if (shown === "ambiguous" || shown === undefined) return;
     this.ambiguous.delete(name);

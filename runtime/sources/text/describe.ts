@@ -16,7 +16,12 @@ const SAMPLED_BYTES = 1 << 20;
 type Row = CsvRecord & { readonly start: number };
 
 /** What `next` finds, one after another, in the whole of the sample. */
-function collect<Item extends { end: number }>(sample: Sample, start: number, most: number, next: (stretch: Pick<Sample, "text" | "isFinal">, start: number) => Item | undefined): Item[] {
+function collect<Item extends { end: number }>(
+  sample: Sample,
+  start: number,
+  most: number,
+  next: (stretch: Pick<Sample, "text" | "isFinal">, start: number) => Item | undefined,
+): Item[] {
   const stretch = { text: sample.text, isFinal: sample.isWhole };
   const items: Item[] = [];
   try {
@@ -40,31 +45,47 @@ function filled({ fields }: Row): number {
 }
 
 /** The line of names, if the rows have this dialect, and how well they fit it. */
-function guessHeader(sample: Sample, start: number, dialect: Dialect): { dialect: Dialect; header?: Row | undefined; score: number } {
+function guessHeader(
+  sample: Sample,
+  start: number,
+  dialect: Dialect,
+): { dialect: Dialect; header?: Row | undefined; score: number } {
   const rows = collect(sample, start, 2 * MOST_TITLE_LINES, (stretch, at) => nextRecord(stretch, at, dialect));
   const { width, count } = usualWidth(rows);
   const fullest = Math.max(...rows.map(filled));
   const isWide = (row: Row): boolean => row.fields.length >= width - 1 && 2 * filled(row) > Math.min(fullest, width);
-  const header = rows.find((row) => isWide(row) && !COMMENT.test(sample.text.slice(row.start, row.end).replace(/^#\S/, ""))) ?? rows[0];
+  const header =
+    rows.find((row) => isWide(row) && !COMMENT.test(sample.text.slice(row.start, row.end).replace(/^#\S/, ""))) ??
+    rows[0];
   // Decimal commas make every row wide but the header.
   const isPlausible = width > 1 && header !== undefined && header.fields.length > 1;
-  return { dialect, header, score: isPlausible ? count + Number(header.fields.length === width) + width / (width + 1) : 0 };
+  return {
+    dialect,
+    header,
+    score: isPlausible ? count + Number(header.fields.length === width) + width / (width + 1) : 0,
+  };
 }
 
 function describeCsv(sample: Sample, options: TextOptions, syntax: "csv" | "tsv"): DescribedColumn[] {
   checkIsText(sample);
   const [dialects, start] = dialectsOf(sample, options, syntax);
-  const { dialect, header } = dialects.map((each) => guessHeader(sample, start, each)).reduce((a, b) => (b.score > a.score ? b : a));
+  const { dialect, header } = dialects
+    .map((each) => guessHeader(sample, start, each))
+    .reduce((a, b) => (b.score > a.score ? b : a));
   if (!header) throw new FormatError("it has no header and no rows.");
   const { header: given = true } = options;
-  const rows = collect(sample, given === true ? header.end : start, Infinity, (stretch, at) => nextRecord(stretch, at, dialect));
+  const rows = collect(sample, given === true ? header.end : start, Infinity, (stretch, at) =>
+    nextRecord(stretch, at, dialect),
+  );
   const names =
     typeof given === "object"
       ? given
       : header.fields.map(({ text }, place) => (given ? sample.decode(text).trim() : `column${place + 1}`));
   const valuesAt = (place: number): (string | null)[] =>
     rows.map(({ fields: { [place]: field } }) =>
-      !field || isEmpty(field) || (!field.isQuoted && options.nullValues?.includes(field.text.trim())) ? null : sample.decode(field.text),
+      !field || isEmpty(field) || (!field.isQuoted && options.nullValues?.includes(field.text.trim()))
+        ? null
+        : sample.decode(field.text),
     );
   const columns = new Map(names.map((name, place) => [name, valuesAt(place)]));
   if (columns.get("")?.every((value) => value === null)) columns.delete("");
@@ -82,7 +103,8 @@ function describeJson(sample: Sample, options: TextOptions): DescribedColumn[] {
   if (objects.length === 0) throw new FormatError("it has no JSON object to take the columns from.");
   const rows = objects.map(({ start, end }) => {
     const row = parseKeepingNumbers(sample.decode(sample.text.slice(start, end)));
-    if (row === undefined) throw new FormatError("its JSON is not well formed.", undefined, { line: lineAt(sample, start) });
+    if (row === undefined)
+      throw new FormatError("its JSON is not well formed.", undefined, { line: lineAt(sample, start) });
     return row;
   });
   return inferColumns(rows, options, assumedMark(options, undefined));

@@ -30,7 +30,10 @@ export function codePageOf(name: string): Uint16Array {
     const high = Buffer.from(Array.from({ length: 128 }, (_, i) => 128 + i));
     const characters =
       name === WESTERN ? WESTERN_EXTRAS + high.toString("latin1", 32) : new TextDecoder(name).decode(high);
-    codePages.set(name, Uint16Array.from(characters.replaceAll("\ufffd", "\0"), (c) => c.charCodeAt(0)));
+    codePages.set(
+      name,
+      Uint16Array.from(characters.replaceAll("\ufffd", "\0"), (c) => c.charCodeAt(0)),
+    );
   }
   return codePages.get(name)!;
 }

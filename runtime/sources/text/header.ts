@@ -58,7 +58,12 @@ export function givenHeader(sample: Sample, dialects: Dialect[], start: number, 
 }
 
 /** The first line that names all the declared columns, or else the one that comes closest. */
-export function findHeader(sample: Sample, dialects: Dialect[], start: number, declared: readonly string[]): Header | undefined {
+export function findHeader(
+  sample: Sample,
+  dialects: Dialect[],
+  start: number,
+  declared: readonly string[],
+): Header | undefined {
   const headerAt = (offset: number, dialect: Dialect): Header => {
     const record = readRecord(sample, offset, dialect);
     const names = record.fields.map(({ text }) => sample.decode(text));
@@ -70,7 +75,9 @@ export function findHeader(sample: Sample, dialects: Dialect[], start: number, d
     if (offset === sample.text.length && sample.isFinal) break;
     const line = sample.text.slice(offset, nextLine(sample, offset));
     if (/^[\s,;|]*$/.test(line)) continue;
-    const likely = dialects.filter(({ delimiter, quote }, i) => i === 0 || line.includes(delimiter) || line.includes(quote!));
+    const likely = dialects.filter(
+      ({ delimiter, quote }, i) => i === 0 || line.includes(delimiter) || line.includes(quote!),
+    );
     const header = best(likely.map((dialect) => headerAt(offset, dialect)));
     const width = header.record!.fields.filter((field) => !isEmpty(field)).length;
     if (countFound(header) === declared.length) {
@@ -80,7 +87,8 @@ export function findHeader(sample: Sample, dialects: Dialect[], start: number, d
       const mayBeTitle = COMMENT.test(line) || width === 1;
       const next = mayBeTitle ? nextRecord(sample, header.end, header.dialect) : undefined;
       const rival = next && best(dialects.map((dialect) => headerAt(next.start, dialect)));
-      if (!rival || countFound(rival) < declared.length || (!COMMENT.test(line) && rival.names.length === 1)) return header;
+      if (!rival || countFound(rival) < declared.length || (!COMMENT.test(line) && rival.names.length === 1))
+        return header;
     }
     above.push(header);
     if (!COMMENT.test(line)) widestAbove = Math.max(widestAbove, width);

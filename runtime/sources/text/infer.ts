@@ -1,4 +1,12 @@
-import { type ColumnKind, type ColumnType, EXACT_NUMBER_RANGE, INTEGER_RANGES, logicalType, MAX_DECIMAL_DIGITS, MAX_TYPE_DEPTH } from "../../contract/column-type.js";
+import {
+  type ColumnKind,
+  type ColumnType,
+  EXACT_NUMBER_RANGE,
+  INTEGER_RANGES,
+  logicalType,
+  MAX_DECIMAL_DIGITS,
+  MAX_TYPE_DEPTH,
+} from "../../contract/column-type.js";
 import type { DescribedColumn } from "../file-format.js";
 import { markShownBy, orderShownBy } from "./conventions.js";
 import type { TextOptions } from "./options.js";
@@ -39,7 +47,9 @@ type Columns = ReadonlyMap<string, readonly unknown[]> | readonly JsonObject[];
 
 export function parseKeepingNumbers(json: string): JsonObject | undefined {
   try {
-    const tagged = json.replace(JSON_TOKEN, (token, number?: string) => (number ? JSON.stringify(NUMBER_TAG + number) : token));
+    const tagged = json.replace(JSON_TOKEN, (token, number?: string) =>
+      number ? JSON.stringify(NUMBER_TAG + number) : token,
+    );
     return JSON.parse(tagged) as JsonObject;
   } catch {
     return undefined;
@@ -88,13 +98,18 @@ class Inference {
 
   private typeOfValues(values: readonly unknown[], isJson: boolean, depth: number): ColumnType | undefined {
     if (values.every((value) => typeof value === "boolean")) return plain("bool");
-    if (values.every((value) => typeof value === "string")) return isJson ? this.typeOfJsonTexts(values) : this.typeOfFields(values);
+    if (values.every((value) => typeof value === "string"))
+      return isJson ? this.typeOfJsonTexts(values) : this.typeOfFields(values);
     if (depth < MAX_TYPE_DEPTH - 1 && values.every((value) => Array.isArray(value)))
       return logicalType({ name: "list", element: this.typeOf(values.flat(), true, depth + 1) });
     if (depth < MAX_TYPE_DEPTH - 2 && values.every((value) => typeof value === "object" && !Array.isArray(value))) {
       const columns = [...byKey(values as JsonObject[])];
-      const field = ([name, parts]: [string, unknown[]]): { name: string; type: ColumnType } => ({ name, type: this.typeOf(parts, true, depth + 2) });
-      if (columns.length > 0 && columns.length <= MOST_FIELDS) return logicalType({ name: "struct", fields: columns.map(field) });
+      const field = ([name, parts]: [string, unknown[]]): { name: string; type: ColumnType } => ({
+        name,
+        type: this.typeOf(parts, true, depth + 2),
+      });
+      if (columns.length > 0 && columns.length <= MOST_FIELDS)
+        return logicalType({ name: "struct", fields: columns.map(field) });
     }
     this.notes.add("values of no one type are read as their JSON text");
     return undefined;
@@ -102,7 +117,8 @@ class Inference {
 
   private typeOfJsonTexts(texts: readonly string[]): ColumnType | undefined {
     const isNumber = (text: string): boolean => text.startsWith(NUMBER_TAG);
-    if (!texts.some(isNumber) || !texts.every((text) => isNumber(text) || SPECIAL_FLOAT.test(text))) return this.typeOfTimes(texts);
+    if (!texts.some(isNumber) || !texts.every((text) => isNumber(text) || SPECIAL_FLOAT.test(text)))
+      return this.typeOfTimes(texts);
     const numbers = texts.map((text) => text.replace(NUMBER_TAG, ""));
     return (numbers.every((text) => INTEGER.test(text)) && integerType(numbers)) || plain("f64");
   }
@@ -122,7 +138,9 @@ class Inference {
       const values = texts.map(parseKeepingNumbers);
       return values.includes(undefined) ? undefined : this.typeOfValues(values, true, 0);
     }
-    return this.typeOfTimes(texts) ?? (texts.some((text) => LEADING_ZERO.test(text)) ? undefined : this.typeOfNumbers(texts));
+    return (
+      this.typeOfTimes(texts) ?? (texts.some((text) => LEADING_ZERO.test(text)) ? undefined : this.typeOfNumbers(texts))
+    );
   }
 
   private typeOfNumbers(texts: readonly string[]): ColumnType | undefined {
@@ -130,9 +148,11 @@ class Inference {
     const isSettled = this.mark === "point" || this.mark === "comma";
     const shown = isSettled ? [this.mark] : texts.map((text) => markShownBy(text, this.mark, false));
     const mark = shown.find((each) => each === "point" || each === "comma");
-    const fits = (text: string): boolean => (mark ? FLOATS[mark].test(text) : FLOATS.point.test(text) || FLOATS.comma.test(text));
+    const fits = (text: string): boolean =>
+      mark ? FLOATS[mark].test(text) : FLOATS.point.test(text) || FLOATS.comma.test(text);
     if (!texts.every((text) => fits(text) || SPECIAL_FLOAT.test(text))) return undefined;
-    if (!mark && shown.includes("ambiguous")) this.notes.add('its decimal mark is unclear: set the option decimal to "." or ","');
+    if (!mark && shown.includes("ambiguous"))
+      this.notes.add('its decimal mark is unclear: set the option decimal to "." or ","');
     return plain("f64");
   }
 
@@ -141,8 +161,11 @@ class Inference {
     if (!texts.every((text) => TIMESTAMP.test(text))) return undefined;
     const orders = new Set(texts.map(orderShownBy));
     if (orders.has("dmy") && orders.has("mdy")) return undefined;
-    const isUnclear = (orders.has("ambiguous") && !orders.has("dmy") && !orders.has("mdy")) || texts.some((text) => SHORT_YEAR.test(text));
-    if (isUnclear && !this.options.dateOrder) this.notes.add('its dates are ambiguous: set the option dateOrder to "dmy" or "mdy"');
+    const isUnclear =
+      (orders.has("ambiguous") && !orders.has("dmy") && !orders.has("mdy")) ||
+      texts.some((text) => SHORT_YEAR.test(text));
+    if (isUnclear && !this.options.dateOrder)
+      this.notes.add('its dates are ambiguous: set the option dateOrder to "dmy" or "mdy"');
     if (texts.every((text) => DATE.test(text))) return plain("date");
     const unit = texts.some((text) => /\.\d{7}/.test(text)) ? "ns" : "us";
     const hasOffsets = texts.some((text) => TIMESTAMP.exec(text)![1] !== undefined);

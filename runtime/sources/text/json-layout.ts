@@ -40,10 +40,14 @@ export function parseObject(json: string): JsonObject | undefined {
 function misfitOf(first: JsonObject, places: number[], { columns }: TableSpec, line: number): FormatError | undefined {
   const holdsRows = (value: unknown): boolean =>
     Array.isArray(value) && columns.some(({ name }) => Object.hasOwn(Object(value[0]), name));
-  const wrapper = places.every((place) => place < 0) ? Object.keys(first).find((key) => holdsRows(first[key])) : undefined;
+  const wrapper = places.every((place) => place < 0)
+    ? Object.keys(first).find((key) => holdsRows(first[key]))
+    : undefined;
   if (wrapper !== undefined) {
     const advice = "Give one object for each row, or an array of them, or declare that key as a list of structs.";
-    return new FormatError(`its rows are inside the key ${quote(wrapper)} of an object. ${advice}`, undefined, { line });
+    return new FormatError(`its rows are inside the key ${quote(wrapper)} of an object. ${advice}`, undefined, {
+      line,
+    });
   }
   const name = columns.find(({ type }, index) => !type.nullable && places[index]! < 0)?.name;
   if (name === undefined) return undefined;
@@ -66,7 +70,9 @@ export function findJsonLayout(sample: Sample, table: TableSpec, options: TextOp
   const places = matchNames(declared, present);
   // The first object shows how the file spells each key.
   const spelled = declared.map((name, index) => present[places[index]!] ?? name);
-  const keys = table.reads.flatMap((read, slot) => [...new Set([declared[read]!, spelled[read]!])].map((name) => ({ name, slot })));
+  const keys = table.reads.flatMap((read, slot) =>
+    [...new Set([declared[read]!, spelled[read]!])].map((name) => ({ name, slot })),
+  );
   return {
     records: { syntax: spansLines ? "json" : "ndjson", keys },
     offset,

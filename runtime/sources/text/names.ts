@@ -1,7 +1,11 @@
 /** Ever looser ways in which a name in a file may be a declared one. */
 const FOLDS: readonly ((name: string) => string)[] = [
   (name) => name,
-  (name) => name.normalize().replace(/\p{Cf}/gu, "").trim(),
+  (name) =>
+    name
+      .normalize()
+      .replace(/\p{Cf}/gu, "")
+      .trim(),
   (name) => name.toLowerCase(),
   (name) => name.replace(/^#|[\s_-]/g, ""),
 ];

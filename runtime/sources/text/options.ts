@@ -55,9 +55,15 @@ export const TEXT_OPTION_RULES: Readonly<Record<keyof TextOptions, OptionRule>> 
   delimiter: [CHARACTER, isCharacter],
   quote: ["false or one ASCII punctuation mark", (value) => value === false || isMark(value)],
   escape: ["one ASCII punctuation mark", isMark],
-  header: ["true, false or a list of names", (value) => typeof value === "boolean" || (isStrings(value) && value.length > 0)],
+  header: [
+    "true, false or a list of names",
+    (value) => typeof value === "boolean" || (isStrings(value) && value.length > 0),
+  ],
   skip: ["a number of lines", (value) => Number.isSafeInteger(value) && Number(value) >= 0],
-  encoding: ['"utf-8", "utf-16le", "utf-16be" or a code page of one byte a character, such as "windows-1252"', isEncoding],
+  encoding: [
+    '"utf-8", "utf-16le", "utf-16be" or a code page of one byte a character, such as "windows-1252"',
+    isEncoding,
+  ],
   decimal: oneOf(".", ","),
   dateOrder: oneOf("dmy", "mdy", "ymd"),
   nullValues: ["a list of strings", isStrings],

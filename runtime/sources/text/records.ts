@@ -84,7 +84,11 @@ export function isEmpty({ text, isQuoted }: CsvField): boolean {
 }
 
 /** The first record from `start` on that is not empty, with its own start. */
-export function nextRecord(stretch: Stretch, start: number, dialect: Dialect): (CsvRecord & { start: number }) | undefined {
+export function nextRecord(
+  stretch: Stretch,
+  start: number,
+  dialect: Dialect,
+): (CsvRecord & { start: number }) | undefined {
   while (start < stretch.text.length || !stretch.isFinal) {
     const record = readRecord(stretch, start, dialect);
     if (!record.fields.every(isEmpty)) return { ...record, start };

@@ -24,7 +24,13 @@ const upTo = (count) => Array.from({ length: count }, (_, i) => i + 1);
 
 describe("quotes", () => {
   it.each([
-    ['n,s\n1,"a\n2,b"\n3,c\n', [{ n: 1, s: "a\n2,b" }, { n: 3, s: "c" }]],
+    [
+      'n,s\n1,"a\n2,b"\n3,c\n',
+      [
+        { n: 1, s: "a\n2,b" },
+        { n: 3, s: "c" },
+      ],
+    ],
     ['n,s\r\n1,5" pipe\r\n2,"\r\n"",\r\n"\r\n3,a""b"\r\n4,""', pairs('5" pipe', '\r\n",\r\n', 'a""b"', "")],
     ['n,s\r1, "a,\rb" \r2,"\n"\r3,","\r', pairs("a,\rb", "\n", ",")],
   ])("%j, with a border at every byte", async (text, rows) => {
@@ -35,12 +41,18 @@ describe("quotes", () => {
     const { below, pick } = randomOf(Number(process.env.FUSEQ_SEED ?? 1));
     for (let round = 0; round < 6; round++) {
       const lineEnd = pick(["\n", "\r\n", "\r"]);
-      const strings = upTo(150).map(() => upTo(below(pick([4, 40]))).map(() => pick([...'""",\n\r aé😀', "abcdefgh"])).join(""));
+      const strings = upTo(150).map(() =>
+        upTo(below(pick([4, 40])))
+          .map(() => pick([...'""",\n\r aé😀', "abcdefgh"]))
+          .join(""),
+      );
       const field = (s) => (/[,\r\n]|^ *"/.test(s) || below(3) === 0 ? `"${s.replaceAll('"', '""')}"` : s);
       const lines = strings.map((s, i) => `${i + 1},${field(s)}${lineEnd}${pick(["", "", lineEnd, `,${lineEnd}`])}`);
       const text = `n,s${lineEnd}${lines.join("")}`;
       expect(await outcome(q.pair, text, {}, [61 + round, 400])).toEqual(pairs(...strings));
-      expect(await outcome(q.pair, `${text}x,y`, {}, [97])).toContain(`line ${text.split(/\r\n?|\n/).length}, column "n"`);
+      expect(await outcome(q.pair, `${text}x,y`, {}, [97])).toContain(
+        `line ${text.split(/\r\n?|\n/).length}, column "n"`,
+      );
     }
   });
 
@@ -161,7 +173,11 @@ describe("a bad file is refused", () => {
 
 describe("large inputs", () => {
   const COUNT = 300_000;
-  const text = Buffer.from(`n,s\n${upTo(COUNT).map((n) => `${n},"some text,\nand some more text"\n`).join("")}`);
+  const text = Buffer.from(
+    `n,s\n${upTo(COUNT)
+      .map((n) => `${n},"some text,\nand some more text"\n`)
+      .join("")}`,
+  );
   const TOTAL = [{ sum: (COUNT * (COUNT + 1)) / 2, count: COUNT }];
   const members = Buffer.concat([text.subarray(0, 99), text.subarray(99)].map((part) => gzipSync(part, { level: 1 })));
 
@@ -173,7 +189,10 @@ describe("large inputs", () => {
 
   it("fail if their compressed data is cut or damaged", async () => {
     const file = save("cut.csv.gz", members.subarray(0, -9));
-    expect(await failureOf(q.total.rows({ data: file }))).toMatchObject({ file, message: expect.stringContaining("truncated") });
+    expect(await failureOf(q.total.rows({ data: file }))).toMatchObject({
+      file,
+      message: expect.stringContaining("truncated"),
+    });
     expect(await refusal(q.total, Buffer.concat([members, Buffer.from("more")]))).toContain("gzip data is damaged");
   });
 

@@ -34,7 +34,8 @@ export async function* inChunks(content, size) {
   for (let start = 0; start < bytes.length; start += size) yield bytes.subarray(start, start + size);
 }
 
-const outcomeOf = (rows) => rows.catch((error) => (error.name === "InputError" ? error.message : Promise.reject(error)));
+const outcomeOf = (rows) =>
+  rows.catch((error) => (error.name === "InputError" ? error.message : Promise.reject(error)));
 
 /** The rows or the error's message, which must be the same wherever chunks and a stream's parts end. */
 export async function outcome(query, content, options = {}, sizes = [1, 7]) {

@@ -57,7 +57,11 @@ describe("a value", () => {
     ["int", ["1,234", "12,34,567", "1'000", "-9007199254740992"], [1234, 1234567, 1000, -(2 ** 53)]],
     ["i64", ["-9223372036854775808", "9007199254740993"], [-(2n ** 63n), 2n ** 53n + 1n]],
     ["u64", ["18446744073709551615", "-0"], [2n ** 64n - 1n, 0n]],
-    ["f64", ["1.234", "-0", ".5", "5.", "+1E3", "1e-999", "nan", "-inf", "NULL"], [1.234, -0, 0.5, 5, 1000, 0, NaN, -Infinity, null]],
+    [
+      "f64",
+      ["1.234", "-0", ".5", "5.", "+1E3", "1e-999", "nan", "-inf", "NULL"],
+      [1.234, -0, 0.5, 5, 1000, 0, NaN, -Infinity, null],
+    ],
     ["f64", ["1.234", "1,234", "2,5"], [1234, 1.234, 2.5], { delimiter: ";" }],
     ["f64", ["1.234", "1,234"], [1234, 1.234], { decimal: "," }],
     ["f32", ["16777217", "1.00000005960464477539062501"], [16777216, 1 + 2 ** -23]],
@@ -65,14 +69,49 @@ describe("a value", () => {
     ["cost", ["1", "-0.5", "9999999.990", "1.5e2"], ["1.00", "-0.50", "9999999.99", "150.00"]],
     ["huge", [`-${"9".repeat(28)}.${"9".repeat(10)}`], [`-${"9".repeat(28)}.${"9".repeat(10)}`]],
     ["date", ["2024-02-29", "2024/2/29", "20240229", "29 February 2024"], Array(4).fill(at("2024-02-29"))],
-    ["date", ["-000001-01-01", "0002-01-01 (BC)", "+012345-01-01"], [at("-000001-01-01"), at("-000001-01-01"), at("+012345-01-01")]],
-    ["date", ["03/04/2025", "3/4/69", "3-Apr-68"], [at("2025-04-03"), at("1969-04-03"), at("2068-04-03")], { dateOrder: "dmy" }],
-    ["time", ["0:00", "12:30 am", "12:30:01 PM", "23:59:59.000000001"], ["00:00:00", "00:30:00", "12:30:01", "23:59:59.000000001"]],
-    ["at", ["1969-12-31T23:59:59.999Z", "1970-01-01 05:29:59,999000+0530", "12/31/1969 11:59:59.999 PM UTC"], Array(3).fill(at(-1))],
-    ["york", ["2024-11-03 01:30", "2024-03-10 02:30"], [at("2024-11-03T05:30Z"), at("2024-03-10T06:30Z")], { ambiguousTime: "earlier" }],
-    ["york", ["2024-11-03 01:30", "2024-03-10 02:30"], [at("2024-11-03T06:30Z"), at("2024-03-10T07:30Z")], { ambiguousTime: "later" }],
-    ["took", ["-5", "PT1H0.5S", "-P1W", "100:00:00", "-1 days +23:00:00"], [-5n, 3600500n, -604800000n, 360000000n, -3600000n]],
-    ["blob", ["AP8=", "AP8", '""', "null"], [[0, 255], [0, 255], [], [0x9e, 0xe9, 0x65]].map((bytes) => Uint8Array.from(bytes))],
+    [
+      "date",
+      ["-000001-01-01", "0002-01-01 (BC)", "+012345-01-01"],
+      [at("-000001-01-01"), at("-000001-01-01"), at("+012345-01-01")],
+    ],
+    [
+      "date",
+      ["03/04/2025", "3/4/69", "3-Apr-68"],
+      [at("2025-04-03"), at("1969-04-03"), at("2068-04-03")],
+      { dateOrder: "dmy" },
+    ],
+    [
+      "time",
+      ["0:00", "12:30 am", "12:30:01 PM", "23:59:59.000000001"],
+      ["00:00:00", "00:30:00", "12:30:01", "23:59:59.000000001"],
+    ],
+    [
+      "at",
+      ["1969-12-31T23:59:59.999Z", "1970-01-01 05:29:59,999000+0530", "12/31/1969 11:59:59.999 PM UTC"],
+      Array(3).fill(at(-1)),
+    ],
+    [
+      "york",
+      ["2024-11-03 01:30", "2024-03-10 02:30"],
+      [at("2024-11-03T05:30Z"), at("2024-03-10T06:30Z")],
+      { ambiguousTime: "earlier" },
+    ],
+    [
+      "york",
+      ["2024-11-03 01:30", "2024-03-10 02:30"],
+      [at("2024-11-03T06:30Z"), at("2024-03-10T07:30Z")],
+      { ambiguousTime: "later" },
+    ],
+    [
+      "took",
+      ["-5", "PT1H0.5S", "-P1W", "100:00:00", "-1 days +23:00:00"],
+      [-5n, 3600500n, -604800000n, 360000000n, -3600000n],
+    ],
+    [
+      "blob",
+      ["AP8=", "AP8", '""', "null"],
+      [[0, 255], [0, 255], [], [0x9e, 0xe9, 0x65]].map((bytes) => Uint8Array.from(bytes)),
+    ],
     ["list", ['["a,]", null, ""]', "[it's, 'b\\'', NULL]", "[ ]"], [["a,]", null, ""], ["it's", "b'", null], []]],
     ["place", ['{"more": {"xy": 1}, "xy": [1, "NaN"]}'], [{ xy: [1, NaN], on: null }]],
   ])("of %s: %j", async (name, texts, values, options = {}) => {
@@ -116,7 +155,9 @@ describe("a value", () => {
 
   it("must agree with the first that showed a convention", async () => {
     const dates = fileOf("date", ["01/02/2025", "13/02/2025", "02/13/2025"]);
-    expect(await outcome(q.all, dates)).toContain('line 4, column "date": "02/13/2025" is not a date in the order "dmy"');
+    expect(await outcome(q.all, dates)).toContain(
+      'line 4, column "date": "02/13/2025" is not a date in the order "dmy"',
+    );
     expect(await outcome(q.all, fileOf("f64", ["1.234", "2,5"]))).toContain("set the option decimal");
     expect(await outcome(q.all, fileOf("f64", ["1", "1.234"], ";"))).toContain("is ambiguous");
   });
@@ -140,7 +181,12 @@ it("wall times are those of DuckDB, in any century", async () => {
     SELECT wall::VARCHAR, epoch_ms(timezone('America/New_York', wall))::DOUBLE
     FROM (SELECT TIMESTAMP '1850-01-01 03:00' + to_days(i::INT * 41) AS wall FROM range(7000) t(i))`);
   const rows = reader.getRows();
-  expect(await valuesOf("york", rows.map(([wall]) => wall))).toEqual(rows.map(([, time]) => at(time)));
+  expect(
+    await valuesOf(
+      "york",
+      rows.map(([wall]) => wall),
+    ),
+  ).toEqual(rows.map(([, time]) => at(time)));
 });
 
 describe("files of other engines", () => {
@@ -168,7 +214,9 @@ describe("files of other engines", () => {
   };
   let expected;
   beforeAll(async () => {
-    const columns = NAMES.map((name, n) => `CASE WHEN i > 0 AND (i + ${n}) % 9 > 0 THEN ${EXPRESSIONS[name]} END AS "${name}"`);
+    const columns = NAMES.map(
+      (name, n) => `CASE WHEN i > 0 AND (i + ${n}) % 9 > 0 THEN ${EXPRESSIONS[name]} END AS "${name}"`,
+    );
     await duckDb.run(`SET TimeZone = 'Asia/Kolkata';
       CREATE TABLE data AS SELECT ${columns} FROM (SELECT i, (hash(i, ${seed}) % 1000000000)::BIGINT AS h FROM range(${ROWS}) t(i))`);
     const reader = await duckDb.runAndReadAll(`SELECT * REPLACE (int::DOUBLE AS int, time::VARCHAR AS time,
@@ -231,7 +279,8 @@ describe("a declaration is inferred", () => {
   });
 
   it("from JSON", async () => {
-    const text = '{"id":18446744073709551615,"x":1.0,"zip":"123","in":{"at":["10:00"]}}\n{"id":1,"x":"NaN","in":{"at":[],"b":true}}';
+    const text =
+      '{"id":18446744073709551615,"x":1.0,"zip":"123","in":{"at":["10:00"]}}\n{"id":1,"x":"NaN","in":{"at":[],"b":true}}';
     expect(await declare(text)).toEqual([
       "id: t.u64",
       "x: t.f64",

@@ -56,7 +56,8 @@ FUSEQ_VECTORIZED Survey survey(Chars lines, const Dialect& dialect, bool startsQ
     lastEnds = block.recordEnds ? block.recordEnds : lastEnds;
   }
   found.endsQuoted = walker.isQuoted();
-  if (lastBlock) found.recordsEnd = found.endsQuoted ? afterLineEnd(lastBlock + std::bit_width(lastEnds) - 1) : lines.end();
+  if (lastBlock)
+    found.recordsEnd = found.endsQuoted ? afterLineEnd(lastBlock + std::bit_width(lastEnds) - 1) : lines.end();
   return found;
 }
 

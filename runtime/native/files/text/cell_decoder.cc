@@ -75,7 +75,8 @@ void CellDecoder::convertOne(Output& output, int64_t row, Cell cell) {
   ValueParser parser(spec_->spelling, arena_);
   Part part;
   if (token.text.empty() && spec_->syntax != Syntax::csv) {
-    if (!type.nullable) failAt(text_ + rowStarts_[row], "its object has no such key. Declare the column .nullable() to allow that", row);
+    if (!type.nullable)
+      failAt(text_ + rowStarts_[row], "its object has no such key. Declare the column .nullable() to allow that", row);
   } else if (!token.text.empty() || !type.nullable) {
     try {
       token = tokenOf(isBatchUtf8() ? token.text : toUtf8(token.text, spec_->spelling, arena_), parser);
@@ -120,7 +121,8 @@ void CellDecoder::convertFloats(Output& output, const Cell* cells, char mark) {
     constexpr unsigned kMostExactPlaces = 10;
     PlainNumber number;
     if (!readPlainNumber(text, mark, number)) return false;
-    if (sizeof out == 4 && (number.digits >> std::numeric_limits<float>::digits || number.places > kMostExactPlaces)) return false;
+    if (sizeof out == 4 && (number.digits >> std::numeric_limits<float>::digits || number.places > kMostExactPlaces))
+      return false;
     constexpr Float kSigns[] = {1, -1};
     out = static_cast<int64_t>(number.digits) / kPowersOfTen<Float>[number.places] * kSigns[number.isNegative];
     return true;
@@ -165,7 +167,8 @@ void CellDecoder::convertStrings(Output& output, const Cell* cells) {
 void CellDecoder::convertAll(Output& output, const Cell* cells) {
   const ColumnType& type = output.shape.type;
   const auto& nulls = spec_->spelling.nullValues;
-  bool hasPlainNull = nulls && std::ranges::any_of(*nulls, [](Chars word) { return std::ranges::any_of(word, isDigit); });
+  bool hasPlainNull =
+      nulls && std::ranges::any_of(*nulls, [](Chars word) { return std::ranges::any_of(word, isDigit); });
   if (type.kind == Kind::string) {
     if (!type.logical && spec_->dialect.escape == kNoCharacter && isBatchUtf8()) return convertStrings(output, cells);
   } else if (type.kind == Kind::bool_ && !nulls) {
@@ -177,9 +180,12 @@ void CellDecoder::convertAll(Output& output, const Cell* cells) {
     if (type.kind == Kind::f64) return convertFloats<double>(output, cells, sureMark(*spec_));
     if (type.kind == Kind::f32) return convertFloats<float>(output, cells, sureMark(*spec_));
     if (type.kind == Kind::date) {
-      return convert<int32_t>(output, cells, [](Chars text, bool, int32_t& out) { return text.size() == 10 && readPlainDate(text.data(), out); });
+      return convert<int32_t>(output, cells, [](Chars text, bool, int32_t& out) {
+        return text.size() == 10 && readPlainDate(text.data(), out);
+      });
     }
-    if (!means(type, Meaning::timestamp) && !means(type, Meaning::time)) return convertExact(output, cells, sureMark(*spec_));
+    if (!means(type, Meaning::timestamp) && !means(type, Meaning::time))
+      return convertExact(output, cells, sureMark(*spec_));
   }
   for (int64_t row = 0; row < rows_; row++) convertOne(output, row, cells[row]);
 }

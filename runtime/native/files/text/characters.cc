@@ -28,10 +28,9 @@ bool looksWestern(Bytes bytes) {
 }
 
 bool isInvisible(uint32_t code) {
-  constexpr std::pair<uint32_t, uint32_t> kRanges[] = {{0, 0x1f},        {0x7f, 0x9f},     {0xad, 0xad},
-                                                       {0x61c, 0x61c},   {0x200b, 0x200f}, {0x2028, 0x202e},
-                                                       {0x2060, 0x206f}, {0xfeff, 0xfeff}, {0xfff9, 0xfffb},
-                                                       {0xe0000, 0xe007f}};
+  constexpr std::pair<uint32_t, uint32_t> kRanges[] = {
+      {0, 0x1f},        {0x7f, 0x9f},     {0xad, 0xad},     {0x61c, 0x61c},   {0x200b, 0x200f},
+      {0x2028, 0x202e}, {0x2060, 0x206f}, {0xfeff, 0xfeff}, {0xfff9, 0xfffb}, {0xe0000, 0xe007f}};
   return std::ranges::any_of(kRanges, [=](auto range) { return code >= range.first && code <= range.second; });
 }
 
@@ -64,7 +63,8 @@ Chars toUtf8(Chars text, const Spelling& spelling, Arena& arena) {
   Bytes bytes = bytesOf(text);
   if (isAscii(bytes.data(), bytes.size())) return text;
   if (spelling.encoding != Encoding::codePage && isUtf8(bytes.data(), bytes.size())) return text;
-  if (spelling.encoding == Encoding::utf8) badValue("is not valid UTF-8. If the file has another encoding, set the option encoding");
+  if (spelling.encoding == Encoding::utf8)
+    badValue("is not valid UTF-8. If the file has another encoding, set the option encoding");
   if (spelling.encoding == Encoding::either && !looksWestern(bytes))
     badValue("is not valid UTF-8, and does not look like Windows-1252. Set the option encoding");
   uint8_t* start = arena.allocate(3 * bytes.size());

@@ -49,7 +49,8 @@ const char* CsvDecoder::textAfterQuote(const Block& block) const {
 bool CsvDecoder::fits(const char* record, Fields fields) const {
   const uint32_t* ends = ends_.data<uint32_t>() + fields.first;
   auto isEmptyFrom = [&](const char* start) {
-    return std::all_of(start, text_ + ends[fields.count - 1], [&](char c) { return isBlank(c) || c == spec_->dialect.delimiter; });
+    return std::all_of(start, text_ + ends[fields.count - 1],
+                       [&](char c) { return isBlank(c) || c == spec_->dialect.delimiter; });
   };
   if (fields.count < spec_->fewestFields || fields.count > spec_->mostFields) return isEmptyFrom(record);
   return fields.count <= spec_->headerFields || isEmptyFrom(text_ + ends[spec_->headerFields - 1]);
@@ -92,9 +93,10 @@ void CsvDecoder::split() {
   std::string record = "the record " + quoted(restOfLine(next_));
   if (afterQuote) {
     std::string place = lineAt(afterQuote) == lineAt(next_) ? "" : " in line " + std::to_string(lineAt(afterQuote));
-    std::string advice = afterQuote - next_ >= 2 && afterQuote[-2] == '\\'
-                             ? "If backslashes escape quotes, set the option escape to \"\\\\\""
-                             : "A quote may be unclosed, or not doubled. If quotes are plain text here, set the option quote to false";
+    std::string advice =
+        afterQuote - next_ >= 2 && afterQuote[-2] == '\\'
+            ? "If backslashes escape quotes, set the option escape to \"\\\\\""
+            : "A quote may be unclosed, or not doubled. If quotes are plain text here, set the option quote to false";
     failAt(next_, record + " has " + quoted(restOfLine(afterQuote)) + " after a closing quote" + place + ". " + advice);
   }
   std::string advice = fields < spec_->headerFields ? "To take missing fields as empty, set the option padRows"

@@ -30,14 +30,18 @@ void skipPunctuation(Scanner& text) {
   while (text.take(' ') || text.take(',') || text.take('-') || text.take('.') || text.take('/')) continue;
 }
 
-void skipOrdinal(Scanner& text) { text.takeWord("st") || text.takeWord("nd") || text.takeWord("rd") || text.takeWord("th"); }
+void skipOrdinal(Scanner& text) {
+  text.takeWord("st") || text.takeWord("nd") || text.takeWord("rd") || text.takeWord("th");
+}
 
 int64_t fullYear(const Scanner& text, Number year, const Spelling& spelling) {
   constexpr int kFirstOf1900s = 69;
   if (year.digits == 4) return year.value;
   text.expect(year.digits == 2);
   if (!spelling.hasShortYears)
-    badValue("is ambiguous: its year has two digits. Set the option dateOrder to \"dmy\", \"mdy\" or \"ymd\" to take it as 1969 to 2068");
+    badValue(
+        "is ambiguous: its year has two digits. Set the option dateOrder to \"dmy\", \"mdy\" or \"ymd\" to take it as "
+        "1969 to 2068");
   return year.value + (year.value < kFirstOf1900s ? 2000 : 1900);
 }
 
@@ -65,7 +69,8 @@ Civil takeCivil(Scanner& text, const Spelling& spelling) {
   }
   int sign = text.sign();
   Number first = text.number(sign ? 4 : 1, kMostYearDigits);
-  if (first.digits == 8 && !sign && text.peek() != '-') return {first.value / 10'000, first.value / 100 % 100, first.value % 100};
+  if (first.digits == 8 && !sign && text.peek() != '-')
+    return {first.value / 10'000, first.value / 100 % 100, first.value % 100};
   skipOrdinal(text);
   skipPunctuation(text);
   int named = takeName(text, kMonths);
@@ -74,7 +79,8 @@ Civil takeCivil(Scanner& text, const Spelling& spelling) {
   if (first.digits >= 4) return {sign < 0 ? -first.value : first.value, second, text.number(1, 2).value};
   Number third = text.number(1, 4);
   text.expect(first.digits <= 2);
-  if (spelling.dateOrder == DateOrder::ymd && third.digits <= 2) return {fullYear(text, first, spelling), second, third.value};
+  if (spelling.dateOrder == DateOrder::ymd && third.digits <= 2)
+    return {fullYear(text, first, spelling), second, third.value};
   int64_t year = fullYear(text, third, spelling);
   return named ? Civil{year, second, first.value} : withYearLast(first.value, second, year, spelling.dateOrder);
 }

@@ -60,7 +60,8 @@ class ZstdInflater final : public Inflater {
     size_t status = ZSTD_decompressStream(context_, &output, &input);
     ZSTD_ErrorCode code = ZSTD_getErrorCode(status);
     if (code == ZSTD_error_memory_allocation) throw std::bad_alloc();
-    if (code == ZSTD_error_frameParameter_windowTooLarge) fail("needs a window of more than 128 MiB, which is the limit");
+    if (code == ZSTD_error_frameParameter_windowTooLarge)
+      fail("needs a window of more than 128 MiB, which is the limit");
     if (code != ZSTD_error_no_error) fail(std::string("is damaged: ") + ZSTD_getErrorName(status));
     if (size_t size = ZSTD_sizeof_DCtx(context_); size > counted_) {
       budget_.take(size - counted_);

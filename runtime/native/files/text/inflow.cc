@@ -43,7 +43,8 @@ std::vector<ByteRange> Inflow::take(int64_t length) {
 
 size_t Inflow::readRaw(uint8_t* out, size_t room) {
   size_t length = std::min<int64_t>(room, waiting_);
-  for (const ByteRange& range : take(length)) range.file.readInto(range.position, range.length, std::exchange(out, out + range.length));
+  for (const ByteRange& range : take(length))
+    range.file.readInto(range.position, range.length, std::exchange(out, out + range.length));
   return length;
 }
 

@@ -55,7 +55,8 @@ Chars unescapeJson(Chars inner, Arena& arena) {
 const char* JsonSkipper::restOfEscapedString(const char* at) {
   for (; *at != '"'; at += plainStringBytes(at)) {
     if (*at != '\\') throw BadJson{at, endsLine(*at) ? "a closing quote" : "an escape in place of a control character"};
-    if (kEscapes.find(at[1]) == Chars::npos && !escapedUnit({at, kUnitEscapeBytes})) throw BadJson{at, "a known escape"};
+    if (kEscapes.find(at[1]) == Chars::npos && !escapedUnit({at, kUnitEscapeBytes}))
+      throw BadJson{at, "a known escape"};
     at += 2;
   }
   return at + 1;

@@ -16,8 +16,10 @@ inline size_t plainStringBytes(const char* start) {
   for (const char* at = start;; at += 16) {
     __m128i bytes = loadVector(at);
     __m128i isControl = _mm_cmpeq_epi8(_mm_min_epu8(bytes, _mm_set1_epi8(0x1f)), bytes);
-    __m128i isSpecial = _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('"')), _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\')));
-    if (unsigned found = _mm_movemask_epi8(_mm_or_si128(isControl, isSpecial))) return at - start + std::countr_zero(found);
+    __m128i isSpecial =
+        _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('"')), _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\')));
+    if (unsigned found = _mm_movemask_epi8(_mm_or_si128(isControl, isSpecial)))
+      return at - start + std::countr_zero(found);
   }
 }
 

@@ -15,8 +15,11 @@ unsigned commonBytes(const char* one, const char* other) {
 }
 
 std::string explain(const BadJson& bad) {
-  if (!bad.expected) return "its JSON nests more than " + std::to_string(kDeepestJson) + " levels deep, which is the limit";
-  std::string found = endsLine(*bad.position) ? "the end of the line" : quoted(*bad.position ? restOfLine(bad.position) : Chars(bad.position, 1));
+  if (!bad.expected)
+    return "its JSON nests more than " + std::to_string(kDeepestJson) + " levels deep, which is the limit";
+  std::string found = endsLine(*bad.position)
+                          ? "the end of the line"
+                          : quoted(*bad.position ? restOfLine(bad.position) : Chars(bad.position, 1));
   return std::string("its JSON is not well formed: expected ") + bad.expected + ", but found " + found;
 }
 
@@ -29,7 +32,8 @@ void JsonDecoder::startPiece() {
 
 uint32_t JsonDecoder::slotOf(Chars key) {
   key = unescapeJson(toUtf8(key, spec_->spelling, arena_), arena_);
-  auto found = std::ranges::lower_bound(spec_->keys, key, {}, [](const TextSpec::Key& known) -> Chars { return known.name; });
+  auto found =
+      std::ranges::lower_bound(spec_->keys, key, {}, [](const TextSpec::Key& known) -> Chars { return known.name; });
   return found != spec_->keys.end() && found->name == key ? found->slot : part_->types.size();
 }
 

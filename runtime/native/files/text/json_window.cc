@@ -76,7 +76,7 @@ void Window::cutJson(bool endsFile, size_t chunkBytes, JsonPlace& place) {
   } else if (endsFile && !rest().empty()) {
     failAt(at, "the object " + quoted(trim(rest())) + " is never closed");
   } else if (endsFile && isInArray) {
-    failAt(at - (size_ > 0), "it is truncated: its array of rows is never closed");
+    failure = Failure{.kind = Failure::Kind::input, .cause = "it is truncated: its array of rows is never closed"};
   }
 }
 

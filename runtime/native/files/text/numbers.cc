@@ -60,7 +60,8 @@ bool takeExponent(Chars& text, Numeral& numeral) {
   bool isNegative = takeSign(text);
   if (text.empty()) return false;
   int exponent = 0;
-  for (; !text.empty() && isDigit(text[0]); text.remove_prefix(1)) exponent = std::min(10 * exponent + (text[0] - '0'), kBeyondAny);
+  for (; !text.empty() && isDigit(text[0]); text.remove_prefix(1))
+    exponent = std::min(10 * exponent + (text[0] - '0'), kBeyondAny);
   numeral.exponent += isNegative ? -exponent : exponent;
   return true;
 }
@@ -136,7 +137,8 @@ double parseDouble(Chars text, DecimalMark mark) { return parseFloating<double>(
 float parseFloat(Chars text, DecimalMark mark) { return parseFloating<float>(text, mark); }
 
 IntegerRange rangeOf(const ColumnType& type) {
-  if (means(type, Meaning::decimal)) return {1 - kPowersOfTen[type.logical->precision], kPowersOfTen[type.logical->precision] - 1};
+  if (means(type, Meaning::decimal))
+    return {1 - kPowersOfTen[type.logical->precision], kPowersOfTen[type.logical->precision] - 1};
   if (type.kind == Kind::int_) return {-(int64_t{1} << 53), int64_t{1} << 53};
   __int128 count = __int128{1} << 8 * type.width();
   return type.kind >= Kind::u8 ? IntegerRange{0, count - 1} : IntegerRange{-count / 2, count / 2 - 1};

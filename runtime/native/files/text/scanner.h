@@ -32,13 +32,15 @@ struct Scanner {
   }
   // `word` is in lower case.
   bool takeWord(Chars word) {
-    bool isThere = rest.size() >= word.size() && (rest[0] | 0x20) == (word[0] | 0x20) && equalsWord(rest.substr(0, word.size()), word);
+    bool isThere = rest.size() >= word.size() && (rest[0] | 0x20) == (word[0] | 0x20) &&
+                   equalsWord(rest.substr(0, word.size()), word);
     if (isThere) rest.remove_prefix(word.size());
     return isThere;
   }
   Number number(int fewestDigits, int mostDigits) {
     Number number = {0, 0};
-    for (; number.digits < mostDigits && isDigit(peek()); number.digits++, rest.remove_prefix(1)) number.value = 10 * number.value + (rest[0] - '0');
+    for (; number.digits < mostDigits && isDigit(peek()); number.digits++, rest.remove_prefix(1))
+      number.value = 10 * number.value + (rest[0] - '0');
     expect(number.digits >= fewestDigits);
     return number;
   }

@@ -57,7 +57,8 @@ size_t TextFile::plan() {
   constexpr size_t kUsualExpansion = 8;
   Chars carried = previous_ ? previous_->rest() : Chars();
   size_t room = roundBytesOf(setup_);
-  if (!inflow.isPlain()) room = std::min(room, std::max<size_t>(kUsualExpansion * inflow.waitingBytes(), 2 * plannedBytes_));
+  if (!inflow.isPlain())
+    room = std::min(room, std::max<size_t>(kUsualExpansion * inflow.waitingBytes(), 2 * plannedBytes_));
   // Windows double while a record goes on, up to where it is too long.
   room = std::min(std::max(room, carried.size()), kLongestRecord + 1 - carried.size());
   if (inflow.isPlain()) room = std::min<int64_t>(room, inflow.waitingBytes());
@@ -126,7 +127,8 @@ std::optional<Phase> TextInput::planWindows() {
     bytes += file.windowBytes();
   }
   if (tasks.empty()) return std::nullopt;
-  return Phase{tasks.size(), INT32_MAX, [tasks](Worker&, size_t task) { tasks[task].first->load(tasks[task].second); }, false};
+  return Phase{tasks.size(), INT32_MAX, [tasks](Worker&, size_t task) { tasks[task].first->load(tasks[task].second); },
+               false};
 }
 
 std::optional<Phase> TextInput::refill(Pieces& pieces) {

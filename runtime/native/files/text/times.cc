@@ -10,7 +10,8 @@ namespace fuseq::text {
 namespace {
 
 constexpr int64_t kNanosPerSecond = 1'000'000'000;
-constexpr int64_t kPowersOfTen[] = {1, 10, 100, 1000, 10'000, 100'000, 1'000'000, 10'000'000, 100'000'000, kNanosPerSecond};
+constexpr int64_t kPowersOfTen[] = {1,       10,        100,        1000,        10'000,
+                                    100'000, 1'000'000, 10'000'000, 100'000'000, kNanosPerSecond};
 constexpr int kMostCountDigits = 18;
 
 [[noreturn]] void tooFine() { badValue("has a finer fraction of a second than its declared unit"); }
@@ -103,7 +104,9 @@ __int128 takeIsoDuration(Scanner& text) {
     isTime |= text.take('T');
     __int128 count = __int128{text.number(1, kMostCountDigits).value} * kNanosPerSecond;
     count += takeFraction(text);
-    int64_t seconds = isTime ? (text.take('H') ? 3600 : text.take('M') ? 60 : text.take('S'))
+    int64_t seconds = isTime ? (text.take('H')   ? 3600
+                                : text.take('M') ? 60
+                                                 : text.take('S'))
                              : (text.take('W') ? 7 : text.take('D')) * kSecondsPerDay;
     text.expect(seconds > 0 && nanos < powerOfTen(34));
     nanos += count * seconds;
@@ -155,7 +158,8 @@ int64_t parseTimestamp(Chars text, const Logical& type, const Spelling& spelling
 
 int64_t parseDuration(Chars chars, const ColumnType& type, DecimalMark mark) {
   if (chars.find_first_of(":Pdhmy") == Chars::npos) return parseExact(chars, mark, type);
-  Scanner text = {chars, "is not a duration, such as 90, PT1H30M or 2 days 01:30:00. Months and years have no fixed length"};
+  Scanner text = {chars,
+                  "is not a duration, such as 90, PT1H30M or 2 days 01:30:00. Months and years have no fixed length"};
   int sign = text.sign() | 1;
   __int128 nanos = text.take('P') ? sign * takeIsoDuration(text) : takeInterval(text, sign);
   text.expect(text.rest.empty());

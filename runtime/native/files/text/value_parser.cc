@@ -33,7 +33,10 @@ Text fromBase64(Chars text, Arena& arena) {
   uint32_t bits = 0;
   int count = 0;
   for (char c : text) {
-    int sextet = isLetter(c) ? (c & 0x1f) + (c >= 'a' ? 25 : -1) : isDigit(c) ? c - '0' + 52 : c == '+' || c == '-' ? 62 : 63;
+    int sextet = isLetter(c)            ? (c & 0x1f) + (c >= 'a' ? 25 : -1)
+                 : isDigit(c)           ? c - '0' + 52
+                 : c == '+' || c == '-' ? 62
+                                        : 63;
     if (sextet == 63 && c != '/' && c != '_') fail();
     bits = bits << 6 | sextet;
     if ((count += 6) >= 8) *out++ = bits >> (count -= 8);
@@ -55,7 +58,9 @@ Text fromEscapedBytes(Chars text, Arena& arena) {
   return {start, static_cast<uint64_t>(out - start)};
 }
 
-bool holdsText(const ColumnType& type) { return type.kind == Kind::string && (!type.logical || means(type, Meaning::binary)); }
+bool holdsText(const ColumnType& type) {
+  return type.kind == Kind::string && (!type.logical || means(type, Meaning::binary));
+}
 
 }  // namespace
 
@@ -66,7 +71,8 @@ bool ValueParser::isNull(const ColumnType& type, Token token) const {
   if (given && std::ranges::find(*given, token.text) != given->end()) return true;
   if (token.text.empty()) return type.nullable || !holdsText(type);
   if (given || holdsText(type) || isDigit(token.text.back())) return false;
-  return isAmong(token.text, kNullWords) || (type.kind != Kind::f32 && type.kind != Kind::f64 && equalsWord(token.text, "nan"));
+  return isAmong(token.text, kNullWords) ||
+         (type.kind != Kind::f32 && type.kind != Kind::f64 && equalsWord(token.text, "nan"));
 }
 
 Part ValueParser::parse(const Shape& shape, Token token) {
@@ -74,7 +80,8 @@ Part ValueParser::parse(const Shape& shape, Token token) {
   if (!holdsText(type) || (spelling_.trims && token.form == Token::Form::bare)) token.text = trim(token.text);
   if (isNull(type, token)) return {};
   if (isNested(type)) return {parseNested(shape, token.text), true};
-  return {parseSimple(type, token.text, token.form == Token::Form::literal ? DecimalMark::point : spelling_.decimal), true};
+  return {parseSimple(type, token.text, token.form == Token::Form::literal ? DecimalMark::point : spelling_.decimal),
+          true};
 }
 
 Text ValueParser::parseSimple(const ColumnType& type, Chars text, DecimalMark mark) {
@@ -83,7 +90,8 @@ Text ValueParser::parseSimple(const ColumnType& type, Chars text, DecimalMark ma
       case Meaning::timestamp: return keep(parseTimestamp(text, *type.logical, spelling_));
       case Meaning::time: return keep(parseTime(text));
       case Meaning::duration: return keep(parseDuration(text, type, mark));
-      case Meaning::binary: return spelling_.hasEscapedBinary ? fromEscapedBytes(text, arena_) : fromBase64(trim(text), arena_);
+      case Meaning::binary:
+        return spelling_.hasEscapedBinary ? fromEscapedBytes(text, arena_) : fromBase64(trim(text), arena_);
       default: break;
     }
   }

@@ -28,7 +28,8 @@ Window::Window(Budget& budget, TextSpecPtr spec, Chars carried, size_t room, int
 }
 
 void Window::addChunks(size_t length, size_t chunkBytes) {
-  for (size_t done = 0; done < length; done += chunkBytes) chunks_.push_back({size_ + done, std::min(chunkBytes, length - done)});
+  for (size_t done = 0; done < length; done += chunkBytes)
+    chunks_.push_back({size_ + done, std::min(chunkBytes, length - done)});
   size_ += length;
 }
 
@@ -49,7 +50,8 @@ void Window::loadChunk(size_t index) {
   for (const ByteRange& range : ranges_) {
     size_t from = std::max(offset, chunk.offset);
     size_t to = std::min(offset + range.length, chunk.offset + chunk.length);
-    if (from < to) range.file.readInto(range.position + from - offset, to - from, reinterpret_cast<uint8_t*>(text_ + from));
+    if (from < to)
+      range.file.readInto(range.position + from - offset, to - from, reinterpret_cast<uint8_t*>(text_ + from));
     offset += range.length;
   }
   Chars lines = wholeLines({text_ + chunk.offset, chunk.length});
@@ -73,7 +75,8 @@ void Window::cutAt(const char* end, int64_t rows, int64_t lines) {
 }
 
 void Window::failAt(const char* position, std::string cause) {
-  failure = Failure{.kind = Failure::Kind::input, .cause = std::move(cause), .line = line_ + countLines({cutEnd_, position})};
+  failure =
+      Failure{.kind = Failure::Kind::input, .cause = std::move(cause), .line = line_ + countLines({cutEnd_, position})};
 }
 
 // A line starts either a record or inside quotes. Each chunk has guessed which, and is surveyed again only if that was
@@ -85,7 +88,8 @@ void Window::cutLines(bool endsFile) {
   auto pass = [&](const char* end, const Chunk* known) {
     bool isKnown = known && known->startsQuoted == total.endsQuoted;
     Survey next = isKnown ? known->survey : survey({position, end}, spec->dialect, total.endsQuoted);
-    total = {total.rows + next.rows, total.lines + next.lines, next.recordsEnd ? next.recordsEnd : total.recordsEnd, next.endsQuoted};
+    total = {total.rows + next.rows, total.lines + next.lines, next.recordsEnd ? next.recordsEnd : total.recordsEnd,
+             next.endsQuoted};
     position = end;
   };
   auto cut = [&] {
@@ -106,8 +110,9 @@ void Window::cutLines(bool endsFile) {
     failAt(cutEnd_, "the record " + quoted(rest()) + " is longer than 64 MiB, which is the limit" +
                         (total.endsQuoted ? ". It may have a quote that is never closed" : ""));
   } else if (endsFile && !rest().empty()) {
-    failAt(cutEnd_, "the record " + quoted(trim(rest())) +
-                        " has a quote that is never closed. If quotes are plain text here, set the option quote to false");
+    failAt(cutEnd_,
+           "the record " + quoted(trim(rest())) +
+               " has a quote that is never closed. If quotes are plain text here, set the option quote to false");
   }
 }
 
