@@ -1,10 +1,11 @@
-import { factsOf } from "../ir/expr/cost.js";
+import { allocates, factsOf } from "../ir/expr/cost.js";
 import type { ColumnRead, Expr } from "../ir/expr/node.js";
 import { argsOf } from "../ir/expr/simplify.js";
 import { postOrder } from "../ir/expr/traverse.js";
 import type { Operand } from "../ir/kernel/builder.js";
 import type { Value } from "../ir/kernel/nodes.js";
 import { readField, runtime } from "../ir/lower/abi.js";
+import { markArena } from "../ir/lower/arena.js";
 import { COLUMN_STORAGE, readStored, VALUE_STORAGE, writeStored, type Storage } from "../ir/lower/storage.js";
 import type { Source } from "../ir/pipeline/nodes.js";
 import { BLOCK_ROWS } from "../runtime/contract/abi.js";
@@ -130,7 +131,9 @@ export class Arrays {
   private compileTest(test: Expr): Value {
     const signature = this.frame.stage.defineStringTest(test, (frame, [strings, selection, count, results]) => {
       const { k } = frame;
+      const release = markArena(k, frame.context);
       k.range(0, count, 1, (index) => {
+        if (allocates([test])) release();
         const row = k.branch(
           k.compare("eq", selection, 0),
           () => index,

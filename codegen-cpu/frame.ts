@@ -1,9 +1,10 @@
-import { isInvariant } from "../ir/expr/cost.js";
+import { allocates, isInvariant } from "../ir/expr/cost.js";
 import type { Expr, ParameterRead } from "../ir/expr/node.js";
 import { postOrder } from "../ir/expr/traverse.js";
 import type { Builder, ModuleBuilder } from "../ir/kernel/builder.js";
 import type { Signature, Value } from "../ir/kernel/nodes.js";
 import { readField, runtime, signatureOf } from "../ir/lower/abi.js";
+import { markArena, keepForStage } from "../ir/lower/arena.js";
 import { lowerExprs } from "../ir/lower/expr.js";
 import { COLUMN_STORAGE, readStored } from "../ir/lower/storage.js";
 import type { Check } from "../ir/plan/nodes.js";
@@ -57,9 +58,12 @@ export class Stage {
   }
 
   private define(signature: Signature, exported: boolean, exprs: readonly Expr[], body: FrameBody): Signature {
-    return this.module.define(signature, exported, (k, [context, a, b, c, d]) =>
-      body(new Frame(k, this, context, exprs), [a, b, c, d]),
-    );
+    return this.module.define(signature, exported, (k, [context, a, b, c, d]) => {
+      const release = markArena(k, context);
+      const result = body(new Frame(k, this, context, exprs), [a, b, c, d]);
+      release();
+      return result;
+    });
   }
 }
 
@@ -104,6 +108,7 @@ export class Frame {
   evaluate(exprs: readonly Expr[], inputs: Inputs, { lanes, mask }: Lanes = { lanes: 1 }): Value[] {
     const { k, invariants } = this;
     const values = lowerExprs(k, exprs, {
+      context: this.context,
       lanes,
       active: mask,
       provides: (node) => invariants.has(node) || inputs.has(node),
@@ -111,6 +116,11 @@ export class Frame {
       checkCancelled: () => k.when(k.compare("ne", k.poll(this.cancelled), 0), () => k.invoke(runtime("stop"))),
     });
     return values.map((value) => k.splat(value, lanes));
+  }
+
+  /** The value of an expression, copied if it may lie in the block arena. `sources` made what the expression reads. */
+  lasting(expr: Expr, value: Value, sources: readonly Expr[] = []): Value {
+    return expr.type === "string" && allocates([expr, ...sources]) ? keepForStage(this.k, this.context, value) : value;
   }
 
   private readParameter({ parameter, part }: ParameterRead): Value {

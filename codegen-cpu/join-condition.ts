@@ -18,7 +18,7 @@ export function defineMatch(stage: Stage, source: JoinSource): void {
       block.scan([condition], () => ({
         visit: ([holds], { row }) => writeStored(k, VALUE_STORAGE.bool, results, row, holds!),
       }));
-      k.return();
+      once.breakIf(k.constant("i1", 1));
     });
   });
 }

@@ -3,6 +3,7 @@ import { ModuleBuilder } from "../ir/kernel/builder.js";
 import { instructionsOf, type KernelModule } from "../ir/kernel/nodes.js";
 import { verifyKernels } from "../ir/kernel/verify.js";
 import { runtime } from "../ir/lower/abi.js";
+import { markArena } from "../ir/lower/arena.js";
 import type { Pipeline, Program } from "../ir/pipeline/nodes.js";
 import { exprsOfPipeline } from "../ir/pipeline/traverse.js";
 import type { Check } from "../ir/plan/nodes.js";
@@ -43,7 +44,9 @@ function generatePipeline(stage: Stage, pipeline: Pipeline, sources: SourceSpecs
   if (source.kind === "join") defineMatch(stage, source);
   stage.defineEntry("Consume", exprsOfPipeline(pipeline), (frame) => {
     const { k } = frame;
+    const releaseBlock = markArena(k, frame.context);
     k.loop((blocks) => {
+      releaseBlock();
       const rowCount = k.call(runtime("nextBlock"), frame.context);
       blocks.breakIf(k.compare("eq", rowCount, 0));
       const block = new Block(frame, source, rowCount, blocks);

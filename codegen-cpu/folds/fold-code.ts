@@ -12,6 +12,8 @@ export interface FoldCode {
   initialize(frame: Frame, record: Value): void;
   update(frame: Frame, record: Value, inputs: readonly Value[]): void;
   merge(frame: Frame, record: Value, other: Value): void;
+  /** Only for a fold whose state lies in the block arena whatever its expressions are. */
+  leaveArena?(frame: Frame, record: Value): void;
   /** Only for a fold that can take several rows at once. */
   readonly inRegisters?: ((frame: Frame, record: Value, lanes: number) => LoopFolder) | undefined;
 }

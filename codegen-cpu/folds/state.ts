@@ -51,12 +51,14 @@ export function stateCode(layout: RecordLayout, fold: StateFold, strings: RowStr
   const read = ({ k }: Frame, record: Value): Value[] => fields.map((field) => layout.read(k, record, field));
   const write = ({ k }: Frame, record: Value, values: readonly Value[]): void =>
     fields.forEach((field, index) => layout.write(k, record, field, values[index]!));
+  const kept = (frame: Frame, exprs: readonly Expr[], values: Value[]): Value[] =>
+    strings === "lasting" ? values : values.map((value, index) => frame.lasting(exprs[index]!, value));
   const initial = (frame: Frame, lanes: number): Value[] =>
-    apply(frame, { next: fold.initial, checks: [] }, inputsOf([], []), lanes);
+    kept(frame, fold.initial, apply(frame, { next: fold.initial, checks: [] }, inputsOf([], []), lanes));
 
   function mergeValues(frame: Frame, record: Value, other: readonly Value[]): void {
     const inputs = inputsOf([...fields, ...fold.other], [...read(frame, record), ...other]);
-    write(frame, record, apply(frame, fold.merge, inputs));
+    write(frame, record, kept(frame, fold.merge.next, apply(frame, fold.merge, inputs)));
   }
 
   function update(frame: Frame, record: Value, row: readonly Value[]): void {

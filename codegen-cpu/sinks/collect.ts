@@ -1,5 +1,6 @@
 import { readColumn } from "../../ir/expr/build.js";
 import type { Column } from "../../ir/expr/node.js";
+import { isSameType } from "../../ir/expr/types.js";
 import type { CollectSink, Pipeline } from "../../ir/pipeline/nodes.js";
 import type { Definition } from "../../ir/plan/nodes.js";
 import { emitRows } from "./emit.js";
@@ -9,7 +10,7 @@ import { limitSpec, type SinkCode } from "./sink.js";
 function aliasesOf({ source, steps }: Pipeline, { outputs }: CollectSink): number[] {
   const keepsAllRows = source.kind !== "join" && steps.every(({ kind }) => kind !== "filter");
   const isCopyOf = (input: Column, { column, value, valid }: Definition): boolean =>
-    input.type.kind === column.type.kind && value === readColumn(input) && valid === readColumn(input, "valid");
+    isSameType(input.type, column.type) && value === readColumn(input) && valid === readColumn(input, "valid");
   return outputs.map((output) => source.columns.findIndex((input) => keepsAllRows && isCopyOf(input, output)));
 }
 

@@ -1,10 +1,13 @@
+import { allocates } from "../../ir/expr/cost.js";
 import type { Expr } from "../../ir/expr/node.js";
 import type { Value } from "../../ir/kernel/nodes.js";
+import { keepForStage } from "../../ir/lower/arena.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
-import { exprsOfFold, type Fold } from "../../ir/pipeline/sinks/folds.js";
+import { exprsOfFold, exprsOfState, type Fold } from "../../ir/pipeline/sinks/folds.js";
 import type { Block, Visitor } from "../block.js";
 import { collectionCode } from "../folds/collection.js";
 import type { FoldCode, RowStrings } from "../folds/fold-code.js";
+import { itemsCode } from "../folds/items.js";
 import { numberCode } from "../folds/number.js";
 import { pickCode } from "../folds/pick.js";
 import { stateCode } from "../folds/state.js";
@@ -13,6 +16,7 @@ import type { Frame } from "../frame.js";
 function codeOf(layout: RecordLayout, fold: Fold, strings: RowStrings): FoldCode {
   if (fold.op === "pick") return pickCode(layout, fold, strings);
   if (fold.op === "state") return stateCode(layout, fold, strings);
+  if (fold.op === "items") return itemsCode(layout, fold, strings);
   return "when" in fold ? collectionCode(layout, fold) : numberCode(layout, fold);
 }
 
@@ -22,7 +26,7 @@ export class FoldStates {
   private readonly codes: readonly FoldCode[];
 
   constructor(
-    layout: RecordLayout,
+    private readonly layout: RecordLayout,
     readonly folds: readonly Fold[],
     strings: RowStrings = "passing",
   ) {
@@ -41,6 +45,18 @@ export class FoldStates {
 
   merge(frame: Frame, record: Value, other: Value): void {
     for (const code of this.codes) code.merge(frame, record, other);
+  }
+
+  /** Copies what the states of a window may hold in the block arena, so that they last as long as the stage. */
+  leaveArena(frame: Frame, record: Value): void {
+    const { layout } = this;
+    const { k, context } = frame;
+    this.folds.forEach((fold, index) => {
+      this.codes[index]!.leaveArena?.(frame, record);
+      if (!allocates([...exprsOfFold(fold), ...exprsOfState(fold)])) return;
+      for (const field of fold.fields.filter(({ type }) => type.kind === "string"))
+        layout.write(k, record, field, keepForStage(k, context, layout.read(k, record, field)));
+    });
   }
 
   /** Folds in one row, given the values of `exprs`. */

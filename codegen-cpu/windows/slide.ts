@@ -1,9 +1,9 @@
 // Folds over frames. Nothing is ever taken out of a state, so a large value leaves no rounding error behind.
-import type { Column, ColumnRead } from "../../ir/expr/node.js";
+import type { ColumnRead } from "../../ir/expr/node.js";
 import type { Value } from "../../ir/kernel/nodes.js";
 import { runtime } from "../../ir/lower/abi.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
-import type { Fold } from "../../ir/pipeline/sinks/folds.js";
+import { exprsOfFold, exprsOfState } from "../../ir/pipeline/sinks/folds.js";
 import type { SlidePass } from "../../ir/pipeline/sinks/window.js";
 import { PARTITION_END, PARTITION_START } from "../../ir/pipeline/window-frames.js";
 import { exprsOfChecks } from "../../ir/plan/parts.js";
@@ -11,29 +11,9 @@ import { failIfAny } from "../failure.js";
 import { withParameters } from "../folds/state.js";
 import type { Frame, Inputs } from "../frame.js";
 import { FoldStates } from "../sinks/fold-state.js";
-import { keepString, readFoldField } from "../sinks/record-strings.js";
+import { readFoldField } from "../sinks/record-strings.js";
 import type { Partition } from "./partition.js";
 import { stateLayoutOf } from "./piece.js";
-
-/**
- * A survey is read by other threads after its function has returned, so it must not point into the block arena.
- * Each kind of fold is named here, so that a new one has to say which of its fields may.
- */
-const PASSING_STRINGS: Record<Fold["op"], boolean> = {
-  state: true,
-  pick: false,
-  addInt: false,
-  addWide: false,
-  addFloat: false,
-  min: false,
-  max: false,
-  list: false,
-  tally: false,
-  sketch: false,
-};
-
-const passingFieldsOf = ({ op, fields }: Fold): Column[] =>
-  fields.filter(({ type }) => PASSING_STRINGS[op] && type.kind === "string");
 
 class Slider {
   private readonly frame: Frame;
@@ -66,10 +46,9 @@ class Slider {
     const end = partition.boundAt(pass.end, k.max(k.sub(candidates, 1), 0));
     k.when(k.and(k.compare("lt", 0, candidates), k.compare("le", piece.to, end)), () => {
       partition.forEach([], (index) => this.addRow(this.recent, index));
-      const survey = piece.survey(pass);
-      this.copy(survey, this.recent);
-      for (const field of pass.folds.flatMap(passingFieldsOf))
-        this.layout.write(k, survey, field, keepString(this.frame, this.layout.read(k, survey, field)));
+      // Other threads read it after this function has returned.
+      this.states.leaveArena(this.frame, this.recent);
+      this.copy(piece.survey(pass), this.recent);
     });
   }
 
@@ -170,10 +149,9 @@ class Slider {
       read: (node) => readFoldField(frame.k, this.layout, state, node as ColumnRead),
     };
     failIfAny(frame, checks, inputs);
-    return frame.evaluate(
-      results.map(({ value }) => value),
-      inputs,
-    );
+    const exprs = results.map(({ value }) => value);
+    const sources = this.pass.folds.flatMap((fold) => [...exprsOfFold(fold), ...exprsOfState(fold)]);
+    return frame.evaluate(exprs, inputs).map((value, index) => frame.lasting(exprs[index]!, value, sources));
   }
 }
 

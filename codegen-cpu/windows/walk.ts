@@ -1,4 +1,5 @@
 import type { Value } from "../../ir/kernel/nodes.js";
+import { markArena } from "../../ir/lower/arena.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
 import type { WindowSink } from "../../ir/pipeline/sinks/window.js";
 import type { Frame, Stage } from "../frame.js";
@@ -20,7 +21,9 @@ export function defineWalk(stage: Stage, sink: WindowSink, layout: RecordLayout,
     const { k } = frame;
     const all = new Records(frame, layout, list, count);
     const next = k.variable(0);
+    const releasePartition = markArena(k, frame.context);
     k.loop(({ breakIf }) => {
+      releasePartition();
       const start = k.get(next);
       breakIf(k.compare("le", count, start));
       const end = k.branch(

@@ -43,6 +43,7 @@ export const PROBLEMS = {
   loneSurrogate: "FQ309",
   changingShape: "FQ310",
   invalidResult: "FQ311",
+  mixedUnits: "FQ312",
 } as const;
 
 export type Problem = keyof typeof PROBLEMS;

@@ -1,8 +1,16 @@
+import type { Decimal } from "./decimals.js";
 import type { ColumnValue, StoredValue } from "./row-types.js";
+import type { Duration } from "./times.js";
 
 export type NullOf<Value> = Value extends null | undefined ? null : never;
 
-export type Total<Value> = [NonNullable<Value>] extends [bigint] ? bigint : number;
+export type Total<Value> = [NonNullable<Value>] extends [bigint] ? BigTotal<NonNullable<Value>> : number;
+
+type BigTotal<Value> = [Value] extends [Decimal<number, infer Scale>]
+  ? Decimal<38, Scale>
+  : [Value] extends [Duration]
+    ? Value
+    : bigint;
 
 export type Summable = number | bigint | null | undefined;
 
@@ -32,7 +40,7 @@ type HoldsOwnRow = readonly [number, 0] | readonly [0, number];
 type IfNone<Options, IfEmpty> = "where" extends keyof Options
   ? null
   : "frame" extends keyof Options
-    ? Options["frame"] extends { rows: HoldsOwnRow } | { range: HoldsOwnRow } | { days: HoldsOwnRow }
+    ? Options["frame"] extends { readonly [unit: string]: HoldsOwnRow }
       ? never
       : null
     : IfEmpty;
@@ -87,6 +95,16 @@ export interface Aggregates<Row, IfEmpty, Options> {
   /** The value in the first row with the greatest `key`. */
   argMax: ChoiceByKey<Row, IfEmpty, Options>;
 
+  /** The values that are not null, in the order of the rows. */
+  list<Value extends ColumnValue, const Given = unknown>(
+    value: (row: Row) => Value,
+    options?: Given & Options,
+  ): readonly NonNullable<Value>[] | NullOf<Value> | IfNone<Given, IfEmpty>;
+  /** The `count` greatest values, the greatest first. With `by`, those of the rows with the greatest keys. */
+  topK: Ranking<Row, IfEmpty, Options>;
+  /** The `count` least values, the least first. With `by`, those of the rows with the least keys. */
+  bottomK: Ranking<Row, IfEmpty, Options>;
+
   /** The sample variance, which is null for fewer than two values. */
   variance(value: (row: Row) => Summable, options?: Options & SpreadOptions): number | null;
   /** The square root of `variance`. */
@@ -108,6 +126,16 @@ type Choice<Row, IfEmpty, Options> = <Value extends ColumnValue, const Given = u
   value: (row: Row) => Value,
   options?: Given & Options,
 ) => StoredValue<Value> | IfNone<Given, IfEmpty>;
+
+type Ranking<Row, IfEmpty, Options> = <
+  Value extends ColumnValue,
+  Key extends ColumnValue = never,
+  const Given = unknown,
+>(
+  value: (row: Row) => Value,
+  count: number,
+  options?: Given & Options & { readonly by?: (row: Row) => Key },
+) => readonly NonNullable<Value>[] | NullOf<Value | Key> | IfNone<Given, IfEmpty>;
 
 type Test<Row, IfEmpty, Options> = <Value extends Truth, const Given = unknown>(
   value: (row: Row) => Value,

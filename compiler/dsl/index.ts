@@ -1,10 +1,11 @@
 export { t, type Type } from "./column-types.js";
+export { compare, equals } from "./comparison.js";
 export type { ConcatOptions } from "./concat.js";
 export { day, dayOfMonth, month, year, type Day } from "./dates.js";
-export type { Decimal } from "./decimals.js";
+export { decimal, decimalToNumber, type Decimal } from "./decimals.js";
 export { query, table, type Query } from "./declarations.js";
 export type { DistinctOptions, Frame, GroupedFrame, RowOf, SampleOptions } from "./frame.js";
 export type { AsofOptions, JoinKind, JoinOptions, MatchOptions } from "./join.js";
 export { asc, desc, type Order } from "./order.js";
 export * from "./summaries.js";
-export type { Duration, Instant, Time } from "./times.js";
+export { instant, time, type Duration, type Instant, type Time } from "./times.js";

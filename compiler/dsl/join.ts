@@ -1,4 +1,5 @@
 import type { Entry, EntriesOf, KeyOf, NameOf, Rebuilt } from "./row-types.js";
+import type { InSpanUnit } from "./times.js";
 
 export type JoinKind = "inner" | "left" | "right" | "full" | "semi" | "anti" | "cross";
 
@@ -40,7 +41,7 @@ export interface AsofOptions<
   By = NameOf<Left> & NameOf<Right>,
   Suffix extends string = string,
 > {
-  /** The ordered key, a number, bigint or date, if it has the same name on both sides. It appears once in the result. */
+  /** The ordered key, a number, bigint, decimal, date or time, if it has the same name on both sides. It appears once in the result. */
   readonly on?: On;
   readonly leftOn?: NameOf<Left>;
   readonly rightOn?: NameOf<Right>;
@@ -48,8 +49,8 @@ export interface AsofOptions<
   readonly by?: OneOrMore<By>;
   /** Whether the right key is at or before the left one (the default), at or after it, or on either side. */
   readonly direction?: "backward" | "forward" | "nearest";
-  /** The greatest distance between keys that match, in days for dates. It may be a parameter. */
-  readonly tolerance?: number | bigint;
+  /** The greatest distance between keys that match: in days for dates, and such as `{ minutes: 5 }` for times. It may be a parameter. */
+  readonly tolerance?: number | bigint | InSpanUnit<number>;
   /** Added to a right column's name if the left side has it too. The default is `"_right"`. */
   readonly suffix?: Suffix;
 }

@@ -5,6 +5,7 @@ export type ColumnValue = boolean | number | bigint | string | null | undefined 
 type Nested =
   | Uint8Array
   | readonly unknown[]
+  | { readonly [field: string]: unknown }
   | (object & {
       readonly [Symbol.hasInstance]?: never;
       readonly [Symbol.toPrimitive]?: never;

@@ -1,12 +1,22 @@
+import type { Decimal } from "./decimals.js";
 import type { AggregateOptions, Aggregates, NullOf, Summable, Total } from "./group.js";
 import type { Order } from "./order.js";
 import type { ColumnValue, NameOf, StoredValue } from "./row-types.js";
+import type { Duration, InSpanUnit, Instant, Time } from "./times.js";
 
 /** Both ends are included. 0 is the current row, earlier rows are negative, and ±Infinity is the partition's edge. */
 type Extent = readonly [start: number, end: number];
 
-/** The rows that an aggregate sees: by their place, by the value of the order key, or by days on a date key. */
-export type WindowFrame = { readonly rows: Extent } | { readonly range: Extent } | { readonly days: Extent };
+/** The rows that an aggregate sees: by their place, by the value of the order key, or by a length of time on that key. */
+export type WindowFrame = { readonly rows: Extent } | { readonly range: Extent } | InSpanUnit<Extent>;
+
+type Difference<Value> = [Value] extends [Instant<infer Unit>]
+  ? Duration<Unit>
+  : [Value] extends [Time]
+    ? Duration<"ns">
+    : [Value] extends [Decimal<number, infer Scale>]
+      ? Decimal<number, Scale>
+      : Total<Value>;
 
 type OneOrMore<Item> = Item | readonly Item[];
 
@@ -49,7 +59,7 @@ export interface Window<Row> extends Aggregates<Row, never, WindowAggregateOptio
   /** The value `offset` rows later, or null if there is no such row. The default offset is 1. */
   lead<Value extends ColumnValue>(value: (row: Row) => Value, offset?: number): StoredValue<Value> | null;
   /** The value minus its `lag`. */
-  diff<Value extends Summable>(value: (row: Row) => Value, offset?: number): Total<Value> | null;
+  diff<Value extends Summable>(value: (row: Row) => Value, offset?: number): Difference<NonNullable<Value>> | null;
   /** `diff` as a fraction of `lag`: 0.5 is a rise by half. */
   percentChange(value: (row: Row) => number | null | undefined, offset?: number): number | null;
 
@@ -62,6 +72,6 @@ export interface Window<Row> extends Aggregates<Row, never, WindowAggregateOptio
   /** The value, or else a point on the line between its neighbours. Rows are evenly spaced, unless `by` places them. */
   interpolate<Value extends Summable>(
     value: (row: Row) => Value,
-    options?: { readonly by?: (row: Row) => number },
+    options?: { readonly by?: (row: Row) => number | bigint },
   ): number | NullOf<Value>;
 }

@@ -49,3 +49,8 @@ export function hasVectorForm(roots: Iterable<Expr>, isLoaded: (node: Expr) => b
       node.type !== "wide" && node.type !== "string" && (isLeaf(node) || node.kind === "loop" || !isCostly(node)),
   );
 }
+
+/** Whether evaluating the expressions takes memory from the block arena, so that their strings may lie there. */
+export function allocates(roots: Iterable<Expr>): boolean {
+  return postOrder(roots).some((node) => node.kind === "call" && operation(node.op).allocates);
+}

@@ -92,6 +92,7 @@ const RULES: Partial<Record<OpName, Rule>> = {
     return isLiteral(b, 1n) ? a : undefined;
   },
   narrow: (a) => (argsOf(a, "widen") ?? argsOf(a, "widenUnsigned"))?.[0],
+  packDecimal: (a) => argsOf(a, "unpackDecimal")?.[0],
   pow: (a, b) => (b === float(2) ? call("fmul", a, a) : undefined),
 };
 

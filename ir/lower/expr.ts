@@ -1,6 +1,7 @@
 import { isCostly } from "../expr/cost.js";
 import { loopParts, type Call, type Constant, type Expr, type Loop } from "../expr/node.js";
 import { operation } from "../expr/ops/index.js";
+import type { Arguments } from "../expr/ops/operation.js";
 import { freeVariablesOf, postOrder } from "../expr/traverse.js";
 import type { Builder } from "../kernel/builder.js";
 import type { Value } from "../kernel/nodes.js";
@@ -12,6 +13,8 @@ export interface Environment {
   /** Whether `read` gives this node, as it must every column and parameter. */
   provides(node: Expr): boolean;
   read(node: Expr): Value;
+  /** The address of the thread's `Context`. */
+  readonly context: Value;
   readonly lanes: number;
   /** The lanes that hold a row. Only they may run a loop. */
   readonly active?: Value | undefined;
@@ -115,7 +118,8 @@ class Lowering {
   }
 
   private apply(node: Call): Value {
-    return operation(node.op).lower(this.k, node.args.map((arg) => this.lower(arg)) as [Value, Value, Value], node);
+    const args = node.args.map((arg) => this.lower(arg)) as unknown as Arguments;
+    return operation(node.op).lower(this.k, args, node, this.environment.context);
   }
 
   /** Forgets what `write` evaluated, as it is not visible after its block. */

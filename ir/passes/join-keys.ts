@@ -1,9 +1,11 @@
 import { INTEGER_RANGES, type ColumnKind } from "../../runtime/contract/column-type.js";
 import { and, bool, call, FALSE, not, or, readColumn, select, TRUE, zeroOf } from "../expr/build.js";
+import { allocates } from "../expr/cost.js";
 import { newColumn, type Column, type Expr } from "../expr/node.js";
 import { fitsIn } from "../expr/range.js";
 import { argsOf } from "../expr/simplify.js";
 import { columnsOf, hasLoop, substituter } from "../expr/traverse.js";
+import { BINARY } from "../expr/types.js";
 import type { Definition, Join, Plan, Query } from "../plan/nodes.js";
 import { mapTrees, rewritePlan, schemaOf } from "../plan/traverse.js";
 import type { Pass } from "../verify.js";
@@ -51,9 +53,14 @@ function kindOf({ type, range }: Expr): ColumnKind {
   return (["i32", "int"] as const).find((kind) => fitsIn(range!, INTEGER_RANGES[kind]!)) ?? "i64";
 }
 
+/** Whether a string may hold bytes that are no text. */
+function isPacked(value: Expr): boolean {
+  return value.type === "string" && (allocates([value]) || [...columnsOf([value])].some(({ type }) => type.logical));
+}
+
 function keyColumn(value: Expr, definitions: Definition[]): Column {
   if (value.kind === "column" && value.part === "value" && value.column.type.kind !== "u64") return value.column;
-  const column = newColumn("key", { kind: kindOf(value), nullable: false });
+  const column = newColumn("key", isPacked(value) ? BINARY : { kind: kindOf(value), nullable: false });
   definitions.push({ column, value, valid: TRUE });
   return column;
 }

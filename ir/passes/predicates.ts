@@ -3,6 +3,7 @@ import { and, readColumn, TRUE } from "../expr/build.js";
 import { isCostly } from "../expr/cost.js";
 import type { Column, Expr } from "../expr/node.js";
 import { columnsOf, conjunctsOf, postOrder } from "../expr/traverse.js";
+import { holdsFloats, isSameType } from "../expr/types.js";
 import { inliner } from "../pipeline/flow.js";
 import type { Definition, Join, Plan } from "../plan/nodes.js";
 import { schemaOf } from "../plan/traverse.js";
@@ -40,7 +41,7 @@ export function copyOf(column: Column, source: Column): Definition {
 /** The column that a definition only copies, if it does. */
 export function sourceOf({ column, value, valid }: Definition): Column | undefined {
   const isCopy = value.kind === "column" && value.part === "value" && valid === readColumn(value.column, "valid");
-  return isCopy && value.column.type.kind === column.type.kind ? value.column : undefined;
+  return isCopy && isSameType(value.column.type, column.type) ? value.column : undefined;
 }
 
 /** Makes an expression read each of `to` where it read that of `from`. */
@@ -56,8 +57,8 @@ export function extended(input: Plan, define: readonly Definition[]): Plan {
 export function respectsKeyEquality(predicate: Expr): boolean {
   return postOrder([predicate]).every(
     (node) =>
-      (node.kind === "call" && ["eq", "lt", "le"].includes(node.op)) ||
-      node.args.every((arg) => arg.kind !== "column" || arg.type !== "float"),
+      (node.kind === "call" && ["eq", "lt", "le"].includes(node.op) && node.args[0]!.type !== "string") ||
+      node.args.every((arg) => arg.kind !== "column" || arg.part === "valid" || !holdsFloats(arg.column.type)),
   );
 }
 

@@ -3,10 +3,17 @@ import { call, int, readColumn } from "../expr/build.js";
 import type { Column, Expr } from "../expr/node.js";
 import { INT64_RANGE } from "../expr/range.js";
 import type { Check } from "../plan/nodes.js";
-import type { CollectionFold, Fold, NumberFoldOp, PickFold, StateFold } from "./sinks/folds.js";
+import {
+  type CollectionFold,
+  type Fold,
+  type ItemsFold,
+  type NumberFoldOp,
+  type PickFold,
+  type StateFold,
+} from "./sinks/folds.js";
 import { newField } from "./words.js";
 
-const WORDS: Record<NumberFoldOp | CollectionFold["op"], number> = {
+const WORDS: Record<NumberFoldOp | CollectionFold["op"] | "items", number> = {
   addInt: 1,
   addWide: 2,
   addFloat: 1,
@@ -15,6 +22,7 @@ const WORDS: Record<NumberFoldOp | CollectionFold["op"], number> = {
   list: 3,
   tally: 1,
   sketch: 2,
+  items: 4,
 };
 
 export type PickOrder = Pick<PickFold, "when" | "keys" | "descending">;
@@ -43,6 +51,11 @@ export class FoldSet {
 
   collection(op: CollectionFold["op"], when: Expr, input: Expr): Expr[] {
     return this.intern(keyOf(op, [when, input]), () => ({ op, when, input, fields: this.fieldsFor(op) }));
+  }
+
+  items(fold: Omit<ItemsFold, "op" | "fields">): Expr[] {
+    const key = keyOf(`items ${fold.limit} ${fold.descending}`, [fold.when, fold.item]);
+    return this.intern(key, () => ({ op: "items", ...fold, fields: this.fieldsFor("items") }));
   }
 
   /** Folds with the same name and `exprs` are the same. */

@@ -3,7 +3,7 @@ import { assumeRange, call, int, readColumn, TRUE } from "../expr/build.js";
 import type { Column, Expr } from "../expr/node.js";
 import type { Definition } from "../plan/nodes.js";
 import type { AggregateSink, StringKey } from "./sinks/aggregate.js";
-import { boolToInt, floatKeyBits, intToBool, newField, valueOrZero } from "./words.js";
+import { boolToInt, floatKeyBits, forEquality, intToBool, newField, valueOrZero } from "./words.js";
 
 interface Word {
   readonly field: Column;
@@ -59,7 +59,7 @@ export function encodeGroupKeys(keys: readonly Definition[]): Pick<AggregateSink
 
   const outputs = keys.map((key) => ({
     column: key.column,
-    value: encode(key),
+    value: encode(forEquality(key)),
     valid: key.valid === TRUE ? TRUE : packer.flag(key.valid),
   }));
   return { words: packer.words.map(({ field, value }) => ({ field, value })), strings, outputs };

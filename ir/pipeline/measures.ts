@@ -1,56 +1,28 @@
-import { INTEGER_RANGES } from "../../runtime/contract/column-type.js";
-import { and, call, constant, float, inRange, int, not, select, string, TRUE } from "../expr/build.js";
+import { and, call, float, int, not, select, TRUE } from "../expr/build.js";
 import type { Expr } from "../expr/node.js";
+import { joinPieces } from "../expr/packed.js";
 import { INT64_RANGE } from "../expr/range.js";
+import { isNested } from "../expr/types.js";
 import type { Definition } from "../plan/nodes.js";
 import type { Measure } from "../plan/operators/aggregate.js";
+import { collectedList } from "./collected-lists.js";
 import type { Flow } from "./flow.js";
 import type { FoldSet, PickOrder } from "./fold-set.js";
 import { correlation, covariance, kurtosis, product, skew, variance } from "./moments.js";
 import { reduceRows } from "./reducers.js";
-import { asFloat, boolToInt, isNumber, orderFloatBits, orderWordOf, valueOfOrderWord, valueOrZero } from "./words.js";
+import { countOf, mean, sum } from "./sums.js";
+import { asFloat, forEquality, forOrder, isNumber, orderFloatBits, orderWordOf, valueOfOrderWord } from "./words.js";
 
 type Result = Omit<Definition, "column">;
 
 const inverted = (word: Expr): Expr => call("bitXor", word, int(-1));
 
-function countOf(set: FoldSet, when: Expr): Expr {
-  return set.number("addInt", boolToInt(when))[0]!;
-}
-
-/** The low and the high word of the exact sum. */
-function wideSum(set: FoldSet, argument: Definition): [Expr, Expr] {
-  const value = valueOrZero(argument);
-  const [low, high] = set.number("addWide", value) as [Expr, Expr];
-  if (argument.column.type.kind !== "u64") return [low, high];
-  // Each value from 2^63 on was added as a negative one, which is 2^64 too little.
-  return [low, call("add", high, countOf(set, call("lt", value, int(0))))];
-}
-
-/** The sum as a float. Integers are added exactly and rounded once. */
-function total(set: FoldSet, argument: Definition): Expr {
-  if (argument.value.type === "float") return set.number("addFloat", valueOrZero(argument))[0]!;
-  const [low, high] = wideSum(set, argument);
-  const upper = call("mul", call("widen", high), constant("wide", 1n << 64n));
-  return call("toFloat", call("add", upper, call("widenUnsigned", low)));
-}
-
-function sum(set: FoldSet, { column, position }: Measure, argument: Definition): Expr {
-  if (argument.value.type === "float") return total(set, argument);
-  const [low, high] = wideSum(set, argument);
-  const fits = and(call("eq", high, call("shr", low, int(63))), inRange(low, INTEGER_RANGES[column.type.kind]!));
-  const problem =
-    column.type.kind === "int"
-      ? "the sum is past 2^53, where a number is not exact; sum BigInt(value) instead"
-      : "the sum does not fit in a signed 64-bit integer";
-  set.checks.push({ when: not(fits), name: "RangeError", message: [{ when: TRUE, value: string(problem) }], position });
-  return low;
-}
-
 function extreme(set: FoldSet, op: "min" | "max", argument: Definition): Expr {
   const { column, value, valid } = argument;
-  if (value.type === "string")
-    return set.pick({ when: valid, keys: [value, int(0)], descending: op === "max" }).valueOf(value, "string");
+  if (value.type === "string") {
+    const keys = [forOrder(argument).value, int(0)];
+    return set.pick({ when: valid, keys, descending: op === "max" }).valueOf(value, "string");
+  }
   const identity = int(op === "min" ? INT64_RANGE.max : INT64_RANGE.min);
   const isFloat = value.type === "float";
   // For floats, either identity reads back as a NaN, which is the answer when there is nothing else.
@@ -61,7 +33,7 @@ function extreme(set: FoldSet, op: "min" | "max", argument: Definition): Expr {
 
 /** What comes first for the least or the greatest key. NaN comes last either way. */
 function leadingKey(key: Definition, greatest: boolean): Pick<PickOrder, "keys" | "descending"> {
-  if (key.value.type === "string") return { keys: [key.value], descending: greatest };
+  if (key.value.type === "string") return { keys: [forOrder(key).value], descending: greatest };
   if (!greatest) return { keys: [orderWordOf(key)], descending: false };
   const isFloat = key.value.type === "float";
   const word = isFloat ? orderWordOf({ ...key, value: call("fneg", key.value) }) : inverted(orderWordOf(key));
@@ -80,6 +52,20 @@ function tallyOf(set: FoldSet, argument: Definition): Expr {
   return set.collection("tally", valid, value.type === "string" ? value : orderWordOf(argument))[0]!;
 }
 
+/** Each value is counted behind its order key, which settles ties, and before the size of that key. */
+function nestedMode(set: FoldSet, argument: Definition): Result {
+  const key = forOrder(argument).value;
+  const counted = joinPieces([
+    [key, 0],
+    [forEquality(argument).value, 0],
+    [call("byteLength", key), 8],
+  ]);
+  const ring = set.collection("tally", argument.valid, counted)[0]!;
+  const mode = call("modeString", ring);
+  const end = call("sub", call("byteLength", mode), int(8));
+  return { value: call("byteSlice", mode, call("loadWord", mode, end), end), valid: not(call("eq", ring, int(0))) };
+}
+
 /** An expression alone is valid if the argument has had a value. */
 function summarize(set: FoldSet, measure: Measure, row: Flow["row"], position: Expr): Result | Expr {
   const { name, fold, constant: setting = 1 } = measure;
@@ -89,9 +75,9 @@ function summarize(set: FoldSet, measure: Measure, row: Flow["row"], position: E
     case "count":
       return countOf(set, when);
     case "countDistinct":
-      return call("tallySize", tallyOf(set, x));
+      return call("tallySize", tallyOf(set, forEquality(x)));
     case "approxCountDistinct": {
-      const word = x.value.type === "string" ? call("stableWord", x.value) : orderWordOf(x);
+      const word = x.value.type === "string" ? call("stableWord", forEquality(x).value) : orderWordOf(x);
       return call("sketchSize", set.collection("sketch", when, word)[0]!);
     }
     case "sum":
@@ -99,7 +85,7 @@ function summarize(set: FoldSet, measure: Measure, row: Flow["row"], position: E
     case "product":
       return product(set, asFloat(x));
     case "mean":
-      return call("fdiv", total(set, x), call("toFloat", countOf(set, when)));
+      return mean(set, x);
     case "min":
     case "all":
       return extreme(set, "min", x);
@@ -123,7 +109,16 @@ function summarize(set: FoldSet, measure: Measure, row: Flow["row"], position: E
       const [ring, next] = set.collection("list", when, orderWordOf(asFloat(x)));
       return { value: call("listQuantile", ring!, next!, float(setting)), valid: not(call("eq", ring!, int(0))) };
     }
+    case "list":
+      return collectedList(set, measure, x, { when, keys: [], descending: false }, position);
+    case "topK":
+    case "bottomK": {
+      const key = measure.second ? y : x;
+      const order = { when: and(when, key.valid), ...leadingKey(key, name === "topK") };
+      return collectedList(set, measure, x, order, position);
+    }
     case "mode": {
+      if (isNested(x.column.type)) return nestedMode(set, x);
       const ring = tallyOf(set, x);
       const isString = x.value.type === "string";
       const value = isString ? call("modeString", ring) : valueOfOrderWord(x.column, call("modeWord", ring));

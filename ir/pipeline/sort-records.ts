@@ -4,7 +4,7 @@ import type { Column, Expr } from "../expr/node.js";
 import type { Definition, Sort, SortKey } from "../plan/nodes.js";
 import type { Stored } from "./nodes.js";
 import type { OrderWord, SortSink } from "./sinks/sort.js";
-import { boolToInt, flipSignBit, newField, orderWordOf } from "./words.js";
+import { boolToInt, flipSignBit, forOrder, newField, orderWordOf } from "./words.js";
 
 /** Ascending without sign. Except for the 64-bit integers, it is never 0 or all ones. */
 export function ascendingWord(key: Definition): Expr {
@@ -36,7 +36,8 @@ export class Payload {
   }
 
   /** Normalizes a key to words, so that one radix sort serves every type, direction and place for nulls. */
-  orderWords(key: Definition, { descending, nullsFirst }: Omit<SortKey, "column">): OrderWord[] {
+  orderWords(given: Definition, { descending, nullsFirst }: Omit<SortKey, "column">): OrderWord[] {
+    const key = forOrder(given);
     const { name, type } = key.column;
     const ascending = ascendingWord(key);
     const directed = descending ? call("bitXor", ascending, int(-1)) : ascending;

@@ -12,7 +12,7 @@ import type { Stored } from "./nodes.js";
 import { PLACES, type RanksPass, type WindowPass } from "./sinks/window.js";
 import { ascendingWord, type Payload } from "./sort-records.js";
 import { extentOf } from "./window-frames.js";
-import { asFloat, newField } from "./words.js";
+import { asFloat, forEquality, forOrder, newField } from "./words.js";
 
 type Result = Omit<Definition, "column">;
 
@@ -159,7 +159,7 @@ export class WindowPasses {
   private ranks({ column, argument, frame, constant = 0 }: WindowFunction, summary: RanksPass["summary"]): Result {
     const { payload } = this;
     const given = this.row.get(argument!)!;
-    const ranked = summary === "quantile" ? asFloat(given) : given;
+    const ranked = summary === "quantile" ? asFloat(given) : forOrder(given);
     const fields = {
       valid: payload.store("valid", "bool", ranked.valid),
       word: payload.store("rank", "i64", ascendingWord(ranked)),
@@ -176,7 +176,8 @@ export class WindowPasses {
       ...fields,
       results,
     }));
-    const answer = summary === "mode" ? withoutNegativeZero(this.kept(argument!).value) : readColumn(fields.answer);
+    const mode = (): Expr => withoutNegativeZero(payload.keep(forEquality(given)).value);
+    const answer = summary === "mode" ? mode() : readColumn(fields.answer);
     return pass.writeColumn(column, {
       value: summary === "quantile" ? call("floatFromBits", answer) : answer,
       valid: call("lt", int(0), readColumn(fields.count)),

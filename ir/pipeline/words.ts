@@ -1,7 +1,10 @@
 import type { ColumnKind } from "../../runtime/contract/column-type.js";
 import { call, float, int, select, zeroOf } from "../expr/build.js";
+import { decimalAsFloat } from "../expr/decimals.js";
 import { newColumn, valueTypeOf, type Column, type Expr } from "../expr/node.js";
+import { equalityKeyOf, orderKeyOf } from "../expr/packed.js";
 import { INT64_RANGE } from "../expr/range.js";
+import { BINARY, decimalOf, isNested } from "../expr/types.js";
 import type { Definition } from "../plan/nodes.js";
 
 const SIGN_BIT = int(INT64_RANGE.min);
@@ -55,9 +58,23 @@ export function valueOfOrderWord({ type }: Column, word: Expr): Expr {
   return type.kind === "u64" ? flipSignBit(word) : word;
 }
 
-/** A number or bigint as the nearest double. */
+/** A number, bigint or decimal as the nearest double. */
 export function asFloat({ column, value, valid }: Definition): Definition {
   if (value.type === "float") return { column, value, valid };
-  const exact = column.type.kind === "u64" ? call("widenUnsigned", value) : value;
-  return { column: newColumn(column.name, { ...column.type, kind: "f64" }), value: call("toFloat", exact), valid };
+  const { name, type } = column;
+  const exact = type.kind === "u64" ? call("widenUnsigned", value) : value;
+  const nearest = decimalOf(type) ? decimalAsFloat(type, value) : call("toFloat", exact);
+  return { column: newColumn(name, { kind: "f64", nullable: type.nullable }), value: nearest, valid };
 }
+
+function asBytes(key: Definition, form: typeof orderKeyOf): Definition {
+  const { name, type } = key.column;
+  if (!isNested(type)) return key;
+  return { ...key, column: newColumn(name, { ...BINARY, nullable: type.nullable }), value: form(type, key.value) };
+}
+
+/** A key as something that is equal just where it is. Only a nested one changes. */
+export const forEquality = (key: Definition): Definition => asBytes(key, equalityKeyOf);
+
+/** A key as something that also orders as it does. */
+export const forOrder = (key: Definition): Definition => asBytes(key, orderKeyOf);

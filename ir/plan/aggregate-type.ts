@@ -1,14 +1,16 @@
-import type { ColumnKind, ColumnType } from "../../runtime/contract/column-type.js";
+import { logicalType, MAX_DECIMAL_DIGITS, type ColumnType } from "../../runtime/contract/column-type.js";
 import type { AggregateCall } from "./operators/aggregate.js";
 
-function sumKind(kind: ColumnKind): ColumnKind | undefined {
+function sumType({ kind, logical }: ColumnType): ColumnType | undefined {
+  if (logical?.name === "decimal") return logicalType({ ...logical, precision: MAX_DECIMAL_DIGITS });
+  if (logical) return logical.name === "duration" ? logicalType(logical) : undefined;
   if (kind === "bool" || kind === "string" || kind === "date") return undefined;
-  if (kind === "f32" || kind === "f64") return "f64";
-  return kind === "i64" || kind === "u64" ? "i64" : "int";
+  if (kind === "f32" || kind === "f64") return { kind: "f64", nullable: false };
+  return { kind: kind === "i64" || kind === "u64" ? "i64" : "int", nullable: false };
 }
 
-export function isQuantity({ kind }: ColumnType): boolean {
-  return sumKind(kind) !== undefined;
+export function isQuantity(type: ColumnType): boolean {
+  return sumType(type) !== undefined;
 }
 
 const COUNT: ColumnType = { kind: "int", nullable: false };
@@ -23,7 +25,7 @@ export function aggregateType(
   if (name === "count") return COUNT;
   if (!argument) return undefined;
   const nullable = argument.nullable || !!second?.nullable || !hasRows;
-  const kind = sumKind(argument.kind);
+  const total = sumType(argument);
   switch (name) {
     case "countDistinct":
     case "approxCountDistinct":
@@ -39,24 +41,28 @@ export function aggregateType(
     case "argMin":
     case "argMax":
       return second && { ...argument, nullable };
+    case "list":
+    case "topK":
+    case "bottomK":
+      return logicalType({ name: "list", element: { ...argument, nullable: false } }, nullable);
     case "any":
     case "all":
       return argument.kind === "bool" ? { kind: "bool", nullable } : undefined;
     case "sum":
-      return kind && { kind, nullable: false };
+      return total;
     case "product":
-      return kind && kind !== "i64" ? { kind: "f64", nullable } : undefined;
+      return total?.kind === "f64" || total?.kind === "int" ? { kind: "f64", nullable } : undefined;
     case "mean":
     case "quantile":
-      return kind && { kind: "f64", nullable };
+      return total && { kind: "f64", nullable };
     case "variance":
     case "stddev":
     case "skew":
     case "kurtosis":
-      return kind && { kind: "f64", nullable: true };
+      return total && { kind: "f64", nullable: true };
     case "covariance":
     case "correlation":
-      return kind && second && isQuantity(second) ? { kind: "f64", nullable: true } : undefined;
+      return total && second && isQuantity(second) ? { kind: "f64", nullable: true } : undefined;
     case "fold":
       return undefined;
   }

@@ -35,11 +35,20 @@ export function surveyOf(table: Table): Survey {
     return column;
   }
 
+  /** A range is in the units that are stored, as are the constants that it is compared with. */
+  function asStored(source: Column): Column {
+    if (!source.type.logical) return source;
+    const column = newColumn(source.name, { kind: source.type.kind, nullable: source.type.nullable });
+    define.push({ column, value: readColumn(source), valid: readColumn(source, "valid") });
+    return column;
+  }
+
   const rows = measure("count");
   function surveyColumn(column: Column): (values: readonly unknown[]) => ColumnStatistics {
     const { kind } = column.type;
     const [present, distinct] = [measure("count", column), measure("approxCountDistinct", column)];
-    const ends = kind === "string" || kind === "bool" ? [] : [measure("min", column), measure("max", column)];
+    const ordered = kind === "string" || kind === "bool" ? undefined : asStored(column);
+    const ends = ordered ? [measure("min", ordered), measure("max", ordered)] : [];
     const meanLength = kind === "string" ? measure("mean", lengthOf(column)) : undefined;
     return (values) => {
       const [min = NaN, max = NaN] = ends.map((end) => end(values));

@@ -115,7 +115,7 @@ const CASES = [
   ["FQ310", "key must be known", frame("select((r) => ({ §[r.s]: 1 }))")],
   ["FQ310", "may add a key", block("const a = [0, 0]; §a[r.n] = 1; return a[0] === 1;")],
   ["FQ311", "sometimes a number and sometimes a string", frame("select((r) => ({ §out: r.b ? r.x : r.s }))")],
-  ["FQ311", "is an array", frame("select((r) => ({ §out: [r.x] as never }))")],
+  ["FQ311", "is a function", frame("select((r) => ({ §out: (() => r.x) as never }))")],
   ["FQ311", "has no type", frame("select(() => ({ §out: null }))")],
   ["FQ311", "must return an object", frame("select(§(r) => (r.b ? { a: 1 } : null)!)")],
   ["FQ311", "no columns", "export const q = §query(() => rows.select(() => ({})));"],

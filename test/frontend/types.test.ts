@@ -48,7 +48,7 @@ test.each([
   ['rows.rename({ x: "y", nope: "a" })', "'nope' does not exist"],
   ['rows.drop("x").filter((r) => r.x > 0)', "Property 'x' does not exist"],
   ["rows.filter((r) => r.x)", "'number' is not assignable to type 'boolean"],
-  ["rows.withColumns((r) => ({ a: [r.x] }))", "'number[]' is not assignable to type 'ColumnValue'"],
+  ["rows.withColumns((r) => ({ a: new Date(r.x) }))", "'Date' is not assignable to type 'ColumnValue'"],
   ["rows.withColumns((r) => r.x)", "'number' is not assignable"],
   ["rows.withColumns((r) => { a: r.x })", "'void' is not assignable"],
   ["rows.agg((g) => ({ a: g.sum((r) => r.s) }))", "'string' is not assignable to type 'Summable'"],

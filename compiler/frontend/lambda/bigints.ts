@@ -4,20 +4,24 @@ import {
   call,
   constant,
   exactRange,
+  FALSE,
   float,
   inRange,
   int,
   not,
+  or,
   select,
   string,
 } from "../../../ir/expr/build.js";
 import type { Expr } from "../../../ir/expr/node.js";
 import { fitsIn, INT64_RANGE, magnitudeOf } from "../../../ir/expr/range.js";
+import { DECIMAL_RANGE } from "../../../ir/expr/types.js";
 import type { Range } from "../../../runtime/contract/column-type.js";
 import { compareNumeric } from "./compare.js";
 import { fail, fold } from "./host.js";
 import type { Machine } from "./machine.js";
 import type { ArithmeticOperator } from "./numbers.js";
+import { unitOfResult } from "./units.js";
 import { bigintAtom, integerConstant, literalOf, only, widened, type BigintAtom, type Value } from "./value.js";
 
 export const BIGINT_OVERFLOW = "The result of this bigint operation does not fit in 64 bits";
@@ -43,6 +47,9 @@ export function failOnOverflow(m: Machine, overflows: Expr): void {
   m.failIf(overflows, "RangeError", [string(BIGINT_OVERFLOW)]);
 }
 
+/** Only what comes from a decimal of more than 18 digits is, and arithmetic on it may reach 38. */
+export const isLong = ({ range }: Expr): boolean => !fitsIn(range!, HOLDABLE_RANGE);
+
 const isNegative = (x: Expr): Expr => compareNumeric("lt", x, int(0));
 const isEqual = (x: Expr, value: bigint): Expr => compareNumeric("eq", x, int(value));
 
@@ -58,7 +65,19 @@ const OVERFLOW_TESTS: Partial<Record<IntegerOp, (a: Expr, b: Expr, result: Expr)
   },
 };
 
+const productSize = (x: Expr, y: Expr): Expr => call("fabs", call("fmul", call("toFloat", x), call("toFloat", y)));
+
+/** A sum that wraps at 128 bits still has more than 38 digits, but a product may not. */
+function checkedLong(m: Machine, op: IntegerOp, x: Expr, y: Expr): BigintAtom {
+  const result = call(op, x, y);
+  const wraps = op === "mul" ? call("lt", float(1.5e38), productSize(x, y)) : FALSE;
+  const message = "The result of this decimal operation has more than 38 digits";
+  m.failIf(or(wraps, not(inRange(result, DECIMAL_RANGE))), "RangeError", [string(message)]);
+  return bigintAtom(assumeRange(result, DECIMAL_RANGE), false);
+}
+
 function checked(m: Machine, op: IntegerOp, a: Expr, b: Expr, unsigned: boolean): BigintAtom {
+  if (isLong(a) || isLong(b)) return checkedLong(m, op, widened(a), widened(b));
   if (a.type === "int" && b.type === "int") {
     const result = call(op, a, b);
     if (fitsIn(exactRange(op, a, b)!, INT64_RANGE)) return bigintAtom(result, unsigned);
@@ -73,7 +92,7 @@ function checked(m: Machine, op: IntegerOp, a: Expr, b: Expr, unsigned: boolean)
   const allowed = unsigned ? MIXED_RANGE : INT64_RANGE;
   // Any smaller product that wraps at 128 bits still lands outside the allowed range.
   if (magnitudeOf(exactRange(op, x, y)!) >= 1n << 128n) {
-    failOnOverflow(m, call("lt", float(2 ** 100), call("fabs", call("fmul", call("toFloat", x), call("toFloat", y)))));
+    failOnOverflow(m, call("lt", float(2 ** 100), productSize(x, y)));
   }
   failOnOverflow(m, not(inRange(result, allowed)));
   return bigintAtom(assumeRange(result, allowed), unsigned);
@@ -152,11 +171,16 @@ const OPERATORS: Record<Exclude<ArithmeticOperator, ">>>">, [Operator, (a: bigin
   ],
 };
 
-export function applyToBigints(m: Machine, operator: ArithmeticOperator, a: BigintAtom, b: BigintAtom): Value {
+function applyToIntegers(m: Machine, operator: ArithmeticOperator, a: BigintAtom, b: BigintAtom): Value {
   if (operator === ">>>") return fail(m, "TypeError", "BigInts have no unsigned right shift, use >> instead");
   const [lower, compute] = OPERATORS[operator];
   const [x, y] = [literalOf(a.expr), literalOf(b.expr)];
-  if (typeof x !== "bigint" || typeof y !== "bigint") return only(lower(m, a, b));
+  const hasLong = isLong(a.expr) || isLong(b.expr);
+  if (hasLong && ["**", "<<", ">>"].includes(operator)) {
+    const message = `A lambda cannot apply ${operator} to a decimal of more than 18 digits.`;
+    return m.refuse("unsupportedValue", message, "Multiply or divide instead.");
+  }
+  if (typeof x !== "bigint" || typeof y !== "bigint" || hasLong) return only(lower(m, a, b));
   return m.split(
     fold(m, () => compute(x, y)),
     (atom) => {
@@ -164,4 +188,12 @@ export function applyToBigints(m: Machine, operator: ArithmeticOperator, a: Bigi
       return only(bigintAtom(expr, unsigned || a.unsigned || b.unsigned));
     },
   );
+}
+
+export function applyToBigints(m: Machine, operator: ArithmeticOperator, a: BigintAtom, b: BigintAtom): Value {
+  const unit = unitOfResult(m, operator, a, b);
+  return applyToIntegers(m, operator, a, b).map(({ when, atom }) => ({
+    when,
+    atom: unit && atom.kind === "bigint" ? { ...atom, unit } : atom,
+  }));
 }

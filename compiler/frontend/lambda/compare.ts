@@ -2,9 +2,11 @@ import { and, call, constant, FALSE, float, int, not, or, select } from "../../.
 import type { Expr } from "../../../ir/expr/node.js";
 import { fitsIn, INT64_RANGE } from "../../../ir/expr/range.js";
 import { EXACT_NUMBER_RANGE, unsignedRange } from "../../../runtime/contract/column-type.js";
+import { isLong } from "./bigints.js";
 import { comparableString, toNumeric } from "./convert.js";
 import { fold } from "./host.js";
 import type { Machine } from "./machine.js";
+import { checkComparison } from "./units.js";
 import {
   booleanValue,
   floatOf,
@@ -12,7 +14,7 @@ import {
   identityOf,
   integerConstant,
   isNullish,
-  isScalar,
+  isPrimitive,
   only,
   primitiveOf,
   typeOfAtom,
@@ -47,6 +49,13 @@ function toWide(real: Expr): Expr {
   return call("add", shifted, widened(call("toInt", low)));
 }
 
+/** The same for one of up to 127 bits. */
+function toLong(real: Expr): Expr {
+  const high = call("trunc", call("fmul", real, float(2 ** -64)));
+  const low = call("fsub", real, call("fmul", high, float(2 ** 64)));
+  return call("add", call("mul", toWide(high), constant("wide", 1n << 64n)), toWide(low));
+}
+
 /** Compares the exact values of two `int`, `wide` or `float` expressions. */
 export function compareNumeric(op: Comparison, a: Expr, b: Expr): Expr {
   if (a.type === "float" && b.type === "float") return call(op, a, b);
@@ -57,7 +66,7 @@ export function compareNumeric(op: Comparison, a: Expr, b: Expr): Expr {
     realFirst ? compareIntegers(op, other, integer) : compareIntegers(op, integer, other);
 
   if (real.kind === "constant") {
-    const bound = Math.min(Math.max(real.value as number, -(2 ** 66)), 2 ** 66);
+    const bound = Math.min(Math.max(real.value as number, -1.5e38), 1.5e38);
     if (Number.isNaN(bound) || (op === "eq" && !Number.isInteger(bound))) return FALSE;
     return withInteger(integerConstant(BigInt(realFirst === (op === "lt") ? Math.floor(bound) : Math.ceil(bound))));
   }
@@ -65,10 +74,10 @@ export function compareNumeric(op: Comparison, a: Expr, b: Expr): Expr {
   const roughly = realFirst ? call(op, real, rounded) : call(op, rounded, real);
   if (fitsIn(integer.range!, EXACT_NUMBER_RANGE)) return roughly;
   // Rounding keeps order, so only a tie needs a closer look.
-  return select(call("eq", rounded, real), withInteger(toWide(real)), roughly);
+  return select(call("eq", rounded, real), withInteger(isLong(integer) ? toLong(real) : toWide(real)), roughly);
 }
 
-function compareNumerics(op: Comparison, a: Numeric, b: Numeric): Expr {
+export function compareNumerics(op: Comparison, a: Numeric, b: Numeric): Expr {
   const exprOf = (atom: Numeric): Expr => (atom.kind === "number" && atom.whole) || atom.expr;
   return compareNumeric(op, exprOf(a), exprOf(b));
 }
@@ -92,8 +101,17 @@ function atomsEqual(m: Machine, a: Atom, b: Atom, equality: Equality): Expr | bo
   if (a.kind === "poison" || b.kind === "poison") return unknownExpr("bool");
   if (isString(a) && isString(b)) return call("eq", comparableString(m, a), comparableString(m, b));
   if (a.kind === "number" && b.kind === "number") return numbersEqual(a, b, equality);
-  if (a.kind === "bigint" && b.kind === "bigint") return compareNumerics("eq", a, b);
+  if (a.kind === "bigint" && b.kind === "bigint") {
+    checkComparison(m, a, b);
+    return compareNumerics("eq", a, b);
+  }
   if (a.kind === "boolean" && b.kind === "boolean") return call("eq", a.expr, b.expr);
+  if (a.kind === "packed" || b.kind === "packed") {
+    if ([a, b].some((atom) => isNullish(atom) || typeOfAtom(atom) !== "object")) return false;
+    const message = "JavaScript compares arrays and objects by identity, which those from rows do not have.";
+    m.refuse("unsupportedValue", message, 'Compare their contents with equals(a, b), which "fuseq" exports.');
+    return unknownExpr("bool");
+  }
   return identityOf(a) === identityOf(b);
 }
 
@@ -105,7 +123,12 @@ export function equals(m: Machine, left: Value, right: Value, equality: Equality
 
 function compareAsNumerics(m: Machine, op: Comparison, left: Value, right: Value): Value {
   const [first, second] = [toNumeric(m, left), toNumeric(m, right)];
-  return m.split(first, (a) => m.split(second, (b) => booleanValue(compareNumerics(op, a as Numeric, b as Numeric))));
+  return m.split(first, (a) =>
+    m.split(second, (b) => {
+      checkComparison(m, a as Numeric, b as Numeric);
+      return booleanValue(compareNumerics(op, a as Numeric, b as Numeric));
+    }),
+  );
 }
 
 /** Compares values of different types. A string is parsed as a bigint if the other side is one. */
@@ -126,8 +149,8 @@ export function looselyEquals(m: Machine, left: Value, right: Value): Value {
   return m.split(left, (a) =>
     m.split(right, (b) => {
       if (isNullish(a) || isNullish(b)) return booleanValue(constant("bool", isNullish(a) && isNullish(b)));
-      const isPrimitive = (atom: Atom): boolean => isScalar(atom) || atom.kind === "text";
-      const converts = typeOfAtom(a) !== typeOfAtom(b) && (isPrimitive(a) || isPrimitive(b));
+      const converts =
+        typeOfAtom(a) !== typeOfAtom(b) && [a, b].some((atom) => isPrimitive(atom) || atom.kind === "text");
       return converts ? compareMixed(m, "eq", a, b) : booleanValue(equals(m, only(a), only(b)));
     }),
   );

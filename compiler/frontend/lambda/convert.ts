@@ -41,7 +41,9 @@ function refuseConversion(m: Machine, atom: Atom, target: string): Value {
     "a string": "Declare the column with a numeric type, or compare it with a string.",
   };
   const what = describeAtom(atom);
-  const suggestion = suggestions[what] ?? "Use one of its properties or elements instead.";
+  const suggestion =
+    suggestions[what] ??
+    `Use one of its properties or elements instead${atom.kind === "packed" ? ", or order two with compare(a, b)" : ""}.`;
   return m.refuse("unsupportedValue", `A lambda cannot convert ${what} to ${target}.`, suggestion);
 }
 

@@ -1,5 +1,6 @@
 import { ts } from "ts-morph";
 import { FALSE, not } from "../../../ir/expr/build.js";
+import { withBrand } from "./brands.js";
 import { callValue, construct } from "./calls.js";
 import { concatenate, nullishnessOf, toNumeric, truthOf } from "./convert.js";
 import { fromHost } from "./host.js";
@@ -226,5 +227,5 @@ export function evaluate(m: Machine, scope: Scope, expression: ts.Expression): V
   if (m.path === FALSE) return NEVER;
   const node = unwrap(expression);
   const value = m.at(node, () => dispatch(m, scope, node));
-  return m.path === FALSE ? NEVER : value;
+  return m.path === FALSE ? NEVER : withBrand(m, expression, value);
 }

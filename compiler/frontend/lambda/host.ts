@@ -1,4 +1,6 @@
 import { string, TRUE } from "../../../ir/expr/build.js";
+import { fitsIn, spanOf } from "../../../ir/expr/range.js";
+import { DECIMAL_RANGE } from "../../../ir/expr/types.js";
 import { parameterOf } from "../plan/parameters.js";
 import { BIGINT_OVERFLOW, constantBigint, isHoldable } from "./bigints.js";
 import type { Machine } from "./machine.js";
@@ -14,6 +16,10 @@ import {
   type Value,
 } from "./value.js";
 
+function isLongDecimal(m: Machine, value: bigint): boolean {
+  return fitsIn(spanOf(value), DECIMAL_RANGE) && m.build.brandOf(m.site)?.name === "decimal";
+}
+
 /** The value, in a lambda, of something that exists at build time. */
 export function fromHost(m: Machine, value: unknown): Value {
   switch (typeof value) {
@@ -26,7 +32,7 @@ export function fromHost(m: Machine, value: unknown): Value {
     case "string":
       return stringValue(value);
     case "bigint":
-      if (isHoldable(value)) return constantBigint(value);
+      if (isHoldable(value) || isLongDecimal(m, value)) return constantBigint(value);
       return m.refuse("unsupportedValue", `${value}n does not fit in 64 bits.`, "Use a smaller bigint, or a number.");
     case "symbol":
       return m.refuse("unsupportedValue", "A lambda cannot use a symbol.", "Use a string or an enum.");

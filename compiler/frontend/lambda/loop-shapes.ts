@@ -1,13 +1,15 @@
 import { and, loopVariable, not, or, TRUE, zeroOf } from "../../../ir/expr/build.js";
 import type { Expr, LoopVariable, ValueType } from "../../../ir/expr/node.js";
 import { fitsIn, INT32_RANGE, INT64_RANGE, unionOf } from "../../../ir/expr/range.js";
+import { DECIMAL_RANGE } from "../../../ir/expr/types.js";
 import type { Range } from "../../../runtime/contract/column-type.js";
 import { HOLDABLE_RANGE, MIXED_RANGE } from "./bigints.js";
+import { mergeTags } from "./units.js";
 import { floatOf, identityOf, isScalar, numberAtom, widened, type Atom, type Scalar, type Value } from "./value.js";
 
 /** The ranges that a variable is tried with, in order. A number that outgrows them becomes a `float`. */
 const NUMBER_RANGES: readonly Range[] = [INT32_RANGE, { min: INT32_RANGE.min, max: (1n << 32n) - 1n }];
-const BIGINT_RANGES: readonly Range[] = [INT64_RANGE, MIXED_RANGE, HOLDABLE_RANGE];
+const BIGINT_RANGES: readonly Range[] = [INT64_RANGE, MIXED_RANGE, HOLDABLE_RANGE, DECIMAL_RANGE];
 
 function rangeAmong(ranges: readonly Range[], a: Expr, b: Expr): Range | undefined {
   return a.range && b.range && ranges.find((range) => fitsIn(unionOf(a.range!, b.range!), range));
@@ -23,8 +25,9 @@ function scalarHolding(a: Scalar, b: Scalar): Scalar {
   if (a.kind === "bigint" && b.kind === "bigint") {
     const range = rangeAmong(BIGINT_RANGES, a.expr, b.expr);
     const expr = loopVariable(range === INT64_RANGE ? "int" : "wide", range);
-    return { kind: "bigint", expr, unsigned: a.unsigned || b.unsigned };
+    return { kind: "bigint", expr, unsigned: a.unsigned || b.unsigned, ...mergeTags(a, b) };
   }
+  if (a.kind === "packed") return { kind: "packed", expr: loopVariable("string"), type: a.type };
   if (a.kind !== "string" || b.kind !== "string") return { kind: "boolean", expr: loopVariable("bool") };
   return { kind: "string", expr: loopVariable("string"), illFormed: Boolean(a.illFormed || b.illFormed) };
 }

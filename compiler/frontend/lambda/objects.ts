@@ -1,14 +1,16 @@
-import { not, TRUE } from "../../../ir/expr/build.js";
+import { call, int, not, string, TRUE } from "../../../ir/expr/build.js";
+import type { Expr } from "../../../ir/expr/node.js";
 import { fail, fromHost } from "./host.js";
 import { LIMITS } from "./limits.js";
 import { nextSerial, settled, type Machine } from "./machine.js";
+import { fieldNamesOf, isBinary, isPackedSequence, refuseUnknownLength, uncheckedElement } from "./packed.js";
 import { getProperty } from "./properties.js";
 import {
   ABSENT,
   describeAtom,
   holdsWhere,
   isNullish,
-  isScalar,
+  isPrimitive,
   only,
   POISON,
   primitiveOf,
@@ -16,6 +18,7 @@ import {
   type ArrayAtom,
   type Atom,
   type ObjectAtom,
+  type PackedAtom,
   type Value,
 } from "./value.js";
 
@@ -62,10 +65,22 @@ export function appendElement(m: Machine, array: ArrayAtom, value: Value): void 
   m.changes.push({ serial: array.serial, undo: () => array.elements.pop() });
 }
 
+/** Those of a `t.array`, whose length is in its type. */
+function indexesOf(atom: Atom): number[] | undefined {
+  const logical = atom.kind === "packed" ? atom.type.logical : undefined;
+  return logical?.name === "array" ? Array.from({ length: logical.length }, (_, index) => index) : undefined;
+}
+
+/** Whether it is a list or a binary value. */
+export function hasUnknownLength(atom: Atom): boolean {
+  return atom.kind === "packed" && isPackedSequence(atom) && atom.type.logical!.name !== "array";
+}
+
 /** The keys that an object may have, in JavaScript's order. */
 export function ownKeysOf(atom: Atom): string[] {
   if (atom.kind === "host") return Object.keys(atom.value);
   if (atom.kind === "array") return Object.keys(atom.elements);
+  if (atom.kind === "packed") return fieldNamesOf(atom) ?? indexesOf(atom)?.map(String) ?? [];
   if (atom.kind !== "object") return [];
   const present = [...atom.properties].filter(([, cell]) => cell.version.merged !== ABSENT);
   return Object.keys(Object.fromEntries(present));
@@ -73,7 +88,11 @@ export function ownKeysOf(atom: Atom): string[] {
 
 /** The keys of an object, if they are the same for every row. */
 export function fixedKeysOf(m: Machine, atom: Atom): string[] | undefined {
-  if (atom.kind === "object" ? !atom.hasOptionalKeys : atom.kind === "host" || atom.kind === "array") {
+  if (
+    atom.kind === "object"
+      ? !atom.hasOptionalKeys
+      : ["host", "array", "packed"].includes(atom.kind) && !hasUnknownLength(atom)
+  ) {
     return withinLimit(m, ownKeysOf(atom));
   }
   const message = `The keys of ${describeAtom(atom)} here are not known at build time.`;
@@ -84,7 +103,7 @@ export function fixedKeysOf(m: Machine, atom: Atom): string[] | undefined {
 /** Object spread. */
 export function copyProperties(m: Machine, target: ObjectAtom, source: Value, except: readonly string[] = []): Value {
   return m.split(source, (atom) => {
-    if (atom.kind === "string" || atom.kind === "text") return refuseIteration(m, atom);
+    if (atom.kind === "string" || atom.kind === "text" || hasUnknownLength(atom)) return refuseIteration(m, atom);
     const keys = ownKeysOf(atom).filter((key) => !except.includes(key));
     m.spend(keys.length);
     if (atom.kind === "object" && atom.hasOptionalKeys) target.hasOptionalKeys = true;
@@ -110,6 +129,7 @@ export function isHostArray(value: object): value is ArrayLike<unknown> {
 }
 
 function refuseIteration(m: Machine, atom: Atom): Value {
+  if (hasUnknownLength(atom)) return refuseUnknownLength(m, atom);
   const suggestion = "Use an array, Set or Map that is captured or written out in the lambda.";
   return m.refuse("unsupportedValue", `A lambda cannot go through the elements of ${describeAtom(atom)}.`, suggestion);
 }
@@ -117,13 +137,15 @@ function refuseIteration(m: Machine, atom: Atom): Value {
 /** What iterating over an atom gives. Gives nothing after an error. */
 export function elementsOf(m: Machine, atom: Atom): Value[] | undefined {
   if (atom.kind === "array") return atom.elements.map((cell) => m.read(cell));
+  const indexes = indexesOf(atom);
+  if (indexes) return withinLimit(m, indexes)?.map((index) => uncheckedElement(atom as PackedAtom, int(index)));
   const source = atom.kind === "host" ? atom.value : primitiveOf(atom)?.value;
   const isCollection =
     atom.kind === "host" && (isHostArray(atom.value) || source instanceof Set || source instanceof Map);
   if (isCollection || typeof source === "string") {
     return withinLimit(m, Array.from(source as Iterable<unknown>))?.map((element) => fromHost(m, element));
   }
-  if (isNullish(atom) || (isScalar(atom) && atom.kind !== "string")) {
+  if (isNullish(atom) || (isPrimitive(atom) && atom.kind !== "string")) {
     fail(m, "TypeError", `${describeAtom(atom)} is not iterable`);
   } else {
     refuseIteration(m, atom);
@@ -136,4 +158,23 @@ export function withElements(m: Machine, value: Value, run: (elements: Value[], 
     const elements = elementsOf(m, atom);
     return elements ? run(elements, atom) : POISON;
   });
+}
+
+/** How a value could be stored, if it is bytes, an array or a plain object. */
+export function nestedKindOf(atom: Atom): "binary" | "list" | "struct" | undefined {
+  if (atom.kind === "packed") return fieldNamesOf(atom) ? "struct" : isBinary(atom) ? "binary" : "list";
+  if (atom.kind !== "host") return atom.kind === "array" ? "list" : atom.kind === "object" ? "struct" : undefined;
+  if (isHostArray(atom.value)) return atom.value instanceof Uint8Array ? "binary" : "list";
+  return Object.prototype.toString.call(atom.value) === "[object Object]" ? "struct" : undefined;
+}
+
+/** A property that is not inherited, or undefined. */
+export function ownValue(m: Machine, atom: Atom, key: string): Value {
+  return ownKeysOf(atom).includes(key) ? getProperty(m, atom, key) : UNDEFINED;
+}
+
+/** The bytes of a binary value, captured or not. */
+export function bytesOf(atom: Atom): Expr {
+  if (atom.kind !== "host") return (atom as PackedAtom).expr;
+  return call("fromHex", string(Buffer.from(atom.value as Uint8Array).toString("hex")));
 }

@@ -81,8 +81,11 @@ export function applyUnary(m: Machine, operator: ts.PrefixUnaryOperator, value: 
   if (operator === ts.SyntaxKind.TildeToken) return applyWithInteger(m, "^", value, -1);
   return m.split(toNumeric(m, value), (atom) => {
     if (atom.kind === "number") return only(negateNumber(atom));
-    const { expr, unsigned } = atom as BigintAtom;
+    const { expr, unsigned, unit } = atom as BigintAtom;
     // The literal 9223372036854775808n is unsigned, but its negation is the least signed value.
-    return applyToBigints(m, "-", bigintAtom(int(0), false), bigintAtom(expr, unsigned && expr.kind !== "constant"));
+    return applyToBigints(m, "-", bigintAtom(int(0), false), {
+      ...bigintAtom(expr, unsigned && expr.kind !== "constant"),
+      unit,
+    });
   });
 }

@@ -3,8 +3,8 @@ import { toText, withDefault } from "./convert.js";
 import { evaluate, unwrap } from "./expressions.js";
 import { fail } from "./host.js";
 import type { Machine } from "./machine.js";
-import { arrayValue, copyProperties, newObject, withElements } from "./objects.js";
-import { getComputed, setComputed } from "./properties.js";
+import { arrayValue, copyProperties, hasUnknownLength, newObject, withElements } from "./objects.js";
+import { getComputed, getProperty, setComputed } from "./properties.js";
 import { readVariable, writeVariable, type Scope } from "./scope.js";
 import { isNullish, isPoisoned, knownPrimitive, only, POISON, stringValue, UNDEFINED, type Value } from "./value.js";
 
@@ -87,12 +87,16 @@ export function destructure(m: Machine, scope: Scope, target: ts.Node, value: Va
     const slots = (target.elements as readonly ts.Node[]).map(slotOf);
     const part = (elements: Value[], index: number): Value =>
       slots[index]!.isRest ? arrayValue(m, elements.slice(index)) : (elements[index] ?? UNDEFINED);
+    const pick = (elements: Value[]): Value =>
+      arrayValue(
+        m,
+        slots.map((_, index) => part(elements, index)),
+      );
     const parts = m.at(target, () =>
-      withElements(m, value, (elements) =>
-        arrayValue(
-          m,
-          slots.map((_, index) => part(elements, index)),
-        ),
+      m.split(value, (atom) =>
+        hasUnknownLength(atom) && !slots.some(({ isRest }) => isRest)
+          ? pick(slots.map((_, index) => getProperty(m, atom, `${index}`)))
+          : withElements(m, only(atom), pick),
       ),
     );
     slots.forEach((slot, index) =>

@@ -7,6 +7,7 @@ import { refuseText, toText } from "./convert.js";
 import { fail, fromHost } from "./host.js";
 import type { Machine } from "./machine.js";
 import { appendElement, isHostArray, ownKeysOf, refuseResize, setOwn, withinLimit } from "./objects.js";
+import { elementAtKey, fieldNamesOf, getPackedProperty, isPackedSequence } from "./packed.js";
 import {
   absentAsUndefined,
   booleanValue,
@@ -33,6 +34,7 @@ const PROTOTYPES: Partial<Record<Atom["kind"], object>> = {
   string: String.prototype,
   array: Array.prototype,
   object: Object.prototype,
+  packed: Object.prototype,
 };
 
 const isIndex = (key: string): boolean => /^(0|[1-9]\d*)$/.test(key);
@@ -68,6 +70,7 @@ function refuseProperty(m: Machine, atom: Atom): Value {
 export function getProperty(m: Machine, atom: Atom, key: string): Value {
   if (isNullish(atom)) return fail(m, "TypeError", `Cannot read properties of ${atom.kind} (reading '${key}')`);
   if (atom.kind === "host") return getHostProperty(m, atom, atom.value, key);
+  if (atom.kind === "packed") return getPackedProperty(m, atom, key);
   if (atom.kind === "object" && atom.properties.has(key)) return absentAsUndefined(m.read(atom.properties.get(key)!));
   if (atom.kind === "array") {
     if (key === "length") return constantNumber(atom.elements.length);
@@ -117,7 +120,7 @@ function searchableKeys(atom: Atom): string[] {
   return isHostArray(atom.value) ? [...ownKeysOf(atom), "length"] : Object.getOwnPropertyNames(atom.value);
 }
 
-const hasKeys = ({ kind }: Atom): boolean => kind === "object" || kind === "array" || kind === "host";
+const hasKeys = (atom: Atom): boolean => ["object", "array", "host"].includes(atom.kind) || !!fieldNamesOf(atom);
 
 /** `owner[key]`. */
 export function getComputed(m: Machine, owner: Atom, key: Value): Value {
@@ -125,12 +128,17 @@ export function getComputed(m: Machine, owner: Atom, key: Value): Value {
     if (isNullish(owner)) return fail(m, "TypeError", `Cannot read properties of ${owner.kind}`);
     return hasKeys(owner) ? UNDEFINED : refuseProperty(m, owner);
   };
-  return withKey(
-    m,
-    key,
-    () => searchableKeys(owner),
-    (name) => getProperty(m, owner, name),
-    missing,
+  const byName = (given: Value): Value =>
+    withKey(
+      m,
+      given,
+      () => searchableKeys(owner),
+      (name) => getProperty(m, owner, name),
+      missing,
+    );
+  if (owner.kind !== "packed" || !isPackedSequence(owner)) return byName(key);
+  return m.split(key, (atom) =>
+    atom.kind === "number" || atom.kind === "bigint" ? elementAtKey(owner, atom) : byName(only(atom)),
   );
 }
 
@@ -148,6 +156,10 @@ export function setComputed(m: Machine, owners: Value, key: Value, value: Value)
   m.split(owners, (owner) => {
     if (isNullish(owner)) return fail(m, "TypeError", `Cannot set properties of ${owner.kind}`);
     if (owner.kind === "host") return m.refuseCapturedWrite("a captured object");
+    if (owner.kind === "packed") {
+      const suggestion = "Build a new one, as in { ...r.point, x: 0 }.";
+      return m.refuse("capturedWrite", `A lambda cannot change ${describeAtom(owner)}.`, suggestion);
+    }
     const adds = (): Value => {
       if (coversAllKeys(owner, key)) return UNDEFINED;
       const suggestion =

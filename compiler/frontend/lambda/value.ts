@@ -16,16 +16,22 @@ import {
   string,
   TRUE,
 } from "../../../ir/expr/build.js";
+import { digitsOf } from "../../../ir/expr/decimals.js";
 import type { Column, Expr, Literal, Parameter, Part, ValueType } from "../../../ir/expr/node.js";
+import type { Slot } from "../../../ir/expr/packed.js";
 import { fitsIn, INT64_RANGE } from "../../../ir/expr/range.js";
 import type { MessagePart } from "../../../ir/plan/nodes.js";
+import { formatType, type ColumnType } from "../../../runtime/contract/column-type.js";
 import type { Cell, Machine } from "./machine.js";
 import type { Scope } from "./scope.js";
+import { mergeTags, tagsOf, type Meaning, type Unit } from "./units.js";
 
 interface ScalarBase {
   readonly expr: Expr;
   /** The column or parameter that it is, untouched. */
-  readonly source?: Column;
+  readonly source?: Column | undefined;
+  /** The type of the column, parameter, field or element that it is, untouched. */
+  readonly declared?: ColumnType;
 }
 
 export interface BooleanAtom extends ScalarBase {
@@ -45,6 +51,12 @@ export interface BigintAtom extends ScalarBase {
   readonly kind: "bigint";
   /** It comes from an unsigned value, so arithmetic on it may reach up to 2^64. */
   readonly unsigned: boolean;
+  /** What it counts. Unlike `meaning`, this survives arithmetic. */
+  readonly unit?: Unit | undefined;
+  /** The type that it is stored as. */
+  readonly meaning?: Meaning;
+  /** It is known to lie in the range of its `meaning`. */
+  readonly isHeld?: boolean;
 }
 
 export interface StringAtom extends ScalarBase {
@@ -53,7 +65,15 @@ export interface StringAtom extends ScalarBase {
   readonly illFormed?: boolean;
 }
 
-export type Scalar = BooleanAtom | NumberAtom | BigintAtom | StringAtom;
+/** A list, array, struct or binary value whose contents are known only at run time. `expr` has its packed bytes. */
+export interface PackedAtom extends ScalarBase {
+  readonly kind: "packed";
+  /** It is not nullable. */
+  readonly type: ColumnType;
+}
+
+/** What one expression holds. */
+export type Scalar = BooleanAtom | NumberAtom | BigintAtom | StringAtom | PackedAtom;
 
 /** Something made while the lambda runs. `serial` orders it in time. */
 interface Made {
@@ -136,7 +156,7 @@ export interface Alternative {
 
 /**
  * What an expression gives. For a row that reaches it, exactly one alternative holds. There is at most
- * one of each kind of scalar, and none at all if no row gets this far.
+ * one of each kind of scalar and of each packed type, and none at all if no row gets this far.
  */
 export type Value = readonly Alternative[];
 
@@ -159,6 +179,10 @@ export function isNullish({ kind }: Atom): boolean {
 
 export function isScalar(atom: Atom): atom is Scalar {
   return "expr" in atom;
+}
+
+export function isPrimitive(atom: Atom): atom is Exclude<Scalar, PackedAtom> {
+  return isScalar(atom) && atom.kind !== "packed";
 }
 
 export function isPoisoned(value: Value): boolean {
@@ -213,7 +237,8 @@ export const constantNumber = (value: number): Value => numberValue(float(value)
 /** The JavaScript value of a primitive that is the same for every row, in a box. */
 export function primitiveOf(atom: Atom): { value: unknown } | undefined {
   if (isNullish(atom)) return { value: atom.kind === "null" ? null : undefined };
-  if (!isScalar(atom) || atom.expr.kind !== "constant" || (atom.kind === "string" && atom.illFormed)) return undefined;
+  if (!isPrimitive(atom) || atom.expr.kind !== "constant" || (atom.kind === "string" && atom.illFormed))
+    return undefined;
   return { value: atom.kind === "number" ? Number(atom.expr.value) : atom.expr.value };
 }
 
@@ -221,23 +246,31 @@ export function knownPrimitive(value: Value): { value: unknown } | undefined {
   return value.length === 1 ? primitiveOf(value[0]!.atom) : undefined;
 }
 
-function scalarOfColumn(source: Column, expr: Expr): Scalar {
-  const { kind } = source.type;
-  if (kind === "bool") return { kind: "boolean", expr, source };
-  if (kind === "string") return { kind, expr, source };
-  if (kind === "i64") return { ...bigintAtom(expr, false), source };
-  if (kind === "u64") return { ...bigintAtom(call("widenUnsigned", expr), true), source };
-  return { ...numberAtom(expr), source, isDay: kind === "date" };
+function scalarOfType(type: ColumnType, expr: Expr): Scalar {
+  const { kind, logical } = type;
+  if (logical && (kind === "i64" || logical.name === "decimal"))
+    return { ...bigintAtom(digitsOf(type, expr), false), ...tagsOf(logical as Meaning, true) };
+  if (logical) return { kind: "packed", expr, type: { ...type, nullable: false } };
+  if (kind === "bool") return { kind: "boolean", expr };
+  if (kind === "string") return { kind, expr };
+  if (kind === "i64") return bigintAtom(expr, false);
+  if (kind === "u64") return bigintAtom(call("widenUnsigned", expr), true);
+  return { ...numberAtom(expr), isDay: kind === "date" };
+}
+
+export function valueOfSlot({ type, value, valid }: Slot, source?: Column): Value {
+  return choose(valid, only({ ...scalarOfType(type, value), source, declared: type }), NULL);
 }
 
 export function valueOfColumn(source: Column | Parameter): Value {
   const read = (part: Part): Expr => ("index" in source ? readParameter(source, part) : readColumn(source, part));
-  return choose(read("valid"), only(scalarOfColumn(source, read("value"))), NULL);
+  return valueOfSlot({ type: source.type, value: read("value"), valid: read("valid") }, source);
 }
 
 /** Atoms with the same identity share one alternative. */
 export function identityOf(atom: Atom): unknown {
   if (atom.kind === "host") return atom.value;
+  if (atom.kind === "packed") return formatType(atom.type);
   return "serial" in atom || atom.kind === "intrinsic" ? atom : atom.kind;
 }
 
@@ -250,9 +283,10 @@ function mergeScalars(test: Expr, yes: Scalar, no: Scalar): Scalar {
   }
   if (yes.kind === "bigint" && no.kind === "bigint") {
     const [a, b] = yes.expr.type === no.expr.type ? [yes.expr, no.expr] : [widened(yes.expr), widened(no.expr)];
-    return bigintAtom(select(test, a, b), yes.unsigned || no.unsigned);
+    return { ...bigintAtom(select(test, a, b), yes.unsigned || no.unsigned), ...mergeTags(yes, no) };
   }
   const expr = select(test, yes.expr, no.expr);
+  if (yes.kind === "packed") return { kind: "packed", expr, type: yes.type };
   if (yes.kind !== "string" || no.kind !== "string") return { kind: "boolean", expr };
   return { kind: "string", expr, illFormed: Boolean(yes.illFormed || no.illFormed) };
 }
@@ -296,7 +330,7 @@ export function absentAsUndefined(value: Value): Value {
 }
 
 export function typeOfAtom(atom: Atom): string {
-  if (isScalar(atom) || atom.kind === "undefined") return atom.kind;
+  if (isPrimitive(atom) || atom.kind === "undefined") return atom.kind;
   if (atom.kind === "host") return typeof atom.value;
   if (atom.kind === "text") return "string";
   return atom.kind === "closure" || atom.kind === "intrinsic" ? "function" : "object";
@@ -304,6 +338,7 @@ export function typeOfAtom(atom: Atom): string {
 
 export function describeAtom(atom: Atom): string {
   if (isNullish(atom)) return atom.kind;
+  if (atom.kind === "packed") return `a ${formatType(atom.type)}`;
   if (atom.kind === "array" || (atom.kind === "host" && Array.isArray(atom.value))) return "an array";
   if (atom.kind === "host" && atom.value instanceof Date) return "a Date";
   return typeOfAtom(atom) === "object" ? "an object" : `a ${typeOfAtom(atom)}`;

@@ -20,12 +20,14 @@ const OF_ONE_VALUE = [
   "first",
   "last",
   "mode",
+  "list",
   "variance",
   "stddev",
   "skew",
   "kurtosis",
 ] as const;
 const OF_TWO_VALUES = ["argMin", "argMax", "covariance", "correlation"] as const;
+const RANKINGS: readonly AggregateName[] = ["topK", "bottomK"];
 const SPREADS: readonly string[] = ["variance", "stddev", "covariance"];
 
 export type Unplaced<Call> = Omit<Call, "position">;
@@ -72,18 +74,24 @@ export function aggregateMethods(
   register: Register,
 ): [string, Value][] {
   const readOptions = (name: string, value: Value | undefined): Options =>
-    optionsOf(m, name, value, ["where", ...(SPREADS.includes(name) ? ["population"] : []), ...extraOptions]);
+    optionsOf(m, name, value, [
+      "where",
+      ...(SPREADS.includes(name) ? ["population"] : []),
+      ...(RANKINGS.includes(name as AggregateName) ? ["by"] : []),
+      ...extraOptions,
+    ]);
 
   function lostDegrees(options: Options): number {
     const accepts = (value: unknown): boolean => value === undefined || typeof value === "boolean";
     return constantOf(m, "population", options.get("population"), "a boolean", accepts) ? 0 : 1;
   }
 
-  function measure(name: AggregateName, fns: readonly (Value | undefined)[], given?: Value, fraction?: number): Value {
+  function measure(name: AggregateName, fns: readonly (Value | undefined)[], given?: Value, setting?: number): Value {
     const options = readOptions(name, given);
     const where = options.get("where");
-    const [argument = inputs.marker(m, name, where), second] = fns.map((fn) => inputs.column(m, name, fn, where));
-    const constant = SPREADS.includes(name) ? lostDegrees(options) : fraction;
+    const lambdas = options.has("by") ? [...fns, options.get("by")] : fns;
+    const [argument = inputs.marker(m, name, where), second] = lambdas.map((fn) => inputs.column(m, name, fn, where));
+    const constant = SPREADS.includes(name) ? lostDegrees(options) : setting;
     return valueOfColumn(register({ name, argument, second, constant }, options));
   }
 
@@ -107,6 +115,11 @@ export function aggregateMethods(
     },
   };
   for (const name of OF_ONE_VALUE) methods[name] = ([fn, options]) => measure(name, [fn], options);
+  for (const name of RANKINGS) {
+    const accepts = (count: number): boolean => Number.isSafeInteger(count) && count > 0;
+    methods[name] = ([fn, count, options]) =>
+      measure(name, [fn], options, numberOf(m, `The count of ${name}`, count, "a whole number from 1 up", accepts));
+  }
   for (const name of OF_TWO_VALUES) methods[name] = ([x, y, options]) => measure(name, [x, y], options);
   return Object.entries(methods).map(([name, plan]) => [name, summaryMethod(m, plan)]);
 }

@@ -1,21 +1,19 @@
 // An as-of join stacks the rows of both sides, fills the right side's columns along the key, and keeps the left rows.
-import { and, call, FALSE, float, not, or, readColumn, readParameter, select, TRUE } from "../../../ir/expr/build.js";
+import { and, call, FALSE, float, not, or, readColumn, select, TRUE } from "../../../ir/expr/build.js";
 import { newColumn, type Column, type Expr } from "../../../ir/expr/node.js";
 import type { Definition } from "../../../ir/plan/nodes.js";
 import { windowType, type WindowFunction } from "../../../ir/plan/operators/window.js";
 import type { Build } from "../build.js";
 import { compareNumeric } from "../lambda/compare.js";
-import { isHoldable } from "../lambda/bigints.js";
-import { integerConstant } from "../lambda/value.js";
 import { checkName, type NamedColumns } from "./arguments.js";
-import { copyOf, define, extended, isBigint, isFloat, isNumber, validOf } from "./columns.js";
+import { copyOf, define, extended, isFloat, validOf } from "./columns.js";
 import { stacked } from "./concat.js";
-import { comparedKind, keyNamesOf, mismatchedKeys, pairKeys, sideBySide, suffixOf, type KeyPair } from "./join-keys.js";
+import { comparedType, keyNamesOf, mismatchedKeys, pairKeys, sideBySide, suffixOf, type KeyPair } from "./join-keys.js";
 import { callPosition } from "./measures.js";
 import { Options } from "./options.js";
-import { parameterOf } from "./parameters.js";
 import { ascending } from "./row-order.js";
 import { filtered, project, type Relation } from "./steps.js";
+import { quantityOf, toleranceOf } from "./tolerance.js";
 
 const OPTIONS = ["on", "leftOn", "rightOn", "by", "direction", "tolerance", "suffix"] as const;
 const FILLS = {
@@ -36,11 +34,6 @@ interface Candidate {
   readonly columns: NamedColumns;
 }
 
-/** A column as a number whose differences do not wrap. */
-function quantityOf(value: Expr, { type: { kind } }: Column): Expr {
-  return isBigint(kind) ? call(kind === "u64" ? "widenUnsigned" : "widen", value) : value;
-}
-
 function distanceOf(earlier: Column, later: Column): Expr {
   const [from, to] = [earlier, later].map((column) => quantityOf(readColumn(column), column)) as [Expr, Expr];
   // Equal infinities are no distance apart.
@@ -52,19 +45,6 @@ function isOrdered(key: Column): Expr {
   return and(validOf(key), isFloat(key.type.kind) ? call("eq", readColumn(key), readColumn(key)) : TRUE);
 }
 
-function toleranceOf(build: Build, options: AsofOptions): Expr | undefined {
-  const given = options.get("tolerance");
-  if (given === undefined) return undefined;
-  if (typeof given === "number" && given >= 0) return float(given);
-  if (typeof given === "bigint" && given >= 0n && isHoldable(given)) return integerConstant(given);
-  const parameter = parameterOf(build, given);
-  if (!parameter) throw options.invalid("tolerance", "Give a number or a bigint from 0 up, or a parameter.");
-  const { kind, nullable } = parameter.type;
-  if (!nullable && (isNumber(kind) || isBigint(kind))) return quantityOf(readParameter(parameter), parameter);
-  const message = `The parameter ${parameter.name} cannot be a tolerance.`;
-  throw build.error("invalidArgument", message, "Declare it as t.f64, t.int or t.i64.");
-}
-
 /** The ordered key, then those that must be equal. */
 function keysOf(build: Build, left: Relation, right: Relation, options: AsofOptions): [KeyPair, ...KeyPair[]] {
   const [on, ...extra] = pairKeys(build, left, right, keyNamesOf(build, options));
@@ -72,9 +52,14 @@ function keysOf(build: Build, left: Relation, right: Relation, options: AsofOpti
     const suggestion = "Name it with on, or with leftOn and rightOn. Keys that must be equal go in by.";
     throw build.error("invalidArgument", "joinAsof takes exactly one ordered key.", suggestion);
   }
-  const kind = comparedKind(build, on);
+  const { kind } = comparedType(build, on);
   if (kind === "string" || kind === "bool") {
-    throw mismatchedKeys(build, on, "have no distance", "Use a number, bigint or date, and put other keys in by.");
+    throw mismatchedKeys(
+      build,
+      on,
+      "have no distance",
+      "Use a number, bigint, date, time or decimal of up to 18 digits, and put other keys in by.",
+    );
   }
   const names = options.list("by").map((name) => checkName(build, name, "column"));
   return [
@@ -91,9 +76,9 @@ function keysOf(build: Build, left: Relation, right: Relation, options: AsofOpti
 const keyName = (index: number): string => `key ${index}`;
 const carriedName = (side: Side, name: string): string => `${side}.${name}`;
 
-/** One side's part of the stack: its keys in the kinds that both sides share, and its own columns. */
+/** One side's part of the stack: its keys in the types that both sides share, and its own columns. */
 function partOf(build: Build, side: Side, { plan, columns }: Relation, pairs: readonly KeyPair[]): Relation {
-  const keys = pairs.map((pair) => copyOf(pair[side], comparedKind(build, pair)));
+  const keys = pairs.map((pair) => copyOf(pair[side], comparedType(build, pair)));
   const named = [
     ...keys.map(({ column }, index) => [keyName(index), column] as const),
     ...[...columns].map(([name, column]) => [carriedName(side, name), column] as const),
@@ -156,9 +141,9 @@ function chosen(
 export function asofStep(build: Build, left: Relation, right: Relation, given: unknown): Relation {
   const options = new Options(build, "joinAsof", OPTIONS, given);
   const direction = options.choice("direction", ["backward", "forward", "nearest"]) ?? "backward";
-  const tolerance = toleranceOf(build, options);
   const pairs = keysOf(build, left, right, options);
   const [on, ...by] = pairs;
+  const tolerance = toleranceOf(build, options, comparedType(build, on));
   const merged = (options.has("on") ? pairs : by).map(({ rightName }) => rightName);
   const names = [...right.columns.keys()].filter((name) => !merged.includes(name));
 

@@ -1,7 +1,9 @@
 // Columns that the front end adds to a plan for its own use.
 import { call, readColumn, TRUE } from "../../../ir/expr/build.js";
+import { digitsOf, storedDigits } from "../../../ir/expr/decimals.js";
 import { newColumn, valueTypeOf, type Column, type Expr } from "../../../ir/expr/node.js";
 import { fitsIn } from "../../../ir/expr/range.js";
+import { decimalOf, isSameType } from "../../../ir/expr/types.js";
 import type { Definition, Padded, Plan } from "../../../ir/plan/nodes.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
 import { INTEGER_RANGES, type ColumnKind, type ColumnType } from "../../../runtime/contract/column-type.js";
@@ -22,17 +24,28 @@ function holds(outer: ColumnKind, inner: ColumnKind): boolean {
 }
 
 /** The narrowest kind that holds the values of all of `kinds`, and that a lambda reads as it reads them. */
-export function commonKind(...kinds: ColumnKind[]): ColumnKind | undefined {
+function commonKind(...kinds: ColumnKind[]): ColumnKind | undefined {
   if (kinds.every((kind) => kind === kinds[0])) return kinds[0];
   return kinds.every(isNumber) ? NUMBER_KINDS.find((outer) => kinds.every((kind) => holds(outer, kind))) : undefined;
 }
 
+/** The same for types. Of those with a meaning, only decimals of one scale may differ. It may or may not be nullable. */
+export function commonType(...types: ColumnType[]): ColumnType | undefined {
+  if (types.every((type) => isSameType(type, types[0]!))) return types[0];
+  const decimals = types.map(decimalOf);
+  if (decimals.every((each) => each && each.scale === decimals[0]!.scale))
+    return types.reduce((a, b) => (decimalOf(a)!.precision < decimalOf(b)!.precision ? b : a));
+  const kind = types.some(({ logical }) => logical) ? undefined : commonKind(...types.map((type) => type.kind));
+  return kind && { kind, nullable: false };
+}
+
 export const validOf = (column: Column): Expr => readColumn(column, "valid");
 
-/** A column's value, as a column of a kind that holds it would store it. */
-export function valueAs(column: Column, kind: ColumnKind): Expr {
+/** A column's value, as a column of a type that holds it would store it. */
+export function valueAs(column: Column, type: ColumnType): Expr {
   const value = readColumn(column);
-  return isFloat(kind) && valueTypeOf(column.type) === "int" ? call("toFloat", value) : value;
+  if (decimalOf(type)) return storedDigits(type, digitsOf(column.type, value));
+  return isFloat(type.kind) && valueTypeOf(column.type) === "int" ? call("toFloat", value) : value;
 }
 
 /** Whether the column is nullable depends on `valid` alone. */
@@ -41,8 +54,8 @@ export function define(name: string, like: ColumnKind | ColumnType, value: Expr,
   return { column: newColumn(name, { ...type, nullable: valid !== TRUE }), value, valid };
 }
 
-export function copyOf(column: Column, kind = column.type.kind): Definition {
-  return define(column.name, { ...column.type, kind }, valueAs(column, kind), validOf(column));
+export function copyOf(column: Column, type: ColumnType = column.type): Definition {
+  return define(column.name, type, valueAs(column, type), validOf(column));
 }
 
 /** Keeps every column of a plan and adds some. */

@@ -1,25 +1,25 @@
 import { FALSE, readColumn, select, zeroOf } from "../../../ir/expr/build.js";
 import { newColumn, valueTypeOf, type Column } from "../../../ir/expr/node.js";
 import type { Concat, Definition, Plan } from "../../../ir/plan/nodes.js";
-import { formatType, type ColumnKind } from "../../../runtime/contract/column-type.js";
+import { formatType, type ColumnType } from "../../../runtime/contract/column-type.js";
 import type { Build } from "../build.js";
 import { withoutDuplicates, type NamedColumns } from "./arguments.js";
-import { apartFrom, commonKind, copyOf, define, pad, validOf } from "./columns.js";
+import { apartFrom, commonType, copyOf, define, pad, validOf } from "./columns.js";
 import { productOf } from "./join-keys.js";
 import { Options } from "./options.js";
 import { ascending, numbered, sorted } from "./row-order.js";
 import { project, type Relation } from "./steps.js";
 
-function nullOf(name: string, kind: ColumnKind): Definition {
-  return define(name, kind, zeroOf(valueTypeOf({ kind, nullable: true })), FALSE);
+function nullOf(name: string, type: ColumnType): Definition {
+  return define(name, type, zeroOf(valueTypeOf(type)), FALSE);
 }
 
 /** The column that holds those of one name. A frame that lacks it gives nulls. */
 function stackedColumn(build: Build, name: string, parts: readonly Relation[]): Column {
   const types = parts.flatMap(({ columns }) => columns.get(name)?.type ?? []);
-  const kind = commonKind(...types.map((type) => type.kind));
-  if (kind)
-    return newColumn(name, { kind, nullable: types.length < parts.length || types.some((type) => type.nullable) });
+  const common = commonType(...types);
+  if (common)
+    return newColumn(name, { ...common, nullable: types.length < parts.length || types.some((type) => type.nullable) });
   const listed = [...new Set(types.map((type) => formatType({ ...type, nullable: false })))];
   throw build.error(
     "mismatchedColumns",
@@ -32,7 +32,7 @@ function stackedColumn(build: Build, name: string, parts: readonly Relation[]): 
 function partOf({ plan, columns }: Relation, result: NamedColumns): Concat["parts"][number] {
   const definitions = [...result].map(([name, { type }]) => {
     const own = columns.get(name);
-    return own ? copyOf(own, type.kind) : nullOf(name, type.kind);
+    return own ? copyOf(own, type) : nullOf(name, type);
   });
   return {
     input: { kind: "project", input: plan, keep: [], define: definitions },

@@ -3,7 +3,7 @@ import { call, int, not, readColumn } from "../../../ir/expr/build.js";
 import type { Build } from "../build.js";
 import { namedOrAll, withoutDuplicates, type NamedColumns } from "./arguments.js";
 import { apartFrom, define, replaced, withColumn } from "./columns.js";
-import { marked, productOf } from "./join-keys.js";
+import { joinOf, marked } from "./join-keys.js";
 import { aggregated, measureOf } from "./measures.js";
 import { Options } from "./options.js";
 import { ascending, descending, sorted } from "./row-order.js";
@@ -50,8 +50,13 @@ export function repeatFlagStep(
   const groups = aggregated(input.plan, keys.values(), [count]);
   const plan = filtered(groups, call("lt", int(1), readColumn(count.column)));
   const repeated = apartFrom([input.plan], { plan, columns: keys });
-  const pairs = [...keys].map(([key, left]) => ({ left, right: repeated.columns.get(key)! }));
-  const join = marked({ ...productOf(input.plan, repeated.plan), keys: pairs, matchNulls: true });
+  const pairs = [...keys].map(([key, left]) => ({
+    left,
+    right: repeated.columns.get(key)!,
+    leftName: key,
+    rightName: key,
+  }));
+  const join = marked({ ...joinOf(build, input.plan, repeated.plan, pairs), matchNulls: true });
   const flag = flagged === "duplicate" ? join.mark : define("unique", "bool", not(readColumn(join.mark)));
   return withColumn(build, { ...input, plan: join }, name, flag);
 }

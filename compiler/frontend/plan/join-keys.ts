@@ -1,9 +1,11 @@
+import { readColumn } from "../../../ir/expr/build.js";
 import { newColumn, type Column } from "../../../ir/expr/node.js";
+import { equalityKeyOf } from "../../../ir/expr/packed.js";
 import type { Definition, Join, JoinKey, Plan } from "../../../ir/plan/nodes.js";
-import { formatType, type ColumnKind } from "../../../runtime/contract/column-type.js";
+import { formatType, type ColumnKind, type ColumnType } from "../../../runtime/contract/column-type.js";
 import type { Build } from "../build.js";
 import { checkName, findColumn, withoutDuplicates, type NamedColumns } from "./arguments.js";
-import { copyOf, extended, isBigint, isFloat, isNumber } from "./columns.js";
+import { commonType, copyOf, extended, isBigint, isFloat, isNumber } from "./columns.js";
 import type { Options } from "./options.js";
 import { ALWAYS, type Relation } from "./steps.js";
 
@@ -55,8 +57,7 @@ export function mismatchedKeys(
   );
 }
 
-/** A kind that holds the values of both keys exactly. */
-export function comparedKind(build: Build, pair: KeyPair): ColumnKind {
+function comparedKind(build: Build, pair: KeyPair): ColumnKind {
   const kinds = [pair.left.type.kind, pair.right.type.kind];
   if (kinds[0] === kinds[1]) return kinds[0]!;
   if (kinds.every(isNumber)) return kinds.some(isFloat) ? "f64" : "int";
@@ -66,16 +67,31 @@ export function comparedKind(build: Build, pair: KeyPair): ColumnKind {
   throw mismatchedKeys(build, pair, areNumeric ? "cannot be compared exactly" : "cannot be compared");
 }
 
+/** A type that holds the values of both keys exactly. A zone does not change a timestamp's value. */
+export function comparedType(build: Build, pair: KeyPair): ColumnType {
+  const [left, right] = [pair.left.type, pair.right.type];
+  if (!left.logical && !right.logical) return { kind: comparedKind(build, pair), nullable: false };
+  const [a, b] = [left.logical, right.logical];
+  const common =
+    a?.name === "timestamp" && b?.name === "timestamp" && a.unit === b.unit ? left : commonType(left, right);
+  if (common) return common;
+  const suggestion =
+    "Declare both with one type. An input's unit or scale is converted to the declared one as it is read.";
+  throw mismatchedKeys(build, pair, "cannot be compared", suggestion);
+}
+
 /** An inner join of two plans, with the casts that its keys need. */
 export function joinOf(build: Build, left: Plan, right: Plan, pairs: readonly KeyPair[]): Join {
   const casts: Record<keyof JoinKey, Definition[]> = { left: [], right: [] };
   const keys = pairs.map((pair): JoinKey => {
-    const kind = comparedKind(build, pair);
+    const type = comparedType(build, pair);
     const cast = (side: keyof JoinKey): Column => {
-      const own = pair[side].type.kind;
-      if (isFloat(own) === isFloat(kind) && (own === "u64") === (kind === "u64")) return pair[side];
-      casts[side].push(copyOf(pair[side], kind));
-      return casts[side].at(-1)!.column;
+      const own = pair[side];
+      const copy = copyOf(own, type);
+      const value = equalityKeyOf(type, copy.value);
+      if (value === readColumn(own) && (own.type.kind === "u64") === (type.kind === "u64")) return own;
+      casts[side].push({ ...copy, value });
+      return copy.column;
     };
     return { left: cast("left"), right: cast("right") };
   });

@@ -1,4 +1,5 @@
 import { and, call, int, not, readColumn, string, TRUE } from "../../../ir/expr/build.js";
+import { digitsOf } from "../../../ir/expr/decimals.js";
 import type { Column, Expr } from "../../../ir/expr/node.js";
 import type { MessagePart, Plan } from "../../../ir/plan/nodes.js";
 import type { Build } from "../build.js";
@@ -9,20 +10,23 @@ import { filtered, guarded } from "./steps.js";
 
 const text = (value: string, when: Expr = TRUE): MessagePart => ({ when, value: string(value) });
 
+/** A key's value as an expression, and the texts that go before and after it. */
+function shownKey(column: Column): [before: string, value: Expr, after: string] {
+  const { kind, logical } = column.type;
+  const value = readColumn(column);
+  if (logical?.name === "decimal") return ["", digitsOf(column.type, value), logical.scale ? `e-${logical.scale}` : ""];
+  if (logical && kind === "string") return ["", string(`one ${logical.name} value`), ""];
+  if (logical) return ["", value, ` ${"unit" in logical ? logical.unit : "ns"}`];
+  if (kind === "string") return ['"', value, '"'];
+  return [kind === "date" ? "day " : "", kind === "u64" ? call("widenUnsigned", value) : value, ""];
+}
+
 function describeKey(name: string, column: Column): MessagePart[] {
-  const { kind, nullable } = column.type;
   const when = validOf(column);
-  const value = kind === "u64" ? call("widenUnsigned", readColumn(column)) : readColumn(column);
-  const quote = kind === "string" ? [text('"', when)] : [];
-  const unit = kind === "date" ? [text("day ", when)] : [];
-  return [
-    text(`${name} = `),
-    ...unit,
-    ...quote,
-    { when, value },
-    ...quote,
-    ...(nullable ? [text("null", not(when))] : []),
-  ];
+  const [before, value, after] = shownKey(column);
+  const around = (part: string): MessagePart[] => (part ? [text(part, when)] : []);
+  const missing = column.type.nullable ? [text("null", not(when))] : [];
+  return [text(`${name} = `), ...around(before), { when, value }, ...around(after), ...missing];
 }
 
 /** The rows of `side`, once it is known that no two have the same keys. `claim` starts the error's message. */

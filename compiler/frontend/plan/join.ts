@@ -3,7 +3,7 @@ import type { Column } from "../../../ir/expr/node.js";
 import type { Definition, Join, Padded, Plan } from "../../../ir/plan/nodes.js";
 import type { JoinKind } from "../../dsl/join.js";
 import type { Build } from "../build.js";
-import { apartFrom, commonKind, define, pad, validOf, valueAs } from "./columns.js";
+import { apartFrom, commonType, define, pad, validOf, valueAs } from "./columns.js";
 import { joinOf, keyNamesOf, mismatchedKeys, pairKeys, sideBySide, suffixOf, type KeyPair } from "./join-keys.js";
 import { withUniqueKeys } from "./join-validation.js";
 import { Options } from "./options.js";
@@ -44,11 +44,11 @@ function validated(
 
 /** The key of whichever side has a row. */
 function coalesce(build: Build, pair: KeyPair, left: Column, right: Column): Definition {
-  const kind = commonKind(left.type.kind, right.type.kind);
-  if (!kind) throw mismatchedKeys(build, pair, "cannot become the one column that a full join makes of them");
-  const value = select(validOf(left), valueAs(left, kind), valueAs(right, kind));
+  const type = commonType(left.type, right.type);
+  if (!type) throw mismatchedKeys(build, pair, "cannot become the one column that a full join makes of them");
+  const value = select(validOf(left), valueAs(left, type), valueAs(right, type));
   const isNullable = pair.left.type.nullable || pair.right.type.nullable;
-  return define(pair.leftName, kind, value, isNullable ? or(validOf(left), validOf(right)) : TRUE);
+  return define(pair.leftName, type, value, isNullable ? or(validOf(left), validOf(right)) : TRUE);
 }
 
 function shaped(join: Join, how: JoinKind, padded: readonly Padded[]): Plan {

@@ -1,9 +1,11 @@
 import { and, readColumn, select, zeroOf } from "../../../ir/expr/build.js";
 import { valueTypeOf, type Column, type Literal } from "../../../ir/expr/node.js";
-import { formatType, INTEGER_RANGES } from "../../../runtime/contract/column-type.js";
+import { formatType, INTEGER_RANGES, type ColumnType } from "../../../runtime/contract/column-type.js";
+import { ValueError } from "../../../runtime/values/write.js";
 import type { Build } from "../build.js";
 import { literalOf } from "../lambda/value.js";
 import { isAmong, type Sought } from "../lookup/membership.js";
+import { listedKey, soughtKey } from "../lookup/packed-keys.js";
 import { describeArgument, findColumn } from "./arguments.js";
 import { apartFrom, define, isBigint, isFloat, validOf, withColumn } from "./columns.js";
 import { joinOf, keyNamesOf, marked, pairKeys } from "./join-keys.js";
@@ -36,6 +38,8 @@ export function matchFlagStep(
   return withColumn(build, { ...left, plan }, name, plan.mark);
 }
 
+const isPacked = ({ kind, logical }: ColumnType): boolean => kind === "string" && !!logical;
+
 /** A listed value as a column stores it, `null`, or nothing if the column cannot hold it. */
 function storedAs(build: Build, { type }: Column, item: unknown, key: string): Literal | null | undefined {
   const { kind } = type;
@@ -43,10 +47,18 @@ function storedAs(build: Build, { type }: Column, item: unknown, key: string): L
   const range = INTEGER_RANGES[kind];
   const expected = isBigint(kind) ? "bigint" : range || isFloat(kind) ? "number" : kind === "bool" ? "boolean" : kind;
   if (value === null) return null;
-  if (typeof value !== expected) {
+  const mismatch = (wanted: string): Error => {
     const message = `The list has ${describeArgument(build, value)} for the key ${JSON.stringify(key)}, which is compared with a ${formatType(type)}.`;
-    throw build.error("mismatchedColumns", message, `Make each item an object in which it is a ${expected} or null.`);
+    return build.error("mismatchedColumns", message, `Make each item an object in which it is a ${wanted} or null.`);
+  };
+  if (isPacked(type)) {
+    try {
+      return listedKey(type, value);
+    } catch (error) {
+      throw error instanceof ValueError ? mismatch("value of that type") : error;
+    }
   }
+  if (typeof value !== expected) throw mismatch(expected);
   if (!range) return typeof value === "string" && !value.isWellFormed() ? undefined : (value as Literal);
   if (typeof value === "number" && !Number.isInteger(value)) return undefined;
   const whole = BigInt(value as number | bigint);
@@ -55,12 +67,13 @@ function storedAs(build: Build, { type }: Column, item: unknown, key: string): L
 
 /** A key for which a null is listed becomes two: whether it is there, and its value or else zero. */
 function soughtOf(column: Column, values: readonly (Literal | null)[]): Sought[] {
-  if (values.every((value) => value !== null)) return [{ expr: readColumn(column), values }];
+  const expr = isPacked(column.type) ? soughtKey(column.type, readColumn(column)) : readColumn(column);
+  if (values.every((value) => value !== null)) return [{ expr, values }];
   const zero = zeroOf(valueTypeOf(column.type));
   return [
     { expr: validOf(column), values: values.map((value) => value !== null) },
     {
-      expr: select(validOf(column), readColumn(column), zero),
+      expr: select(validOf(column), expr, zero),
       values: values.map((value) => value ?? literalOf(zero)!),
     },
   ];

@@ -26,6 +26,7 @@ export class QueryPlanner implements Planner {
     program: ts.Program,
   ) {
     this.hints = new TypeHints(program);
+    build.brandOf = (node) => this.hints.brandOf(node);
   }
 
   table(name: unknown, schema: unknown, hints: unknown): PlannedFrame {

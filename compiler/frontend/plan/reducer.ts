@@ -1,13 +1,20 @@
 // Compiles the init, step and merge lambdas of a user's aggregate.
 import { newColumn, type Column } from "../../../ir/expr/node.js";
 import { columnsOf } from "../../../ir/expr/traverse.js";
+import { isSameType } from "../../../ir/expr/types.js";
 import type { AggregateCall, Transition } from "../../../ir/plan/operators/aggregate.js";
 import { exprsOfChecks, exprsOfDefinitions } from "../../../ir/plan/parts.js";
-import type { ColumnKind } from "../../../runtime/contract/column-type.js";
+import {
+  logicalType,
+  NARROW_DECIMAL_DIGITS,
+  type ColumnKind,
+  type ColumnType,
+} from "../../../runtime/contract/column-type.js";
 import { callValue } from "../lambda/calls.js";
 import { Machine } from "../lambda/machine.js";
-import { arrayValue, newObject, ownKeysOf } from "../lambda/objects.js";
+import { arrayValue, hasUnknownLength, newObject, ownKeysOf } from "../lambda/objects.js";
 import { getProperty } from "../lambda/properties.js";
+import { unitOf, widerMeaning, type Meaning } from "../lambda/units.js";
 import {
   describeAtom,
   isNullish,
@@ -21,8 +28,9 @@ import {
   type Value,
 } from "../lambda/value.js";
 import type { NamedColumns } from "./arguments.js";
+import { typeOfCases } from "./result-types.js";
 import { rowValue } from "./steps.js";
-import { storeValue } from "./store.js";
+import { storeAs } from "./store-as.js";
 import { requireFunction, requireOnly } from "./summary-inputs.js";
 import { isFunction, optionsOf, refuse, Refused } from "./summary-options.js";
 
@@ -31,6 +39,7 @@ const STATE_KINDS: Readonly<Record<Scalar["kind"], ColumnKind>> = {
   number: "f64",
   bigint: "i64",
   string: "string",
+  packed: "string",
 };
 
 const MAX_STATE_DEPTH = 8;
@@ -39,12 +48,14 @@ const MAX_STATE_DEPTH = 8;
 class Part {
   kind: Scalar["kind"] | undefined;
   missing: Atom | undefined;
+  /** Set for the types that their kind does not tell. */
+  private type: ColumnType | undefined;
 
   constructor(readonly name: string) {}
 
   /** Gives whether the value held something new. */
   learn(m: Machine, value: Value): boolean {
-    const before = [this.kind, this.missing];
+    const before = [this.kind, this.missing, this.type];
     if (isPoisoned(value)) throw new Refused();
     for (const { atom } of value) {
       if (!isScalar(atom) && !isNullish(atom)) {
@@ -57,12 +68,24 @@ class Part {
         const message = `${this.name} is sometimes ${isScalar(atom) ? this.kind : this.missing!.kind} and sometimes ${atom.kind}.`;
         refuse(m, message, "Give it one type in init, step and merge, and use null for a missing value.");
       }
+      if (atom.kind === "bigint" && atom.meaning) this.learnMeaning(atom.meaning);
+      if (atom.kind === "packed" && !isSameType((this.type ??= atom.type), atom.type))
+        refuse(m, `${this.name} is sometimes ${describeAtom(atom)} and sometimes not.`, "Give it one type.");
     }
-    return this.kind !== before[0] || this.missing !== before[1];
+    return this.kind !== before[0] || this.missing !== before[1] || this.type !== before[2];
+  }
+
+  /** A decimal has at least the digits that cost nothing. Another unit is refused when it is stored. */
+  private learnMeaning(meaning: Meaning): void {
+    const least = meaning.name === "decimal" ? { ...meaning, precision: NARROW_DECIMAL_DIGITS } : meaning;
+    const known = (this.type?.logical as Meaning | undefined) ?? least;
+    if (known.name !== meaning.name || unitOf(known).label !== unitOf(meaning).label) return;
+    const wider = logicalType(widerMeaning(known, meaning));
+    if (!this.type || !isSameType(this.type, wider)) this.type = wider;
   }
 
   newColumn(): Column {
-    return newColumn(this.name, { kind: STATE_KINDS[this.kind ?? "boolean"], nullable: !!this.missing });
+    return newColumn(this.name, { kind: STATE_KINDS[this.kind ?? "boolean"], ...this.type, nullable: !!this.missing });
   }
 
   read(column: Column): Value {
@@ -92,7 +115,7 @@ function partsOf(shape: Shape): Part[] {
 function takeApart(m: Machine, shape: Shape, value: Value): Value[] {
   if (shape instanceof Part) return [m.narrow(value)];
   const keys = shape.members.map(([key]) => key);
-  if (m.narrow(value).some(({ atom }) => ownKeysOf(atom).some((key) => !keys.includes(key))))
+  if (m.narrow(value).some(({ atom }) => hasUnknownLength(atom) || ownKeysOf(atom).some((key) => !keys.includes(key))))
     refuse(m, "This state has more in it than the one that init gives.", "Give init every key and element.");
   return shape.members.flatMap(([key, member]) =>
     takeApart(
@@ -121,14 +144,12 @@ interface Outcome {
 
 function transitionOf({ m, values }: Outcome, parts: readonly Part[], state: readonly Column[]): Transition {
   const next = parts.map(({ name, kind }, index) => {
-    // A part has the widest type of its kind, whatever column its value comes from.
-    const value = values[index]!.map(({ when, atom }) => ({
-      when,
-      atom: isScalar(atom) ? ({ ...atom, source: undefined } as unknown as Atom) : atom,
-    }));
-    const definition = storeValue(m, name, name, value, { kind })?.definition;
-    if (!definition) throw new Refused();
-    return { ...definition, column: state[index]! };
+    const column = state[index]!;
+    const reported = m.build.diagnostics.length;
+    if (!kind) typeOfCases(m, name, values[index]!, {});
+    const { value, valid } = storeAs(m, name, values[index]!, column.type);
+    if (m.build.diagnostics.length > reported) throw new Refused();
+    return { column, value, valid };
   });
   return { next, checks: m.checks };
 }

@@ -1,79 +1,21 @@
 import { ts } from "ts-morph";
-import { call, FALSE, inRange, not, or, readColumn, string, TRUE, zeroOf } from "../../../ir/expr/build.js";
-import { newColumn, valueTypeOf, type Column, type Expr } from "../../../ir/expr/node.js";
-import { INT64_RANGE } from "../../../ir/expr/range.js";
+import { FALSE, not, or, readColumn, string, TRUE } from "../../../ir/expr/build.js";
+import { newColumn, type Column } from "../../../ir/expr/node.js";
+import { isSameType } from "../../../ir/expr/types.js";
 import type { Definition } from "../../../ir/plan/nodes.js";
-import type { ColumnKind } from "../../../runtime/contract/column-type.js";
-import { daysOf } from "../lambda/builtins/dates.js";
-import { refuseText } from "../lambda/convert.js";
 import type { Machine } from "../lambda/machine.js";
-import { ownKeysOf } from "../lambda/objects.js";
-import { getProperty } from "../lambda/properties.js";
-import { describeAtom, floatOf, isNullish, isScalar, UNDEFINED, type Scalar, type Value } from "../lambda/value.js";
+import { nestedKindOf, ownKeysOf, ownValue } from "../lambda/objects.js";
+import { describeAtom, isNullish, isScalar, type Value } from "../lambda/value.js";
 import type { NamedColumns } from "./arguments.js";
-import type { Hint, ResultKind } from "./hints.js";
+import type { Hint } from "./hints.js";
+import { refuseResult, standInType, typeOfCases } from "./result-types.js";
 import type { Lambda } from "./steps.js";
-
-const COMPUTED_KINDS: Readonly<Record<ResultKind, ColumnKind>> = {
-  boolean: "bool",
-  number: "f64",
-  day: "date",
-  bigint: "i64",
-  string: "string",
-};
+import { storeAs } from "./store-as.js";
 
 /** A column for a value. It needs no definition if the value is that of an incoming column. */
 export interface StoredValue {
   readonly column: Column;
   readonly definition?: Definition;
-}
-
-function kindFor(atom: Scalar, hint: Hint): ColumnKind {
-  const source = atom.source?.type.kind;
-  if (atom.kind !== "number") return source ?? COMPUTED_KINDS[atom.kind];
-  if (hint.kind ? hint.kind === "day" : atom.isDay) return "date";
-  return source && source !== "date" ? source : "f64";
-}
-
-/** The expression to store, after any check that it fits. */
-function encode(m: Machine, label: string, atom: Scalar, kind: ColumnKind): Expr {
-  if (atom.kind === "number") {
-    if (kind === "date") return daysOf(m, atom);
-    return kind === "f64" ? floatOf(atom) : atom.expr;
-  }
-  if (atom.expr.type !== "wide") return atom.expr;
-  if (kind === "i64") {
-    m.failIf(not(inRange(atom.expr, INT64_RANGE)), "RangeError", [
-      atom.expr,
-      string(` does not fit ${label}, a t.i64`),
-    ]);
-  }
-  return call("narrow", atom.expr);
-}
-
-function refuseResult(m: Machine, message: string, suggestion: string): undefined {
-  m.refuse("invalidResult", message, suggestion);
-  return undefined;
-}
-
-/** The one scalar that a value is where it is not null. Gives `false` after a reported mistake. */
-function scalarOf(m: Machine, label: string, value: Value): Scalar | undefined | false {
-  const atoms = value.map(({ atom }) => atom).filter((atom) => !isNullish(atom));
-  const other = atoms.find((atom) => !isScalar(atom));
-  if (atoms.some(({ kind }) => kind === "poison")) return false;
-  if (other?.kind === "text") {
-    refuseText(m, other);
-  } else if (other) {
-    const suggestion =
-      "A column holds booleans, numbers, bigints, strings or null. Return each part as its own column.";
-    refuseResult(m, `The value of ${label} is ${describeAtom(other)}.`, suggestion);
-  } else if (atoms.length > 1) {
-    const message = `The value of ${label} is sometimes ${atoms.map(describeAtom).join(" and sometimes ")}.`;
-    refuseResult(m, message, "Give it one type on every path, and use null for a missing value.");
-  } else {
-    return atoms[0] as Scalar | undefined;
-  }
-  return false;
 }
 
 /** TypeScript leaves `undefined` out of the type of `rates[key]`, so only a `!` makes that an error. */
@@ -91,25 +33,23 @@ export function storeValue(
   hint: Hint,
 ): StoredValue | undefined {
   const value = m.narrow(result);
-  const atom = scalarOf(m, label, value);
-  if (atom === false) return undefined;
-  const kind = atom ? kindFor(atom, hint) : hint.kind && COMPUTED_KINDS[hint.kind];
-  if (!kind) {
-    return refuseResult(m, `No row gives ${label} a value, so it has no type.`, "Name one: null as number | null.");
-  }
+  const like = typeOfCases(m, label, value, hint);
+  if (!like) return undefined;
 
-  let valid = or(...value.filter((each) => each.atom === atom).map(({ when }) => when));
+  const present = value.filter(({ atom }) => !isNullish(atom));
+  let valid = or(...present.map(({ when }) => when));
   if (hint.nullable === false && isTypeTrusted(m.site, value)) {
     const message = `The value of ${label} is null or undefined, which its TypeScript type does not allow`;
     m.failIf(not(valid), "TypeError", [string(message)]);
     valid = TRUE;
   }
-  const type = { ...atom?.source?.type, kind, nullable: valid !== TRUE };
-  const stored = (atom && m.within(valid, () => encode(m, label, atom, kind))) ?? zeroOf(valueTypeOf(type));
+  const type = { ...like, nullable: valid !== TRUE };
+  const stored = storeAs(m, label, value, type).value;
 
-  const { source } = atom ?? {};
+  const atom = present[0]?.atom;
+  const source = atom && isScalar(atom) ? atom.source : undefined;
   const passesThrough =
-    source?.type.kind === kind && stored === readColumn(source) && valid === readColumn(source, "valid");
+    source && isSameType(source.type, type) && stored === readColumn(source) && valid === readColumn(source, "valid");
   if (passesThrough && !("index" in source)) return { column: source };
   const column = newColumn(name, type);
   return { column, definition: { column, value: stored, valid } };
@@ -129,8 +69,7 @@ function columnNamesOf(m: Machine, result: Value): string[] | undefined {
   const names = new Set<string>();
   for (const { atom } of result) {
     if (atom.kind === "poison") return undefined;
-    const isRecord = atom.kind === "host" && Object.prototype.toString.call(atom.value) === "[object Object]";
-    if (atom.kind !== "object" && !isRecord) {
+    if (nestedKindOf(atom) !== "struct") {
       const message = `This lambda must return an object of columns, but it can return ${describeAtom(atom)}.`;
       return refuseResult(m, message, "Return an object on every path: (r) => ({ total: r.a + r.b }).");
     }
@@ -155,11 +94,11 @@ export function storeColumns(
   const define: Definition[] = [];
   for (const name of names) {
     m.site = siteOfColumn(node, name);
-    const value = m.split(result, (atom) => (ownKeysOf(atom).includes(name) ? getProperty(m, atom, name) : UNDEFINED));
+    const value = m.split(result, (atom) => ownValue(m, atom, name));
     const stored = storeValue(m, name, `column ${JSON.stringify(name)}`, value, columnHints.get(name) ?? {});
-    const kind = columnHints.get(name)?.kind;
+    const standIn = standInType(columnHints.get(name) ?? {});
     // With a stand-in, later steps are still checked.
-    const column = stored?.column ?? (kind && newColumn(name, { kind: COMPUTED_KINDS[kind], nullable: false }));
+    const column = stored?.column ?? (standIn && newColumn(name, standIn));
     if (column) columns.set(name, column);
     if (stored?.definition) define.push(stored.definition);
   }

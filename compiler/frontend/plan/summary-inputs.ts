@@ -1,6 +1,7 @@
 import { TRUE } from "../../../ir/expr/build.js";
 import type { Column, Expr } from "../../../ir/expr/node.js";
 import { columnsOf, freeVariablesOf } from "../../../ir/expr/traverse.js";
+import { isSameType } from "../../../ir/expr/types.js";
 import type { Check, Definition, Plan } from "../../../ir/plan/nodes.js";
 import { exprsOfChecks, exprsOfDefinitions } from "../../../ir/plan/parts.js";
 import { callValue, functionNodeOf } from "../lambda/calls.js";
@@ -65,7 +66,7 @@ export class SummaryInputs {
     const callee = requireFunction(outer, `The argument of ${name}`, fn);
     const node = callee.length === 1 ? functionNodeOf(outer, callee[0]!.atom) : undefined;
     // Aggregates skip nulls, so none needs to be refused.
-    const hint = { kind: node && this.lambda.hints.ofValue(node).kind };
+    const hint = { ...(node && this.lambda.hints.ofValue(node)), nullable: undefined };
     return this.store(outer, name, hint, where, (m) => this.apply(m, callee));
   }
 
@@ -103,9 +104,7 @@ export class SummaryInputs {
     if (!definition) return column;
     const same = this.define.find(
       (each) =>
-        each.value === definition.value &&
-        each.valid === definition.valid &&
-        each.column.type.kind === column.type.kind,
+        each.value === definition.value && each.valid === definition.valid && isSameType(each.column.type, column.type),
     );
     if (!same) this.define.push(definition);
     return same?.column ?? column;

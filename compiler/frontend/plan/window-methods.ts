@@ -2,10 +2,13 @@ import { and, not, readColumn } from "../../../ir/expr/build.js";
 import type { Column } from "../../../ir/expr/node.js";
 import { isQuantity } from "../../../ir/plan/aggregate-type.js";
 import type { WindowCall } from "../../../ir/plan/operators/window.js";
+import { MAX_DECIMAL_DIGITS, type ColumnType } from "../../../runtime/contract/column-type.js";
 import type { Machine } from "../lambda/machine.js";
 import { applyBinary } from "../lambda/operators.js";
-import { NULL, valueOfColumn, type Value } from "../lambda/value.js";
+import { tagsOf, type Meaning } from "../lambda/units.js";
+import { NULL, only, valueOfColumn, type Value } from "../lambda/value.js";
 import { refuseArguments, type CallList, type Unplaced } from "./aggregate-methods.js";
+import { tickOf } from "./distances.js";
 import { summaryMethod, type SummaryInputs } from "./summary-inputs.js";
 import { isOmitted, numberOf, optionsOf, refuse } from "./summary-options.js";
 
@@ -24,6 +27,21 @@ function weightOf(m: Machine, smoothing: Value | undefined): number {
   return toWeight(numberOf(m, name, value, wanted, accepts));
 }
 
+const hasDistances = (type: ColumnType): boolean => isQuantity(type) || type.kind === "date" || !!tickOf(type);
+
+function meaningOfDifference(meaning: Meaning): Meaning {
+  if (meaning.name !== "decimal") return { name: "duration", unit: meaning.name === "time" ? "ns" : meaning.unit };
+  return { ...meaning, precision: Math.min(meaning.precision + 1, MAX_DECIMAL_DIGITS) };
+}
+
+/** That of times is a duration, and that of decimals has one more digit. */
+function difference(m: Machine, now: Value, then: Value): Value {
+  const meaning = now.map(({ atom }) => (atom.kind === "bigint" ? atom.meaning : undefined)).find((each) => each);
+  return m.split(applyBinary(m, "-", now, then), (atom) =>
+    only(meaning && atom.kind === "bigint" ? { ...atom, ...tagsOf(meaningOfDifference(meaning), false) } : atom),
+  );
+}
+
 /** The methods that only a window has. */
 export function orderedMethods(m: Machine, inputs: SummaryInputs, calls: CallList<WindowCall>): [string, Value][] {
   const result = (call: Unplaced<WindowCall>): Value => valueOfColumn(calls.add(m, call));
@@ -35,8 +53,8 @@ export function orderedMethods(m: Machine, inputs: SummaryInputs, calls: CallLis
 
   function change(name: string, [fn, offset]: readonly Value[], combine: (now: Value, then: Value) => Value): Value {
     const now = inputs.column(m, name, fn);
-    const isBigint = now.type.kind === "i64" || now.type.kind === "u64";
-    if (name === "diff" ? !isQuantity(now.type) && now.type.kind !== "date" : !isQuantity(now.type) || isBigint)
+    const isBigint = now.type.kind === "i64" || now.type.kind === "u64" || !!now.type.logical;
+    if (name === "diff" ? !hasDistances(now.type) : !isQuantity(now.type) || isBigint)
       refuseArguments(m, { name, argument: now });
     const then = shifted(now, offset, -1);
     return m.branch(
@@ -46,7 +64,7 @@ export function orderedMethods(m: Machine, inputs: SummaryInputs, calls: CallLis
     );
   }
 
-  const minus = (now: Value, then: Value): Value => applyBinary(m, "-", now, then);
+  const minus = (now: Value, then: Value): Value => difference(m, now, then);
   const methods: Record<string, (args: readonly Value[]) => Value> = {
     ntile([buckets]) {
       const accepts = (count: number): boolean => Number.isSafeInteger(count) && count > 0;
@@ -63,8 +81,7 @@ export function orderedMethods(m: Machine, inputs: SummaryInputs, calls: CallLis
       const name = "interpolate";
       const by = optionsOf(m, name, options, ["by"]).get("by");
       const [argument, second] = [inputs.column(m, name, fn), by && inputs.column(m, name, by)];
-      if (second && !isQuantity(second.type) && second.type.kind !== "date")
-        refuseArguments(m, { name, argument, second });
+      if (second && !hasDistances(second.type)) refuseArguments(m, { name, argument, second });
       return result({ name, argument, second });
     },
   };

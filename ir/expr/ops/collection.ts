@@ -1,7 +1,7 @@
 // What reads the collections that the runtime keeps for a group. The first argument is a ring's address, or 0.
 import { INTEGER_RANGES } from "../../../runtime/contract/column-type.js";
 import { runtime } from "../../lower/abi.js";
-import { stringConstant } from "../../lower/string-value.js";
+import { makeString, stringConstant } from "../../lower/string-value.js";
 import { define, signature } from "./operation.js";
 
 /** A sketch has 2 to this many registers. */
@@ -28,6 +28,16 @@ export const COLLECTION_OPS = {
     range: () => COUNTS,
     costly: true,
     lower: (k, [ring]) => k.call(runtime("sketchSize"), ring, SKETCH_BITS),
+  }),
+  /** The arguments are those of the runtime's function. */
+  listItems: define({
+    type: signature(["int", "int", "int", "int", "int"], "string"),
+    costly: true,
+    allocates: true,
+    lower(k, args, _, context) {
+      const list = k.call(runtime("listItems"), context, ...args);
+      return makeString(k, list, k.load("i64", list, -1));
+    },
   }),
   modeWord: define({ type: OF_RING, costly: true, lower: (k, [ring]) => k.call(runtime("tallyMode"), ring) }),
   modeString: define({

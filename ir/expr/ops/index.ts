@@ -1,11 +1,21 @@
 import { COLLECTION_OPS } from "./collection.js";
+import { DECIMAL_OPS } from "./decimal.js";
 import { FLOAT_OPS } from "./float.js";
 import { INTEGER_OPS } from "./integer.js";
 import { LOGIC_OPS } from "./logic.js";
 import type { Operation } from "./operation.js";
+import { PACKED_OPS } from "./packed.js";
 import { STRING_OPS } from "./string.js";
 
-const OPS = { ...LOGIC_OPS, ...INTEGER_OPS, ...FLOAT_OPS, ...STRING_OPS, ...COLLECTION_OPS };
+const OPS = {
+  ...LOGIC_OPS,
+  ...INTEGER_OPS,
+  ...FLOAT_OPS,
+  ...STRING_OPS,
+  ...PACKED_OPS,
+  ...DECIMAL_OPS,
+  ...COLLECTION_OPS,
+};
 
 export type OpName = keyof typeof OPS;
 

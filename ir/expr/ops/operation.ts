@@ -3,6 +3,8 @@ import type { Builder } from "../../kernel/builder.js";
 import type { Value } from "../../kernel/nodes.js";
 import type { Call, Literal, ValueType } from "../node.js";
 
+export type Arguments = readonly [Value, Value, Value, ...Value[]];
+
 export type TypeRule = (args: readonly ValueType[]) => ValueType | undefined;
 
 /** Everything that the compiler knows of one scalar operation. It must be defined for all arguments. */
@@ -13,7 +15,9 @@ export interface Operation {
   readonly range?: (...args: Range[]) => Range | undefined;
   /** It has no vector form, and is worth a branch to avoid. */
   readonly costly?: boolean | ((node: Call) => boolean);
-  readonly lower: (k: Builder, args: readonly [Value, Value, Value], node: Call) => Value;
+  /** Its result lies in the block arena, which `lower` reaches through the thread's `context`. */
+  readonly allocates?: boolean;
+  readonly lower: (k: Builder, args: Arguments, node: Call, context: Value) => Value;
 }
 
 export function signature(parameters: readonly ValueType[], result: ValueType): TypeRule {

@@ -7,7 +7,7 @@ import type { OrderWord } from "../sinks/sort.js";
 import type { Leaders, WindowSink } from "../sinks/window.js";
 import { Payload } from "../sort-records.js";
 import { WindowPasses } from "../window-passes.js";
-import { newField } from "../words.js";
+import { forEquality, newField } from "../words.js";
 
 const ANY_ORDER = { descending: false, nullsFirst: false };
 
@@ -33,7 +33,7 @@ function leadersOf(keys: readonly Definition[], order: Expr, limit: Expr): Leade
 
 function sinkOf(flow: Flow, { partitionBy, orderBy, functions }: Window, limit?: Expr): WindowSink {
   const payload = new Payload();
-  const keys = partitionBy.map((column) => flow.row.get(column)!);
+  const keys = partitionBy.map((column) => forEquality(flow.row.get(column)!));
   const partition = keys.flatMap((key) => partitionWords(payload, key));
   const order = orderBy.flatMap((key) => payload.orderWords(flow.row.get(key.column)!, key));
   const passes = new WindowPasses(flow.row, payload, orderBy);

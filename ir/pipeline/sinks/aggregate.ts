@@ -34,6 +34,8 @@ export function verifyFold(fold: Fold): void {
     const written =
       fold.op === "pick" ? [[...fold.keys, ...fold.values]] : [fold.initial, fold.step.next, fold.merge.next];
     for (const values of written) verifyStored(fold.fields.map((field, index) => ({ field, value: values[index]! })));
+  } else if (fold.op === "items") {
+    ensure(fold.word.type === "int" && fold.item.type === "string", "an item is not a word and bytes");
   } else {
     const { op, input } = fold;
     const fits = input.type === (op === "addFloat" ? "float" : "int") || (op === "tally" && input.type === "string");

@@ -48,12 +48,27 @@ export interface CollectionFold extends Conditional<"list" | "tally" | "sketch">
   readonly input: Expr;
 }
 
+/** The runtime keeps the first `limit` items: see `ITEM_HEADER_BYTES`. `word` is that of `item`. */
+export interface ItemsFold extends Conditional<"items"> {
+  readonly word: Expr;
+  readonly item: Expr;
+  readonly limit: number;
+  /** The order of the keys, among items with equal words. */
+  readonly descending: boolean;
+}
+
 /** A running value. Its operation is associative and commutative, so partial states merge in any order. */
-export type Fold = NumberFold | PickFold | StateFold | CollectionFold;
+export type Fold = NumberFold | PickFold | StateFold | CollectionFold | ItemsFold;
 
 /** What a fold needs of each row. If it has a condition, that comes first. */
 export function exprsOfFold(fold: Fold): Expr[] {
   if (fold.op === "pick") return [fold.when, ...fold.keys, ...fold.values];
   if (fold.op === "state") return [fold.when, ...fold.inputs.map(({ value }) => value)];
+  if (fold.op === "items") return [fold.when, fold.word, fold.item];
   return "when" in fold ? [fold.when, fold.input] : [fold.input];
+}
+
+/** What a fold evaluates to make its states. */
+export function exprsOfState(fold: Fold): Expr[] {
+  return fold.op === "state" ? [...fold.initial, ...fold.step.next, ...fold.merge.next] : [];
 }

@@ -28,6 +28,9 @@ export type AggregateName =
   | "argMax"
   | "quantile"
   | "mode"
+  | "list"
+  | "topK"
+  | "bottomK"
   | "variance"
   | "stddev"
   | "skew"
@@ -59,9 +62,9 @@ export interface FunctionCall<Name extends string> {
   readonly name: Name;
   /** Null in the rows that fail a condition. `count` and `fold` may lack it, and ask only whether it is null. */
   readonly argument?: Column | undefined;
-  /** The key of `argMin` and `argMax`, or the other value of a pair. */
+  /** The key of `argMin`, `topK` and their kin, or the other value of a pair. */
   readonly second?: Column | undefined;
-  /** The fraction of a quantile, or what a variance or covariance takes off the count to divide by. */
+  /** The fraction of a quantile, the k of `topK`, or what a variance or covariance takes off the count to divide by. */
   readonly constant?: number | undefined;
   /** One part of a reducer's final state. `inputs` stand for its `row`. */
   readonly fold?: { readonly reducer: Reducer; readonly inputs: readonly Column[]; readonly part: number } | undefined;

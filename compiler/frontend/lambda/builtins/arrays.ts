@@ -1,4 +1,4 @@
-import { FALSE, not, or, TRUE } from "../../../../ir/expr/build.js";
+import { call, FALSE, int, not, or, select, TRUE } from "../../../../ir/expr/build.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { callValue } from "../calls.js";
 import { equals } from "../compare.js";
@@ -6,6 +6,7 @@ import { truthOf } from "../convert.js";
 import { fail } from "../host.js";
 import type { Machine } from "../machine.js";
 import { appendElement, arrayValue, withElements } from "../objects.js";
+import { packedElementAt, isBinary, isPackedSequence, lengthOfPacked } from "../packed.js";
 import {
   booleanValue,
   choose,
@@ -20,6 +21,7 @@ import {
 } from "../value.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { withLookUp } from "./membership.js";
+import { END, positionOf } from "./strings.js";
 
 type Method = (m: Machine, elements: Value[], args: readonly Value[], array: Atom) => Value;
 
@@ -84,6 +86,16 @@ function positional(compile: (m: Machine, elements: Value[], positions: number[]
   };
 }
 
+const constantAt = positional((_, elements, [index = 0]) => elements.at(index) ?? UNDEFINED);
+
+const at: Builtin = (m, args, receiver) => {
+  const sequence = receiver.length === 1 ? receiver[0]!.atom : undefined;
+  if (sequence?.kind !== "packed" || !isPackedSequence(sequence)) return constantAt(m, args, receiver);
+  const position = positionOf(m, args[0] ?? UNDEFINED, 0, -END);
+  const fromEnd = call("add", lengthOfPacked(sequence), position);
+  return packedElementAt(sequence, select(call("lt", position, int(0)), fromEnd, position));
+};
+
 const SEARCHES = {
   includes: withLookUp(
     method(1, (m, elements, [sought = UNDEFINED]) =>
@@ -105,7 +117,7 @@ const SEARCHES = {
     1,
     (m, elements, [callback = UNDEFINED], array) => (visitAll(m, elements, callback, array), UNDEFINED),
   ),
-  at: positional((_, elements, [index = 0]) => elements.at(index) ?? UNDEFINED),
+  at,
 };
 
 export const ARRAY_BUILTINS: BuiltinEntry[] = [
@@ -127,9 +139,10 @@ export const ARRAY_BUILTINS: BuiltinEntry[] = [
     Array.isArray,
     (m, [value = UNDEFINED]) =>
       booleanValue(
-        holdsWhere(
-          m.narrow(value),
-          (atom) => atom.kind === "array" || (atom.kind === "host" && Array.isArray(atom.value)),
+        holdsWhere(m.narrow(value), (atom) =>
+          atom.kind === "packed"
+            ? isPackedSequence(atom) && !isBinary(atom)
+            : atom.kind === "array" || (atom.kind === "host" && Array.isArray(atom.value)),
         ),
       ),
   ],

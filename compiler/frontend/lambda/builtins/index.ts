@@ -3,18 +3,22 @@ import { isPoisoned, knownPrimitive, POISON, type Value } from "../value.js";
 import { ARRAY_BUILTINS } from "./arrays.js";
 import type { Builtin } from "./builtin.js";
 import { COLLECTION_BUILTINS } from "./collections.js";
+import { COMPARISON_BUILTINS } from "./comparison.js";
 import { CONVERSION_BUILTINS } from "./conversions.js";
 import { DATE_BUILTINS } from "./dates.js";
 import { MATH_BUILTINS } from "./math.js";
 import { STRING_BUILTINS } from "./strings.js";
+import { TYPED_VALUE_BUILTINS } from "./typed-values.js";
 
 const BUILTINS = new Map([
   ...ARRAY_BUILTINS,
   ...COLLECTION_BUILTINS,
+  ...COMPARISON_BUILTINS,
   ...CONVERSION_BUILTINS,
   ...DATE_BUILTINS,
   ...MATH_BUILTINS,
   ...STRING_BUILTINS,
+  ...TYPED_VALUE_BUILTINS,
 ]);
 
 function methodsOf(owner: object): unknown[] {

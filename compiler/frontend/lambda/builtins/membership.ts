@@ -1,8 +1,9 @@
-import { and, call, FALSE, inRange, or } from "../../../../ir/expr/build.js";
+import { and, call, constant, FALSE, inRange, or } from "../../../../ir/expr/build.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { INT64_RANGE } from "../../../../ir/expr/range.js";
 import { unsignedRange, type Range } from "../../../../runtime/contract/column-type.js";
 import { isAmong, MOST_COMPARISONS } from "../../lookup/membership.js";
+import { MIXED_RANGE } from "../bigints.js";
 import { equals } from "../compare.js";
 import { fromHost } from "../host.js";
 import type { Machine } from "../machine.js";
@@ -24,7 +25,12 @@ function isAmongIntegers(expr: Expr, integers: readonly bigint[]): Expr {
     const values = within(half).map((value) => BigInt.asIntN(64, value));
     return and(inRange(expr, half), isAmong([{ expr: call("narrow", expr), values }]));
   });
-  return or(...halves);
+  const long = within(expr.range!).filter((value) => value < MIXED_RANGE.min || value > MIXED_RANGE.max);
+  const words = [1n, 1n << 64n].map((size) => ({
+    expr: call("narrow", call("div", expr, constant("wide", size))),
+    values: long.map((value) => BigInt.asIntN(64, value / size)),
+  }));
+  return or(...halves, isAmong(words));
 }
 
 function isListed(atom: Atom, entries: readonly Tabled[]): Expr {

@@ -6,7 +6,7 @@ import { booleanValue, constantNumber, floatOf, numberValue, only, UNDEFINED, ty
 import { membersOf, type Builtin } from "./builtin.js";
 
 /** No string is this long. */
-const END = 2 ** 31;
+export const END = 2 ** 31;
 
 const lesser = (a: Expr, b: Expr): Expr => select(call("lt", a, b), a, b);
 const greater = (a: Expr, b: Expr): Expr => select(call("lt", a, b), b, a);
@@ -14,7 +14,7 @@ const isNegative = (value: Expr): Expr => call("lt", value, int(0));
 const isEmpty = (text: Expr): Expr => call("eq", call("byteLength", text), int(0));
 
 /** A position as JavaScript reads it: without its fraction, 0 for NaN, and held between `least` and `END`. */
-function positionOf(m: Machine, value: Value, fallback: number, least: number = 0): Expr {
+export function positionOf(m: Machine, value: Value, fallback: number, least: number = 0): Expr {
   const number = toNumber(
     m,
     withDefault(m, value, () => constantNumber(fallback)),
