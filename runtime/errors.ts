@@ -49,6 +49,17 @@ function formatLocation({ table, column, row, file, line }: InputLocation): stri
   return parts.join(", ");
 }
 
+/** A result cannot be written. */
+export class OutputError extends FuseqError {
+  override readonly name: string = "OutputError";
+  readonly file: string;
+
+  constructor(cause: string, file: string, options?: { readonly cause?: unknown }) {
+    super("FUSEQ_OUTPUT", `Cannot write ${JSON.stringify(file)}: ${cause}`, options);
+    this.file = file;
+  }
+}
+
 /** A parameter is missing, unknown or of the wrong type. */
 export class ParameterError extends FuseqError {
   override readonly name: string = "ParameterError";

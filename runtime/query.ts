@@ -7,6 +7,7 @@ import type { Machine } from "./execution/machine.js";
 import type { GivenOptions } from "./execution/options.js";
 import { isTurnOver, nextTurn } from "./execution/turns.js";
 import { appendRows, cellCount, loadArrow, loadedArrow } from "./results/index.js";
+import type { Written } from "./writers/options.js";
 
 /** Cells that are turned into objects between two looks at the clock. */
 const CELLS_PER_SLICE = 1 << 13;
@@ -43,6 +44,10 @@ export function createQuery(machine: Machine, query: QuerySpec): CompiledQuery<o
     async *stream(inputs: unknown, options?: GivenOptions): AsyncGenerator<RecordBatch, void> {
       const arrow = loadedArrow() ?? (await loadArrow());
       for await (const batch of batchesOf(machine, query, inputs, options)) yield arrow.toRecordBatch(fields, batch);
+    },
+
+    async write(path: unknown, inputs: unknown, options?: GivenOptions): Promise<Written> {
+      return (await import("./writers/write.js")).write(machine, query, path, inputs, options);
     },
   });
 }

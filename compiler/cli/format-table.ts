@@ -1,7 +1,6 @@
-import type { Batch } from "../../runtime/contract/buffers.js";
-import type { ColumnKind, Field } from "../../runtime/contract/column-type.js";
-import { type Cell, readCells } from "../../runtime/results/cells.js";
-import { cellText } from "./cell-text.js";
+import type { ColumnType, Field } from "../../runtime/contract/column-type.js";
+import type { PreviewSpec } from "../../runtime/execution/outlets.js";
+import type { Drained } from "../../runtime/writers/drain.js";
 import { displayWidth, fitText } from "./terminal-text.js";
 
 /** A longer result shows this many rows from its start and from its end. */
@@ -10,28 +9,27 @@ const TAIL_ROWS = 10;
 const MAX_CELL_WIDTH = 48;
 const GAP = "  ";
 
-/** The result as an aligned table for people to read. It keeps only the rows that it shows. */
-export async function formatTable(fields: readonly Field[], batches: AsyncIterable<Batch>): Promise<string> {
-  const head: string[][] = [];
-  let tail: string[][] = [];
-  let total = 0;
-  for await (const batch of batches) {
-    const headEnd = Math.min(batch.rows, HEAD_ROWS - head.length);
-    head.push(...rowTexts(fields, batch, 0, headEnd));
-    const tailStart = Math.max(headEnd, batch.rows - TAIL_ROWS);
-    tail = [...tail, ...rowTexts(fields, batch, tailStart, batch.rows)].slice(-TAIL_ROWS);
-    total += batch.rows;
-  }
+/** Keeps only the rows that a table shows. */
+export function previewOf(fields: readonly Field[]): PreviewSpec {
+  return { kind: "preview", fields, headRows: HEAD_ROWS, tailRows: TAIL_ROWS };
+}
+
+/** Those rows as an aligned table for people to read. */
+export function formatTable(fields: readonly Field[], { rows: total, texts }: Drained): string {
+  const rows: string[][] = [];
+  for (let row = 0; row < Math.min(total, HEAD_ROWS + TAIL_ROWS); row++)
+    rows.push(fields.map((_, i) => shownText(texts[row * fields.length + i])));
+  const [head, tail] = [rows.slice(0, HEAD_ROWS), rows.slice(HEAD_ROWS)];
 
   const shown = head.length + tail.length;
   const names = fields.map(({ name }) => fitText(name, MAX_CELL_WIDTH));
-  const types = fields.map(({ type }) => type.kind + (type.nullable ? "?" : ""));
+  const types = fields.map(({ type }) => typeName(type));
   const body = [...head, ...(shown < total ? [fields.map(() => "…")] : []), ...tail];
   const widths = fields.map((_, i) => Math.max(...[names, types, ...body].map((row) => displayWidth(row[i]!))));
   const rule = widths.map((width) => "─".repeat(width));
   const lines = [names, types, rule, ...body].map((row) =>
     row
-      .map((text, i) => align(text, widths[i]!, fields[i]!.type.kind))
+      .map((text, i) => align(text, widths[i]!, fields[i]!.type))
       .join(GAP)
       .trimEnd(),
   );
@@ -40,22 +38,21 @@ export async function formatTable(fields: readonly Field[], batches: AsyncIterab
   return `${[...lines, count + note].join("\n")}\n`;
 }
 
-function rowTexts(fields: readonly Field[], batch: Batch, start: number, end: number): string[][] {
-  const columns = fields.map(({ type }, i) =>
-    readCells(batch.columns[i]!, type.kind, start, end).map((cell) => shownText(cell, type.kind)),
-  );
-  return Array.from({ length: end - start }, (_, row) => columns.map((texts) => texts[row]!));
+function typeName({ kind, logical, nullable }: ColumnType): string {
+  return (logical?.name ?? kind) + (nullable ? "?" : "");
 }
 
-function shownText(cell: Cell, kind: ColumnKind): string {
-  if (cell === null) return "null";
-  if (typeof cell !== "string") return cellText(cell, kind);
+function shownText(text: string | undefined): string {
+  if (text === undefined) return "null";
   // Quotes mark the strings that would pass for a null, or whose ends could not be seen.
-  const unclear = cell === "" || cell === "null" || cell.startsWith(" ") || cell.endsWith(" ");
-  return fitText(unclear ? `"${cell}"` : cell, MAX_CELL_WIDTH);
+  const unclear = text === "" || text === "null" || text.startsWith(" ") || text.endsWith(" ");
+  return fitText(unclear ? `"${text}"` : text, MAX_CELL_WIDTH);
 }
 
-function align(text: string, width: number, kind: ColumnKind): string {
+function align(text: string, width: number, { kind, logical }: ColumnType): string {
   const padding = " ".repeat(width - displayWidth(text));
-  return kind === "string" || kind === "bool" || kind === "date" ? text + padding : padding + text;
+  const isNumber = logical
+    ? ["decimal", "duration"].includes(logical.name)
+    : !["string", "bool", "date"].includes(kind);
+  return isNumber ? padding + text : text + padding;
 }

@@ -2,12 +2,11 @@ import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
 import type { Query } from "../../ir/plan/nodes.js";
 import type { QuerySpec } from "../../runtime/contract/manifest.js";
-import { batchesOf } from "../../runtime/execution/execution.js";
 import { listNames } from "../../runtime/values/describe.js";
-import { printResult, RESULT_FORMATS } from "./format.js";
 import { compileInProcess } from "./in-process.js";
 import { assignments, givenInputs } from "./inputs.js";
 import { loadOrReport } from "./load.js";
+import { checkOutput, chooseOutput, deliver } from "./output.js";
 import { parseParameter } from "./parameters.js";
 import { withStatisticsFile } from "./stats.js";
 import { UsageError } from "./usage.js";
@@ -37,14 +36,15 @@ export async function run(args: string[]): Promise<void> {
       input: { type: "string", multiple: true, default: [] },
       read: { type: "string", multiple: true, default: [] },
       param: { type: "string", multiple: true, default: [] },
-      format: { type: "string", default: "table" },
+      output: { type: "string" },
+      format: { type: "string" },
+      write: { type: "string", multiple: true, default: [] },
       threads: { type: "string" },
       stats: { type: "string" },
     },
   });
   if (positionals.length !== 1) throw new UsageError("Name one query as FILE#QUERY.");
-  const format = RESULT_FORMATS.find((each) => each === values.format);
-  if (!format) throw new UsageError(`--format is one of ${RESULT_FORMATS.join(", ")}.`);
+  const output = chooseOutput(values.output, values.format, values.write);
 
   const query = await chooseQuery(positionals[0]!);
   const given = assignments("param", values.param, query.parameters);
@@ -52,10 +52,6 @@ export async function run(args: string[]): Promise<void> {
   const { machine, specs } = await compileInProcess(withStatisticsFile([query], values.stats));
   const spec = specs[0]!;
   const threads = values.threads === undefined ? undefined : Number(values.threads);
-  await printResult(
-    format,
-    spec.result,
-    batchesOf(machine, spec, inputsOf(spec, values.input, values.read), { params, threads }),
-    process.stdout,
-  );
+  if (output) checkOutput(output, spec.result);
+  await deliver(machine, spec, inputsOf(spec, values.input, values.read), { params, threads }, output);
 }

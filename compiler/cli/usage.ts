@@ -17,11 +17,13 @@ export const USAGE = `Usage: fuseq COMMAND
 
   check FILES              Report build errors without generating code
 
-  run FILE[#QUERY]         Compile one query, run it and print its result
+  run FILE[#QUERY]         Compile one query, run it and print or write its result
       --input NAME=PATH      A table's file, folder, glob or URL, or - for standard input; may be repeated
       --read NAME.OPT=VALUE  How to read it, such as orders.dateOrder=dmy; NAME. may be left out for one table
       --param NAME=VALUE     A parameter; may be repeated
-      --format FORMAT        table (the default), csv or ndjson
+      --output PATH          Write the result to a file, in the format of its extension
+      --format FORMAT        table (the default without --output), csv, tsv, ndjson, parquet, arrow or arrow-stream
+      --write OPT=VALUE      How to write it, such as compression=zstd or partitionBy=year,month; may be repeated
       --threads N            The default is the number of cores
       --stats FILE           As for build
 

@@ -1,5 +1,6 @@
 import type { FilePart } from "../contract/buffers.js";
 import type { QuerySpec } from "../contract/manifest.js";
+import type { OutletReport, OutletSpec } from "./outlets.js";
 
 declare const opaque: unique symbol;
 export type NativePlan = { readonly [opaque]: "plan" };
@@ -21,6 +22,9 @@ export interface NativeFailure {
   readonly site: number;
   readonly message: readonly (string | number)[];
 }
+
+/** The fraction is -1 if it is unknown. */
+export type NativeProgress = readonly [rowsRead: number, rowsGiven: number, bytesWritten: number, fraction: number];
 
 export interface TableFacts {
   readonly rows: number;
@@ -46,6 +50,7 @@ export interface Addon {
     streaming: boolean,
     limits: readonly (number | undefined)[],
     tables: readonly (TableFacts | undefined)[],
+    outlet: OutletSpec | undefined,
   ): NativeRun;
   /** The batches must stay alive until the stage asks for more or the run is closed. */
   push(
@@ -64,6 +69,14 @@ export interface Addon {
   failure(run: NativeRun): NativeFailure;
   /** Whether a stage may want any row within these bounds. Like `cancel`, it is allowed while `advance` is pending. */
   mayMatch(run: NativeRun, stage: number, bounds: Uint8Array): boolean;
+  /** It may be called at any time, and gives nothing once the run is closed. */
+  progress(run: NativeRun): NativeProgress | undefined;
+  /** Of a run that has an outlet. */
+  report(run: NativeRun): OutletReport;
+  /** Locks a file until it is closed, without waiting. It gives 0, or the system's number for the error. */
+  tryLock(descriptor: number): number;
+  /** Swaps what two paths name in one step, and gives the same. */
+  exchange(first: string, second: string): number;
   cancel(run: NativeRun): void;
   close(run: NativeRun): void;
 }

@@ -4,13 +4,15 @@ import type { QuerySpec, StageSpec, TableSourceSpec } from "../contract/manifest
 import { FuseqError, ParameterError, QueryError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
 import { ownOrClassProperty } from "../values/write.js";
-import type { Addon, NativeRun, TableFacts } from "./addon.js";
+import type { Addon, NativeProgress, NativeRun, TableFacts } from "./addon.js";
 import { encodeBounds } from "./bounds.js";
 import { Feed } from "./feed.js";
 import { importBatch } from "./import-batch.js";
 import { factsOf, inputOf, Inputs } from "./inputs.js";
 import type { Machine } from "./machine.js";
 import { checkOptions, DEFAULT_THREADS, type GivenOptions } from "./options.js";
+import type { OutletReport, OutletSpec } from "./outlets.js";
+import { ProgressMeter } from "./progress.js";
 import { isTurnOver } from "./turns.js";
 
 const MORSEL_ROWS = 1 << 16;
@@ -40,6 +42,7 @@ export class Execution {
   private readonly inputs: Inputs;
   private readonly facts: (TableFacts | undefined)[];
   private readonly inlineRows: number;
+  private readonly meter: ProgressMeter | undefined;
   private pause: number | undefined;
   private isOnPool = false;
   private interrupt: ((reason: unknown) => void) | undefined;
@@ -50,10 +53,14 @@ export class Execution {
     inputs: unknown,
     private readonly options: GivenOptions = {},
     streaming: boolean,
+    outlet?: OutletSpec,
   ) {
     checkOptions(options);
-    const { params, threads = DEFAULT_THREADS, signal, memoryLimit, tuning } = options;
-    if (signal?.aborted) throw signal.reason;
+    const { params, threads = DEFAULT_THREADS, memoryLimit, tuning, onProgress } = options;
+    if (options.signal?.aborted) throw options.signal.reason;
+    this.meter = onProgress && new ProgressMeter(onProgress, options.signal, () => this.progress());
+    if (this.meter) this.options = { ...options, signal: this.meter.signal };
+    const { signal } = this.options;
     const parameters = encodeParameters(query.parameters, params);
     this.facts = query.stages.map(({ source }) =>
       "table" in source ? factsOf(inputOf(inputs, query.tables[source.table]!)) : undefined,
@@ -78,11 +85,25 @@ export class Execution {
         streaming,
         limits,
         this.facts,
+        outlet,
       );
     signal?.addEventListener("abort", this.abort);
   }
 
-  async next(): Promise<Batch | undefined> {
+  next(): Promise<Batch | undefined> {
+    return this.meter ? this.meter.during(() => this.pull()) : this.pull();
+  }
+
+  /** Undefined unless the run is open. */
+  progress(): NativeProgress | undefined {
+    return this.run && this.addon.progress(this.run);
+  }
+
+  report(): OutletReport {
+    return this.addon.report(this.run!);
+  }
+
+  private async pull(): Promise<Batch | undefined> {
     if (!this.run && this.inputs.hasFiles) await this.unlessAborted(this.survey());
     this.checkSignal();
     const { addon } = this;
@@ -113,6 +134,7 @@ export class Execution {
   close(): Promise<unknown> | undefined {
     const { signal } = this.options;
     signal?.removeEventListener("abort", this.abort);
+    this.meter?.close();
     if (this.run) this.addon.close(this.run);
     const closing = [...this.feeds.splice(0).map((feed) => feed?.close()), ...this.inputs.close()];
     if (!closing.some((each) => each instanceof Promise)) return undefined;
@@ -145,7 +167,7 @@ export class Execution {
   private async survey(): Promise<void> {
     const { stages, tables } = this.query;
     const sizesMatter = stages.some(({ source, sink }) => "join" in source || sink.kind === "group");
-    const counts = await this.inputs.survey(sizesMatter);
+    const counts = await this.inputs.survey(sizesMatter || this.meter !== undefined);
     stages.forEach(({ source }, stage) => {
       const rows = "table" in source ? counts.get(tables[source.table]!.name) : undefined;
       if (rows !== undefined) this.facts[stage] = { rows: Math.min(Math.round(rows), MAX_TABLE_ROWS), lasts: false };

@@ -19,6 +19,17 @@ export interface Tuning {
   readonly morselRows?: number | undefined;
 }
 
+export interface Progress {
+  /** From all inputs. */
+  readonly rowsRead: number;
+  /** Of the result. */
+  readonly rowsGiven: number;
+  /** It is 0 for any call but `write`. */
+  readonly bytesWritten: number;
+  /** How much of the input has been read, if its size is known. It never falls, and is 1 only in the last call. */
+  readonly fraction: number | undefined;
+}
+
 export interface RunOptions {
   /** The most threads that work on the query at once. The default is the number of cores. */
   readonly threads?: number | undefined;
@@ -29,6 +40,8 @@ export interface RunOptions {
   /** Artifacts hold only CPU code, so `"auto"` is the CPU and `"gpu"` is an error. */
   readonly device?: "cpu" | "gpu" | "auto" | undefined;
   readonly tuning?: Tuning | undefined;
+  /** Called ten times a second, and at the end. If it throws, the query fails with that error. */
+  readonly onProgress?: ((progress: Progress) => void) | undefined;
 }
 
 export interface GivenOptions extends RunOptions {
@@ -37,16 +50,16 @@ export interface GivenOptions extends RunOptions {
 
 const MAX_THREADS = 1024;
 const MAX_MORSEL_ROWS = 1 << 24;
-const OPTION_NAMES = ["params", "threads", "signal", "memoryLimit", "device", "tuning"];
+export const OPTION_NAMES = ["params", "threads", "signal", "memoryLimit", "device", "tuning", "onProgress"] as const;
 const TUNING_NAMES = ["instructionSet", "morselRows"];
 
 export const DEFAULT_THREADS = Math.min(availableParallelism(), MAX_THREADS);
 
-function reject(name: string, expected: string, value: unknown): never {
+export function reject(name: string, expected: string, value: unknown): never {
   throw new FuseqError("FUSEQ_OPTION", `${name} must be ${expected}, but got ${describeValue(value)}.`);
 }
 
-function checkNames(name: string, given: unknown, known: readonly string[]): void {
+export function checkNames(name: string, given: unknown, known: readonly string[]): void {
   if (typeof given !== "object" || given === null) reject(name, "an object", given);
   for (const key in given) {
     if (known.includes(key)) continue;
@@ -55,7 +68,7 @@ function checkNames(name: string, given: unknown, known: readonly string[]): voi
   }
 }
 
-function checkCount(name: string, value: unknown, most: number): void {
+export function checkCount(name: string, value: unknown, most: number): void {
   const isCount = Number.isInteger(value) && (value as number) >= 1 && (value as number) <= most;
   if (value !== undefined && !isCount) reject(name, `an integer from 1 to ${most}`, value);
 }
@@ -68,13 +81,14 @@ export function checkInstructionSet(name: string, value: unknown): InstructionSe
 
 export function checkOptions(options: GivenOptions): void {
   checkNames("options", options, OPTION_NAMES);
-  const { threads, signal, memoryLimit, device = "cpu", tuning } = options;
+  const { threads, signal, memoryLimit, device = "cpu", tuning, onProgress } = options;
   checkCount("threads", threads, MAX_THREADS);
   if (memoryLimit !== undefined && !(typeof memoryLimit === "number" && memoryLimit > 0)) {
     reject("memoryLimit", "a positive number of bytes", memoryLimit);
   }
   if (signal !== undefined && typeof signal?.addEventListener !== "function")
     reject("signal", "an AbortSignal", signal);
+  if (onProgress !== undefined && typeof onProgress !== "function") reject("onProgress", "a function", onProgress);
   if (device === "gpu")
     throw new FuseqError("FUSEQ_DEVICE", 'This artifact has no GPU code. Use the device "cpu" or "auto".');
   if (device !== "cpu" && device !== "auto") reject("device", '"cpu", "gpu" or "auto"', device);

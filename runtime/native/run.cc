@@ -25,6 +25,26 @@ void Run::bindParameters(Bytes parameters) {
   }
 }
 
+void Run::divertTo(std::unique_ptr<Outlet> outlet) {
+  outlet_ = std::move(outlet);
+  lastStage().unpacksOutput = false;
+}
+
+Progress Run::progress() const {
+  Progress progress = {.rowsGiven = stages_.back().progress.given,
+                       .bytesWritten = outlet_ ? outlet_->bytesWritten.load() : 0};
+  double done = 0, total = 0;
+  for (const Stage& stage : stages_) {
+    if (!stage.plan().upstreams.empty()) continue;
+    int64_t read = stage.progress.read, rows = stage.options().table.rows;
+    progress.rowsRead += read;
+    done += stage.progress.isOver ? rows : std::min(read, rows);
+    total += rows;
+  }
+  progress.fraction = total >= kUnknownRows ? -1 : done / std::max(total, 1.0);
+  return progress;
+}
+
 std::optional<Pause> Run::advance(int64_t inlineWork, std::function<void(Pause)> onPause) {
   for (;;) {
     if (auto pause = beginWave()) return pause;
@@ -69,7 +89,13 @@ void Run::waitUntilPaused() {
 std::optional<Pause> Run::beginWave() try {
   if (cancelled_) failure_ = Failure{.kind = Failure::Kind::cancelled};
   if (failure_) return RUN_FAILED;
-  while (!streaming_ || lastStage().output.empty()) {
+  while (outlet_ || !streaming_ || lastStage().output.empty()) {
+    if (size_t tasks = outlet_ ? outlet_->nextWave(lastStage().output, lastStage().isFinished()) : 0) {
+      current_ = nullptr;
+      // A write may block, so it stays off the calling thread.
+      wave_ = {tasks, INT32_MAX};
+      return std::nullopt;
+    }
     if (lastStage().isFinished()) return RUN_DONE;
     // Each stage names the one that it waits for, down to one that can get on.
     Demand demand = {.stage = &lastStage()};
@@ -98,7 +124,7 @@ void Run::runTask(size_t task, size_t slot) noexcept {
     if (cancelled_ || task > failedTask_) return;
   }
   try {
-    current_->runTask(task, slot, slots_[slot].stop);
+    current_ ? current_->runTask(task, slot, slots_[slot].stop) : outlet_->runTask(task, slot, slots_[slot].stop);
   } catch (...) {
     std::lock_guard lock(mutex_);
     if (task > failedTask_) return;
@@ -111,7 +137,7 @@ void Run::runTask(size_t task, size_t slot) noexcept {
 }
 
 void Run::endWave() {
-  if (cancelled_) return;
+  if (cancelled_ || !current_) return;
   Stage& stage = *current_;
   stage.endWave(std::min(wave_.tasks, failedTask_));
   if (!failure_ || !stage.isFinished()) return;

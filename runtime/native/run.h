@@ -5,6 +5,7 @@
 
 #include "pool.h"
 #include "stage.h"
+#include "writers/outlet.h"
 
 namespace fuseq {
 
@@ -20,11 +21,19 @@ struct RunOptions {
   std::vector<TableFacts> tables;
 };
 
+struct Progress {
+  int64_t rowsRead = 0;
+  int64_t rowsGiven;
+  int64_t bytesWritten;
+  // Of the tables' rows, or -1 if their number is unknown.
+  double fraction;
+};
+
 // Why a run has paused: one of the RUN_ values of the ABI, or the index of a stage that needs batches.
 using Pause = int64_t;
 
 // One execution of a query. It pulls rows through its stages, a wave of tasks at a time, until it
-// needs its caller. While it is on the pool, only `cancel` and `waitUntilPaused` may be called.
+// needs its caller. While it is on the pool, only `cancel`, `progress` and `waitUntilPaused` may be called.
 class Run final : private Job {
  public:
   Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptions& options);
@@ -34,6 +43,11 @@ class Run final : private Job {
   std::optional<Pause> advance(int64_t inlineWork, std::function<void(Pause)> onPause);
   void cancel();
   void waitUntilPaused();
+  Progress progress() const;
+
+  // Sends the result there. The last stage must have no aliases, as its batches then outlive the input's.
+  void divertTo(std::unique_ptr<Outlet> outlet);
+  const Outlet* outlet() const { return outlet_.get(); }
 
   Budget& budget() { return budget_; }
   Stage& stage(size_t index) { return stages_.at(index); }
@@ -59,6 +73,8 @@ class Run final : private Job {
   std::vector<uint8_t> parameters_;
   std::vector<Slot> slots_;
   std::deque<Stage> stages_;
+  std::unique_ptr<Outlet> outlet_;
+  // Null during a wave of the outlet.
   Stage* current_ = nullptr;
   Wave wave_{};
   std::function<void(Pause)> onPause_;

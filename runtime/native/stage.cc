@@ -90,6 +90,7 @@ void Stage::addBatch(const BatchPtr& batch) {
   for (size_t column : *plan().forwards) view->columns.push_back(batch->columns[column]);
   rowsIn_ += batch->rows;
   rowsDone_ += batch->rows;
+  progress.read += batch->rows;
   publish(std::move(view));
 }
 
@@ -189,6 +190,7 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
         static_cast<ScanSource&>(worker->source()).locate(failure);
       throw;
     }
+    if (inboxes.empty()) progress.read += worker->source().rowsSeen();
   }
   results_[task] = worker->output.finish();
   if (!readers_.empty() || !unpacksOutput) return;
@@ -214,7 +216,7 @@ void Stage::endWave(size_t tasks) {
 void Stage::publish(BatchPtr batch) {
   batch->rows = std::min(batch->rows, options_.limit - rowsOut_);
   if (batch->rows == 0) return;
-  rowsOut_ += batch->rows;
+  progress.given = rowsOut_ += batch->rows;
   if (readers_.empty()) output.push_back(batch);
   for (Inbox* reader : readers_) {
     if (!reader->isOpen) continue;
@@ -224,7 +226,7 @@ void Stage::publish(BatchPtr batch) {
 }
 
 void Stage::finish() {
-  finished_ = true;
+  progress.isOver = finished_ = true;
   phase_.reset();
   morsels_.clear();
   workers_.clear();

@@ -57,6 +57,12 @@ class Stage {
   // A guess at all the rows that it will read.
   int64_t expectedRows = 0;
 
+  // Any thread may read these at any time.
+  struct {
+    std::atomic<int64_t> read{0}, given{0};
+    std::atomic<bool> isOver{false};
+  } progress;
+
   const StageOptions& options() const { return options_; }
   const StagePlan& plan() const { return options_.plan; }
   bool isFinished() const { return finished_; }

@@ -122,7 +122,7 @@ it("check reports several errors, and needs no toolchain", () => {
 });
 
 describe("run", () => {
-  const { fuseq } = project(`${SOURCE}\nconsole.log("building"); setInterval(() => {}, 1000);`);
+  const { cwd, fuseq } = project(`${SOURCE}\nconsole.log("building"); setInterval(() => {}, 1000);`);
   const ABOVE = "run test.query.ts#above --input data=data.arrow --param least=2";
 
   it("prints a table, and nothing else on stdout", () => {
@@ -138,6 +138,19 @@ describe("run", () => {
     expect(fuseq("run test.query.ts#total --input data=- --format ndjson", { input: tableToIPC(DATA) }).stdout).toBe(
       '{"x":7}\n',
     );
+  });
+
+  it("writes an output, and prints nothing", () => {
+    const result = fuseq(`${ABOVE} --output out.csv --write partitionBy=name --write header=false`);
+    expect(result).toMatchObject({ status: 0, stdout: "", stderr: "building\n" });
+    expect(readFileSync(join(cwd, "out.csv/name=b%2Cc/part-0.csv"), "utf8")).toBe("2.5\r\n");
+  });
+
+  it("ends quietly if the reader of its rows has gone", () => {
+    const line = `{ "$0" "$1" ${ABOVE} --format csv; echo "status $?" >&2; } | true`;
+    const args = ["-c", line, process.execPath, packagePath("dist/compiler/cli/main.js")];
+    const env = { ...process.env, FUSEQ_CACHE_DIR: "cache" };
+    expect(spawnSync("sh", args, { cwd, env, encoding: "utf8" }).stderr).toBe("building\nstatus 0\n");
   });
 
   it.each([

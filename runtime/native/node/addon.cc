@@ -3,13 +3,14 @@
 #include <array>
 
 #include "node/handle.h"
+#include "node/outlets.h"
 #include "node/text.h"
 #include "pages.h"
 
 namespace fuseq {
 namespace {
 
-using Arguments = std::array<Js, 8>;
+using Arguments = std::array<Js, 9>;
 using SharedPlan = std::shared_ptr<const QueryPlan>;
 
 template <typename T>
@@ -47,8 +48,16 @@ Js open(napi_env env, const Arguments& args) {
         return TableFacts{table["rows"].asInteger(), table["lasts"].asBool()};
       }),
   };
-  return wrap(env, std::make_unique<Handle>(
-                       env, std::make_unique<Run>(args[0].external<SharedPlan>(), args[1].asBytes(), options)));
+  SharedPlan plan = args[0].external<SharedPlan>();
+  Js outlet = args[8];
+  if (outlet.isPresent()) {
+    auto copy = std::make_shared<QueryPlan>(*plan);
+    copy->stages.back().aliases.clear();
+    plan = std::move(copy);
+  }
+  auto run = std::make_unique<Run>(std::move(plan), args[1].asBytes(), options);
+  if (outlet.isPresent()) run->divertTo(makeOutlet(outlet, run->budget(), options.threads));
+  return wrap(env, std::make_unique<Handle>(env, std::move(run)));
 }
 
 Js push(napi_env env, const Arguments& args) {
@@ -77,6 +86,26 @@ Js isFinished(napi_env env, const Arguments& args) {
 
 Js failure(napi_env env, const Arguments& args) {
   return exportFailure(env, args[0].external<Handle>().pausedRun().failure());
+}
+
+Js progress(napi_env env, const Arguments& args) {
+  const Run* run = args[0].external<Handle>().run();
+  if (!run) return Js::undefined(env);
+  auto [rowsRead, rowsGiven, bytesWritten, fraction] = run->progress();
+  Js numbers = Js::array(env);
+  for (double number : {1.0 * rowsRead, 1.0 * rowsGiven, 1.0 * bytesWritten, fraction})
+    numbers.set(numbers.length(), Js::number(env, number));
+  return numbers;
+}
+
+Js report(napi_env env, const Arguments& args) {
+  return exportReport(env, *args[0].external<Handle>().pausedRun().outlet());
+}
+
+Js tryLock(napi_env env, const Arguments& args) { return Js::number(env, lockIfFree(args[0].asInteger())); }
+
+Js exchange(napi_env env, const Arguments& args) {
+  return Js::number(env, exchangePaths(args[0].asString(), args[1].asString()));
 }
 
 Js cancel(napi_env env, const Arguments& args) {
@@ -125,6 +154,10 @@ NAPI_MODULE_INIT() {
       {"mayMatch", guarded<mayMatch>},
       {"isFinished", guarded<isFinished>},
       {"failure", guarded<failure>},
+      {"progress", guarded<progress>},
+      {"report", guarded<report>},
+      {"tryLock", guarded<tryLock>},
+      {"exchange", guarded<fuseq::exchange>},
       {"cancel", guarded<cancel>},
       {"close", guarded<fuseq::close>},
   };

@@ -38,6 +38,8 @@ class Handle {
 
   // Throws if it is closed, or busy on the pool.
   Run& pausedRun();
+  // Null if it is closed. It may be busy.
+  const Run* run() const { return run_.get(); }
   // `parts` has a FilePart for each batch, or is undefined.
   void push(size_t stage, FlatBatches batches, Js parts, bool isLast);
   // A pause, or a promise of one.

@@ -1,0 +1,51 @@
+import type { Codec } from "../contract/buffers.js";
+import type { Field } from "../contract/column-type.js";
+
+/** Keeps the first and the last rows, and reports the text of each of their cells, or undefined for null. */
+export interface PreviewSpec {
+  readonly kind: "preview";
+  readonly fields: readonly Field[];
+  readonly headRows: number;
+  readonly tailRows: number;
+}
+
+/** How rows become the bytes of files. */
+export interface Encoding {
+  readonly fields: readonly Field[];
+  readonly format: "parquet" | "csv" | "ndjson" | "arrow" | "arrow-stream";
+  readonly codec: Codec;
+  readonly level: number;
+  readonly delimiter: string;
+  readonly header: boolean;
+  readonly bom: boolean;
+  readonly escapeFormulas: boolean;
+  readonly lineEnd: string;
+  /** The most that is encoded at once: a row group, a record batch or a stretch of lines. */
+  readonly groupRows: number;
+  readonly groupBytes: number;
+  /** Indexes of `fields`. If there are any, the output is a folder, whose files have this name. */
+  readonly partitionBy: readonly number[];
+  readonly partName: string;
+  readonly mostPartitions: number;
+  /** A partition's rows are written once this much of the result has come after the first of them. */
+  readonly mostWaitingBytes: number;
+}
+
+/** Writes a file, or else a folder and reports the paths inside it. */
+export interface WriterSpec extends Encoding {
+  readonly kind: "writer";
+  /** For errors. */
+  readonly path: string;
+  readonly descriptor: number;
+  /** Someone may be reading as it is written, and it is not synced. */
+  readonly isDirect: boolean;
+}
+
+/** What takes a run's result natively, in place of JavaScript. */
+export type OutletSpec = PreviewSpec | WriterSpec;
+
+export interface OutletReport {
+  readonly texts: readonly (string | undefined)[];
+  /** Why it failed: an error number of the system, or else 0 and a cause. `file` is inside a folder, or "". */
+  readonly fault?: { readonly number: number; readonly cause: string; readonly file: string };
+}
