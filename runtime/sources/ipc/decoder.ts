@@ -10,7 +10,7 @@ import type { Message } from "./message.js";
 import type { IpcField } from "./schema.js";
 
 /** Smaller batches of a file come in one read with their neighbours, which costs less than a task for each. */
-const SMALLEST_NATIVE_BYTES = 1 << 16;
+const SMALLEST_NATIVE_BYTES = 1 << 18;
 
 function hasNull({ layout, regions }: WantedArray): boolean {
   return layout === "null" || regions[0]!.length > 0;
