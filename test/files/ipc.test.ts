@@ -128,7 +128,8 @@ describe.each(["file", "stream"])("large batches of a %s", (format) => {
   });
 
   test("name the row of a fault", async () => {
-    const lists = (last) => tableFrom({ x: [[...Array(9000).fill([1, 2]), last], listOf(new arrow.Int32())] });
+    const lists = (last) =>
+      tableFrom({ x: [[...Array(9000).fill([1, 2, 3, 4, 5, 6, 7, 8]), last], listOf(new arrow.Int32())] });
     const data = save(`fault.${format}`, arrow.tableToIPC(lists([]).concat(lists([1, null])), format));
     for (const options of SCHEDULES)
       expect((await failureOf(queries.ints.run({ data }, options))).message).toContain("row 18001: at [1], it is null");
@@ -136,7 +137,7 @@ describe.each(["file", "stream"])("large batches of a %s", (format) => {
 
   test("give an error or every row when they are damaged", async () => {
     // A column that is not read makes the batch large, and only what comes before it is damaged.
-    const padding = tableFrom({ padding: [Array(20).fill("\x7f".repeat(4000)), new arrow.Utf8()] });
+    const padding = tableFrom({ padding: [Array(20).fill("\x7f".repeat(14_000)), new arrow.Utf8()] });
     const bytes = Buffer.from(arrow.tableToIPC(sampleData(20).table.assign(padding), format));
     const end = bytes.indexOf("\x7f".repeat(4000));
     const make = (random) =>
