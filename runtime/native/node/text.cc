@@ -36,6 +36,7 @@ Spelling readSpelling(Js given) {
       .codePage = readArray<uint16_t>(given["codePage"]),
       .trims = given["trims"].asBool(),
       .hasEscapedBinary = given["hasEscapedBinary"].asBool(),
+      .quotedNulls = given["quotedNulls"].map([](Js word) { return word.asString(); }),
       .ambiguousTime = given["ambiguousTime"].asOneOf<Disambiguation>(kChoiceNames),
       .zones = given["zones"].map([](Js zone) {
         return Zone{zone["name"].asString(), readArray<int64_t>(zone["changes"]), readArray<int64_t>(zone["offsets"])};

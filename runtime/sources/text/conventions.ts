@@ -16,7 +16,7 @@ const INTEGER_ROWS = 50;
 
 const YEAR_LAST = /^\D*(\d\d?)[-/. ]+(\d\d?)[-/. ]+\d{4}(?!\d)/;
 const NUMBER = /^[^\w.,]*[\d.,][^a-df-z]*$/i;
-const GROUP_OR_FRACTION = /^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}\s*$/;
+const GROUP_OR_FRACTION = /^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}\D*$/;
 
 /** What a date shows of the order of day and month. */
 export function orderShownBy(date: string): "dmy" | "mdy" | "ambiguous" | undefined {
@@ -65,19 +65,24 @@ export class Conventions {
   /** More rows would change nothing. */
   isFinal = false;
   private readonly roles: ReturnType<typeof roleOf>[];
-  private readonly ambiguous = new Set<"decimal" | "dateOrder">();
+  private readonly ambiguous = new Set<"decimal" | "dateOrder" | "quotedNulls">();
+  /** The file quotes every field, and has not yet shown whether it does that to null too. */
+  private mayQuoteNull: boolean;
   private offset: number;
   private rows = 0;
 
   constructor(
     private readonly sample: Sample,
     private readonly layout: Layout,
-    { columns, reads }: TableSpec,
+    private readonly table: TableSpec,
     options: TextOptions,
   ) {
+    const { columns, reads } = table;
     const csv = layout.records.syntax === "csv" ? layout.records : undefined;
     this.offset = layout.offset;
     this.roles = columns.map(({ type }) => roleOf(type)).map((role) => (csv || role === "date" ? role : undefined));
+    this.mayQuoteNull =
+      !!csv && layout.quotesAll && columns.some(({ type }) => type.nullable && type.kind === "string");
     this.spelling = {
       decimal: assumedMark(options, csv?.delimiter),
       dateOrder: options.dateOrder ?? "unknown",
@@ -87,6 +92,7 @@ export class Conventions {
       trims: options.trim ?? layout.isPadded,
       hasEscapedBinary: options.binary === "escaped",
       nullValues: options.nullValues,
+      quotedNulls: options.nullValues?.filter((text) => layout.quotesAll || text === "") ?? [],
       ambiguousTime: options.ambiguousTime ?? "reject",
       zones: [...new Set(reads.flatMap((read) => zonesOf(columns[read]!.type)))],
     };
@@ -107,7 +113,7 @@ export class Conventions {
         const stretch = { text: text.slice(0, reach()), isFinal: isWhole && text.length < reach() };
         const row = this.layout.nextRow(stretch, this.offset);
         if (!row) break;
-        row.values.forEach((value, index) => value && this.weigh(value, index));
+        row.values.forEach((value, index) => (value ? this.weigh(value, index) : this.weighEmpty(value === "", index)));
         this.offset = row.end;
         this.rows++;
       }
@@ -125,9 +131,21 @@ export class Conventions {
 
   private hasQuestions(): boolean {
     const { roles, spelling } = this;
-    if (spelling.dateOrder === "unknown" && roles.includes("date")) return true;
+    if (this.mayQuoteNull || (spelling.dateOrder === "unknown" && roles.includes("date"))) return true;
     if (spelling.decimal === "point" || spelling.decimal === "comma") return false;
     return roles.includes("fraction") || this.isWaiting || (roles.includes("integer") && this.rows < INTEGER_ROWS);
+  }
+
+  private weighEmpty(isQuoted: boolean, index: number): void {
+    if (!this.mayQuoteNull) return;
+    const { kind, nullable } = this.table.columns[index]!.type;
+    if (isQuoted && kind === "string") {
+      if (nullable) this.ambiguous.add("quotedNulls");
+      return;
+    }
+    this.mayQuoteNull = false;
+    this.ambiguous.delete("quotedNulls");
+    if (isQuoted) this.spelling = { ...this.spelling, quotedNulls: [...this.spelling.quotedNulls, ""] };
   }
 
   private weigh(value: string, index: number): void {

@@ -2,7 +2,7 @@ import type { ColumnType } from "../../contract/column-type.js";
 import type { TableSpec } from "../../contract/manifest.js";
 import { missingHint } from "../bound-type.js";
 import { FormatError } from "../bytes.js";
-import { dialectsOf, findHeader, givenHeader, type Header } from "./header.js";
+import { dialectFor, dialectsOf, findHeader, type Header } from "./header.js";
 import type { Layout } from "./layout.js";
 import { matchNames, MISSING, REPEATED } from "./names.js";
 import type { TextOptions } from "./options.js";
@@ -40,12 +40,14 @@ function misfitOf({ names, places, record }: Header, { columns }: TableSpec, sam
 function headerOf(sample: Sample, declared: string[], options: TextOptions, syntax: "csv" | "tsv"): Header {
   const [dialects, start] = dialectsOf(sample, options, syntax);
   const { header = true } = options;
-  const found = header === true ? findHeader(sample, dialects, start, declared) : undefined;
-  if (found) return found;
-  const names = typeof header === "boolean" ? declared : header;
-  // A file with nothing but empty lines has no rows.
-  const end = header === true ? sample.text.length : start;
-  return { dialect: givenHeader(sample, dialects, start, names), names, places: matchNames(declared, names), end };
+  if (header === true) return findHeader(sample, dialects, start, declared);
+  const names = header || declared;
+  return {
+    dialect: dialectFor(sample, dialects, start, names),
+    names,
+    places: matchNames(declared, names),
+    end: start,
+  };
 }
 
 export function findCsvLayout(sample: Sample, table: TableSpec, options: TextOptions, syntax: "csv" | "tsv"): Layout {
@@ -75,11 +77,13 @@ export function findCsvLayout(sample: Sample, table: TableSpec, options: TextOpt
     isPadded:
       !!record?.fields.some((field, place) => isPadded(field) && !declared.includes(names[place]!)) ||
       columns.some(({ type }, index) => !isText(type) && isPadded(firstRow[places[index]!])),
+    quotesAll: firstRow.every(({ isQuoted }) => isQuoted) && columns.some(({ type }) => type.kind !== "string"),
     names: declared.filter((_, index) => places[index] !== MISSING),
     misfit: misfitOf(header, table, sample),
     nextRow(stretch, start) {
       const row = nextRecord(stretch, start, dialect);
-      return row && { values: places.map((place) => row.fields[place]?.text), end: row.end };
+      const textOf = (field?: CsvField): string | undefined => (field && !isEmpty(field) ? field.text : undefined);
+      return row && { values: places.map((place) => textOf(row.fields[place])), end: row.end };
     },
   };
 }

@@ -49,7 +49,7 @@ function best(headers: readonly Header[]): Header {
 }
 
 /** For a file whose first line is a row. */
-export function givenHeader(sample: Sample, dialects: Dialect[], start: number, names: readonly string[]): Dialect {
+export function dialectFor(sample: Sample, dialects: Dialect[], start: number, names: readonly string[]): Dialect {
   const misses = dialects.map((dialect) => {
     const count = nextRecord(sample, start, dialect)?.fields.length ?? 0;
     return count === 1 && names.length > 1 ? Infinity : Math.abs(count - names.length);
@@ -58,12 +58,7 @@ export function givenHeader(sample: Sample, dialects: Dialect[], start: number, 
 }
 
 /** The first line that names all the declared columns, or else the one that comes closest. */
-export function findHeader(
-  sample: Sample,
-  dialects: Dialect[],
-  start: number,
-  declared: readonly string[],
-): Header | undefined {
+export function findHeader(sample: Sample, dialects: Dialect[], start: number, declared: readonly string[]): Header {
   const headerAt = (offset: number, dialect: Dialect): Header => {
     const record = readRecord(sample, offset, dialect);
     const names = record.fields.map(({ text }) => sample.decode(text));
@@ -93,5 +88,6 @@ export function findHeader(
     above.push(header);
     if (!COMMENT.test(line)) widestAbove = Math.max(widestAbove, width);
   }
-  return above.length === 0 ? undefined : best(above);
+  if (above.length === 0) throw new FormatError("it is empty: it has no header.");
+  return best(above);
 }

@@ -77,6 +77,7 @@ export function findJsonLayout(sample: Sample, table: TableSpec, options: TextOp
     records: { syntax: spansLines ? "json" : "ndjson", keys },
     offset,
     isPadded: false,
+    quotesAll: true,
     names: declared.filter((_, index) => places[index]! >= 0),
     misfit: first && misfitOf(first, places, table, lineAt(sample, found!.start)),
     nextRow(stretch, start) {

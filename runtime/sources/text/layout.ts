@@ -13,11 +13,13 @@ export interface Layout {
   /** Where the records start in the sample. */
   readonly offset: number;
   readonly isPadded: boolean;
+  /** Quotes do not tell a string from null. */
+  readonly quotesAll: boolean;
   /** The declared columns that it was seen to have. */
   readonly names: readonly string[];
   /** Why it cannot be read as declared. */
   readonly misfit: FormatError | undefined;
-  /** The next row from `start` on: its text for each declared column, if that is a string, and its end. */
+  /** The next row from `start` on: its text for each declared column, unless that is absent or no string, and its end. */
   nextRow(stretch: Stretch, start: number): { values: readonly (string | undefined)[]; end: number } | undefined;
 }
 

@@ -37,6 +37,8 @@ export interface Spelling {
   readonly trims: boolean;
   readonly hasEscapedBinary: boolean;
   readonly nullValues: readonly string[] | undefined;
+  /** What is null in a string column even in quotes. */
+  readonly quotedNulls: readonly string[];
   readonly ambiguousTime: "reject" | "earlier" | "later";
   readonly zones: readonly ZoneRules[];
 }

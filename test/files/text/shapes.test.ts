@@ -114,9 +114,17 @@ describe("a file as people save it", () => {
     ["N,n,s\n0,1,a\n", {}, pairs("a")],
     [Buffer.from("n,s\n1,\xcc\xe8\xf0\xfb\n", "latin1"), { encoding: "windows-1251" }, pairs("Миры")],
     ["n,s", {}, []],
-    ["", { format: "csv" }, []],
+    ["", { format: "ndjson" }, []],
   ])("%j with %j", async (content, options, rows) => {
     expect(await outcome(q.pair, content, options)).toEqual(rows);
+  });
+
+  it("with every field quoted shows by its numbers how it writes null", async () => {
+    const text = '"n","s"\n"1",""\n"2","NA"\n';
+    const strings = async (...given) => (await outcome(q.loose, ...given)).map(({ s }) => s);
+    expect(await strings(`${text}"","c"\n`)).toEqual([null, "NA", "c"]);
+    expect(await strings(`${text},"c"\n`)).toEqual(["", "NA", "c"]);
+    expect(await strings(text, { nullValues: ["NA", ""] })).toEqual([null, null]);
   });
 
   it("keeps empty rows where they can be rows of nulls", async () => {
@@ -142,6 +150,7 @@ describe("a bad file is refused", () => {
     ["n,s\nNA,a\n", '"NA" stands for null'],
     ["n,text\n1,a\n", 'column "s": the input has no such column. It has "n", "text".'],
     ["1,a\n", "set the option header"],
+    ["\n\n", "it is empty"],
     ["n,s,s\n", "more than one column of this name"],
     [Buffer.from("n,s\n1,\xcc\xe8\xf0\xfb\n", "latin1"), "does not look like Windows-1252. Set the option encoding"],
     [Buffer.from("n,s\n1,\xc3\xa9\n2,\xe9\n", "latin1"), 'line 3, column "s": "\\xe9" is not valid UTF-8'],

@@ -154,9 +154,11 @@ void CellDecoder::convertStrings(Output& output, const Cell* cells) {
   bool takesBare = isCsv && !spec_->spelling.trims && !spec_->spelling.nullValues;
   char escape = isCsv ? spec_->dialect.quote : '\\';
   int quote = quoteOf(*spec_);
+  size_t longestNull = 0;
+  for (const std::string& word : spec_->spelling.quotedNulls) longestNull = std::max(longestNull, word.size());
   convert<Text>(output, cells, [=](Chars text, bool isQuoted, Text& out) {
     out = {bytesOf(text).data(), text.size()};
-    if (isQuoted) return text.find(escape) == Chars::npos;
+    if (isQuoted) return text.size() > longestNull && text.find(escape) == Chars::npos;
     if (!takesBare || text.empty()) return false;
     size_t first = 0;
     while (first + 1 < text.size() && isBlank(text[first])) first++;

@@ -26,7 +26,9 @@ int takeName(Scanner& text, std::span<const Chars> names) {
   return 0;
 }
 
-void skipPunctuation(Scanner& text) {
+// Without any, 03/2025 could pass for 03/20/25.
+void skipPunctuation(Scanner& text, bool followsDigit = false) {
+  text.expect(!followsDigit || !isDigit(text.peek()));
   while (text.take(' ') || text.take(',') || text.take('-') || text.take('.') || text.take('/')) continue;
 }
 
@@ -64,7 +66,7 @@ Civil takeCivil(Scanner& text, const Spelling& spelling) {
     skipPunctuation(text);
     int64_t day = text.number(1, 2).value;
     skipOrdinal(text);
-    skipPunctuation(text);
+    skipPunctuation(text, true);
     return {fullYear(text, text.number(2, 4), spelling), month, day};
   }
   int sign = text.sign();
@@ -72,10 +74,10 @@ Civil takeCivil(Scanner& text, const Spelling& spelling) {
   if (first.digits == 8 && !sign && text.peek() != '-')
     return {first.value / 10'000, first.value / 100 % 100, first.value % 100};
   skipOrdinal(text);
-  skipPunctuation(text);
+  skipPunctuation(text, true);
   int named = takeName(text, kMonths);
   int64_t second = named ? named : text.number(1, 2).value;
-  skipPunctuation(text);
+  skipPunctuation(text, !named);
   if (first.digits >= 4) return {sign < 0 ? -first.value : first.value, second, text.number(1, 2).value};
   Number third = text.number(1, 4);
   text.expect(first.digits <= 2);

@@ -67,7 +67,10 @@ bool takeExponent(Chars& text, Numeral& numeral) {
 }
 
 bool readWith(Chars text, char mark, Numeral& numeral) {
-  numeral.isNegative = takeSign(text);
+  // Accounts have (5) or 5- for -5.
+  bool isOwed = text.ends_with('-') || (text.ends_with(')') && take(text, "("));
+  text.remove_suffix(isOwed);
+  numeral.isNegative = isOwed || takeSign(text);
   numeral.length = 0;
   size_t whole = takeDigits(text, numeral);
   bool mayHaveGroups = whole >= 1 && whole <= 3 && numeral.length == whole && !text.empty() && text[0] != mark;
@@ -110,6 +113,7 @@ Float parseFloating(Chars text, DecimalMark mark) {
   if (equalsWord(word, "inf") || equalsWord(word, "infinity") || word == "∞") return sign * Limits::infinity();
   Numeral numeral;
   read(text, mark, false, numeral);
+  sign = numeral.isNegative ? -1 : 1;
   if (numeral.length == 0) return sign * 0;
   char* end = numeral.digits + numeral.length;
   *end++ = 'e';

@@ -42,6 +42,7 @@ struct Spelling {
   bool trims = false;
   bool hasEscapedBinary = false;
   std::optional<std::vector<std::string>> nullValues{};
+  std::vector<std::string> quotedNulls{};
   Disambiguation ambiguousTime = Disambiguation::reject;
   std::vector<Zone> zones{};
 };

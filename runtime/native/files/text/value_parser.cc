@@ -67,7 +67,8 @@ bool holdsText(const ColumnType& type) {
 bool ValueParser::isNull(const ColumnType& type, Token token) const {
   if (token.form == Token::Form::null) return true;
   const auto& given = spelling_.nullValues;
-  if (holdsText(type) && token.form == Token::Form::quoted) return false;
+  if (holdsText(type) && token.form == Token::Form::quoted)
+    return std::ranges::count(spelling_.quotedNulls, token.text) > 0 && (type.nullable || !token.text.empty());
   if (given && std::ranges::find(*given, token.text) != given->end()) return true;
   if (token.text.empty()) return type.nullable || !holdsText(type);
   if (given || holdsText(type) || isDigit(token.text.back())) return false;
