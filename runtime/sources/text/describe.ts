@@ -74,8 +74,11 @@ function describeCsv(sample: Sample, options: TextOptions, syntax: "csv" | "tsv"
     .reduce((a, b) => (b.score > a.score ? b : a));
   if (!header) throw new FormatError("it has no header and no rows.");
   const { header: given = true } = options;
-  const rows = collect(sample, given === true ? header.end : start, Infinity, (stretch, at) =>
-    nextRecord(stretch, at, dialect),
+  const rows = collect(
+    sample,
+    given === true ? header.end : start,
+    SAMPLED_BYTES / header.fields.length,
+    (stretch, at) => nextRecord(stretch, at, dialect),
   );
   const names =
     typeof given === "object"

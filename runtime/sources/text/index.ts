@@ -63,7 +63,7 @@ export const format: FileFormat = {
     const sample = new Sample(file);
     const { names, offset, records } = await findIn(sample, () => findLayout(file, sample, table));
     const rest = sample.text.slice(offset);
-    const rows = rest.match(records.syntax === "json" ? /\}\s*,?\s*(\{|\]?\s*$)/g : /[^\r\n]+/g)?.length ?? 0;
+    const rows = rest.match(records.syntax === "json" ? /\}[\s,]*(\{|$)|\}\s*\]\s*$/g : /[^\r\n]+/g)?.length ?? 0;
     if (sample.isWhole) return { names, rows };
     const bytes = file.bytes.size! * (sample.codec === "none" ? 1 : USUAL_EXPANSION);
     return { names, rows: Math.ceil((Math.max(rows, 1) * bytes) / Math.max(rest.length, 1)) };

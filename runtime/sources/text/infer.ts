@@ -17,7 +17,7 @@ const NUMBER_TAG = "\0#";
 /** An object with more keys than this is taken for a map. */
 const MOST_FIELDS = 1000;
 
-const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|(-?(?:\d[\d.eE+-]*|Infinity)|NaN)/g;
+const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?|(-?(?:\d[\d.eE+-]*|Infinity)|NaN)/g;
 const NULL = /^(|null|n\/?a|#n\/a|<na>|none|nil|\\n|nat|\(null\)|-)$/i;
 const BOOLEAN = /^(true|false|yes|no)$/i;
 const LEADING_ZERO = /^[-+]?0\d|^\+\d{7,}$/;

@@ -58,6 +58,7 @@ class CellDecoder : public Decoder {
   template <typename Float>
   void convertFloats(Output& output, const Cell* cells, char mark);
   void convertExact(Output& output, const Cell* cells, char mark);
+  void convertTimestamps(Output& output, const Cell* cells);
   void convertStrings(Output& output, const Cell* cells);
   void convertAll(Output& output, const Cell* cells);
   void convertOne(Output& output, int64_t row, Cell cell);

@@ -59,4 +59,13 @@ struct PlainNumber {
   return true;
 }
 
+// Takes HH:MM:SS, in the same way.
+[[gnu::always_inline]] inline bool readPlainClock(const char* text, int32_t& seconds) {
+  uint64_t all = loadUnaligned<uint64_t>(reinterpret_cast<const uint8_t*>(text)) ^ 0x30303a30303a3030;
+  if (((all + 0x767a7f767a7f7676) | all) & 0x8080808080808080) return false;
+  uint64_t pairs = all * 10 + (all >> 8);
+  seconds = (pairs & 0xff) * 3600 + (pairs >> 24 & 0xff) * 60 + (pairs >> 48 & 0xff);
+  return seconds < kSecondsPerDay;
+}
+
 }  // namespace fuseq::text
