@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, it } from "vitest";
 import { randomOf } from "../../frames/duckdb.js";
 import { failureOf } from "../../runtime/support/read.js";
-import { compileTables, inChunks, outcome, read, refusal, save, utf16 } from "./support.js";
+import { compileTables, inChunks, outcome, refusal, save, utf16 } from "./support.js";
 
 let q;
 beforeAll(async () => {

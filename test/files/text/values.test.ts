@@ -246,6 +246,13 @@ describe("files of other engines", () => {
     expect(tidy(rows)).toEqual(tidy(expected));
   });
 
+  it.each(["csv", "tsv", "ndjson"])("and our own %s", async (extension) => {
+    const extremes = { f64: -Infinity, f32: NaN, took: -(2n ** 63n), blob: new Uint8Array(), text: "\0", map: [] };
+    const rows = [...expected, { ...expected[0], ...extremes, place: { xy: [NaN, -0], on: at("-000001-01-01") } }];
+    await q.all.write(pathOf(`own.${extension}`), { data: rows });
+    expect(tidy(await q.all.rows({ data: pathOf(`own.${extension}`) }))).toEqual(tidy(rows));
+  });
+
   it.each(["csv", "ndjson"])("Polars' %s", async (extension) => {
     const lacking = ["blob", "map", "took", ...(extension === "csv" ? ["list", "place"] : [])];
     const blanks = lacking.map((name) => `NULL::VARCHAR AS ${name}`);
