@@ -1,4 +1,5 @@
 import { DuckDBInstance } from "@duckdb/node-api";
+import { tableFromArrays } from "apache-arrow";
 import { beforeAll, expect, test } from "vitest";
 import { formatType } from "../../runtime/contract/column-type.js";
 import { isThorough } from "../frames/duckdb.js";
@@ -113,15 +114,26 @@ const CASES = {
   ],
 };
 
+/** These are compiled and run only when a seed is given. Their types are always checked. */
+const SLOW = [
+  "ranksAndShifts",
+  "framesByDecimal",
+  "joinsByEquals",
+  "joinsDecimalsOfTwoWidths",
+  "flagsMembers",
+  "concatenates",
+];
+const isRun = (name) => isThorough || !SLOW.includes(name);
+
 const SCHEDULES = [{ threads: 1 }, { threads: 7, tuning: { morselRows: 16 } }];
 
 let plans, artifacts, input, duckdb;
 
 async function createTable(name, fields, rows) {
-  const select = fields.map(({ name, type }) => `(row->'${name}')::${sqlType(type)} as "${name}"`);
-  const text = fields.map(({ name, type }, at) =>
-    type.logical?.element || type.logical?.fields ? select[at] : `(row->>'${name}')::${sqlType(type)} as "${name}"`,
-  );
+  const text = fields.map(({ name, type }) => {
+    const isNested = type.logical?.element || type.logical?.fields;
+    return `(row${isNested ? "->" : "->>"}'${name}')::${sqlType(type)} as "${name}"`;
+  });
   const sql = `create or replace table ${name} as select ${text} from (select unnest($1::json::json[]) as row)`;
   await duckdb.run(sql, [JSON.stringify(rows, plain)]);
 }
@@ -137,7 +149,12 @@ beforeAll(async () => {
   artifacts = [];
   for (const optimize of isThorough ? [true, false] : [true])
     artifacts.push(
-      await loadArtifact(await buildPlans(plans, { optimize, instructionSets: instructionSets.slice(-1) })),
+      await loadArtifact(
+        await buildPlans(
+          plans.filter(({ name }) => isRun(name)),
+          { optimize, instructionSets: instructionSets.slice(-1) },
+        ),
+      ),
     );
   const fields = fieldsOf(plans.at(-1));
   input = { rows: await artifacts[0].all.run({ rows: ROWS.map((row) => asGiven(recordOf(fields), row)) }) };
@@ -149,10 +166,16 @@ beforeAll(async () => {
   );
 });
 
-test.each(Object.keys(CASES))("%s as DuckDB does", async (name) => {
-  const [, sql, types = {}] = CASES[name];
-  const fields = fieldsOf(plans.find((plan) => plan.name === name));
-  expect(Object.fromEntries(fields.map(({ name, type }) => [name, formatType(type)]))).toMatchObject(types);
+const resultOf = (name) => fieldsOf(plans.find((plan) => plan.name === name));
+
+test.each(Object.keys(CASES).filter((name) => CASES[name][2]))("%s keeps its types", (name) => {
+  const types = resultOf(name).map(({ name, type }) => [name, formatType(type)]);
+  expect(Object.fromEntries(types)).toMatchObject(CASES[name][2]);
+});
+
+test.each(Object.keys(CASES).filter(isRun))("%s as DuckDB does", async (name) => {
+  const [, sql] = CASES[name];
+  const fields = resultOf(name);
   await duckdb.run(`create or replace table theirs as ${sql}`);
   for (const artifact of artifacts) {
     for (const options of SCHEDULES) {
@@ -166,7 +189,6 @@ test.each(Object.keys(CASES))("%s as DuckDB does", async (name) => {
 });
 
 test("what a block builds is freed, top-k stays small, and a list counts against the limit", async () => {
-  const { tableFromArrays } = await import("apache-arrow");
   const numbers = tableFromArrays({ n: Int32Array.from({ length: 500_000 }, (_, index) => index) });
   const options = { threads: 2, memoryLimit: 1 << 20 };
   const top = [499_999, 499_998].map((n) => [n, n]);
