@@ -18,7 +18,6 @@ const SIGNATURES: readonly (readonly [string, Family])[] = [
   ["ARROW1\0\0", "arrow"],
   ["\xff\xff\xff\xff", "arrow"],
   ["PAR1\x15", "parquet"],
-  ["PARE\x15", "parquet"],
 ];
 
 const UNSUPPORTED: readonly (readonly [string, string])[] = [
@@ -46,6 +45,8 @@ async function detect({ name = "", bytes }: OpenFile): Promise<Family> {
   const head = Buffer.from(await bytes.read(0, SIGNATURE_BYTES)).toString("latin1");
   const signed = SIGNATURES.find(([magic]) => head.startsWith(magic) || (head.length > 2 && magic.startsWith(head)));
   if (signed) return signed[1];
+  // An encrypted page starts with the 32-bit length of its header.
+  if (/^PAR[1E]..\0\0/s.test(head)) return "parquet";
   const other = UNSUPPORTED.find(([magic]) => head.startsWith(magic));
   if (other) throw new FormatError(`${other[1]} is not supported. Give Parquet, Arrow IPC, CSV or NDJSON.`);
   const named = EXTENSIONS.find(([extension]) => extension.test(name))?.[1];

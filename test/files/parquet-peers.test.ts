@@ -41,7 +41,7 @@ const EXPRESSIONS = {
   d38: "((i - 999)::DECIMAL(6, 0) * 1234567890123456789012345.678)::DECIMAL(38, 3)",
   list: "list_transform(range(i % 5), lambda x: nullif(x + i % 3, 2))",
   lists: "list_transform(range(i % 3), lambda x: CASE WHEN x + i % 4 != 2 THEN ['a' || x, NULL][:i % 3] END)",
-  struct: "{a: nullif(i % 4, 1), inner: CASE WHEN i % 5 > 0 THEN {s: 's' || i, l: range(i % 3)} END}",
+  struct: "{a: nullif(i % 4, 1), deeper: CASE WHEN i % 5 > 0 THEN {s: 's' || i, l: range(i % 3)} END}",
   map: "MAP {'k' || i: i, 'other': NULL}",
 };
 EXPRESSIONS.i32 = `(${EXPRESSIONS.i32})::INT`;
@@ -100,15 +100,13 @@ describe.skipIf(!corpus)("the Parquet project's files", () => {
     const csv = data.replace(".parquet", "_expect.csv");
     if (name === "int96_from_spark.parquet")
       return expectRows(query, data, SPARK_MICROSECONDS.map((micros) => ({ a: micros && micros * 1000n })));
-    if (name === "hadoop_lz4_compressed.parquet") {
-      const records = pl.readParquet(data).toRecords();
-      const rows = records.map(({ c0, c1, v11 }) => ({ c0: BigInt(c0), c1: Buffer.from(c1).toString(), v11 }));
-      return expectRows(query, data, rows);
-    }
-    if (!existsSync(csv)) return expectRows(query, data, await duckDbRows(duckDb, data));
+    // DuckDB lacks Hadoop's framing, but another file has the same rows.
+    const twin = data.replace("hadoop_lz4", "lz4_raw");
+    if (!existsSync(csv)) return expectRows(query, data, await duckDbRows(duckDb, twin));
     const answer = await duckDb.runAndReadAll(`FROM read_csv('${csv}', all_varchar = true, header = true)`);
-    const rows = exactRows(await query.run({ data }, SCHEDULES[2]));
-    expect(rows.map((row) => Object.values(row).map((value) => value?.toString() ?? null))).toEqual(answer.getRows());
+    const rows = exactRows(await query.run({ data }, SCHEDULES[1]));
+    const textOf = (value) => (value === null ? null : Buffer.from(String(value), "latin1").toString());
+    assert.deepStrictEqual(rows.map((row) => Object.values(row).map(textOf)), answer.getRows());
   });
 });
 

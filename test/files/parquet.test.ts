@@ -141,7 +141,7 @@ describe("bounds that have misled other readers", () => {
   });
 
   it("sound ones spare a row group from being read", async () => {
-    const data = withBounds(required("x", TYPE.double), [7, 8], [7, 8]).fill(0xff, 4, 20);
+    const data = withBounds(required("x", TYPE.double), [7, 8], [7, 8]).fill(0xff, 5, 20);
     expect(await valuesOf("upToFive", data)).toEqual([]);
     await expect(valuesOf("notFive", data)).rejects.toThrow("corrupt");
   });
