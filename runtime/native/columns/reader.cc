@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "columns/codes.h"
 #include "columns/dictionary.h"
 #include "columns/nested.h"
 #include "columns/numbers.h"
@@ -16,11 +17,13 @@ void ColumnReader::open(const Column& column) {
 }
 
 const uint32_t* ColumnReader::codes() {
-  auto* codes = scratch<uint32_t>(codes_);
+  bool isInPlace = (column_->layout == Layout::u32 || column_->layout == Layout::i32) && !column_->hasNulls();
+  const uint32_t* codes = isInPlace ? column_->valuesAt<uint32_t>(start_) : scratch<uint32_t>(codes_);
   if (hasCodes_) return codes;
   Dictionary& dictionary = *column_->dictionary;
   prefetchNext();
-  decodeCodes(*column_, start_, count_, dictionary.size(), codes);
+  if (!isInPlace || largestOf(codes, count_) >= dictionary.size())
+    decodeCodes(*column_, start_, count_, dictionary.size(), scratch<uint32_t>(codes_));
   if (!type_.nullable && dictionary.hasNulls()) {
     if (!entries_.validity) entries_.validity = dictionary.validity();
     for (int64_t i = 0; i < count_; i++) {
@@ -35,8 +38,11 @@ const uint32_t* ColumnReader::codes() {
 template <typename T>
 const T* ColumnReader::lookUp(const T* entries, Selection wanted, T* __restrict out) {
   const uint32_t* codes = this->codes();
-  if (wanted.count * 2 > count_) wanted = {nullptr, count_};
-  wanted.forEach([&](int64_t row, int64_t) { out[row] = entries[codes[row]]; });
+  if (wanted.count * 2 > count_) {
+    gather(entries, codes, count_, out);
+  } else {
+    wanted.forEach([&](int64_t row, int64_t) { out[row] = entries[codes[row]]; });
+  }
   return out;
 }
 

@@ -1,11 +1,12 @@
 // Snappy is a chain of elements: literal bytes, or a copy of earlier output. In columns of numbers they are only a few
 // bytes long, so the time goes into finding where each starts. Here vector code first reads every byte of a stretch as
-// if it started an element, and the chain is then one load a step.
+// if it started an element, and the chain then takes one load for two elements.
 #include "files/snappy.h"
 
 #include <algorithm>
 #include <array>
 
+#include "files/avx2.h"
 #include "simd.h"
 
 namespace fuseq {
@@ -14,14 +15,16 @@ namespace {
 enum Tag { kLiteral, kNearCopy, kCopy, kFarCopy };
 
 constexpr size_t kStretch = 1024;
-// The longest element that one move of fixed size serves.
+// Elements shorter than this are served by one move of this size.
 constexpr size_t kMove = 32;
 // The longest copy, and the longest literal that has its length in its tag, fit this.
 constexpr size_t kSlack = 64;
 
 // What each byte means if it starts an element.
 struct alignas(64) Guesses {
-  uint16_t next[kStretch];
+  // The bytes of input that it takes, alone and with the element after it.
+  uint8_t size[kStretch + kSlack];
+  uint8_t pairSize[kStretch];
   // 0 for a literal.
   uint16_t distance[kStretch];
   // 0 unless one move serves the element.
@@ -31,18 +34,36 @@ struct alignas(64) Guesses {
 // Masks stand for branches, so that the loop is vectorized.
 [[gnu::always_inline]] inline void guess(const uint8_t* __restrict in, size_t count, Guesses& __restrict out) {
   auto maskOf = [](bool holds) { return static_cast<uint8_t>(-holds); };
-  uint16_t following = 0;
   for (size_t i = 0; i < count; i++) {
     uint8_t tag = in[i], type = tag & 3, high = tag >> 2;
     uint8_t isLiteral = maskOf(type == kLiteral), isNear = maskOf(type == kNearCopy);
     uint8_t length = (isNear & ((high & 7) + 4)) | (~isNear & (high + 1));
     uint8_t low = in[i + 1] & ~isLiteral, upper = (isNear & tag >> 5) | (maskOf(type == kCopy) & in[i + 2]);
     uint8_t isApart = isLiteral | maskOf(upper != 0) | maskOf(low >= length);
-    out.next[i] = ++following + static_cast<uint8_t>((isLiteral & length) | type);
+    out.size[i] = 1 + ((isLiteral & length) | type);
     out.distance[i] = upper << 8 | low;
-    out.length[i] = length & isApart & maskOf(type != kFarCopy) & maskOf(length <= kMove);
+    out.length[i] = length & isApart & maskOf(type != kFarCopy) & maskOf(length < kMove);
   }
 }
+
+#ifdef __x86_64__
+// A short element ends within the two lanes of 16 bytes that follow its own.
+[[gnu::target("avx2")]] void pairUp(Guesses& guesses, size_t count) {
+  const __m256i places =
+      _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+  for (size_t i = 0; i < count; i += sizeof(__m256i)) {
+    __m256i sum = _mm256_load_si256(reinterpret_cast<const __m256i*>(guesses.size + i));
+    __m256i next = _mm256_add_epi8(sum, places);
+    for (int lane = 0; lane < 48; lane += 16) {
+      // An index outside the lane gets its top bit set, which selects 0.
+      __m256i index = _mm256_adds_epu8(_mm256_sub_epi8(next, _mm256_set1_epi8(lane)), _mm256_set1_epi8(0x70));
+      __m256i sizes = _mm256_loadu_si256(reinterpret_cast<const __m256i_u*>(guesses.size + i + lane));
+      sum = _mm256_add_epi8(sum, _mm256_shuffle_epi8(sizes, index));
+    }
+    _mm256_store_si256(reinterpret_cast<__m256i*>(guesses.pairSize + i), sum);
+  }
+}
+#endif
 
 using Lanes = uint8_t __attribute__((vector_size(16)));
 
@@ -121,16 +142,27 @@ struct Stream {
   }
 };
 
-// Follows the elements that one move serves, and gives the place of the first other one.
-template <bool ChecksDistance>
+// Follows the elements that one move serves, and gives the place of the first other one. Without `IsQuick`, it needs no
+// pairs, and checks that copies do not start before the output does.
+template <bool IsQuick>
 [[gnu::always_inline]] inline size_t follow(const Guesses& guesses, const uint8_t* base, size_t at, Stream& stream) {
   uint8_t* out = stream.out;
-  const uint8_t* const last = stream.outEnd - kSlack;
-  for (size_t length; (length = guesses.length[at]) != 0 && out <= last; at = guesses.next[at]) {
-    size_t distance = guesses.distance[at];
-    if (ChecksDistance && distance > static_cast<size_t>(out - stream.start)) break;
-    move<kMove>(out, choose(distance, out - distance, base + at + 1));
+  auto serve = [&](size_t place) __attribute__((always_inline)) {
+    size_t length = guesses.length[place];
+    if (length == 0) return false;
+    size_t distance = guesses.distance[place];
+    if (!IsQuick && distance > static_cast<size_t>(out - stream.start)) return false;
+    move<kMove>(out, choose(distance, out - distance, base + place + 1));
     out += length;
+    return true;
+  };
+  for (const uint8_t* last = stream.outEnd - kSlack; out <= last && serve(at);) {
+    size_t second = at + guesses.size[at];
+    if (!serve(second)) {
+      at = second;
+      break;
+    }
+    at = IsQuick ? at + guesses.pairSize[at] : second + guesses.size[second];
   }
   stream.out = out;
   return at;
@@ -143,9 +175,13 @@ FUSEQ_VECTORIZED bool runStretch(Stream& shared, size_t count) {
   Guesses guesses;
   guess(base, count, guesses);
   memset(guesses.length + count, 0, kSlack);
-  bool isEarly = stream.out - stream.start <= UINT16_MAX;
+  memset(guesses.size + count, 0, kSlack);
+  bool isQuick = kHasAvx2 && stream.out - stream.start > UINT16_MAX;
+#ifdef __x86_64__
+  if (isQuick) pairUp(guesses, count);
+#endif
   for (size_t at = 0; at < count; at = stream.in - base) {
-    at = isEarly ? follow<true>(guesses, base, at, stream) : follow<false>(guesses, base, at, stream);
+    at = isQuick ? follow<true>(guesses, base, at, stream) : follow<false>(guesses, base, at, stream);
     stream.in = base + at;
     if (at < count && !stream.step()) return false;
   }

@@ -39,12 +39,14 @@ int64_t timestampOf(Text text, int64_t unitNanoseconds, int64_t row) {
   int64_t nanoseconds = loadUnaligned<int64_t>(text.bytes), day = loadUnaligned<int32_t>(text.bytes + 8);
   __int128 units = __int128{day - kEpochDay} * (kDayNanoseconds / unitNanoseconds) + nanoseconds / unitNanoseconds;
   // Spark counts Julian microseconds in 64 bits, and they wrap around for its last dates.
-  if (day < 0 && nanoseconds <= 0 && __int128{day - kEpochDay} * (kDayNanoseconds / 1000) + nanoseconds / 1000 < INT64_MIN) {
+  if (day < 0 && nanoseconds <= 0 &&
+      __int128{day - kEpochDay} * (kDayNanoseconds / 1000) + nanoseconds / 1000 < INT64_MIN) {
     __int128 all = __int128{day - kEpochDay} * kDayNanoseconds + nanoseconds + (__int128{1000} << 64);
     units = all / unitNanoseconds;
     nanoseconds = all % unitNanoseconds;
   }
-  if (nanoseconds % unitNanoseconds != 0) badInput(row, "it would be rounded in the declared unit; declare a finer one");
+  if (nanoseconds % unitNanoseconds != 0)
+    badInput(row, "it would be rounded in the declared unit; declare a finer one");
   if (units < INT64_MIN || units > INT64_MAX)
     badInput(row, "it overflows 64 bits in the declared unit; declare a coarser one");
   return units;

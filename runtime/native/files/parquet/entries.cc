@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "columns/codes.h"
 #include "files/parquet/convert.h"
 #include "files/parquet/value_reader.h"
 
@@ -32,13 +33,8 @@ Entries::Entries(Budget& budget, const Leaf& leaf, PageReader& pages, const Colu
 }
 
 void Entries::lookUp(const uint32_t* codes, int64_t count, void* out) const {
-  uint32_t largest = 0;
-  for (int64_t i = 0; i < count; i++) largest = std::max(largest, codes[i]);
-  if (count > 0 && largest >= size_) damaged("a code is not in its dictionary");
-  withTypeOfWidth(width_, [&]<typename T>(T) {
-    const T* entries = values_.data<T>();
-    for (int64_t i = 0; i < count; i++) static_cast<T*>(out)[i] = entries[codes[i]];
-  });
+  if (count > 0 && largestOf(codes, count) >= size_) damaged("a code is not in its dictionary");
+  withTypeOfWidth(width_, [&]<typename T>(T) { gather(values_.data<T>(), codes, count, static_cast<T*>(out)); });
 }
 
 }  // namespace fuseq::parquet

@@ -22,9 +22,8 @@ struct CodecFacts {
 
 // By `Compression`. JavaScript has refused LZO.
 constexpr CodecFacts kCodecs[] = {
-    {Codec::none, 1},       {Codec::snappy, 32},        {Codec::gzip, 1040},
-    {Codec::none, 1},       {Codec::brotli, INT32_MAX}, {Codec::lz4Block, 256},
-    {Codec::zstd, 1 << 16}, {Codec::lz4Block, 256},
+    {Codec::none, 1},           {Codec::snappy, 32},    {Codec::gzip, 1040},    {Codec::none, 1},
+    {Codec::brotli, INT32_MAX}, {Codec::lz4Block, 256}, {Codec::zstd, 1 << 16}, {Codec::lz4Block, 256},
 };
 
 // Hadoop puts two big-endian sizes before each block. `visit` gets the blocks, and this says whether they add up.

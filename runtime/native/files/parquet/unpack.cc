@@ -4,10 +4,7 @@
 #include <array>
 
 #include "columns/column.h"
-
-#ifdef __x86_64__
-#include <immintrin.h>
-#endif
+#include "files/avx2.h"
 
 namespace fuseq::parquet {
 namespace {
@@ -41,8 +38,6 @@ constexpr auto kRecipes = [] {
   }
   return recipes;
 }();
-
-const bool kHasAvx2 = (__builtin_cpu_init(), __builtin_cpu_supports("avx2"));
 
 [[gnu::target("avx2")]] void unpackEights(const uint8_t* packed, int width, int64_t eights, uint32_t* out) {
   __m256i bytes = _mm256_load_si256(reinterpret_cast<const __m256i*>(kRecipes[width].bytes));
