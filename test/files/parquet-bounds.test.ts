@@ -7,7 +7,9 @@ import { craft, decimal, integer, optional, required, STRING, timestamp } from "
 import { bigEndian, bytesOf, littleEndian, TYPE } from "./parquet/encodings.js";
 
 async function boundsOf(declared, field, statistics, changeFooter) {
-  const bytes = memoryBytes(craft([field], [[{ x: field.repetition ? null : zeroOf(field) }]], { statistics, changeFooter }));
+  const bytes = memoryBytes(
+    craft([field], [[{ x: field.repetition ? null : zeroOf(field) }]], { statistics, changeFooter }),
+  );
   const type = typeof declared === "string" ? { kind: declared, nullable: true } : logicalType(declared, true);
   let told;
   const pruner = { slots: [0], mayMatch: ([bounds]) => ((told = bounds), false) };
@@ -60,7 +62,14 @@ it.each([
   ["decimals as floats", "f64", fixedDecimal, cents, [-1.5, 2.25]],
   ["cut decimals", scaled(9, 2), fixedDecimal, [bigEndian(1, 2), bigEndian(2, 2)], undefined],
   ["old decimals", scaled(9, 2), fixedDecimal, cents, undefined, OLD],
-  ["decimals of a faulty writer", scaled(9, 2), fixedDecimal, cents, undefined, { changeFooter: (footer) => (footer[6] = "parquet-cpp version 1.5.1") }],
+  [
+    "decimals of a faulty writer",
+    scaled(9, 2),
+    fixedDecimal,
+    cents,
+    undefined,
+    { changeFooter: (footer) => (footer[6] = "parquet-cpp version 1.5.1") },
+  ],
 ])("%s", async (_, declared, field, ends, expected, { fields = [6, 5], more, changeFooter } = {}) => {
   const statistics = Object.fromEntries(ends.map((end, index) => [fields[index], bytesOf(end, field.type)]));
   expect((await boundsOf(declared, field, { ...statistics, ...more }, changeFooter)).range).toEqual(expected);

@@ -45,7 +45,11 @@ const EXPRESSIONS = {
   map: "MAP {'k' || i: i, 'other': NULL}",
 };
 EXPRESSIONS.i32 = `(${EXPRESSIONS.i32})::INT`;
-const ONLY_DUCKDB = { uuid: "md5(i::TEXT)::UUID", mood: "['sad', 'ok'][i % 2 + 1]::ENUM('sad', 'ok')", json: "to_json([i])" };
+const ONLY_DUCKDB = {
+  uuid: "md5(i::TEXT)::UUID",
+  mood: "['sad', 'ok'][i % 2 + 1]::ENUM('sad', 'ok')",
+  json: "to_json([i])",
+};
 
 function selection(expressions) {
   const columns = Object.entries(expressions).map(
@@ -60,7 +64,13 @@ function arrowOnlyTable() {
   return new arrow.Table({
     took: column(new arrow.DurationMillisecond(), 5n, -7n),
     local: column(new arrow.TimestampMicrosecond("Asia/Tokyo"), 1n, 2n),
-    pair: arrow.vectorFromArray([[1, 2], [3, 4]], pair),
+    pair: arrow.vectorFromArray(
+      [
+        [1, 2],
+        [3, 4],
+      ],
+      pair,
+    ),
   });
 }
 
@@ -70,15 +80,20 @@ const writePolars = (from, to, options) => from.lazy().sinkParquet(at(to), optio
 
 beforeAll(async () => {
   duckDb = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
-  await duckDb.run(`CREATE TABLE data AS ${selection({ ...EXPRESSIONS, ...ONLY_DUCKDB })}; COPY data TO '${at("all")}'`);
+  await duckDb.run(
+    `CREATE TABLE data AS ${selection({ ...EXPRESSIONS, ...ONLY_DUCKDB })}; COPY data TO '${at("all")}'`,
+  );
   await duckDb.run(`COPY (SELECT * EXCLUDE (${Object.keys(ONLY_DUCKDB)}) FROM data) TO '${at("common")}'`);
   await writePolars(pl.readParquet(at("common")), "polars", {});
   await writePolars(pl.readIPC(Buffer.from(arrow.tableToIPC(arrowOnlyTable(), "file"))), "hinted", {});
   const paths = { duckDb: at("all"), polars: at("polars"), hinted: at("hinted") };
   names.forEach((name, index) => (paths[`corpus${index}`] = join(corpus, name)));
-  const frames = {};
-  for (const [name, path] of Object.entries(paths)) frames[name] = tableOf(await describeFile(path));
-  queries = await compileFrames(frames);
+  const tables = [];
+  for (const path of Object.values(paths)) tables.push(tableOf(await describeFile(path)));
+  const compiled = await compileFrames(Object.fromEntries(tables.map((table) => [`q${tables.indexOf(table)}`, table])));
+  queries = Object.fromEntries(
+    Object.keys(paths).map((name, at) => [name, compiled[`q${tables.indexOf(tables[at])}`]]),
+  );
 });
 afterAll(() => duckDb.closeSync());
 
@@ -93,20 +108,34 @@ async function expectRows(query, data, expected, schedules = SCHEDULES) {
 
 describe.skipIf(!corpus)("the Parquet project's files", () => {
   /** From the notes beside the file in that project. DuckDB overflows on them. */
-  const SPARK_MICROSECONDS = [1704141296123456n, 1704070800000000n, 253402225200000000n, 1735599600000000n, null, 9089380393200000000n];
+  const SPARK_MICROSECONDS = [
+    1704141296123456n,
+    1704070800000000n,
+    253402225200000000n,
+    1735599600000000n,
+    null,
+    9089380393200000000n,
+  ];
 
   it.each(names.map((name, index) => [name, index]))("%s", async (name, index) => {
     const [query, data] = [queries[`corpus${index}`], join(corpus, name)];
     const csv = data.replace(".parquet", "_expect.csv");
     if (name === "int96_from_spark.parquet")
-      return expectRows(query, data, SPARK_MICROSECONDS.map((micros) => ({ a: micros && micros * 1000n })));
+      return expectRows(
+        query,
+        data,
+        SPARK_MICROSECONDS.map((micros) => ({ a: micros && micros * 1000n })),
+      );
     // DuckDB lacks Hadoop's framing, but another file has the same rows.
     const twin = data.replace("hadoop_lz4", "lz4_raw");
     if (!existsSync(csv)) return expectRows(query, data, await duckDbRows(duckDb, twin));
     const answer = await duckDb.runAndReadAll(`FROM read_csv('${csv}', all_varchar = true, header = true)`);
     const rows = exactRows(await query.run({ data }, SCHEDULES[1]));
     const textOf = (value) => (value === null ? null : Buffer.from(String(value), "latin1").toString());
-    assert.deepStrictEqual(rows.map((row) => Object.values(row).map(textOf)), answer.getRows());
+    assert.deepStrictEqual(
+      rows.map((row) => Object.values(row).map(textOf)),
+      answer.getRows(),
+    );
   });
 });
 
@@ -117,14 +146,21 @@ describe("files of the peers", () => {
   const CODECS = ["uncompressed", "snappy", "gzip", "zstd", "lz4", "brotli"];
   const schedule = (codec) => [SCHEDULES[CODECS.indexOf(codec) % SCHEDULES.length]];
 
-  it.each(CODECS.flatMap((codec) => ["V1", "V2"].map((version) => [codec, version])))("DuckDB: %s, %s", async (codec, version) => {
-    const options = `COMPRESSION ${codec}, PARQUET_VERSION ${version}, ROW_GROUP_SIZE 2048`;
-    await duckDb.run(`COPY data TO '${at(codec + version)}' (${options})`);
-    await expectRows(queries.duckDb, at(codec + version), expected, schedule(codec));
-  });
+  it.each(CODECS.flatMap((codec) => ["V1", "V2"].map((version) => [codec, version])))(
+    "DuckDB: %s, %s",
+    async (codec, version) => {
+      const options = `COMPRESSION ${codec}, PARQUET_VERSION ${version}, ROW_GROUP_SIZE 2048`;
+      await duckDb.run(`COPY data TO '${at(codec + version)}' (${options})`);
+      await expectRows(queries.duckDb, at(codec + version), expected, schedule(codec));
+    },
+  );
 
   it.each(CODECS)("Polars: %s", async (compression) => {
-    await writePolars(pl.readParquet(at("common")), compression, { compression, rowGroupSize: 900, dataPagesizeLimit: 999 });
+    await writePolars(pl.readParquet(at("common")), compression, {
+      compression,
+      rowGroupSize: 900,
+      dataPagesizeLimit: 999,
+    });
     const data = at(compression);
     await expectRows(queries.polars, readFileSync(data), await duckDbRows(duckDb, data), schedule(compression));
   });

@@ -1,5 +1,16 @@
 // Small Parquet files of every form that is read, as seeds for mutation.
-import { craft, decimal, integer, LIST, MAP, optional, repeated, required, STRING, timestamp } from "./parquet/craft.js";
+import {
+  craft,
+  decimal,
+  integer,
+  LIST,
+  MAP,
+  optional,
+  repeated,
+  required,
+  STRING,
+  timestamp,
+} from "./parquet/craft.js";
 import { bigEndian, CODECS, join, littleEndian, TYPE } from "./parquet/encodings.js";
 
 /** The columns of every sample, as the body of a `table` declaration. */
@@ -39,7 +50,11 @@ function fieldsOf({ special, split }) {
     optional("huge", TYPE.bytes, { ...decimal(38, 2), ...as("lengths", false) }),
     optional("tags", [repeated("list", [optional("element", TYPE.bytes, text("lengths"))])], LIST),
     required("grid", [repeated("array", [repeated("array", TYPE.int32, as("delta"))], LIST)], LIST),
-    optional("pairs", [repeated("map", [required("k", TYPE.bytes, text("prefixes")), optional("v", TYPE.double)])], MAP),
+    optional(
+      "pairs",
+      [repeated("map", [required("k", TYPE.bytes, text("prefixes")), optional("v", TYPE.double)])],
+      MAP,
+    ),
     optional("place", [required("x", TYPE.int64), optional("unread", TYPE.int32), optional("note", TYPE.bytes)]),
   ];
 }
@@ -107,7 +122,11 @@ export const PARQUET_FORMS = {
   "dictionary, then deltas": { codedPages: 1, pageEntries: 17, special: true, codeWidth: 27 },
   deltas: { special: true, version: 2 },
   "byte streams": { split: true, pageEntries: 100 },
-  ...Object.fromEntries(Object.keys(CODECS).slice(1).map((codec) => [codec, { codec, pageEntries: 200 }])),
+  ...Object.fromEntries(
+    Object.keys(CODECS)
+      .slice(1)
+      .map((codec) => [codec, { codec, pageEntries: 200 }]),
+  ),
 };
 
 /** It has three row groups, of which the second is empty. */

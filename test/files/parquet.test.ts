@@ -62,7 +62,10 @@ describe("every encoding and codec", () => {
       const data = index === 1 ? bytes : save(bytes);
       assert.deepStrictEqual(await queries.all.rows({ data }, options), expected);
       // Most batches have no wanted row, so their values are skipped.
-      assert.deepStrictEqual(await queries.few.rows({ data }, options), expected.filter(({ id }) => id % 131 < 2));
+      assert.deepStrictEqual(
+        await queries.few.rows({ data }, options),
+        expected.filter(({ id }) => id % 131 < 2),
+      );
     }
   });
 
@@ -94,7 +97,10 @@ describe("the lists of old writers", () => {
   const numbers = [[1, 2], [], [3]];
   const structs = numbers.map((list) => list.map((a) => ({ a })));
   const a = required("a", TYPE.int32);
-  const wrapped = (name, content, lists) => [required("x", [repeated(name, content)], LIST), lists.map((list) => ({ [name]: list }))];
+  const wrapped = (name, content, lists) => [
+    required("x", [repeated(name, content)], LIST),
+    lists.map((list) => ({ [name]: list })),
+  ];
   const inner = [[{ a: [1, 2] }, { a: [] }], []];
 
   it.each([
@@ -104,7 +110,12 @@ describe("the lists of old writers", () => {
     ["a wrapper of any name", "list", ...wrapped("bag", [a], structs), numbers],
     ["a group named array", "structs", ...wrapped("array", [a], structs), structs],
     ["a group named as a tuple", "structs", ...wrapped("x_tuple", [a], structs), structs],
-    ["a group of two fields", "structs", ...wrapped("list", [a, required("b", TYPE.int32)], [[{ a: 1, b: 2 }]]), [[{ a: 1 }]]],
+    [
+      "a group of two fields",
+      "structs",
+      ...wrapped("list", [a, required("b", TYPE.int32)], [[{ a: 1, b: 2 }]]),
+      [[{ a: 1 }]],
+    ],
     ["a group of one repeated field", "nested", ...wrapped("list", [repeated("a", TYPE.int32)], inner), inner],
   ])("%s", async (_, query, field, stored, expected) => {
     expect(await valuesOf(query, single(field, stored))).toEqual(expected);
@@ -166,7 +177,13 @@ describe("only what is needed is read", () => {
   });
 
   it("a large row group takes little memory", async () => {
-    const data = save(single(required("x", TYPE.bytes), range(2000, () => "y".repeat(4000)), { pageEntries: 25 }));
+    const data = save(
+      single(
+        required("x", TYPE.bytes),
+        range(2000, () => "y".repeat(4000)),
+        { pageEntries: 25 },
+      ),
+    );
     expect(await valuesOf("max", data, { threads: 1, memoryLimit: 4 << 20 })).toEqual(["y".repeat(4000)]);
   });
 });
@@ -232,7 +249,10 @@ describe("a damaged or unsupported file is refused", () => {
     ["does not match its checksum", numbers({ checksums: true, changePage: (_, body) => body[body.length - 1]++ })],
     ["encoding 10 is not supported", header({ 5: { 1: 20, 2: 10, 3: 3, 4: 3 } })],
     ["codes, but no dictionary", header({ 5: { 1: 20, 2: 8, 3: 3, 4: 3 } })],
-    ["dictionary has fewer values", numbers({ codedPages: 1, changePage: (page) => page[7] && (page[7][1] = 2 ** 30) })],
+    [
+      "dictionary has fewer values",
+      numbers({ codedPages: 1, changePage: (page) => page[7] && (page[7][1] = 2 ** 30) }),
+    ],
     ["not in its dictionary", numbers({ codedPages: 1, changePage: (page) => page[7] && (page[7][1] = 19) })],
     ["level is deeper", numbers({ changeEntries: (entries) => entries.forEach((entry) => (entry[1] = 3)) })],
     ["fewer values than its header says", numbers({ changeEntries: (entries) => entries[19].pop() })],

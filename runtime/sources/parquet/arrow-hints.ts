@@ -28,6 +28,9 @@ export function refine(stored: StoredType, arrow: StoredType | undefined): Store
     return { ...stored, meaning: { ...meaning, zone: arrow.meaning.zone ?? meaning.zone } };
   const areLists = encoding === "list" && LIST_ENCODINGS.includes(arrow.encoding!);
   if (!(areLists || arrow.encoding === "struct") || children?.length !== arrow.children?.length) return stored;
-  const refined = children?.map((child, index) => ({ ...child, type: refine(child.type, arrow.children![index]!.type) }));
+  const refined = children?.map((child, index) => ({
+    ...child,
+    type: refine(child.type, arrow.children![index]!.type),
+  }));
   return { ...stored, children: refined, ...(areLists && arrow.encoding === "fixedList" && { size: arrow.size }) };
 }

@@ -13,7 +13,10 @@ function preferred(type: StoredType, { leaf, children }: ParquetField, isFromSpa
   return {
     ...type,
     encoding: type.encoding === "list" && type.size !== undefined ? "fixedList" : type.encoding,
-    children: type.children?.map((child, at) => ({ ...child, type: preferred(child.type, children[at]!, isFromSpark) })),
+    children: type.children?.map((child, at) => ({
+      ...child,
+      type: preferred(child.type, children[at]!, isFromSpark),
+    })),
   };
 }
 

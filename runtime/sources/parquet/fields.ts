@@ -59,5 +59,7 @@ function valueOf(element: Element, place: Place): ParquetField {
 export function fieldOf(element: Element, outer: number = 0): ParquetField {
   const nullable = element.repetition === "optional";
   const place = { name: element.name, nullable, definition: outer + Number(nullable) };
-  return element.repetition === "repeated" ? listOf(place, valueOf(element, elementPlace(place))) : valueOf(element, place);
+  return element.repetition === "repeated"
+    ? listOf(place, valueOf(element, elementPlace(place)))
+    : valueOf(element, place);
 }

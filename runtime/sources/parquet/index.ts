@@ -63,7 +63,10 @@ function* wantedGroups(footer: Footer, read: Watched[], unread: Watched[], prune
       if (slot >= 0) checkReadable(chunk, rows, leaf.element, footer, field.name);
       const hasNull = forbids[place]! && chunk.nulls > 0;
       if (!hasNull || slot >= 0) return hasNull;
-      throw new FormatError(`in one of rows ${firstRow} to ${firstRow + rows - 1}, ${unexpectedNull(field)}`, field.name);
+      throw new FormatError(
+        `in one of rows ${firstRow} to ${firstRow + rows - 1}, ${unexpectedNull(field)}`,
+        field.name,
+      );
     });
     const bounds: Bounds[] = [];
     bounded.forEach(({ field, slot, leaf }, index) => {

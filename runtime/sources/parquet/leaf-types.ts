@@ -52,7 +52,11 @@ export function leafType(element: Element): StoredType {
     case "INT": {
       const { bits, isSigned } = annotation;
       const suits = plain === "i64" ? bits === 64 : plain === "i32" && [8, 16, 32].includes(bits);
-      return typed(`(${bits}, ${isSigned ? "signed" : "unsigned"})`, suits, `${isSigned ? "i" : "u"}${bits}` as Encoding);
+      return typed(
+        `(${bits}, ${isSigned ? "signed" : "unsigned"})`,
+        suits,
+        `${isSigned ? "i" : "u"}${bits}` as Encoding,
+      );
     }
     case "DECIMAL": {
       const { precision, scale } = annotation;

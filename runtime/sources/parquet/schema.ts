@@ -59,7 +59,10 @@ const CONVERTED: Readonly<Record<number, Annotation>> = {
   9: { name: "TIMESTAMP", unit: "ms", isUtc: true },
   10: { name: "TIMESTAMP", unit: "us", isUtc: true },
   ...Object.fromEntries(
-    Array.from({ length: 8 }, (_, index) => [11 + index, { name: "INT", bits: 8 << (index % 4), isSigned: index >= 4 }]),
+    Array.from({ length: 8 }, (_, index) => [
+      11 + index,
+      { name: "INT", bits: 8 << (index % 4), isSigned: index >= 4 },
+    ]),
   ),
   19: { name: "STRING" },
   21: { name: "INTERVAL" },

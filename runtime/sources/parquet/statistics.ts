@@ -57,7 +57,11 @@ function halfOf(bits: number): number {
 }
 
 function floatOf(bytes: Buffer): number {
-  return bytes.length === 2 ? halfOf(bytes.readUInt16LE()) : bytes.length === 4 ? bytes.readFloatLE() : bytes.readDoubleLE();
+  return bytes.length === 2
+    ? halfOf(bytes.readUInt16LE())
+    : bytes.length === 4
+      ? bytes.readFloatLE()
+      : bytes.readDoubleLE();
 }
 
 function integerOf(bytes: Buffer, { element, layout }: SelectedLeaf): bigint {
@@ -100,7 +104,8 @@ function rangeOf([least, greatest]: readonly Buffer[], leaf: SelectedLeaf, type:
     const order = least.compare(greatest);
     return order > 0 ? {} : { range: [least, greatest], isConstant: order === 0 };
   }
-  const isWhole = ({ length }: Buffer): boolean => length > 0 && length <= MAX_DECIMAL_BYTES && length === (size || length);
+  const isWhole = ({ length }: Buffer): boolean =>
+    length > 0 && length <= MAX_DECIMAL_BYTES && length === (size || length);
   if (!isWhole(least) || !isWhole(greatest)) return {};
   if (layout.startsWith("f")) return floatRange([floatOf(least), floatOf(greatest)]);
   if (layout !== "bits") return integerRange([integerOf(least, leaf), integerOf(greatest, leaf)], exponent, type);

@@ -7,12 +7,14 @@ import { varint, widthOf, zigzag } from "./encodings.js";
 function thrift(value) {
   if (typeof value === "boolean") return [value ? 1 : 2, Buffer.of()];
   if (typeof value === "number" || typeof value === "bigint") return [typeof value === "number" ? 5 : 6, zigzag(value)];
-  if (typeof value === "string" || value instanceof Uint8Array) return [8, join(varint(Buffer.byteLength(value)), value)];
+  if (typeof value === "string" || value instanceof Uint8Array)
+    return [8, join(varint(Buffer.byteLength(value)), value)];
   if (value.raw) return value.raw;
   if (Array.isArray(value)) {
     const items = value.map(thrift);
     const type = items[0]?.[0] ?? 12;
-    const head = items.length < 15 ? Buffer.of((items.length << 4) | type) : join(Buffer.of(0xf0 | type), varint(items.length));
+    const head =
+      items.length < 15 ? Buffer.of((items.length << 4) | type) : join(Buffer.of(0xf0 | type), varint(items.length));
     return [9, join(head, ...items.map(([, bytes]) => bytes))];
   }
   let previous = 0;
@@ -106,7 +108,9 @@ function chunk(path, records, position, shared) {
     pages.push(dataPage(some, highest, coded ? "dictionary" : encoding, bytes, options));
   }
   const distinct = [...codes.values()].map(([, value]) => value);
-  const dictionary = codedPages ? page(2, { 1: codes.size, 2: 0 }, Buffer.of(), encode(distinct, type, "plain"), options) : [];
+  const dictionary = codedPages
+    ? page(2, { 1: codes.size, 2: 0 }, Buffer.of(), encode(distinct, type, "plain"), options)
+    : [];
   const bytes = join(Buffer.from(dictionary), pages);
   const size = BigInt(bytes.length);
   const metadata = { 1: type, 2: [0], 3: path.map(({ name }) => name), 4: CODECS[options.codec ?? "none"][0] };

@@ -27,7 +27,7 @@ function pack(values, width, highFirst = false) {
   values.forEach((value, index) => {
     const digits = value.toString(2).padStart(width, "0");
     for (let bit = 0, at = index * width; bit < width; bit++, at++) {
-      if (digits.at(highFirst ? bit : -1 - bit) === "1") bytes[at >> 3] |= highFirst ? 128 >> at % 8 : 1 << at % 8;
+      if (digits.at(highFirst ? bit : -1 - bit) === "1") bytes[at >> 3] |= highFirst ? 128 >> (at % 8) : 1 << (at % 8);
     }
   });
   return bytes;
@@ -86,7 +86,9 @@ export function encode(values, type, encoding) {
   const each = values.map((value) => bytesOf(value, type));
   switch (encoding) {
     case "plain":
-      return type === TYPE.boolean ? pack(values.map(Number), 1) : join(type === TYPE.bytes ? each.map(prefixed) : each);
+      return type === TYPE.boolean
+        ? pack(values.map(Number), 1)
+        : join(type === TYPE.bytes ? each.map(prefixed) : each);
     case "rle":
       return prefixed(runs(values.map(Number), 1));
     case "delta":
@@ -117,13 +119,19 @@ function snappy(bytes) {
     const from = seen.get(bytes.readUInt32LE(at));
     seen.set(bytes.readUInt32LE(at), at);
     let length = 0;
-    while (from !== undefined && length < 64 && at + length < bytes.length && bytes[from + length] === bytes[at + length])
+    while (
+      from !== undefined &&
+      length < 64 &&
+      at + length < bytes.length &&
+      bytes[from + length] === bytes[at + length]
+    )
       length++;
     if (length > 0) {
       flush(at);
       const distance = at - from;
       const isFar = distance > 0xffff || at % 11 === 0;
-      if (length < 12 && distance < 2048) parts.push(Buffer.of(1 | ((length - 4) << 2) | ((distance >> 8) << 5), distance));
+      if (length < 12 && distance < 2048)
+        parts.push(Buffer.of(1 | ((length - 4) << 2) | ((distance >> 8) << 5), distance));
       else parts.push(Buffer.of((isFar ? 3 : 2) | ((length - 1) << 2)), littleEndian(distance, isFar ? 4 : 2));
       start = at + length;
     }

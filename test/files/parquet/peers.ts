@@ -14,7 +14,8 @@ export const SCHEDULES = [
   { threads: 3, tuning: { morselRows: 3 } },
 ];
 
-export const compileFrames = (frames) => compileSource(queryFile(frames), { instructionSets: instructionSets.slice(-1) });
+export const compileFrames = (frames) =>
+  compileSource(queryFile(frames), { instructionSets: instructionSets.slice(-1) });
 
 export const describeFile = (path) => format.describe({ bytes: memoryBytes(readFileSync(path)), options: {} });
 
@@ -33,9 +34,12 @@ function arrowValue(data, row) {
   }
   if (DataType.isUtf8(type) || DataType.isBinary(type))
     return Buffer.from(values.subarray(valueOffsets[row], valueOffsets[row + 1])).toString("latin1");
-  if (DataType.isBool(type)) return ((values[(data.offset + row) >> 3] >> (data.offset + row) % 8) & 1) === 1;
+  if (DataType.isBool(type)) return ((values[(data.offset + row) >> 3] >> ((data.offset + row) % 8)) & 1) === 1;
   if (DataType.isDecimal(type))
-    return BigInt.asIntN(128, values.subarray(4 * row, 4 * row + 4).reduceRight((sum, word) => (sum << 32n) + BigInt(word), 0n));
+    return BigInt.asIntN(
+      128,
+      values.subarray(4 * row, 4 * row + 4).reduceRight((sum, word) => (sum << 32n) + BigInt(word), 0n),
+    );
   const isTime = DataType.isTimestamp(type) || DataType.isTime(type) || DataType.isDuration(type);
   return isTime ? values[row] * 1000n ** BigInt(3 - type.unit) : values[row];
 }
@@ -59,5 +63,7 @@ function duckDbValue(value) {
 const duckDbRow = (row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, duckDbValue(value)]));
 
 export async function duckDbRows(connection, path, columns = "*") {
-  return (await connection.runAndReadAll(`SELECT ${columns} FROM read_parquet('${path}')`)).getRowObjects().map(duckDbRow);
+  return (await connection.runAndReadAll(`SELECT ${columns} FROM read_parquet('${path}')`))
+    .getRowObjects()
+    .map(duckDbRow);
 }
