@@ -23,6 +23,8 @@ export interface Encoding {
   /** The most that is encoded at once: a row group, a record batch or a stretch of lines. */
   readonly groupRows: number;
   readonly groupBytes: number;
+  /** A group that has this many rows takes no further batch. */
+  readonly enoughRows: number;
   /** Indexes of `fields`. If there are any, the output is a folder, whose files have this name. */
   readonly partitionBy: readonly number[];
   readonly partName: string;

@@ -6,7 +6,7 @@ import type { DescribedColumn } from "./file-format.js";
 import { formatOf } from "./formats.js";
 import { explain, locate, openLocation } from "./locations.js";
 import type { SourceOptions } from "./options.js";
-import { NULL_PARTITION, partitionTexts } from "./partitions.js";
+import { partitionTexts } from "./partitions.js";
 import { asOpenFile } from "./read-file.js";
 import { Resources } from "./resources.js";
 
@@ -22,7 +22,7 @@ function partitionColumns(paths: readonly string[]): DescribedColumn[] {
   const all = paths.map(partitionTexts);
   return [...(all[0]?.keys() ?? [])].flatMap((name) => {
     if (!all.every((texts) => texts.has(name))) return [];
-    const values = all.map((texts) => texts.get(name)!).filter((text) => text !== NULL_PARTITION);
+    const values = all.map((texts) => texts.get(name)!).filter((text) => text !== null);
     return {
       name,
       type: { kind: kindOfTexts(values), nullable: values.length < all.length },

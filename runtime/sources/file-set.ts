@@ -39,7 +39,7 @@ export class FileSet {
   }
 
   /** The declared columns that a file's path gives. Unless `hive` is set, one that the first file has is not among them. */
-  async partitionOf({ name }: Location): Promise<Map<string, string>> {
+  async partitionOf({ name }: Location): Promise<Map<string, string | null>> {
     const { hive } = this.options;
     const declared = [...(hive === false ? [] : partitionTexts(name))].filter(([key]) =>
       this.table.columns.some((column) => column.name === key),

@@ -10,20 +10,25 @@ import { FormatError } from "./bytes.js";
 import type { Bounds, Pruner, StoredValue } from "./file-format.js";
 import { RowBatch } from "./row-batch.js";
 
-export const NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__";
+const NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__";
+
+/** It is null only as it stands, so a string that is equal to the marker can be written with an escape. */
+function decode(text: string): string | null {
+  return text === NULL_PARTITION ? null : unescape(text);
+}
 
 /** The texts of the `key=value` folders in a path. A deeper folder overrides one above it. */
-export function partitionTexts(path: string): Map<string, string> {
+export function partitionTexts(path: string): Map<string, string | null> {
   const pairs = path
     .split("/")
     .slice(0, -1)
     .map((folder) => /^([^=]+)=(.*)$/s.exec(folder));
-  return new Map(pairs.flatMap((pair) => (pair ? [[unescape(pair[1]!), unescape(pair[2]!)] as const] : [])));
+  return new Map(pairs.flatMap((pair) => (pair ? [[unescape(pair[1]!), decode(pair[2]!)] as const] : [])));
 }
 
-function valueOf({ name, type }: Field, text: string): unknown {
+function valueOf({ name, type }: Field, text: string | null): unknown {
   const isText = type.kind === "string" && !type.logical;
-  if (text === NULL_PARTITION || (!isText && /^(null)?$/i.test(text))) return null;
+  if (text === null || (!isText && /^(null)?$/i.test(text))) return null;
   try {
     return valueFromText(type, text);
   } catch (error) {
@@ -45,7 +50,7 @@ export class Partition {
   /** By slot of the whole table: its one row, or its slot in the file. */
   private readonly sources: readonly (ColumnBuffers | number)[];
 
-  constructor(whole: TableSpec, pruner: Pruner, texts: ReadonlyMap<string, string>, file: string) {
+  constructor(whole: TableSpec, pruner: Pruner, texts: ReadonlyMap<string, string | null>, file: string) {
     const given = whole.columns.filter(({ name }) => texts.has(name));
     const row = new RowBatch({ name: whole.name, columns: given, reads: given.map((_, index) => index) }, 0, 1);
     try {

@@ -20,6 +20,7 @@ interface FormatRules {
   readonly options: readonly (keyof WriteOptions)[];
   readonly groupRows: number;
   readonly groupBytes: number;
+  readonly enoughRows?: number;
 }
 
 const TEXT = { codecs: { none: "none", gzip: "gzip", zstd: "zstd" }, groupRows: 1 << 14, groupBytes: 1 << 20 } as const;
@@ -29,6 +30,8 @@ const ARROW = {
   options: ["rowGroupRows"],
   groupRows: 1 << 16,
   groupBytes: 32 << 20,
+  // Batches that are large enough as they come need not be copied into even ones.
+  enoughRows: 1 << 14,
 } as const;
 
 const FORMATS: Readonly<Record<OutputFormat, FormatRules>> = {
@@ -136,6 +139,7 @@ export function encodingOf(path: string, fields: readonly Field[], options: Writ
     level: compressionLevel ?? levels?.level ?? 0,
     ...{ delimiter, header, bom, escapeFormulas, lineEnd },
     groupRows: rowGroupRows ?? rules.groupRows,
+    enoughRows: rowGroupRows ?? rules.enoughRows ?? rules.groupRows,
     groupBytes: Math.min(rules.groupBytes, share),
     partitionBy: partitionColumns(fields, options.partitionBy),
     partName: `part-0.${rules.extensions[0]}${(isText && levels?.suffix) || ""}`,

@@ -38,6 +38,7 @@ std::unique_ptr<Outlet> makeOutlet(Js spec, Budget& budget, size_t threads) {
       .descriptor = static_cast<int>(spec["descriptor"].asInteger()),
       .isDirect = spec["isDirect"].asBool(),
       .groupRows = spec["groupRows"].asInteger(),
+      .enoughRows = spec["enoughRows"].asInteger(),
       .groupBytes = spec["groupBytes"].asInteger(),
       .partitionBy = spec["partitionBy"].map([](Js column) -> size_t { return column.asInteger(); }),
       .partName = spec["partName"].asString(),

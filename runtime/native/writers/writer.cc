@@ -93,7 +93,7 @@ void Writer::add(Target& target, Slice slice) {
     group.bytes += bytes;
     target.smallSlices = taken.rows < kSmallSliceRows && bytes < kSmallSliceBytes ? target.smallSlices + 1 : 0;
     group.slices.push_back(std::move(taken));
-    if (slice.rows > 0 || group.rows == options_.groupRows || group.bytes >= options_.groupBytes) seal(target);
+    if (slice.rows > 0 || group.rows >= options_.enoughRows || group.bytes >= options_.groupBytes) seal(target);
     if (target.smallSlices < kMostSmallSlices || partitioner_) continue;
     BatchPtr merged = concatenate(budget_, stored_->types, std::span(group.slices).last(kMostSmallSlices));
     group.slices.resize(group.slices.size() - std::exchange(target.smallSlices, 0));

@@ -17,6 +17,7 @@ struct WriterOptions {
   int descriptor;
   bool isDirect;
   int64_t groupRows;
+  int64_t enoughRows;
   int64_t groupBytes;
   std::vector<size_t> partitionBy;
   std::string partName;

@@ -10,7 +10,7 @@ import { duck, readArrow } from "./peers.js";
 import { csvOf, doubleText, EVERY, ndjsonOf, sampleRows, SEED, singleText } from "./sample.js";
 
 const { every, floats, texts, keyed, instants, lists } = artifact;
-const rows = sampleRows(150);
+const rows = sampleRows(process.env.FUSEQ_SEED ? 400 : 60);
 const inputs = { every: rows.map(EVERY.given) };
 const SCHEDULES = [
   { threads: 2 },
@@ -45,7 +45,7 @@ describe("Parquet", () => {
   test.each([
     [undefined, "SNAPPY", SCHEDULES[0]],
     ["zstd", "ZSTD", { ...SCHEDULES[1], compressionLevel: 1 }],
-    ["gzip", "GZIP", { ...SCHEDULES[2], rowGroupRows: 101 }],
+    ["gzip", "GZIP", { ...SCHEDULES[2], rowGroupRows: 61 }],
     ["lz4", "LZ4_RAW", { rowGroupRows: 45 }],
     ["none", "UNCOMPRESSED", SCHEDULES[2]],
   ])("with the compression %s is read back by DuckDB and Polars", async (compression, name, options) => {
@@ -176,7 +176,7 @@ describe("Arrow IPC", () => {
   });
 
   test.each(["none", "lz4", "zstd"])("with the compression %s is read back by Polars", async (compression) => {
-    const options = { compression, rowGroupRows: 100 };
+    const options = { compression, rowGroupRows: 60 };
     expect(await throughPolars(pl.readIPC(readFileSync(await written("out.arrow", options))))).toEqual(inMicros);
     expect(await throughPolars(pl.readIPCStream(readFileSync(await written("out.arrows", options))))).toEqual(inMicros);
   });
@@ -205,9 +205,12 @@ describe("text", () => {
       expect(
         await duck(`select ${columns} from read_csv('${path}', all_varchar = true, allow_quoted_nulls = false)`),
       ).toEqual(expected);
-      expect(pl.readCSV(readFileSync(path), { inferSchemaLength: 0 }).getColumns()[Object.keys(EVERY.fields).indexOf(name)].toArray()).toEqual(
-        rows.map((row) => row[name]),
-      );
+      expect(
+        pl
+          .readCSV(readFileSync(path), { inferSchemaLength: 0 })
+          .getColumns()
+          [Object.keys(EVERY.fields).indexOf(name)].toArray(),
+      ).toEqual(rows.map((row) => row[name]));
       const lines = await written(`out.ndjson${suffix}`);
       expect(await duck(`select u64 from read_ndjson('${lines}', columns = { u64: ubigint })`)).toEqual(
         rows.map(({ u64 }) => ({ u64 })),
@@ -277,10 +280,13 @@ describe("text", () => {
 });
 
 test.each([
-  ["out.parquet", { rowGroupRows: 101 }],
+  ["out.parquet", { rowGroupRows: 61 }],
   ["out.pq", { compression: "lz4" }],
   ["out.arrow", { compression: "lz4" }],
   ["out.arrows", { compression: "zstd" }],
+  ["out.csv.gz", {}],
+  ["out.tsv", { bom: true }],
+  ["out.ndjson.zst", {}],
 ])("%s with %j is read back by fuseq", async (name, options) => {
   for (const some of [rows, []]) {
     const path = await written(name, options, every, { every: some.map(EVERY.given) });

@@ -209,6 +209,7 @@ describe("a partitioned folder", () => {
     expect(files.toSorted()).toEqual(names.map((name) => `${path}/%3Dtext=${name}/part-0.csv.gz`).sort());
     const found = await duck(`from read_csv('${path}/*/*.gz', hive_partitioning = true) order by n`);
     expect(found.map((row) => Object.values(row)[1])).toEqual(values);
+    expect((await texts.rows({ texts: path })).sort((a, b) => a.n - b.n)).toEqual(given);
   });
 
   test("nests several columns, and has one folder for equal keys", async () => {
