@@ -109,7 +109,6 @@ export function encodingOf(path: string, fields: readonly Field[], options: Writ
   const rules = FORMATS[format];
   const misplaced = FORMAT_NAMES.find((name) => options[name] !== undefined && !rules.options.includes(name));
   if (misplaced) refuse(`The format ${format} has no option ${misplaced}.`);
-  if (format === "parquet" && fields.length === 0) refuse("Parquet cannot hold a result that has no columns.");
 
   const isText = rules.codecs === TEXT.codecs;
   if (suffix && !isText)

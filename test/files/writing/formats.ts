@@ -205,12 +205,8 @@ describe("text", () => {
       expect(
         await duck(`select ${columns} from read_csv('${path}', all_varchar = true, allow_quoted_nulls = false)`),
       ).toEqual(expected);
-      expect(
-        pl
-          .readCSV(readFileSync(path), { inferSchemaLength: 0 })
-          .getColumns()
-          [Object.keys(EVERY.fields).indexOf(name)].toArray(),
-      ).toEqual(rows.map((row) => row[name]));
+      const series = pl.readCSV(readFileSync(path), { inferSchemaLength: 0 }).getColumns();
+      expect(series[Object.keys(EVERY.fields).indexOf(name)].toArray()).toEqual(rows.map((row) => row[name]));
       const lines = await written(`out.ndjson${suffix}`);
       expect(await duck(`select u64 from read_ndjson('${lines}', columns = { u64: ubigint })`)).toEqual(
         rows.map(({ u64 }) => ({ u64 })),

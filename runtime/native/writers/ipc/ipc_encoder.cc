@@ -64,7 +64,8 @@ class IpcEncoder final : public Encoder {
 
     layout.buffers.resize(2 * parts_.size());
     int64_t messageBytes = batchMessage(layout).size();
-    out.room(messageBytes + group.bytes);
+    // With enough for bitmaps and padding, so that it need not grow at the last column.
+    out.room(messageBytes + group.bytes + parts_.size() * (group.rows / 8 + 16));
     out.extend(messageBytes);
     for (size_t i = 0; i < parts_.size(); i++) {
       size_t start = out.size();

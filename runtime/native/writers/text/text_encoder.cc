@@ -44,7 +44,7 @@ class TextEncoder final : public Encoder {
       : schema_(schema),
         options_(options),
         isJson_(options.format == EncoderOptions::Format::ndjson),
-        lineEnd_(isJson_ ? (schema.types.empty() ? "{}" : "}") + options.lineEnd : options.lineEnd),
+        lineEnd_(isJson_ ? "}" + options.lineEnd : options.lineEnd),
         compressor_(options.codec, options.level),
         plain_(budget),
         field_(budget),
