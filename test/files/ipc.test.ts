@@ -6,7 +6,7 @@ import * as arrow from "apache-arrow";
 import pl from "nodejs-polars";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { declareTable } from "../inputs/declare.js";
-import { mutate, seeded } from "../runtime/support/mutate.js";
+import { mutate, seeded } from "../fuzz/mutate.js";
 import { failureOf } from "../runtime/support/read.js";
 import { listOf, tableFrom } from "../types/arrow-values.js";
 import { compileFrames, SAMPLE_TABLE, sampleData, SCHEDULES } from "../types/samples.js";

@@ -1,7 +1,5 @@
 // Skipping row groups must never change an answer. Node runs the same lambdas on all the rows.
 import { join } from "node:path";
-import { Bool, Float64, Int32, Int64, Table, tableToIPC, Uint64, Utf8, vectorFromArray } from "apache-arrow";
-import pl from "nodejs-polars";
 import { beforeAll, expect, it, vi } from "vitest";
 import { randomOf } from "../frames/duckdb.js";
 import { buildPlans, loadAddon, loadArtifact, planFiles, scratchFolder, writeSource } from "../support/compile.js";
@@ -66,6 +64,7 @@ const data = table("data", { id: t.i32, n: t.i32.nullable(), x: t.f64, s: t.stri
 const keys = table("keys", { id: t.i32 });
 const types = { n: t.i32, s: t.string, odd: t.string };
 ${PREDICATES.map((text, i) => `export const q${i} = query(types, (p) => data.filter((r) => ${text}).select("id"));`).join("\n")}
+export const all = query(() => data);
 export const numbered = query(() => data.withRowIndex("row").filter((r) => r.id >= 598).select("row"));
 export const checked = query(() => data.filter((r) => { if (r.id === 5) throw new Error("five"); return r.id > 500; }));
 export const joined = query(() => data.join(keys.filter((k) => k.id > 0), { on: "id" }).select("id").sort("id"));
@@ -76,18 +75,9 @@ let artifact;
 let mayMatch;
 
 beforeAll(async () => {
-  const types = { id: Int32, n: Int32, x: Float64, s: Utf8, b: Bool, big: Int64, u: Uint64 };
-  const columns = Object.entries(types).map(([name, Type]) => [
-    name,
-    vectorFromArray(
-      rows.map((row) => row[name]),
-      new Type(),
-    ),
-  ]);
-  const ipc = Buffer.from(tableToIPC(new Table(Object.fromEntries(columns)), "file"));
-  pl.readIPC(ipc).writeParquet(data, { compression: "lz4", rowGroupSize: GROUP_ROWS, statistics: true });
   const out = await buildPlans(await planFiles([writeSource(SOURCE)]), { instructionSets: instructionSets.slice(-1) });
   artifact = await loadArtifact(out);
+  await artifact.all.write(data, { data: rows }, { rowGroupRows: GROUP_ROWS });
   mayMatch = vi.spyOn(loadAddon(out), "mayMatch");
 });
 

@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { CORPUS_EXTENSIONS, corpusAnswer, corpusFolder, corpusNames, corpusPath } from "./support/corpus.js";
-import { mutate, SAMPLE_COLUMNS, SAMPLE_ROWS, sampleIpc, seeded } from "./support/mutate.js";
+import { mutate, seeded } from "../fuzz/mutate.js";
+import { SAMPLE_COLUMNS, SAMPLE_ROWS, sampleIpc } from "./support/ipc-sample.js";
 import { readBatches, tableSpec } from "./support/read.js";
 
 /** The number of rows, or "refused". Any other error is a bug. */
