@@ -1,4 +1,5 @@
 // Writes the C++ view of runtime/contract, so that the ABI is defined once. It reads the built JavaScript.
+import { existsSync, readdirSync } from "node:fs";
 import * as abi from "../dist/runtime/contract/abi.js";
 import { CODECS, DECODERS, LAYOUTS } from "../dist/runtime/contract/buffers.js";
 import { BLOCK_WIDTHS, COLUMN_KINDS, LOGICAL_NAMES } from "../dist/runtime/contract/column-type.js";
@@ -12,13 +13,35 @@ function enumeration(name, members) {
   ];
 }
 
+function constantsOf(module) {
+  const constants = Object.entries(module).filter(([, value]) => typeof value === "number");
+  return constants.map(([name, value]) => `inline constexpr int64_t ${name} = ${value};`);
+}
+
+function declarations(functions) {
+  return Object.entries(functions).map(
+    ([name, { result, parameters }]) => `extern "C" ${result} ${abi.runtimeSymbol(name)}(${parameters.join(", ")});`,
+  );
+}
+
+/** `abi_NAME.h` for each module of runtime/contract/library, so that a change to one compiles only its users again. */
+export async function libraryHeaders() {
+  const folder = new URL("../runtime/contract/library/", import.meta.url);
+  const headers = new Map();
+  for (const name of existsSync(folder) ? readdirSync(folder).map((file) => file.replace(/\.ts$/, "")) : []) {
+    const module = await import(`../dist/runtime/contract/library/${name}.js`);
+    const lines = ["#pragma once", '#include "abi.h"', ...constantsOf(module), ...declarations(module.FUNCTIONS), ""];
+    headers.set(`abi_${name.replaceAll("-", "_")}.h`, lines.join("\n"));
+  }
+  return headers;
+}
+
 export function abiHeader() {
-  const constants = Object.entries(abi).filter(([, value]) => typeof value === "number");
   const fieldsOf = (fields) => Object.entries(fields).map(([field, type]) => `${type} ${field};`);
   return [
     "#pragma once",
     "#include <cstdint>",
-    ...constants.map(([name, value]) => `inline constexpr int64_t ${name} = ${value};`),
+    ...constantsOf(abi),
     ...enumeration("Kind", COLUMN_KINDS),
     ...enumeration("Layout", LAYOUTS),
     ...enumeration("Meaning", LOGICAL_NAMES),
@@ -29,9 +52,7 @@ export function abiHeader() {
     ...Object.entries(abi.GENERATED_FUNCTIONS).map(
       ([name, { result, parameters }]) => `using ${name} = ${result} (*)(${parameters.join(", ")});`,
     ),
-    ...Object.entries(abi.RUNTIME_FUNCTIONS).map(
-      ([name, { result, parameters }]) => `extern "C" ${result} ${abi.runtimeSymbol(name)}(${parameters.join(", ")});`,
-    ),
+    ...declarations(abi.RUNTIME_FUNCTIONS),
     "",
   ].join("\n");
 }

@@ -6,7 +6,7 @@ import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { abiHeader } from "./abi-header.js";
+import { abiHeader, libraryHeaders } from "./abi-header.js";
 
 const SOURCES = "runtime/native";
 const CACHE = ".build/native";
@@ -42,9 +42,10 @@ async function precompileHeaders(flags) {
 /** `extraFlags` are for builds with a sanitizer. They apply to the files that `among` matches. */
 export async function buildNative(output = "dist/native/runtime.o", extraFlags = [], among = /./) {
   const files = readdirSync(SOURCES, { recursive: true }).sort();
-  const read = (file) => readFileSync(join(SOURCES, file), "utf8");
+  const generated = await libraryHeaders();
+  const read = (file) => generated.get(file) ?? readFileSync(join(SOURCES, file), "utf8");
   function withHeaders(file, found = new Set()) {
-    if (found.has(file) || !files.includes(file)) return found;
+    if (found.has(file) || !(files.includes(file) || generated.has(file))) return found;
     found.add(file);
     for (const [, header] of read(file).matchAll(/^#include "(.*)"/gm)) withHeaders(header, found);
     return found;
@@ -52,10 +53,13 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
   const header = abiHeader();
   const shared = digest(header, ...FLAGS);
   const folder = join(CACHE, shared);
-  for (const each of [folder, dirname(output)]) mkdirSync(each, { recursive: true });
-  if (!existsSync(join(folder, "abi.h"))) writeFileSync(join(folder, "abi.h"), header);
+  const headers = join(folder, digest(...[...generated].flat()));
+  for (const each of [headers, dirname(output)]) mkdirSync(each, { recursive: true });
+  for (const [name, text] of [["abi.h", header], ...generated]) {
+    if (!existsSync(join(headers, name))) writeFileSync(join(headers, name), text);
+  }
 
-  const includes = [SOURCES, folder, createRequire(import.meta.url)("node-api-headers").include_dir];
+  const includes = [SOURCES, headers, createRequire(import.meta.url)("node-api-headers").include_dir];
   const units = files
     .filter((file) => file.endsWith(".cc"))
     .map((file) => {

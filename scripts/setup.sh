@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-packages=(cmake g++ git libbrotli-dev liblz4-dev libsnappy-dev libzstd-dev llvm-14 llvm-14-dev make zlib1g-dev)
+packages=(cmake g++ git libbrotli-dev liblz4-dev libpcre2-dev libsnappy-dev libstemmer-dev libzstd-dev llvm-14 llvm-14-dev make zlib1g-dev)
 
 if command -v dpkg-query >/dev/null; then
   missing=()

@@ -18,9 +18,14 @@ export function signatureOf(name: string, { parameters, result, throws }: CFunct
   };
 }
 
-export function runtime(name: keyof typeof RUNTIME_FUNCTIONS): Signature {
-  return signatureOf(runtimeSymbol(name), RUNTIME_FUNCTIONS[name]);
+/** Finds signatures in a table of native functions, such as one from runtime/contract/library. */
+export function libraryOf<Name extends string>(
+  functions: Readonly<Record<Name, CFunction>>,
+): (name: Name) => Signature {
+  return (name) => signatureOf(runtimeSymbol(name), functions[name]);
 }
+
+export const runtime = libraryOf(RUNTIME_FUNCTIONS);
 
 export function readField<S extends StructName>(
   k: Builder,

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { afterAll, expect, it } from "vitest";
 import { packagePath } from "../../compiler/package-root.js";
 
-// Compiling llvm-bindings takes minutes for each install, so by default this clone's build of it is copied in.
+// Compiling llvm-bindings and the native runtime takes minutes for each install, so by default this clone's builds serve.
 const FULL = !!process.env.FUSEQ_FULL_INSTALL;
 const TIMEOUT = 900_000;
 
@@ -28,9 +28,11 @@ function run(cwd, command, ...args) {
 
 const copyAddon = `mkdir -p build && cp -r '${packagePath("node_modules/llvm-bindings/build/Release")}' build/`;
 const shortcut = join(root, "shell");
-writeFileSync(shortcut, `#!/bin/sh\nif [ "$2" = "cmake-js compile" ]; then ${copyAddon}; else exec sh "$@"; fi\n`, {
-  mode: 0o755,
-});
+const script = `#!/bin/sh
+[ "$2" != "node scripts/build.js" ] || { mkdir -p .build && ln -sfn '${packagePath(".build/native")}' .build/native; }
+if [ "$2" = "cmake-js compile" ]; then ${copyAddon}; else exec sh "$@"; fi
+`;
+writeFileSync(shortcut, script, { mode: 0o755 });
 if (!FULL) env.npm_config_script_shell = shortcut;
 
 function install(...what) {
@@ -74,7 +76,9 @@ it(
     expect(run(elsewhere, "node", "main.mjs")).toBe(snippet("[\n"));
     const asTable = `import("./gen/index.js").then((m) => m.topCustomers.run({ orders: [] }, { params: { since: 0 } })).then((t) => console.log(t.numCols))`;
     expect(run(elsewhere, "node", "-e", asTable)).toBe("3\n");
-    expect(run(elsewhere, "sh", "-c", "ldd gen/*.node")).not.toMatch(/llvm|not found/i);
+    expect(run(elsewhere, "sh", "-c", "ldd gen/*.node")).not.toMatch(
+      /llvm|not found|zstd|lz4|snappy|brotli|libz\.|pcre/i,
+    );
   },
 );
 
