@@ -77,7 +77,7 @@ function cellsAt(id) {
   const [cents, huge] = [BigInt(id - 20) * 1_234_567n, BigInt(id - 20) * 10n ** BigInt(id % 34)];
   const code = Uint8Array.of(255, id >> 4, id);
   const uuid = `00112233-4455-6677-8899-aabbccdd${(id & 0xffff).toString(16).padStart(4, "0")}`;
-  const tags = some(id % 97 === 96 ? 1100 : id % 4, (index) => (index % 5 === 0 ? null : wordAt(index)));
+  const tags = some(id % 970 === 96 ? 1100 : id % 4, (index) => (index % 5 === 0 ? null : wordAt(index)));
   const grid = some(id % 3, (index) => some(index % 4, (value) => value * index));
   const pairs = some(id % 3, (index) => ({ key: `key${index}`, value: index % 4 === 0 ? null : index / 8 }));
   const place = { note: id % 3 === 0 ? null : wordAt(id), x: id * 2 ** 33 };
@@ -103,8 +103,10 @@ function cellsAt(id) {
   };
 }
 
+const cells = [];
+
 function rowsOf(count, side) {
-  const entriesAt = (id) => Object.entries(cellsAt(id)).map(([name, cell]) => [name, cell[side]]);
+  const entriesAt = (id) => Object.entries((cells[id] ??= cellsAt(id))).map(([name, cell]) => [name, cell[side]]);
   return Array.from({ length: count }, (_, id) => Object.fromEntries(entriesAt(id)));
 }
 

@@ -1,27 +1,5 @@
 // Results of fuseq and of DuckDB in one exact form: times in nanoseconds, decimals scaled, days as numbers.
-import { readFileSync } from "node:fs";
 import { DataType } from "apache-arrow";
-import { formatKey, formatType } from "../../../runtime/contract/column-type.js";
-import { memoryBytes } from "../../../runtime/sources/bytes.js";
-import { format } from "../../../runtime/sources/parquet/index.js";
-import { compileSource } from "../../support/compile.js";
-import { instructionSets } from "../../support/settings.js";
-import { queryFile } from "../../inputs/declare.js";
-
-export const SCHEDULES = [
-  { threads: 1 },
-  { threads: 2, tuning: { morselRows: 1000 } },
-  { threads: 3, tuning: { morselRows: 3 } },
-];
-
-export const compileFrames = (frames) =>
-  compileSource(queryFile(frames), { instructionSets: instructionSets.slice(-1) });
-
-export const describeFile = (path) => format.describe({ bytes: memoryBytes(readFileSync(path)), options: {} });
-
-export function tableOf(columns) {
-  return `table("data", { ${columns.map(({ name, type }) => `${formatKey(name)}: ${formatType(type)}`).join(", ")} })`;
-}
 
 function arrowValue(data, row) {
   const { type, values, valueOffsets, children } = data;

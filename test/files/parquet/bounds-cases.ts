@@ -1,10 +1,10 @@
 // What the reader tells a pruner. A bound that is not sure must be left out.
 import { expect, it } from "vitest";
-import { logicalType } from "../../runtime/contract/column-type.js";
-import { memoryBytes } from "../../runtime/sources/bytes.js";
-import { format } from "../../runtime/sources/parquet/index.js";
-import { craft, decimal, integer, optional, required, STRING, timestamp } from "./parquet/craft.js";
-import { bigEndian, bytesOf, littleEndian, TYPE } from "./parquet/encodings.js";
+import { logicalType } from "../../../runtime/contract/column-type.js";
+import { memoryBytes } from "../../../runtime/sources/bytes.js";
+import { format } from "../../../runtime/sources/parquet/index.js";
+import { craft, decimal, integer, optional, required, STRING, timestamp } from "./craft.js";
+import { bigEndian, bytesOf, littleEndian, TYPE } from "./encodings.js";
 
 async function boundsOf(declared, field, statistics, changeFooter) {
   const bytes = memoryBytes(

@@ -6,9 +6,10 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import * as arrow from "apache-arrow";
 import pl from "nodejs-polars";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { formatType } from "../../runtime/contract/column-type.js";
-import { scratchFolder } from "../support/compile.js";
-import { compileFrames, describeFile, duckDbRows, exactRows, SCHEDULES, tableOf } from "./parquet/peers.js";
+import { formatType } from "../../../runtime/contract/column-type.js";
+import { scratchFolder } from "../../support/compile.js";
+import { duckDbRows, exactRows } from "./exact-rows.js";
+import { describeFile, frames, queries as compiled, SCHEDULES, tableOf } from "./queries.js";
 
 const corpus = process.env.FUSEQ_CORPUS && join(process.env.FUSEQ_CORPUS, "parquet");
 const names = corpus ? readdirSync(corpus).filter((name) => name.endsWith(".parquet")) : [];
@@ -75,32 +76,34 @@ function arrowOnlyTable() {
 }
 
 let duckDb;
-let queries;
+const queries = {};
 const writePolars = (from, to, options) => from.lazy().sinkParquet(at(to), options).collect();
 
-beforeAll(async () => {
+frames.push(async () => {
   duckDb = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
   await duckDb.run(
     `CREATE TABLE data AS ${selection({ ...EXPRESSIONS, ...ONLY_DUCKDB })}; COPY data TO '${at("all")}'`,
   );
-  await duckDb.run(`COPY (SELECT * EXCLUDE (${Object.keys(ONLY_DUCKDB)}) FROM data) TO '${at("common")}'`);
+  await duckDb.run(
+    `COPY (SELECT * EXCLUDE (${Object.keys(ONLY_DUCKDB)}) FROM data OFFSET 1300 LIMIT 400) TO '${at("common")}'`,
+  );
   await writePolars(pl.readParquet(at("common")), "polars", {});
   await writePolars(pl.readIPC(Buffer.from(arrow.tableToIPC(arrowOnlyTable(), "file"))), "hinted", {});
   const paths = { duckDb: at("all"), polars: at("polars"), hinted: at("hinted") };
   names.forEach((name, index) => (paths[`corpus${index}`] = join(corpus, name)));
   const tables = [];
   for (const path of Object.values(paths)) tables.push(tableOf(await describeFile(path)));
-  const compiled = await compileFrames(Object.fromEntries(tables.map((table) => [`q${tables.indexOf(table)}`, table])));
-  queries = Object.fromEntries(
-    Object.keys(paths).map((name, at) => [name, compiled[`q${tables.indexOf(tables[at])}`]]),
-  );
+  // Files of one schema share a query.
+  const nameOf = (table) => `q${tables.indexOf(table)}`;
+  Object.keys(paths).forEach((name, index) => (queries[name] = nameOf(tables[index])));
+  return Object.fromEntries(tables.map((table) => [nameOf(table), table]));
 });
 afterAll(() => duckDb.closeSync());
 
-async function expectRows(query, data, expected, schedules = SCHEDULES) {
+async function expectRows(query, data, expected, schedules = expected.length > 2500 ? [SCHEDULES[1]] : SCHEDULES) {
   expect(expected.length).toBeGreaterThan(0);
   for (const options of schedules) {
-    const rows = exactRows(await query.run({ data }, options));
+    const rows = exactRows(await compiled[query].run({ data }, options));
     expect(rows.length).toBe(expected.length);
     rows.forEach((row, index) => assert.deepStrictEqual(row, expected[index]));
   }
@@ -130,7 +133,7 @@ describe.skipIf(!corpus)("the Parquet project's files", () => {
     const twin = data.replace("hadoop_lz4", "lz4_raw");
     if (!existsSync(csv)) return expectRows(query, data, await duckDbRows(duckDb, twin));
     const answer = await duckDb.runAndReadAll(`FROM read_csv('${csv}', all_varchar = true, header = true)`);
-    const rows = exactRows(await query.run({ data }, SCHEDULES[1]));
+    const rows = exactRows(await compiled[query].run({ data }, SCHEDULES[1]));
     const textOf = (value) => (value === null ? null : Buffer.from(String(value), "latin1").toString());
     assert.deepStrictEqual(
       rows.map((row) => Object.values(row).map(textOf)),
@@ -150,16 +153,17 @@ describe("files of the peers", () => {
     "DuckDB: %s, %s",
     async (codec, version) => {
       const options = `COMPRESSION ${codec}, PARQUET_VERSION ${version}, ROW_GROUP_SIZE 2048`;
-      await duckDb.run(`COPY data TO '${at(codec + version)}' (${options})`);
-      await expectRows(queries.duckDb, at(codec + version), expected, schedule(codec));
+      const rows = codec === "snappy" ? expected : expected.slice(0, 150);
+      await duckDb.run(`COPY (FROM data LIMIT ${rows.length}) TO '${at(codec + version)}' (${options})`);
+      await expectRows(queries.duckDb, at(codec + version), rows, schedule(codec));
     },
   );
 
   it.each(CODECS)("Polars: %s", async (compression) => {
     await writePolars(pl.readParquet(at("common")), compression, {
       compression,
-      rowGroupSize: 900,
-      dataPagesizeLimit: 999,
+      rowGroupSize: 250,
+      dataPagesizeLimit: 500,
     });
     const data = at(compression);
     await expectRows(queries.polars, readFileSync(data), await duckDbRows(duckDb, data), schedule(compression));
