@@ -1,5 +1,5 @@
 // What a chunk's statistics prove, in terms of the declared type. Whatever is in doubt is left out.
-import type { ColumnType } from "../../contract/column-type.js";
+import { type ColumnKind, type ColumnType, INTEGER_RANGES } from "../../contract/column-type.js";
 import { WIDE_DECIMAL_BYTES } from "../../contract/packing.js";
 import type { Bounds, StoredValue } from "../file-format.js";
 import type { Footer, Provenance } from "./footer.js";
@@ -80,8 +80,14 @@ function packedDecimal(value: bigint): Uint8Array {
   return Buffer.from(flipped.toString(16).padStart(2 * WIDE_DECIMAL_BYTES, "0"), "hex");
 }
 
-function integerRange([least, greatest]: Range<bigint>, exponent: number, { kind }: ColumnType): Known {
-  if (least > greatest) return {};
+function integerRange(
+  [least, greatest]: Range<bigint>,
+  { layout, exponent }: SelectedLeaf,
+  { kind }: ColumnType,
+): Known {
+  // Small unsigned values that were stored with their sign extended have ends outside their type.
+  const { min = least, max = greatest } = INTEGER_RANGES[layout as ColumnKind] ?? {};
+  if (least > greatest || least < min || greatest > max) return {};
   const power = 10n ** BigInt(Math.abs(exponent));
   if (kind === "f32" || kind === "f64") {
     // The same operation as in decoding.
@@ -98,7 +104,7 @@ function integerRange([least, greatest]: Range<bigint>, exponent: number, { kind
 
 function rangeOf([least, greatest]: readonly Buffer[], leaf: SelectedLeaf, type: ColumnType): Known {
   if (!least || !greatest || leaf.isUuid) return {};
-  const { element, layout, exponent } = leaf;
+  const { element, layout } = leaf;
   const size = layout === "bits" ? 1 : storedBytes(element);
   if (layout === "utf8" || layout === "binary") {
     const order = least.compare(greatest);
@@ -108,7 +114,7 @@ function rangeOf([least, greatest]: readonly Buffer[], leaf: SelectedLeaf, type:
     length > 0 && length <= MAX_DECIMAL_BYTES && length === (size || length);
   if (!isWhole(least) || !isWhole(greatest)) return {};
   if (layout.startsWith("f")) return floatRange([floatOf(least), floatOf(greatest)]);
-  if (layout !== "bits") return integerRange([integerOf(least, leaf), integerOf(greatest, leaf)], exponent, type);
+  if (layout !== "bits") return integerRange([integerOf(least, leaf), integerOf(greatest, leaf)], leaf, type);
   const [first, last] = [least[0]!, greatest[0]!];
   return first > last || last > 1 ? {} : { range: [first === 1, last === 1], isConstant: first === last };
 }

@@ -41,6 +41,7 @@ it.each([
   ["an unknown logical type", "i32", x("int32", { 10: { 99: {} } }), [1, 2], undefined],
   ["booleans", "bool", x("boolean"), [false, true], [false, true]],
   ["unsigned", "u32", x("int32", integer(32, false)), [1, -1], [1n, 2n ** 32n - 1n]],
+  ["unsigned with the sign extended", "u32", x("int32", integer(8, false)), [-56, -1], undefined],
   ["old unsigned", "u32", x("int32", { 6: 13 }), [1, 2], undefined, OLD],
   ["unsigned without an order", "u64", x("int64", { 6: 14 }), [1, 2], undefined, UNORDERED],
   ["zeros", "f64", x("double"), [0, -0], [-0, 0]],

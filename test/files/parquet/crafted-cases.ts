@@ -7,7 +7,7 @@ import { failureOf } from "../../runtime/support/read.js";
 import { scratchFolder } from "../../support/compile.js";
 import { PARQUET_COLUMNS, PARQUET_FORMS, parquetSample, sampleRows } from "../parquet-samples.js";
 import { craft, integer, LIST, optional, repeated, required, STRING, timestamp } from "./craft.js";
-import { bytesOf, join as joinBytes, littleEndian, TYPE } from "./encodings.js";
+import { bytesOf, join as joinBytes, littleEndian, prefixed, TYPE, varint } from "./encodings.js";
 import { frames, queries, SCHEDULES } from "./queries.js";
 
 const ROWS = process.env.FUSEQ_SEED ? 5000 : 270;
@@ -41,6 +41,7 @@ frames.push(() => ({
   ms: only('timestamp("ms")'),
   ns: only('timestamp("ns")'),
   late: `${tableOf("id: t.i32, x: t.string")}.filter((r) => r.id % 9000 === 8999).select("x")`,
+  last: `${tableOf("id: t.i32, x: t.list(t.struct({ a: t.i32 }))")}.filter((r) => r.id === 39).select("x")`,
   unread: `${tableOf("id: t.i32, x: t.string")}.select("id")`,
   grouped: `${only("string")}.groupBy("x").agg((g) => ({ n: g.count() })).sort("x")`,
   notFive: `${only("f64")}.filter((r) => r.x !== 5)`,
@@ -267,6 +268,17 @@ describe("a damaged or unsupported file is refused", () => {
     const b = required("b", TYPE.int32, { changeEntries: (entries) => entries.push([1, 1, 9]) });
     const data = single(repeated("x", [required("a", TYPE.int32), b]), [[{ a: 1, b: 2 }]]);
     await expect(valuesOf("both", data)).rejects.toThrow("differ in their number of values");
+  });
+
+  it("a row of too many elements", async () => {
+    const count = 2 ** 31 - 1;
+    const reps = joinBytes(Buffer.of(2, 0), varint(2 * (count - 1)), Buffer.of(1));
+    const body = joinBytes(prefixed(reps), prefixed(joinBytes(varint(2 * count), Buffer.of(1))));
+    const changePage = (page, bytes) => (body.copy(bytes), (page[5][1] = count));
+    const changeFooter = (file) => (file[4][0][1][1][3][5] = BigInt(count));
+    const fields = [required("id", TYPE.int32), repeated("x", [optional("a", TYPE.int32, { changePage })])];
+    const data = craft(fields, [range(40, (id) => ({ id, x: [{ a: id }] }))], { changeFooter });
+    await expect(valuesOf("last", data)).rejects.toThrow("more than 2^26 elements");
   });
 
   it("a page header may be long", async () => {

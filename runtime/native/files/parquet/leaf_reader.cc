@@ -84,13 +84,17 @@ bool LeafReader::lookAhead(bool wantsValues) {
 
 // A row ends only where the next one starts, which may be in a later page.
 void LeafReader::advanceNested(int64_t rows, bool keeps) {
+  // Of the batch, or else of the row that is being passed over.
+  int64_t entries = 0;
   while (lookAhead(keeps && rows > 0)) {
     size_t count = 0;
+    int64_t rowsBefore = rows;
     for (; count < unread_.size() && (rows > 0 || unread_[count] != 0); count++) rows -= unread_[count] == 0;
     if (count == 0) return;
+    entries = keeps || rows == rowsBefore ? entries + count : 0;
+    if (entries > kMostBatchEntries)
+      badInput(-1, "lists with more than 2^26 elements in a batch of rows are not supported");
     if (keeps) {
-      if (batch_.entries + count > kMostBatchEntries)
-        badInput(-1, "lists with more than 2^26 elements in a batch of rows are not supported");
       uint8_t* kept = repetitionBuffer_.reserve(budget_, batch_.entries + count, batch_.entries);
       std::copy_n(unread_.data(), count, kept + batch_.entries);
     }
