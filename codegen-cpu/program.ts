@@ -67,7 +67,8 @@ function generatePipeline(stage: Stage, pipeline: Pipeline, sources: SourceSpecs
   };
 }
 
-export function generateProgram({ name, parameters, pipelines, result }: Program, target: CpuTarget): GeneratedProgram {
+export function generateProgram(program: Program, target: CpuTarget): GeneratedProgram {
+  const { name, position = { file: name, line: 1, column: 1 }, parameters, pipelines, result } = program;
   const module = new ModuleBuilder();
   const checks: Check[] = [];
   const sources = new SourceSpecs(pipelines);
@@ -78,6 +79,7 @@ export function generateProgram({ name, parameters, pipelines, result }: Program
   verifyKernels(kernels);
   const spec = {
     name,
+    position,
     parameters: parameters.map(({ name, type }) => ({ name, type })),
     tables: sources.tables,
     stages,

@@ -39,8 +39,6 @@ export const PROBLEMS = {
   recursion: "FQ305",
   tooLarge: "FQ306",
   unsupportedValue: "FQ307",
-  builtString: "FQ308",
-  loneSurrogate: "FQ309",
   changingShape: "FQ310",
   invalidResult: "FQ311",
   mixedUnits: "FQ312",

@@ -24,6 +24,10 @@ export function holdsFloats(type: ColumnType): boolean {
   return type.kind === "f32" || type.kind === "f64" || partTypesOf(type).some(holdsFloats);
 }
 
+export function holdsText(type: ColumnType): boolean {
+  return (type.kind === "string" && !type.logical) || partTypesOf(type).some(holdsText);
+}
+
 /** Whether two types are the same, apart from being nullable themselves. */
 export function isSameType(a: ColumnType, b: ColumnType): boolean {
   return formatType({ ...a, nullable: false }) === formatType({ ...b, nullable: false });

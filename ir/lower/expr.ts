@@ -6,6 +6,7 @@ import { freeVariablesOf, postOrder } from "../expr/traverse.js";
 import type { Builder } from "../kernel/builder.js";
 import type { Value } from "../kernel/nodes.js";
 import { VALUE_STORAGE } from "./storage.js";
+import { Rooms } from "./string-concat.js";
 import { stringConstant } from "./string-value.js";
 
 /** Where expressions get their inputs. */
@@ -40,6 +41,7 @@ const MAX_BRANCH_DEPTH = 64;
 class Lowering {
   private readonly values = new Map<Expr, Value | readonly Value[]>();
   private readonly uses = new Map<Expr, number>();
+  private readonly rooms = new Rooms();
   private depth = 0;
   private active: Value | undefined;
 
@@ -119,7 +121,7 @@ class Lowering {
 
   private apply(node: Call): Value {
     const args = node.args.map((arg) => this.lower(arg)) as unknown as Arguments;
-    return operation(node.op).lower(this.k, args, node, this.environment.context);
+    return operation(node.op).lower(this.k, args, node, this.environment.context, this.rooms);
   }
 
   /** Forgets what `write` evaluated, as it is not visible after its block. */
@@ -147,6 +149,7 @@ class Lowering {
     const outer = this.active;
     const running = k.variable(k.splat(outer ? k.and(outer, this.lower(enter)) : this.lower(enter), lanes));
     const state = initials.map((initial) => k.variable(k.splat(this.lower(initial), lanes)));
+    this.rooms.open(k, loopParts(node));
     k.loop(({ breakIf }) =>
       this.scoped(() => {
         const active = k.get(running);

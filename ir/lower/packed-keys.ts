@@ -2,10 +2,11 @@
 import { createHash } from "node:crypto";
 import { BLOCK_WIDTHS, formatType, INTEGER_RANGES, type ColumnType } from "../../runtime/contract/column-type.js";
 import { END_OFFSET_BYTES, slotSize } from "../../runtime/contract/packing.js";
-import { holdsFloats, partTypesOf } from "../expr/types.js";
+import { holdsFloats, holdsText, isNested, partTypesOf } from "../expr/types.js";
 import type { Builder } from "../kernel/builder.js";
 import type { Signature, Value, Variable } from "../kernel/nodes.js";
 import { buildString, copyBytes } from "./arena.js";
+import { textLibrary } from "./string-library.js";
 import { addressOf, lengthOf } from "./string-value.js";
 
 type Visit = (type: ColumnType, address: Value, length: Value) => void;
@@ -61,13 +62,27 @@ function keyBits(k: Builder, kind: "f32" | "f64", address: Value): Value {
   return k.select(k.compare("eq", value, value), bits, kind === "f32" ? 0x7fc0n << 16n : 0x7ff8n << 48n);
 }
 
+/** Visits each value that is neither nested nor null, within the parts for which `isWanted` holds. */
+function forEachLeaf(k: Builder, isWanted: (type: ColumnType) => boolean, visit: Visit): Visit {
+  const walk: Visit = (type, address, length) => {
+    if (!isNested(type)) return visit(type, address, length);
+    forEachSlot(k, type, address, length, (part, at, size) => {
+      if (!isWanted(part)) return;
+      if (!part.nullable) return walk(part, at, size);
+      k.when(isPresent(k, at, size), () => walk(part, k.add(at, 1), k.sub(size, 1)));
+    });
+  };
+  return walk;
+}
+
 function settleFloats(k: Builder, type: ColumnType, address: Value, length: Value): void {
-  if (type.kind === "f32" || type.kind === "f64") return k.store(address, 0, keyBits(k, type.kind, address));
-  forEachSlot(k, type, address, length, (part, at, size) => {
-    if (!holdsFloats(part)) return;
-    if (!part.nullable) return settleFloats(k, part, at, size);
-    k.when(isPresent(k, at, size), () => settleFloats(k, part, k.add(at, 1), k.sub(size, 1)));
-  });
+  const settle: Visit = ({ kind }, at) => k.store(at, 0, keyBits(k, kind as "f32" | "f64", at));
+  forEachLeaf(k, holdsFloats, settle)(type, address, length);
+}
+
+/** Overwrites the halves of surrogate pairs in a value's strings. */
+export function replaceHalvesIn(k: Builder, type: ColumnType, address: Value, length: Value): void {
+  forEachLeaf(k, holdsText, (_, at, size) => k.invoke(textLibrary("replaceHalves"), at, size))(type, address, length);
 }
 
 /** A number in the top bytes of a word that orders without sign. */

@@ -2,7 +2,7 @@ import { STRING_PADDING } from "../../runtime/contract/abi.js";
 import type { Expr } from "../expr/node.js";
 import type { Builder } from "../kernel/builder.js";
 import type { Signature, Value } from "../kernel/nodes.js";
-import { addressOf, lengthOf } from "./string-value.js";
+import { addressOf, lengthOf, wtf8Of } from "./string-value.js";
 
 /** The index of the first byte that differs. It is `length` or more if none does. */
 function mismatch(k: Builder, a: Value, b: Value, length: Value): Value {
@@ -23,7 +23,7 @@ export function bytesEqual(k: Builder, a: Value, b: Value, length: Value): Value
 
 /** The bytes of a constant that is short enough to be compared without checking the length first. */
 function shortConstant(node: Expr | undefined): Buffer | undefined {
-  const bytes = node?.kind === "constant" ? Buffer.from(node.value as string) : undefined;
+  const bytes = node?.kind === "constant" ? wtf8Of(node.value as string) : undefined;
   return bytes && bytes.length <= STRING_PADDING ? bytes : undefined;
 }
 

@@ -14,8 +14,16 @@ export function lengthOf(k: Builder, text: Value): Value {
   return k.convert(k.lshr(text, 64), "i64");
 }
 
+/** The bytes of a string. Half of a surrogate pair has the three that its number would have in UTF-8. */
+export function wtf8Of(text: string): Buffer {
+  if (text.isWellFormed()) return Buffer.from(text);
+  const half = (unit: number): Buffer => Buffer.of(0xed, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f));
+  const pieces = text.split(/(\p{Surrogate})/u);
+  return Buffer.concat(pieces.map((piece, index) => (index % 2 ? half(piece.charCodeAt(0)) : Buffer.from(piece))));
+}
+
 export function stringConstant(k: Builder, text: string): Value {
-  const bytes = Buffer.from(text);
+  const bytes = wtf8Of(text);
   return makeString(k, k.bytes(Buffer.concat([bytes, Buffer.alloc(STRING_PADDING)])), bytes.length);
 }
 

@@ -102,5 +102,5 @@ export function planToPipelines(query: Query, { fuse: optimize }: { fuse: boolea
     query.outputs.map(({ column }) => column),
   );
   const result = query.outputs.map(({ name, column }) => ({ name, type: column.type }));
-  return { name: query.name, parameters: query.parameters, pipelines, result };
+  return { name: query.name, position: query.position, parameters: query.parameters, pipelines, result };
 }

@@ -1,4 +1,5 @@
 import type { Field } from "../../runtime/contract/column-type.js";
+import type { SourcePosition } from "../../runtime/contract/manifest.js";
 import type { Column, Expr, Parameter } from "../expr/node.js";
 import type { Check, Count, Definition, Join, Table } from "../plan/nodes.js";
 import type { AggregateSink } from "./sinks/aggregate.js";
@@ -74,6 +75,7 @@ export interface Pipeline {
 
 export interface Program {
   readonly name: string;
+  readonly position?: SourcePosition | undefined;
   readonly parameters: readonly Parameter[];
   /** A pipeline comes after those that it reads, and the outputs of the last are the result. */
   readonly pipelines: readonly Pipeline[];

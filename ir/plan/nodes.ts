@@ -157,6 +157,7 @@ export interface Output {
 
 export interface Query {
   readonly name: string;
+  readonly position?: SourcePosition | undefined;
   readonly parameters: readonly Parameter[];
   /** Subplans that several places read. One may read those before it. */
   readonly shared?: readonly Plan[] | undefined;

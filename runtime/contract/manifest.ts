@@ -119,6 +119,8 @@ export interface StageSpec {
 
 export interface QuerySpec {
   readonly name: string;
+  /** Where it is declared. */
+  readonly position: SourcePosition;
   /** A hash of the generated code, which also names its symbols. */
   readonly code: string;
   readonly parameters: readonly Field[];

@@ -1,5 +1,6 @@
 import { RUN_DONE, RUN_FAILED } from "../contract/abi.js";
 import type { Batch } from "../contract/buffers.js";
+import { TOO_LONG_SITE } from "../contract/library/text.js";
 import type { QuerySpec, StageSpec, TableSourceSpec } from "../contract/manifest.js";
 import { FuseqError, ParameterError, QueryError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
@@ -193,6 +194,8 @@ export class Execution {
     const failure = this.addon.failure(this.run!);
     const feed = this.feeds[failure.stage];
     if (failure.kind === "input" && feed) return feed.errorOf(failure);
+    if (failure.kind === "lambda" && failure.site === TOO_LONG_SITE)
+      return new QueryError("Invalid string length", { name: "RangeError", position: this.query.position });
     if (failure.kind === "lambda") return new QueryError(failure.message.join(""), this.query.sites[failure.site]!);
     const name = JSON.stringify(this.query.name);
     if (failure.kind === "memoryLimit") {

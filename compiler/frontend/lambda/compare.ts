@@ -1,9 +1,10 @@
-import { and, call, constant, FALSE, float, int, not, or, select } from "../../../ir/expr/build.js";
+import { and, bool, call, constant, FALSE, float, int, not, or, select } from "../../../ir/expr/build.js";
+import { mayHoldHalves, splitPairs } from "../../../ir/expr/halves.js";
 import type { Expr } from "../../../ir/expr/node.js";
 import { fitsIn, INT64_RANGE } from "../../../ir/expr/range.js";
 import { EXACT_NUMBER_RANGE, unsignedRange } from "../../../runtime/contract/column-type.js";
 import { isLong } from "./bigints.js";
-import { comparableString, toNumeric } from "./convert.js";
+import { toNumeric } from "./convert.js";
 import { fold } from "./host.js";
 import type { Machine } from "./machine.js";
 import { checkComparison } from "./units.js";
@@ -24,7 +25,6 @@ import {
   type BigintAtom,
   type NumberAtom,
   type StringAtom,
-  type TextAtom,
   type Value,
 } from "./value.js";
 
@@ -82,8 +82,15 @@ export function compareNumerics(op: Comparison, a: Numeric, b: Numeric): Expr {
   return compareNumeric(op, exprOf(a), exprOf(b));
 }
 
-function isString(atom: Atom): atom is StringAtom | TextAtom {
-  return atom.kind === "string" || atom.kind === "text";
+function isString(atom: Atom): atom is StringAtom {
+  return atom.kind === "string";
+}
+
+/** Bytes order as units do, unless a half meets a pair. That cannot be if one side has neither. */
+export function orderStrings(op: "lt" | "le", a: Expr, b: Expr): Expr {
+  const isPlain = (text: Expr): boolean => text.kind === "constant" && !/[\ud800-\udfff]/.test(text.value as string);
+  const byUnits = bool([a, b].some(mayHoldHalves) && ![a, b].some(isPlain));
+  return call(op, splitPairs(a, byUnits), splitPairs(b, byUnits));
 }
 
 /** `===`, `Object.is`, or the equality of `includes` and `Set`, which is `===` with NaN equal to itself. */
@@ -99,7 +106,7 @@ function numbersEqual(a: NumberAtom, b: NumberAtom, equality: Equality): Expr {
 
 function atomsEqual(m: Machine, a: Atom, b: Atom, equality: Equality): Expr | boolean {
   if (a.kind === "poison" || b.kind === "poison") return unknownExpr("bool");
-  if (isString(a) && isString(b)) return call("eq", comparableString(m, a), comparableString(m, b));
+  if (isString(a) && isString(b)) return call("eq", a.expr, b.expr);
   if (a.kind === "number" && b.kind === "number") return numbersEqual(a, b, equality);
   if (a.kind === "bigint" && b.kind === "bigint") {
     checkComparison(m, a, b);
@@ -149,8 +156,7 @@ export function looselyEquals(m: Machine, left: Value, right: Value): Value {
   return m.split(left, (a) =>
     m.split(right, (b) => {
       if (isNullish(a) || isNullish(b)) return booleanValue(constant("bool", isNullish(a) && isNullish(b)));
-      const converts =
-        typeOfAtom(a) !== typeOfAtom(b) && [a, b].some((atom) => isPrimitive(atom) || atom.kind === "text");
+      const converts = typeOfAtom(a) !== typeOfAtom(b) && [a, b].some(isPrimitive);
       return converts ? compareMixed(m, "eq", a, b) : booleanValue(equals(m, only(a), only(b)));
     }),
   );
@@ -161,7 +167,7 @@ export function order(m: Machine, op: "lt" | "le", left: Value, right: Value): V
   if (![...left, ...right].some(({ atom }) => isString(atom))) return compareAsNumerics(m, op, left, right);
   return m.split(left, (a) =>
     m.split(right, (b) => {
-      if (isString(a) && isString(b)) return booleanValue(call(op, comparableString(m, a), comparableString(m, b)));
+      if (isString(a) && isString(b)) return booleanValue(orderStrings(op, a.expr, b.expr));
       return compareMixed(m, op, a, b);
     }),
   );

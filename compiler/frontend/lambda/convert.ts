@@ -1,9 +1,12 @@
-import { and, call, FALSE, float, int, not, select, string, TRUE } from "../../../ir/expr/build.js";
+import { call, FALSE, float, int, not, select, string, TRUE } from "../../../ir/expr/build.js";
+import { concat } from "../../../ir/expr/concat.js";
+import { wellFormed } from "../../../ir/expr/halves.js";
 import type { Expr } from "../../../ir/expr/node.js";
+import { argsOf } from "../../../ir/expr/simplify.js";
 import type { MessagePart } from "../../../ir/plan/nodes.js";
 import { compareNumeric } from "./compare.js";
 import { fail } from "./host.js";
-import { nextSerial, type Machine } from "./machine.js";
+import type { Machine } from "./machine.js";
 import {
   constantNumber,
   describeAtom,
@@ -17,25 +20,14 @@ import {
   POISON,
   primitiveOf,
   stringValue,
+  textValue,
   unknownExpr,
   type Atom,
   type NumberAtom,
-  type StringAtom,
-  type TextAtom,
   type Value,
 } from "./value.js";
 
-export function refuseText(m: Machine, { site }: TextAtom): Value {
-  return m.refuse(
-    "builtString",
-    "A string that is built from row values can only be the message of an error.",
-    'Choose among whole strings, as in r.n > 1 ? "items" : "item", or return the parts as separate columns.',
-    site,
-  );
-}
-
 function refuseConversion(m: Machine, atom: Atom, target: string): Value {
-  if (atom.kind === "text") return refuseText(m, atom);
   const suggestions: Record<string, string> = {
     "a Date": 'Dates are numbers of days in a lambda: write day("2025-01-01").',
     "a string": "Declare the column with a numeric type, or compare it with a string.",
@@ -58,9 +50,6 @@ function truthOfAtom(m: Machine, atom: Atom): Expr {
     }
     case "string":
       return not(call("eq", atom.expr, string("")));
-    case "text":
-      refuseText(m, atom);
-      return unknownExpr("bool");
     case "poison":
       return unknownExpr("bool");
     default:
@@ -95,64 +84,39 @@ export function toNumber(m: Machine, value: Value): NumberAtom {
   return atom ? numberAtom(atom.expr, atom.whole) : numberAtom(unknownExpr("float"));
 }
 
-/** JavaScript's ToString: a string, or text if that would take formatting at run time. */
+/** JavaScript's ToString. */
 export function toText(m: Machine, value: Value): Value {
   return m.split(value, (atom) => {
-    if (atom.kind === "string" || atom.kind === "text") return only(atom);
+    if (atom.kind === "string") return only(atom);
     const known = primitiveOf(atom);
     if (known) return stringValue(String(known.value));
-    if (atom.kind === "boolean")
-      return only({ kind: "string", expr: select(atom.expr, string("true"), string("false")) });
-    if (atom.kind === "number" || atom.kind === "bigint") return textValue(m, [{ when: TRUE, value: atom.expr }]);
-    return refuseConversion(m, atom, "a string");
+    if (atom.kind === "boolean") return textValue(select(atom.expr, string("true"), string("false")));
+    if (atom.kind === "number") return textValue(call("numberText", atom.whole ?? atom.expr));
+    return atom.kind === "bigint" ? textValue(call("numberText", atom.expr)) : refuseConversion(m, atom, "a string");
   });
 }
 
-function textValue(m: Machine, parts: readonly MessagePart[]): Value {
-  m.spend(parts.length);
-  return only({ kind: "text", parts, site: m.site, serial: nextSerial() });
+/** The same, as an expression. */
+export function toComparableString(m: Machine, value: Value): Expr {
+  const atom = toText(m, value)[0]?.atom;
+  return atom?.kind === "string" ? atom.expr : unknownExpr("string");
 }
 
+/** A message is put together only when it is raised, so a loop that may throw need not build it in each turn. */
 export function messagePartsOf(m: Machine, value: Value): MessagePart[] {
-  return toText(m, value).flatMap(({ when, atom }) => {
-    if (atom.kind === "text") return atom.parts.map((part) => ({ ...part, when: and(when, part.when) }));
-    return atom.kind === "string" && atom.expr !== string("") ? [{ when, value: atom.expr }] : [];
-  });
+  const text = toComparableString(m, value);
+  const parts = (argsOf(text, "concat") ?? [text]).filter((part) => part !== string(""));
+  return parts.map((part) => ({ when: TRUE, value: argsOf(part, "numberText")?.[0] ?? wellFormed(part) }));
 }
 
-const LONGEST_CONSTANT = 1 << 20;
-
+/** Joins the strings of values. To add to either end of a string in each turn of a loop takes linear time in all. */
 export function concatenate(m: Machine, pieces: readonly Value[]): Value {
   const texts = pieces.map((piece) => toText(m, piece)).filter((text) => knownPrimitive(text)?.value !== "");
   if (texts.some(isPoisoned)) return POISON;
   if (texts.length === 1) return texts[0]!;
-  const known = texts.map((text) => knownPrimitive(text)?.value as string | undefined);
-  if (known.every((text) => text !== undefined && text.length < LONGEST_CONSTANT)) return stringValue(known.join(""));
-  return textValue(
-    m,
-    texts.flatMap((text) => messagePartsOf(m, text)),
-  );
-}
-
-/** The expression of a string that is to be compared or searched. */
-export function comparableString(m: Machine, atom: StringAtom | TextAtom): Expr {
-  if (atom.kind === "text") {
-    refuseText(m, atom);
-  } else if (atom.illFormed) {
-    const message = "This string has half of a surrogate pair, which no stored string can have.";
-    m.refuse("loneSurrogate", message, 'Write the whole character, as in "\\u{1F600}".');
-  } else {
-    return atom.expr;
-  }
-  return unknownExpr("string");
-}
-
-/** Converts a value to a string that is to be compared or searched. */
-export function toComparableString(m: Machine, value: Value): Expr {
-  const exprs = toText(m, value).map(({ atom }) =>
-    atom.kind === "string" || atom.kind === "text" ? comparableString(m, atom) : unknownExpr("string"),
-  );
-  return exprs[0] ?? unknownExpr("string");
+  m.spend(texts.length);
+  const parts = texts.map((text) => toComparableString(m, text));
+  return textValue(concat(parts, m.path));
 }
 
 /** Takes `fallback()` where a value is undefined. */

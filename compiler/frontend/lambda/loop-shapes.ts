@@ -29,7 +29,7 @@ function scalarHolding(a: Scalar, b: Scalar): Scalar {
   }
   if (a.kind === "packed") return { kind: "packed", expr: loopVariable("string"), type: a.type };
   if (a.kind !== "string" || b.kind !== "string") return { kind: "boolean", expr: loopVariable("bool") };
-  return { kind: "string", expr: loopVariable("string"), illFormed: Boolean(a.illFormed || b.illFormed) };
+  return { kind: "string", expr: loopVariable("string") };
 }
 
 function signatureOf(atom: Scalar): string {

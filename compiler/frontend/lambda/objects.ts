@@ -103,7 +103,7 @@ export function fixedKeysOf(m: Machine, atom: Atom): string[] | undefined {
 /** Object spread. */
 export function copyProperties(m: Machine, target: ObjectAtom, source: Value, except: readonly string[] = []): Value {
   return m.split(source, (atom) => {
-    if (atom.kind === "string" || atom.kind === "text" || hasUnknownLength(atom)) return refuseIteration(m, atom);
+    if (atom.kind === "string" || hasUnknownLength(atom)) return refuseIteration(m, atom);
     const keys = ownKeysOf(atom).filter((key) => !except.includes(key));
     m.spend(keys.length);
     if (atom.kind === "object" && atom.hasOptionalKeys) target.hasOptionalKeys = true;

@@ -3,7 +3,7 @@ import type { Expr } from "../../../ir/expr/node.js";
 import { BuildError } from "../build.js";
 import { callValue } from "./calls.js";
 import { equals } from "./compare.js";
-import { refuseText, toText } from "./convert.js";
+import { toText } from "./convert.js";
 import { fail, fromHost } from "./host.js";
 import type { Machine } from "./machine.js";
 import { appendElement, isHostArray, ownKeysOf, refuseResize, setOwn, withinLimit } from "./objects.js";
@@ -59,7 +59,6 @@ function getHostProperty(m: Machine, atom: Atom, owner: object, key: string): Va
 }
 
 function refuseProperty(m: Machine, atom: Atom): Value {
-  if (atom.kind === "text") return refuseText(m, atom);
   if (atom.kind === "string") {
     return m.refuse("unsupportedValue", "A lambda cannot index a string.", "Use startsWith(text, position).");
   }
@@ -91,7 +90,7 @@ export function getProperty(m: Machine, atom: Atom, key: string): Value {
 function searchKeys(m: Machine, key: Atom, keys: string[], found: (key: string) => Value, missing: () => Value): Value {
   const asString = key.kind === "number" || key.kind === "bigint" ? undefined : toText(m, only(key));
   const matches = (name: string): Expr => {
-    if (asString) return name.isWellFormed() ? equals(m, asString, stringValue(name)) : FALSE;
+    if (asString) return equals(m, asString, stringValue(name));
     if (key.kind === "bigint")
       return /^(0|-?[1-9]\d{0,18})$/.test(name) ? equals(m, only(key), fromHost(m, BigInt(name))) : FALSE;
     return String(Number(name)) === name ? equals(m, only(key), constantNumber(Number(name)), "sameValueZero") : FALSE;

@@ -4,7 +4,6 @@ import type { Expr, LoopVariable } from "../../../ir/expr/node.js";
 import { spanOf } from "../../../ir/expr/range.js";
 import { freeVariablesOf } from "../../../ir/expr/traverse.js";
 import type { Check, MessagePart } from "../../../ir/plan/nodes.js";
-import { refuseText } from "./convert.js";
 import { mapScalar, Shape } from "./loop-shapes.js";
 import { nextSerial, settled, type Cell, type Exit, type Machine, type Mark } from "./machine.js";
 import { arrayValue, newObject } from "./objects.js";
@@ -31,7 +30,6 @@ interface Exporter {
 }
 
 function refuseEscape(m: Machine, atom: Atom): void {
-  if (atom.kind === "text") return void refuseText(m, atom);
   m.refuse(
     "changingShape",
     `The number of turns of this loop depends on the row, so ${describeAtom(atom)} made in one turn cannot outlive it.`,
@@ -88,7 +86,7 @@ function exporter(m: Machine, start: number, map: (expr: Expr) => Expr): Exporte
   function atom(original: Atom): Atom {
     if (isScalar(original)) return mapScalar(original, map);
     if (!isMadeSince(start, original)) return original;
-    if (original.kind === "text" || original.kind === "error") return { ...original, parts: parts(original.parts) };
+    if (original.kind === "error") return { ...original, parts: parts(original.parts) };
     if (copies.has(original)) return copies.get(original)!;
     const copy = original.kind === "array" ? arrayValue(m, [])[0]!.atom : newObject(m);
     const copyCell = (cell: Cell): Cell => m.newCell(value(cell.version.merged));

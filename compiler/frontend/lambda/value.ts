@@ -61,8 +61,6 @@ export interface BigintAtom extends ScalarBase {
 
 export interface StringAtom extends ScalarBase {
   readonly kind: "string";
-  /** `expr` has U+FFFD where the string may have half of a surrogate pair. */
-  readonly illFormed?: boolean;
 }
 
 /** A list, array, struct or binary value whose contents are known only at run time. `expr` has its packed bytes. */
@@ -78,13 +76,6 @@ export type Scalar = BooleanAtom | NumberAtom | BigintAtom | StringAtom | Packed
 /** Something made while the lambda runs. `serial` orders it in time. */
 interface Made {
   readonly serial: number;
-}
-
-/** A string put together from row values, which only an error's message can take. */
-export interface TextAtom extends Made {
-  readonly kind: "text";
-  readonly parts: readonly MessagePart[];
-  readonly site: ts.Node;
 }
 
 export interface ErrorAtom extends Made {
@@ -137,7 +128,6 @@ interface Marker<Kind> {
 
 export type Atom =
   | Scalar
-  | TextAtom
   | ErrorAtom
   | ObjectAtom
   | ArrayAtom
@@ -227,8 +217,10 @@ export function bigintAtom(expr: Expr, unsigned: boolean): BigintAtom {
   return { kind: "bigint", expr: fits ? call("narrow", expr) : expr, unsigned };
 }
 
+export const textValue = (expr: Expr): Value => only({ kind: "string", expr });
+
 export function stringValue(text: string): Value {
-  return only({ kind: "string", expr: string(text.toWellFormed()), illFormed: !text.isWellFormed() });
+  return textValue(string(text));
 }
 
 export const constantBoolean = (value: boolean): Value => booleanValue(bool(value));
@@ -237,8 +229,7 @@ export const constantNumber = (value: number): Value => numberValue(float(value)
 /** The JavaScript value of a primitive that is the same for every row, in a box. */
 export function primitiveOf(atom: Atom): { value: unknown } | undefined {
   if (isNullish(atom)) return { value: atom.kind === "null" ? null : undefined };
-  if (!isPrimitive(atom) || atom.expr.kind !== "constant" || (atom.kind === "string" && atom.illFormed))
-    return undefined;
+  if (!isPrimitive(atom) || atom.expr.kind !== "constant") return undefined;
   return { value: atom.kind === "number" ? Number(atom.expr.value) : atom.expr.value };
 }
 
@@ -287,8 +278,7 @@ function mergeScalars(test: Expr, yes: Scalar, no: Scalar): Scalar {
   }
   const expr = select(test, yes.expr, no.expr);
   if (yes.kind === "packed") return { kind: "packed", expr, type: yes.type };
-  if (yes.kind !== "string" || no.kind !== "string") return { kind: "boolean", expr };
-  return { kind: "string", expr, illFormed: Boolean(yes.illFormed || no.illFormed) };
+  return { kind: yes.kind === "string" ? "string" : "boolean", expr };
 }
 
 /** The value of whichever arm holds. Exactly one must, among rows that have not failed. */
@@ -332,7 +322,6 @@ export function absentAsUndefined(value: Value): Value {
 export function typeOfAtom(atom: Atom): string {
   if (isPrimitive(atom) || atom.kind === "undefined") return atom.kind;
   if (atom.kind === "host") return typeof atom.value;
-  if (atom.kind === "text") return "string";
   return atom.kind === "closure" || atom.kind === "intrinsic" ? "function" : "object";
 }
 

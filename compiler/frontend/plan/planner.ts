@@ -95,6 +95,7 @@ export class QueryPlanner implements Planner {
       build.report("invalidResult", site, "This query gives no columns.", "Keep or compute at least one column.");
     }
     const outputs = [...relation.columns].map(([name, column]) => ({ name, column }));
-    return { parameters, plan: relation.plan, outputs };
+    const position = site && { file: site.file, line: site.line, column: site.column };
+    return { position, parameters, plan: relation.plan, outputs };
   }
 }

@@ -1,4 +1,5 @@
 // Compiles the init, step and merge lambdas of a user's aggregate.
+import { wellFormed } from "../../../ir/expr/halves.js";
 import { newColumn, type Column } from "../../../ir/expr/node.js";
 import { columnsOf } from "../../../ir/expr/traverse.js";
 import { isSameType } from "../../../ir/expr/types.js";
@@ -149,7 +150,7 @@ function transitionOf({ m, values }: Outcome, parts: readonly Part[], state: rea
     if (!kind) typeOfCases(m, name, values[index]!, {});
     const { value, valid } = storeAs(m, name, values[index]!, column.type);
     if (m.build.diagnostics.length > reported) throw new Refused();
-    return { column, value, valid };
+    return { column, value: wellFormed(value, column.type), valid };
   });
   return { next, checks: m.checks };
 }

@@ -8,7 +8,6 @@ import {
   type ColumnType,
 } from "../../../runtime/contract/column-type.js";
 import { branded, meaningOf } from "../lambda/brands.js";
-import { refuseText } from "../lambda/convert.js";
 import type { Machine } from "../lambda/machine.js";
 import { elementsOf, hasUnknownLength, nestedKindOf, ownKeysOf, ownValue } from "../lambda/objects.js";
 import { refusesUnits } from "../lambda/units.js";
@@ -139,7 +138,6 @@ export function typeOfCases(
   const cases = all.filter(({ atom }) => !isNullish(atom));
   const atoms = cases.map(({ atom }) => atom);
   const other = atoms.find((atom) => !isPrimitive(atom) && !nestedKindOf(atom));
-  if (other?.kind === "text") return void refuseText(m, other);
   if (other) {
     const suggestion =
       "A column holds booleans, numbers, bigints, strings, null, and arrays and plain objects of those.";

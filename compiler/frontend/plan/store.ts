@@ -1,5 +1,6 @@
 import { ts } from "ts-morph";
 import { FALSE, not, or, readColumn, string, TRUE } from "../../../ir/expr/build.js";
+import { wellFormed } from "../../../ir/expr/halves.js";
 import { newColumn, type Column } from "../../../ir/expr/node.js";
 import { isSameType } from "../../../ir/expr/types.js";
 import type { Definition } from "../../../ir/plan/nodes.js";
@@ -44,7 +45,7 @@ export function storeValue(
     valid = TRUE;
   }
   const type = { ...like, nullable: valid !== TRUE };
-  const stored = storeAs(m, label, value, type).value;
+  const stored = wellFormed(storeAs(m, label, value, type).value, type);
 
   const atom = present[0]?.atom;
   const source = atom && isScalar(atom) ? atom.source : undefined;

@@ -5,6 +5,7 @@ import { INTEGER_OPS } from "./integer.js";
 import { LOGIC_OPS } from "./logic.js";
 import type { Operation } from "./operation.js";
 import { PACKED_OPS } from "./packed.js";
+import { STRING_BUILDING_OPS } from "./string-building.js";
 import { STRING_OPS } from "./string.js";
 
 const OPS = {
@@ -12,6 +13,7 @@ const OPS = {
   ...INTEGER_OPS,
   ...FLOAT_OPS,
   ...STRING_OPS,
+  ...STRING_BUILDING_OPS,
   ...PACKED_OPS,
   ...DECIMAL_OPS,
   ...COLLECTION_OPS,

@@ -1,7 +1,8 @@
 import type { Range } from "../../../runtime/contract/column-type.js";
 import type { Builder } from "../../kernel/builder.js";
 import type { Value } from "../../kernel/nodes.js";
-import type { Call, Literal, ValueType } from "../node.js";
+import type { Rooms } from "../../lower/string-concat.js";
+import type { Call, Expr, Literal, ValueType } from "../node.js";
 
 export type Arguments = readonly [Value, Value, Value, ...Value[]];
 
@@ -17,7 +18,9 @@ export interface Operation {
   readonly costly?: boolean | ((node: Call) => boolean);
   /** Its result lies in the block arena, which `lower` reaches through the thread's `context`. */
   readonly allocates?: boolean;
-  readonly lower: (k: Builder, args: Arguments, node: Call, context: Value) => Value;
+  /** Whether its result may hold half of a surrogate pair. If this does not say, it may where an argument does. */
+  readonly halves?: boolean | ((args: readonly Expr[]) => boolean | undefined);
+  readonly lower: (k: Builder, args: Arguments, node: Call, context: Value, rooms: Rooms) => Value;
 }
 
 export function signature(parameters: readonly ValueType[], result: ValueType): TypeRule {

@@ -6,7 +6,7 @@ import type { Value } from "../../kernel/nodes.js";
 import { buildString, copyBytes } from "../../lower/arena.js";
 import { lowerEqualityKey, lowerOrderKey } from "../../lower/packed-keys.js";
 import { compareCodePoints } from "../../lower/string-compare.js";
-import { addressOf, lengthOf, makeString } from "../../lower/string-value.js";
+import { addressOf, lengthOf, makeString, wtf8Of } from "../../lower/string-value.js";
 import type { Call, Constant } from "../node.js";
 import { define, signature, type Operation } from "./operation.js";
 
@@ -86,7 +86,7 @@ export const PACKED_OPS = {
   /** Negative, zero or positive. On UTF-8 this is the order of code points. */
   compareBytes: define({
     type: signature(["string", "string"], "int"),
-    fold: (a: string, b: string) => BigInt(Buffer.compare(Buffer.from(a), Buffer.from(b))),
+    fold: (a: string, b: string) => BigInt(Buffer.compare(wtf8Of(a), wtf8Of(b))),
     costly: true,
     lower: (k, [a, b]) => compareCodePoints(k, a, b),
   }),

@@ -2,7 +2,7 @@ import { runtime } from "../../lower/abi.js";
 import { hasPrefix, hasSuffix } from "../../lower/string-compare.js";
 import { keyWordOf, sortWordOf } from "../../lower/string-words.js";
 import { byteIndexOf, utf16Length, utf16ToByteOffset } from "../../lower/string-search.js";
-import { addressOf, lengthOf, makeString } from "../../lower/string-value.js";
+import { addressOf, lengthOf, makeString, wtf8Of } from "../../lower/string-value.js";
 import { define, signature } from "./operation.js";
 
 const TEST = signature(["string", "string"], "bool");
@@ -31,7 +31,7 @@ export const STRING_OPS = {
   /** The first byte at which the second string starts within the first, or -1. */
   byteIndex: define({
     type: signature(["string", "string"], "int"),
-    fold: (text: string, part: string) => BigInt(Buffer.from(text).indexOf(part)),
+    fold: (text: string, part: string) => BigInt(wtf8Of(text).indexOf(wtf8Of(part))),
     range: () => ({ ...LENGTHS, min: -1n }),
     costly: true,
     lower: (k, [text, part]) => byteIndexOf(k, text, part),

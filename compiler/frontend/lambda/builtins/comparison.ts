@@ -1,12 +1,12 @@
 // `equals` and `compare`, which look at the contents of bytes, arrays and objects.
 import { and, assumeRange, call, FALSE, int, loop, loopVariable, not, or, select } from "../../../../ir/expr/build.js";
+import { wellFormed } from "../../../../ir/expr/halves.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { equalityKeyOf, orderKeyOf } from "../../../../ir/expr/packed.js";
 import { isSameType } from "../../../../ir/expr/types.js";
 import { MAX_TYPE_DEPTH } from "../../../../runtime/contract/column-type.js";
 import { compare, equals } from "../../../dsl/comparison.js";
 import { compareNumerics } from "../compare.js";
-import { comparableString } from "../convert.js";
 import type { Machine } from "../machine.js";
 import { bytesOf, elementsOf, nestedKindOf, ownKeysOf, ownValue } from "../objects.js";
 import { lengthOfPacked, uncheckedElement } from "../packed.js";
@@ -84,7 +84,7 @@ function orderSequences(m: Machine, a: Atom, b: Atom, depth: number): Expr {
 function comparableBytes(a: Atom, b: Atom, form: typeof orderKeyOf): [Expr, Expr] | undefined {
   if (nestedKindOf(a) === "binary" && nestedKindOf(b) === "binary") return [bytesOf(a), bytesOf(b)];
   if (a.kind !== "packed" || b.kind !== "packed" || !isSameType(a.type, b.type)) return undefined;
-  return [form(a.type, a.expr), form(b.type, b.expr)];
+  return [form(a.type, wellFormed(a.expr, a.type)), form(b.type, wellFormed(b.expr, b.type))];
 }
 
 function orderAtoms(m: Machine, a: Atom, b: Atom, depth: number): Expr {
@@ -93,8 +93,7 @@ function orderAtoms(m: Machine, a: Atom, b: Atom, depth: number): Expr {
   if (a.kind === "boolean" && b.kind === "boolean") return orderOf(and(not(a.expr), b.expr), and(a.expr, not(b.expr)));
   if ((a.kind === "number" || a.kind === "bigint") && (b.kind === "number" || b.kind === "bigint"))
     return orderNumerics(m, a, b);
-  if ((a.kind === "string" || a.kind === "text") && (b.kind === "string" || b.kind === "text"))
-    return orderBytes(comparableString(m, a), comparableString(m, b));
+  if (a.kind === "string" && b.kind === "string") return orderBytes(wellFormed(a.expr), wellFormed(b.expr));
   const bytes = comparableBytes(a, b, orderKeyOf);
   if (bytes) return orderBytes(...bytes);
 

@@ -9,7 +9,7 @@ import { fromHost } from "../host.js";
 import type { Machine } from "../machine.js";
 import { isHostArray, withinLimit } from "../objects.js";
 import type { Builtin } from "./builtin.js";
-import { booleanValue, holdsWhere, knownPrimitive, POISON, type Atom, type Value } from "../value.js";
+import { booleanValue, holdsWhere, isPoisoned, knownPrimitive, POISON, type Atom, type Value } from "../value.js";
 
 type Tabled = number | bigint | string;
 
@@ -51,9 +51,7 @@ function entriesOf(atom: Atom): unknown[] {
 
 function searchLongCollection(m: Machine, receiver: Value, given: Value): Value | undefined {
   const sought = m.narrow(given);
-  const isOdd = (atom: Atom): boolean =>
-    atom.kind === "poison" || atom.kind === "text" || (atom.kind === "string" && !!atom.illFormed);
-  if (receiver.length !== 1 || knownPrimitive(sought) || sought.some(({ atom }) => isOdd(atom))) return undefined;
+  if (receiver.length !== 1 || knownPrimitive(sought) || isPoisoned(sought)) return undefined;
   const entries = entriesOf(receiver[0]!.atom);
   if (entries.length <= MOST_COMPARISONS) return undefined;
 

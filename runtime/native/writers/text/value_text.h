@@ -2,7 +2,7 @@
 
 #include "writers/byte_buffer.h"
 #include "writers/slices.h"
-#include "writers/text/number_text.h"
+#include "values/number_text.h"
 
 namespace fuseq {
 

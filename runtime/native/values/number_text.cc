@@ -1,4 +1,4 @@
-#include "writers/text/number_text.h"
+#include "values/number_text.h"
 
 #include <algorithm>
 #include <bit>
