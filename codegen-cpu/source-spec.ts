@@ -33,7 +33,7 @@ export class SourceSpecs {
       return { table: this.tables.push({ name, columns, reads }) - 1, bounded };
     }
     const stages = upstreamsOf(source);
-    if (source.kind === "pipelines") return { stages };
+    if (source.kind !== "join") return { stages };
     const { how, matchNulls, ordered } = source;
     const read = columnsOf([...exprsOfSource(source), ...exprsOfPipeline(pipeline)]);
     return {

@@ -1,14 +1,16 @@
 import { readColumn } from "../../ir/expr/build.js";
 import type { Column } from "../../ir/expr/node.js";
 import { isSameType } from "../../ir/expr/types.js";
-import type { CollectSink, Pipeline } from "../../ir/pipeline/nodes.js";
+import type { CollectSink, Pipeline, Source } from "../../ir/pipeline/nodes.js";
 import type { Definition } from "../../ir/plan/nodes.js";
 import { emitRows } from "./emit.js";
 import { limitSpec, type SinkCode } from "./sink.js";
 
+const readsRowsAsTheyAre = ({ kind }: Source): boolean => kind === "table" || kind === "pipelines";
+
 /** For each output, the input column that it equals row for row, or -1. */
 function aliasesOf({ source, steps }: Pipeline, { outputs }: CollectSink): number[] {
-  const keepsAllRows = source.kind !== "join" && steps.every(({ kind }) => kind !== "filter");
+  const keepsAllRows = readsRowsAsTheyAre(source) && steps.every(({ kind }) => kind !== "filter");
   const isCopyOf = (input: Column, { column, value, valid }: Definition): boolean =>
     isSameType(input.type, column.type) && value === readColumn(input) && valid === readColumn(input, "valid");
   return outputs.map((output) => source.columns.findIndex((input) => keepsAllRows && isCopyOf(input, output)));
@@ -17,7 +19,7 @@ function aliasesOf({ source, steps }: Pipeline, { outputs }: CollectSink): numbe
 /** The input columns that a pipeline passes on, if that is all that it does. */
 export function forwardsOf(pipeline: Pipeline): number[] | undefined {
   const { source, steps, sink } = pipeline;
-  if (sink.kind !== "collect" || source.kind === "join" || steps.length > 0 || sink.limit !== undefined)
+  if (sink.kind !== "collect" || !readsRowsAsTheyAre(source) || steps.length > 0 || sink.limit !== undefined)
     return undefined;
   const aliases = aliasesOf(pipeline, sink);
   return aliases.includes(-1) ? undefined : aliases;

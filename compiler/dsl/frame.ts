@@ -6,6 +6,7 @@ import type {
   Columns,
   Dropped,
   EntriesOf,
+  Exploded,
   Extended,
   NameOf,
   Picked,
@@ -157,6 +158,9 @@ export interface Frame<Row> {
   concat<Others extends AnyFrame[]>(
     ...args: [...others: Others, options: ConcatOptions]
   ): Frame<Concatenated<Row, Others[number][typeof ROW]>>;
+
+  /** Gives a row for each element of the lists in these columns. Rows keep their order. */
+  explode<Name extends NameOf<Row>>(...names: Name[]): Frame<Exploded<Row, Name>>;
 
   /** Calls `step(this, ...args)`, so that your own steps chain like methods. */
   pipe<Result, Args extends unknown[]>(step: (frame: Frame<Row>, ...args: Args) => Result, ...args: Args): Result;

@@ -60,3 +60,9 @@ export type NameOf<Row> = (keyof Row & string) | `${keyof Row & number}`;
 
 export type KeyOf<Row, Name> =
   (Name & keyof Row) | (Name extends `${infer Key extends number}` ? Key & keyof Row : never);
+
+type ElementEntries<Row, Keys, Name extends keyof Row = keyof Row> = Name extends Keys
+  ? Entry<Name, NonNullable<Row[Name]> extends readonly (infer Element)[] ? Element : never>
+  : Entry<Name, Row[Name]>;
+
+export type Exploded<Row, Names> = Row extends unknown ? Rebuilt<ElementEntries<Row, KeyOf<Row, Names>>> : never;

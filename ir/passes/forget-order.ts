@@ -13,7 +13,7 @@ const ORDER_FREE_MEASURES: readonly string[] = [
 function showsInputOrder(plan: Plan, isShown: boolean): boolean {
   if (plan.kind === "aggregate") return !plan.measures.every(({ name }) => ORDER_FREE_MEASURES.includes(name));
   // A guard shows it too, by which row fails first.
-  return isShown || (plan.kind !== "filter" && plan.kind !== "project" && plan.kind !== "concat");
+  return isShown || !["filter", "project", "repeat", "concat"].includes(plan.kind);
 }
 
 function forget(plan: Plan, isShown: boolean): Plan {

@@ -88,6 +88,8 @@ export function pushInto(plan: Plan, predicates: readonly Expr[]): Plan {
       return pushPast(plan, predicates, () => plan.limit === undefined);
     case "number":
       return pushPast(plan, predicates, (each) => !plan.dense && readsOnly(each, schemaOf(plan.input)));
+    case "repeat":
+      return pushPast(plan, predicates, (each) => readsOnly(each, plan.keep));
     case "concat": {
       const parts = plan.parts.map(({ input, columns }) => ({
         columns,

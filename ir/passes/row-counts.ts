@@ -13,6 +13,8 @@ export function isUniqueOn(plan: Plan, columns: readonly Column[]): boolean {
       const sources = plan.define.flatMap((each) => (columns.includes(each.column) && sourceOf(each)) || []);
       return isUniqueOn(plan.input, [...columns, ...sources]);
     }
+    case "repeat":
+      return columns.includes(plan.index) && isUniqueOn(plan.input, columns);
     case "join":
       return (plan.how === "semi" || plan.how === "anti" || plan.how === "mark") && isUniqueOn(plan.left, columns);
     default:

@@ -40,6 +40,8 @@ export function filterTargetsOf(plan: Plan, column: Column): Column[] {
       return [column];
     case "filter":
       return filterTargetsOf(plan.input, column);
+    case "repeat":
+      return column === plan.index ? [] : filterTargetsOf(plan.input, column);
     case "sort":
       return plan.limit === undefined ? filterTargetsOf(plan.input, column) : [];
     case "aggregate":

@@ -40,6 +40,8 @@ export type Source =
   | (Rows & { readonly kind: "table"; readonly table: Table })
   /** The outputs of earlier pipelines, one after another. Each has columns of these kinds, in this order. */
   | (Rows & { readonly kind: "pipelines"; readonly indexes: readonly number[] })
+  /** Each row of a pipeline as often as its last output says. `columns` are those outputs, then the index of the copy. */
+  | (Rows & { readonly kind: "repeat"; readonly pipeline: number })
   | JoinSource;
 
 /** Every expression of a step is in terms of the source's columns. */

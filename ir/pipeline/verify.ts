@@ -18,7 +18,8 @@ function verifyPipeline({ source, steps, sink }: Pipeline, index: number, all: r
   upstreamsOf(source).forEach((upstream, side) => {
     const given = upstream < index ? kindsOf(all[upstream]!.sink.outputs.map(({ column }) => column)) : undefined;
     const { columns } = source.kind === "join" ? [source.left, source.right][side]! : source;
-    ensure(given === kindsOf(columns), `${where} reads what no earlier one gives`);
+    const read = source.kind === "repeat" ? columns.slice(0, -1) : columns;
+    ensure(given === kindsOf(read), `${where} reads what no earlier one gives`);
   });
   verifyExprs(
     where,

@@ -3,6 +3,7 @@ import type { SourcePosition } from "../../runtime/contract/manifest.js";
 import type { Column, Expr, Parameter } from "../expr/node.js";
 import type { TableStatistics } from "../statistics/types.js";
 import type { Aggregate } from "./operators/aggregate.js";
+import type { Repeat } from "./operators/repeat.js";
 import type { Window } from "./operators/window.js";
 
 /** A new column. `valid` is `TRUE` unless it is nullable, and where valid, `value` fits its type. */
@@ -147,7 +148,7 @@ export interface Reuse {
  * `untangle` turns that into trees, in which each column is defined once; all else works on those.
  */
 export type Plan =
-  Scan | Filter | Project | Guard | Aggregate | Window | Sort | Limit | Numbering | Join | Concat | Reuse;
+  Scan | Filter | Project | Guard | Aggregate | Window | Sort | Limit | Numbering | Repeat | Join | Concat | Reuse;
 
 /** A column of the result. Several may show the same column. */
 export interface Output {

@@ -11,6 +11,8 @@ import { guess, type ColumnEstimate, type Estimate, type Figure } from "./types.
 const USUAL_LIMIT = 100;
 /** The rows in a group when nothing is known of its keys. */
 const USUAL_GROUP = 10;
+/** The copies of a row, such as the elements of its list, when their number depends on the row. */
+const USUAL_COPIES = 10;
 
 export function columnOf({ columns }: Estimate, column: Column): ColumnEstimate {
   return columns.get(column) ?? {};
@@ -211,6 +213,14 @@ export class Estimator {
       }
       case "number":
         return withColumns(input, [[plan.column, { distinct: input.rows, domain: input.rows?.value }]]);
+      case "repeat": {
+        const copies = Math.max(
+          0,
+          Math.min(Number(plan.count.range!.max), plan.count.kind === "constant" ? Infinity : USUAL_COPIES),
+        );
+        const indexed = withColumns(input, [[plan.index, { distinct: guess(copies), domain: copies }]]);
+        return resized(indexed, input.rows && input.rows.value * copies);
+      }
       case "sort":
         return limited(input, plan.limit);
       case "limit":

@@ -105,7 +105,10 @@ export interface TableSourceSpec {
 
 /** A pipeline as the runtime sees it. */
 export interface StageSpec {
-  /** Several stages are read one after another, unless they are the sides of a join. */
+  /**
+   * Several stages are read one after another, unless they are the sides of a join. If there is one input more than
+   * the stage before has outputs, each row is read as often as its last output says, and that input counts its copies.
+   */
   readonly source: TableSourceSpec | { readonly stages: readonly number[]; readonly join?: JoinSpec };
   readonly dropsRows: boolean;
   readonly takesFilters: boolean;

@@ -4,6 +4,8 @@
 
 #include "columns/dictionary.h"
 #include "columns/nested.h"
+#include "repeat_supply.h"
+#include "values/packing.h"
 #include "values/unpack.h"
 
 namespace fuseq {
@@ -20,6 +22,12 @@ std::unique_ptr<Sink> makeSink(const SinkSetup& setup) {
     case SinkKind::window: return makeWindowSink(setup);
     default: return nullptr;
   }
+}
+
+// A row with a list stands for many, so a stage that hands them to another holds fewer at once.
+bool givesLists(const StagePlan& plan) {
+  auto isList = [](const ColumnType& type) { return means(type, Meaning::list); };
+  return plan.sink == SinkKind::collect && std::ranges::any_of(plan.outputs, isList);
 }
 
 // Long strings and large dictionaries make few rows slow.
@@ -55,6 +63,8 @@ Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
   }
   if (inboxes.empty()) {
     expectedRows = tableRows_ = options.table.rows;
+  } else if (repeatsRows(plan(), inboxes[0].from.plan())) {
+    supply_ = makeRepeatSupply(*this);
   } else {
     supply_ = plan().join ? makeJoinSupply(*this, stages) : makeConcatSupply(*this);
   }
@@ -95,7 +105,8 @@ void Stage::addBatch(const BatchPtr& batch) {
 }
 
 void Stage::addRows(const BatchPtr& batch, int64_t rows) {
-  if (!finished_) splitInto(morsels_, {batch, 0, rows, rowsIn_}, options_.taskRows);
+  int64_t most = !readers_.empty() && givesLists(plan()) ? kFewestSplitRows : INT64_MAX;
+  if (!finished_) splitInto(morsels_, {batch, 0, rows, rowsIn_}, std::min(most, options_.taskRows));
   rowsIn_ += rows;
 }
 
@@ -123,6 +134,8 @@ bool Stage::refillFromFiles() {
 // While few of its rows come out, a stage can run further ahead without holding more.
 size_t Stage::pace() const {
   if (!options_.paced) return SIZE_MAX;
+  bool hasLargePieces = !morsels_.empty() && morsels_[0].piece && morsels_[0].rows > 4 * kFewestSplitRows;
+  if (hasLargePieces && !readers_.empty() && givesLists(plan())) return options_.threads;
   bool givesFew = !readers_.empty() && options_.limit == INT64_MAX && 4 * rowsOut_ < rowsDone_;
   return kPacedTasksPerThread * options_.threads * (givesFew ? 4 : 1);
 }

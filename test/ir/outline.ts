@@ -23,6 +23,7 @@ export function outline({ shared = [], plan }) {
     sort: (node) => `.sort(${names(node.keys.map(({ column }) => column))}${limited(node)})`,
     limit: ({ count }) => `.limit(${count})`,
     number: () => ".number",
+    repeat: ({ keep }) => `.repeat(${names(keep)})`,
   };
   function print(node) {
     if (node.kind === "scan") return node.table.name;

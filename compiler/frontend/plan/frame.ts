@@ -17,6 +17,7 @@ import { asofStep } from "./asof.js";
 import { withColumn } from "./columns.js";
 import { concatStep } from "./concat.js";
 import { distinctStep, repeatFlagStep, valueCountsStep } from "./distinct.js";
+import { explodeStep } from "./explode.js";
 import type { TypeHints } from "./hints.js";
 import { joinStep } from "./join.js";
 import { listFlagStep, matchFlagStep } from "./match-flag.js";
@@ -186,6 +187,11 @@ export class PlannedFrame {
 
   withUniqueFlag(name: unknown, ...names: unknown[]): PlannedFrame {
     return this.#then((input) => repeatFlagStep(this.#build, input, name, names, "unique"));
+  }
+
+  explode(...args: unknown[]): PlannedFrame {
+    const [names, options] = splitOptions(args);
+    return this.#then((input) => explodeStep(this.#build, input, names, options));
   }
 
   pipe(step: (frame: PlannedFrame, ...args: unknown[]) => unknown, ...args: unknown[]): unknown {

@@ -3,6 +3,7 @@ import { aggregate } from "./aggregate.js";
 import { join } from "./join.js";
 import type { Operator } from "./operator.js";
 import { limit, sort } from "./order.js";
+import { repeat } from "./repeat.js";
 import { filter, guard, number, project } from "./row-wise.js";
 import { concat, reuse, scan } from "./sources.js";
 import { window } from "./window.js";
@@ -15,6 +16,7 @@ const OPERATORS: { readonly [Kind in Plan["kind"]]: Operator<Extract<Plan, { kin
   guard,
   project,
   number,
+  repeat,
   aggregate,
   window,
   sort,

@@ -1,0 +1,34 @@
+import type { Column, Expr } from "../../expr/node.js";
+import { ensure } from "../../verify.js";
+import type { Plan } from "../nodes.js";
+import { printColumns } from "../parts.js";
+import { UNARY, type Operator } from "./operator.js";
+
+/** Gives each row `count` times, in order, with the columns `keep` and the `t.int` `index`, which counts its copies from 0. */
+export interface Repeat {
+  readonly kind: "repeat";
+  readonly input: Plan;
+  readonly keep: readonly Column[];
+  /** An `int` of at most 2^53. Below 0 it counts as 0. */
+  readonly count: Expr;
+  readonly index: Column;
+}
+
+export const repeat: Operator<Repeat> = {
+  ...UNARY,
+  schema: ({ keep, index }) => [...keep, index],
+  exprs: ({ count }) => [count],
+  uses: ({ keep }) => keep,
+  rewrite: (node, { column, expr }) => ({
+    ...node,
+    keep: node.keep.map(column),
+    count: expr(node.count),
+    index: column(node.index),
+  }),
+  prune: (node, isWanted) => ({ ...node, keep: node.keep.filter(isWanted) }),
+  describe: ({ keep, count, index }, printer, print) => [
+    `repeat ${printColumns(printer, keep)} with ${printer.column(index)}`,
+    `${print(count)} times`,
+  ],
+  verify: ({ count }) => ensure(count.type === "int", "the count of a repeat is no integer"),
+};
