@@ -6,10 +6,14 @@ export const TOOLS = {
   opt: { command: "opt-14", debianPackage: "llvm-14" },
   llc: { command: "llc-14", debianPackage: "llvm-14" },
   linker: { command: "g++", debianPackage: "g++" },
+  nm: { command: "nm", debianPackage: "binutils" },
+  objcopy: { command: "objcopy", debianPackage: "binutils" },
 } as const;
 
 export class ToolchainError extends Error {
   override readonly name = "ToolchainError";
+  /** What a tool printed as it failed. */
+  output: string | undefined;
 }
 
 let freeSlots = availableParallelism();
@@ -33,15 +37,18 @@ export function runTool(tool: keyof typeof TOOLS, args: readonly string[]): Prom
   return inSlot(
     () =>
       new Promise((resolve, reject) =>
-        execFile(command, args, { maxBuffer: Infinity }, (error, stdout, stderr) => {
-          if (!error) return resolve(stdout);
-          const missing = `${command} is not installed. Run "fuseq doctor" to see how to install it.`;
-          reject(
-            new ToolchainError(
-              error.code === "ENOENT" ? missing : `${command} failed: ${stderr.trim() || error.message}`,
-            ),
-          );
-        }),
+        execFile(
+          command,
+          args,
+          { maxBuffer: Infinity, env: { ...process.env, LC_ALL: "C" } },
+          (error, stdout, stderr) => {
+            if (!error) return resolve(stdout);
+            const missing = `${command} is not installed. Run "fuseq doctor" to see how to install it.`;
+            const output = stderr.trim();
+            const message = error.code === "ENOENT" ? missing : `${command} failed: ${output || error.message}`;
+            reject(Object.assign(new ToolchainError(message), { output }));
+          },
+        ),
       ),
   );
 }

@@ -4,12 +4,13 @@ import { commonSpec, generateProgram } from "../../codegen-cpu/program.js";
 import { PLATFORM, TARGETS } from "../../codegen-cpu/targets.js";
 import { printKernels } from "../../ir/kernel/print.js";
 import { lowerQuery } from "../../ir/passes/index.js";
-import type { Query } from "../../ir/plan/nodes.js";
 import { symbolPrefix } from "../../runtime/contract/abi.js";
 import { FORMAT_VERSION, type InstructionSet, type Manifest, type QuerySpec } from "../../runtime/contract/manifest.js";
+import type { QueryWithImports } from "../frontend/plugins.js";
 import { packagePath } from "../package-root.js";
 import type { Cache } from "./cache.js";
 import { digest, readModules } from "./files.js";
+import { buildPlugins, linksOf, type Link } from "./plugins.js";
 
 export interface CompileOptions {
   readonly optimize: boolean;
@@ -30,6 +31,7 @@ export interface Compiled {
 interface CompiledQuery {
   readonly spec: QuerySpec;
   readonly objects: readonly { readonly path: string; readonly cached: boolean }[];
+  readonly links: readonly Link[];
 }
 
 export const RUNTIME_OBJECT = packagePath("dist", "native", "runtime.o");
@@ -46,7 +48,7 @@ function backEndHash(): string {
 
 /** A query is unchanged if its kernels are, wherever its source has moved. */
 async function compileQuery(
-  query: Query,
+  query: QueryWithImports,
   backEnd: string,
   { optimize, instructionSets, cache }: CompileOptions,
 ): Promise<CompiledQuery> {
@@ -60,7 +62,8 @@ async function compileQuery(
       ),
     ),
   );
-  return { spec: { ...commonSpec(variants), code }, objects };
+  const links = variants.flatMap(({ kernels }) => linksOf(kernels, query.imports));
+  return { spec: { ...commonSpec(variants), code }, objects, links };
 }
 
 /** As `Promise.all`, but it leaves no tool running when one fails. */
@@ -69,18 +72,21 @@ async function allSettled<T>(promises: readonly Promise<T>[]): Promise<T[]> {
   return Promise.all(promises);
 }
 
-export async function compileQueries(queries: readonly Query[], options: CompileOptions): Promise<Compiled> {
+export async function compileQueries(queries: readonly QueryWithImports[], options: CompileOptions): Promise<Compiled> {
   const backEnd = backEndHash();
   const compiled = await allSettled(queries.map((query) => compileQuery(query, backEnd, options)));
   const objects = [...new Set(compiled.flatMap((each) => each.objects.map(({ path }) => path)))];
+  const links = compiled.flatMap((each) => each.links);
+  const plugins = await allSettled(buildPlugins(links, options.cache));
   const { runtimeObject = RUNTIME_OBJECT } = options;
   const hash = digest([
     readFileSync(runtimeObject),
     ...options.instructionSets,
     ...compiled.map(({ spec }) => spec.code),
+    ...plugins.map((plugin) => plugin.hash),
   ]);
   const { path } = await options.cache.obtain(`${hash}.node`, (output) =>
-    linkAddon([runtimeObject, ...objects], output),
+    linkAddon([runtimeObject, ...objects, ...plugins.map((plugin) => plugin.path)], output),
   );
   options.cache.evictUnused();
   return {

@@ -7,5 +7,6 @@ export { query, table, type Query } from "./declarations.js";
 export type { DistinctOptions, Frame, GroupedFrame, RowOf, SampleOptions } from "./frame.js";
 export type { AsofOptions, JoinKind, JoinOptions, MatchOptions } from "./join.js";
 export { asc, desc, type Order } from "./order.js";
+export { c, plugin, type CState, type CType, type Plugin } from "./plugin.js";
 export * from "./summaries.js";
 export { instant, time, type Duration, type Instant, type Time } from "./times.js";

@@ -6,6 +6,7 @@ import type { SourcePosition } from "../../runtime/contract/manifest.js";
 import { diagnostic, type Diagnostic, type Problem, type Span } from "../diagnostics/diagnostic.js";
 import { ArgumentError } from "../dsl/type-arguments.js";
 import type { Brand } from "./lambda/brands.js";
+import type { PluginImport } from "./plugins.js";
 
 /** The source of a function, and a way to read each name that it may capture. */
 export interface Quote {
@@ -29,6 +30,8 @@ export class Build {
   readonly quotes = new WeakMap<object, Quote>();
   /** The tokens that stand for parameters while modules run. */
   readonly parameters = new WeakMap<object, Parameter>();
+  /** The C functions that lambdas call, by the symbols that generated code knows them by. */
+  readonly imports = new Map<string, PluginImport>();
   readonly locators = new Map<string, Locator>();
   /** The brand of an expression's type. It tells nothing until the files have been typechecked. */
   brandOf: (node: ts.Node) => Brand | undefined = () => undefined;

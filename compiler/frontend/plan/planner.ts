@@ -6,6 +6,7 @@ import type { Span } from "../../diagnostics/diagnostic.js";
 import { DeclaredType } from "../../dsl/column-types.js";
 import type { Planner } from "../../dsl/planner.js";
 import { isStackOverflow, type Build } from "../build.js";
+import type { QueryWithImports } from "../plugins.js";
 import { checkName, describeArgument } from "./arguments.js";
 import { PlannedFrame } from "./frame.js";
 import { TypeHints } from "./hints.js";
@@ -55,9 +56,9 @@ export class QueryPlanner implements Planner {
     return this.queries.has(value);
   }
 
-  finished(handle: unknown, name: string): Query | undefined {
+  finished(handle: unknown, name: string): QueryWithImports | undefined {
     const query = this.queries.get(handle);
-    return query && { name, ...query };
+    return query && { name, ...query, imports: this.build.imports };
   }
 
   private fieldsOf(schema: unknown, role: "column" | "parameter"): Field[] {

@@ -6,6 +6,7 @@ import { LOGIC_OPS } from "./logic.js";
 import type { Operation } from "./operation.js";
 import { PACKED_OPS } from "./packed.js";
 import { STRING_BUILDING_OPS } from "./string-building.js";
+import { PLUGIN_OPS } from "./plugin.js";
 import { STRING_OPS } from "./string.js";
 
 const OPS = {
@@ -15,6 +16,7 @@ const OPS = {
   ...STRING_OPS,
   ...STRING_BUILDING_OPS,
   ...PACKED_OPS,
+  ...PLUGIN_OPS,
   ...DECIMAL_OPS,
   ...COLLECTION_OPS,
 };

@@ -1,5 +1,6 @@
 #include "node/handle.h"
 
+#include "library/plugins/states.h"
 #include "node/parts.h"
 
 namespace fuseq {
@@ -105,6 +106,7 @@ void Handle::close() {
   run_->waitUntilPaused();
   readers_.clear();
   pruners_.clear();
+  endPluginStates(run_->budget());
   run_.reset();
   reportMemory();
 }

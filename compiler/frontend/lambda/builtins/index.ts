@@ -7,6 +7,7 @@ import { COMPARISON_BUILTINS } from "./comparison.js";
 import { CONVERSION_BUILTINS } from "./conversions.js";
 import { DATE_BUILTINS } from "./dates.js";
 import { MATH_BUILTINS } from "./math.js";
+import { pluginBuiltin } from "./plugins.js";
 import { STRING_BUILTINS } from "./strings.js";
 import { TYPED_VALUE_BUILTINS } from "./typed-values.js";
 
@@ -38,7 +39,7 @@ function isStatic(receiver: Value): boolean {
 
 export function builtinFor(fn: object): Builtin | undefined {
   const compile = BUILTINS.get(fn);
-  if (!compile && !PURE.has(fn)) return undefined;
+  if (!compile && !PURE.has(fn)) return pluginBuiltin(fn);
   return (m, args, receiver) => {
     if (!compile && args.some(isPoisoned)) return POISON;
     const self = isStatic(receiver) ? { value: undefined } : knownPrimitive(receiver);
