@@ -7,13 +7,18 @@ interface Facts {
   readonly reads: Expr | "none" | "several";
   /** It holds a loop or a loop's variable. */
   readonly looping: boolean;
+  readonly isPerRow: boolean;
 }
 
 const known = new WeakMap<Expr, Facts>();
 
 function joinFacts(a: Facts, b: Facts): Facts {
   const shared = a.reads === b.reads || b.reads === "none" ? a.reads : "several";
-  return { reads: a.reads === "none" ? b.reads : shared, looping: a.looping || b.looping };
+  return {
+    reads: a.reads === "none" ? b.reads : shared,
+    looping: a.looping || b.looping,
+    isPerRow: a.isPerRow || b.isPerRow,
+  };
 }
 
 export function factsOf(root: Expr): Facts {
@@ -22,6 +27,7 @@ export function factsOf(root: Expr): Facts {
     const own: Facts = {
       reads: node.kind === "column" ? node : "none",
       looping: node.kind === "loop" || node.kind === "variable",
+      isPerRow: node.kind === "call" && !!operation(node.op).isPerRow,
     };
     known.set(node, node.args.map((arg) => known.get(arg)!).reduce(joinFacts, own));
   }
@@ -30,8 +36,8 @@ export function factsOf(root: Expr): Facts {
 
 /** It is the same for every row, and safe to evaluate before any. */
 export function isInvariant(node: Expr): boolean {
-  const { reads, looping } = factsOf(node);
-  return reads === "none" && !looping;
+  const { reads, looping, isPerRow } = factsOf(node);
+  return reads === "none" && !looping && !isPerRow;
 }
 
 /** Whether the node itself, without its arguments, is worth a branch to avoid. */

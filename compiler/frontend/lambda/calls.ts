@@ -2,13 +2,14 @@ import { ts } from "ts-morph";
 import { and, not } from "../../../ir/expr/build.js";
 import { builtinFor } from "./builtins/index.js";
 import { messagePartsOf, withDefault } from "./convert.js";
-import { evaluate, evaluateList } from "./expressions.js";
+import { evaluate } from "./expressions.js";
 import { fail } from "./host.js";
 import { LIMITS } from "./limits.js";
 import { nextSerial, type Machine } from "./machine.js";
 import { arrayValue } from "./objects.js";
 import { destructure } from "./patterns.js";
 import { blockScope, boundNames, hoistVars, initialize, Scope } from "./scope.js";
+import { evaluateList } from "./sequences/spread.js";
 import { execute, executeBlock } from "./statements.js";
 import { refuseFunction } from "./unsupported.js";
 import {
@@ -31,13 +32,23 @@ export function functionNodeOf(m: Machine, atom: Atom): Callable | undefined {
   return atom.kind === "host" ? m.build.quotes.get(atom.value)?.node : undefined;
 }
 
-function bindParameters(m: Machine, node: Callable, outer: Scope, receiver: Value, args: readonly Value[]): Scope {
+/** One call of a function of the user's. */
+export interface Invocation {
+  readonly node: Callable;
+  readonly outer: Scope;
+  readonly receiver: Value;
+  readonly args: readonly Value[];
+  /** The argument of a rest parameter is its array already. */
+  readonly isGathered?: boolean;
+}
+
+function bindParameters(m: Machine, { node, outer, receiver, args, isGathered }: Invocation): Scope {
   const scope = outer.child();
   if (!ts.isArrowFunction(node)) scope.cells.set("this", m.newCell(receiver));
   const parameters = node.parameters.filter(({ name }) => !ts.isIdentifier(name) || name.text !== "this");
   for (const name of parameters.flatMap((each) => boundNames(each.name))) scope.cells.set(name, m.newCell(ABSENT));
   parameters.forEach(({ name, dotDotDotToken, initializer }, index) => {
-    const given = dotDotDotToken ? arrayValue(m, args.slice(index)) : (args[index] ?? UNDEFINED);
+    const given = dotDotDotToken && !isGathered ? arrayValue(m, args.slice(index)) : (args[index] ?? UNDEFINED);
     const value = initializer ? withDefault(m, given, () => evaluate(m, scope, initializer)) : given;
     destructure(m, scope, name, value, (each, part) => initialize(m, scope, each, part));
   });
@@ -65,7 +76,8 @@ function runBody(m: Machine, scope: Scope, body: ts.Block): Value {
   return returns.reduceRight((later, { value }, index) => choose(tests[index]!, value, later), NEVER);
 }
 
-function inline(m: Machine, node: Callable, outer: Scope, receiver: Value, args: readonly Value[]): Value {
+export function inline(m: Machine, invocation: Invocation): Value {
+  const { node } = invocation;
   if (node.asteriskToken || ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Async) {
     const message = `A lambda cannot be or call ${node.asteriskToken ? "a generator" : "an async function"}.`;
     return m.refuse("unsupportedSyntax", message, "Do that work outside the lambda, and capture its result.");
@@ -78,22 +90,29 @@ function inline(m: Machine, node: Callable, outer: Scope, receiver: Value, args:
     m.abandon("tooLarge", `Calls are nested more than ${LIMITS.calls} deep.`, "Split the work over several steps.");
   }
   m.calls.push({ site: m.site, callee: node });
-  const scope = bindParameters(m, node, outer, receiver, args);
+  const scope = bindParameters(m, invocation);
   const body = node.body!;
   const result = ts.isBlock(body) ? runBody(m, scope, body) : evaluate(m, scope, body);
   m.calls.pop();
   return result;
 }
 
-export function callValue(m: Machine, callee: Value, receiver: Value, args: readonly Value[]): Value {
+export function callValue(
+  m: Machine,
+  callee: Value,
+  receiver: Value,
+  args: readonly Value[],
+  isGathered: boolean = false,
+): Value {
+  const enter = (node: Callable, outer: Scope): Value => inline(m, { node, outer, receiver, args, isGathered });
   return m.split(callee, (atom) => {
-    if (atom.kind === "closure") return inline(m, atom.node, atom.scope, receiver, args);
+    if (atom.kind === "closure") return enter(atom.node, atom.scope);
     if (atom.kind === "intrinsic") return atom.call(m, args);
     if (atom.kind !== "host" || typeof atom.value !== "function") {
       return fail(m, "TypeError", `${describeAtom(atom)} is not a function`);
     }
     const quote = m.build.quotes.get(atom.value);
-    if (quote) return inline(m, quote.node, new Scope(quote.captured), receiver, args);
+    if (quote) return enter(quote.node, new Scope(quote.captured));
     if (isErrorClass(atom.value)) return construct(m, atom, args);
     const builtin = builtinFor(atom.value);
     return builtin?.(m, args, receiver) ?? refuseFunction(m, atom.value);
@@ -116,7 +135,11 @@ function messageOf(m: Machine, errorClass: object, args: readonly Value[]): Valu
     return passesMessageOn ? messageOf(m, parent, args) : refuseFunction(m, errorClass as ErrorConstructor);
   }
   const { statements } = quote.node.body as ts.Block;
-  const scope = blockScope(m, bindParameters(m, quote.node, new Scope(quote.captured), UNDEFINED, args), statements);
+  const scope = blockScope(
+    m,
+    bindParameters(m, { node: quote.node, outer: new Scope(quote.captured), receiver: UNDEFINED, args }),
+    statements,
+  );
   for (const statement of statements) {
     const call = ts.isExpressionStatement(statement) ? statement.expression : undefined;
     if (call && ts.isCallExpression(call) && call.expression.kind === ts.SyntaxKind.SuperKeyword) {
@@ -128,9 +151,10 @@ function messageOf(m: Machine, errorClass: object, args: readonly Value[]): Valu
   return refuseFunction(m, errorClass as ErrorConstructor);
 }
 
-/** `new callee(...args)`, which is for errors only. */
+/** `new callee(...args)`, which is for errors, arrays and sets. */
 export function construct(m: Machine, callee: Atom, args: readonly Value[]): Value {
   if (callee.kind !== "host" || typeof callee.value !== "function") return refuseFunction(m, { name: "Constructor" });
+  if (callee.value === Set || callee.value === Array) return callValue(m, only(callee), UNDEFINED, args);
   if (!isErrorClass(callee.value)) return refuseFunction(m, callee.value);
   const parts = messagePartsOf(m, messageOf(m, callee.value, args));
   return only({ kind: "error", name: callee.value.name || "Error", parts, serial: nextSerial() });

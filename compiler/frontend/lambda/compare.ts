@@ -7,6 +7,7 @@ import { isLong } from "./bigints.js";
 import { toNumeric } from "./convert.js";
 import { fold } from "./host.js";
 import type { Machine } from "./machine.js";
+import { mayBeCopyOf } from "./snapshots.js";
 import { checkComparison } from "./units.js";
 import {
   booleanValue,
@@ -117,6 +118,16 @@ function atomsEqual(m: Machine, a: Atom, b: Atom, equality: Equality): Expr | bo
     if ([a, b].some((atom) => isNullish(atom) || typeOfAtom(atom) !== "object")) return false;
     const message = "JavaScript compares arrays and objects by identity, which those from rows do not have.";
     m.refuse("unsupportedValue", message, 'Compare their contents with equals(a, b), which "fuseq" exports.');
+    return unknownExpr("bool");
+  }
+  if (a !== b && (mayBeCopyOf(m, a, b) || mayBeCopyOf(m, b, a))) {
+    const message =
+      "JavaScript compares arrays and objects by identity, which they lose in an array or a loop whose length depends on the row.";
+    m.refuse(
+      "unsupportedValue",
+      message,
+      'Compare an id or an index, or their contents with equals(a, b), which "fuseq" exports.',
+    );
     return unknownExpr("bool");
   }
   return identityOf(a) === identityOf(b);

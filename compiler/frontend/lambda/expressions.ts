@@ -5,11 +5,12 @@ import { callValue, construct } from "./calls.js";
 import { concatenate, nullishnessOf, toNumeric, truthOf } from "./convert.js";
 import { fromHost } from "./host.js";
 import type { Machine } from "./machine.js";
-import { arrayValue, copyProperties, elementsOf, newObject, refuseResize, setOwn } from "./objects.js";
+import { arrayValue, copyProperties, newObject, setOwn } from "./objects.js";
 import { applyBinary, applyUnary, applyWithInteger } from "./operators.js";
 import { fixedKey, isAccess, keyOf, keyOfAccess, referenceTo } from "./patterns.js";
 import { getComputed } from "./properties.js";
 import { closureValue, readVariable, type Scope } from "./scope.js";
+import { callWithArray, evaluateElements, evaluateList } from "./sequences/spread.js";
 import { refuseSyntax } from "./unsupported.js";
 import {
   ABSENT,
@@ -40,28 +41,6 @@ export function unwrap(node: ts.Expression): ts.Expression {
     ts.isNonNullExpression(node) ||
     ts.isExpressionWithTypeArguments(node);
   return isWrapper ? unwrap(node.expression) : node;
-}
-
-/** Arguments or elements, with spreads expanded. Gives nothing after an error in a spread. */
-export function evaluateList(m: Machine, scope: Scope, nodes: readonly ts.Expression[]): Value[] | undefined {
-  const lists = nodes.map((node) => {
-    if (!ts.isSpreadElement(node)) return [evaluate(m, scope, node)];
-    const spread = evaluate(m, scope, node.expression);
-    return isPoisoned(spread) ? undefined : m.at(node, () => spreadElements(m, spread));
-  });
-  return lists.every((list) => list !== undefined) ? lists.flat() : undefined;
-}
-
-function spreadElements(m: Machine, spread: Value): Value[] | undefined {
-  const reported = m.build.diagnostics.length;
-  const lists = spread.flatMap(({ when, atom }) => {
-    const elements = m.within(when, () => elementsOf(m, atom));
-    return elements ? [{ when, elements }] : [];
-  });
-  if (m.build.diagnostics.length > reported) return undefined;
-  if (lists.some(({ elements }) => elements.length !== lists[0]!.elements.length)) return void refuseResize(m);
-  const indexes = [...(lists[0]?.elements.keys() ?? [])];
-  return indexes.map((index) => m.cases(lists.map(({ when, elements }) => [when, () => elements[index]!])));
 }
 
 function evaluateObject(m: Machine, scope: Scope, node: ts.ObjectLiteralExpression): Value {
@@ -110,10 +89,11 @@ function evaluateBase(m: Machine, scope: Scope, node: ts.AccessExpression | ts.C
 function evaluateCall(m: Machine, scope: Scope, node: ts.CallExpression): Value {
   const call = (callee: Value, receiver: Value): Value => {
     // Arguments may hold mistakes of their own.
-    if (isPoisoned(callee)) return evaluateList(m, scope, node.arguments) ? POISON : callee;
+    if (isPoisoned(callee)) return evaluateElements(m, scope, node.arguments) ? POISON : callee;
     return link(m, node, callee, (fn) => {
-      const args = evaluateList(m, scope, node.arguments);
-      return args ? callValue(m, only(fn), receiver, args) : POISON;
+      const args = evaluateElements(m, scope, node.arguments);
+      if (!args) return POISON;
+      return Array.isArray(args) ? callValue(m, only(fn), receiver, args) : callWithArray(m, fn, receiver, args);
     });
   };
   const callee = unwrap(node.expression);
@@ -201,8 +181,9 @@ function dispatch(m: Machine, scope: Scope, node: ts.Expression): Value {
     );
   }
   if (ts.isArrayLiteralExpression(node)) {
-    const elements = evaluateList(m, scope, node.elements);
-    return elements ? arrayValue(m, elements) : POISON;
+    const elements = evaluateElements(m, scope, node.elements);
+    if (!elements) return POISON;
+    return Array.isArray(elements) ? arrayValue(m, elements) : only(elements);
   }
   if (ts.isTemplateExpression(node)) {
     const spans = node.templateSpans.flatMap((span) => [

@@ -5,10 +5,11 @@ import { truthOf } from "./convert.js";
 import { evaluate } from "./expressions.js";
 import { LIMITS } from "./limits.js";
 import type { Machine } from "./machine.js";
-import { elementsOf, fixedKeysOf } from "./objects.js";
+import { fixedKeysOf } from "./objects.js";
 import { destructure } from "./patterns.js";
 import { runtimeLoop } from "./runtime-loop.js";
 import { blockScope, type Scope } from "./scope.js";
+import { forEachElement } from "./sequences/iteration.js";
 import { declare, execute, executeCases, executeDeclarations } from "./statements.js";
 import { isNullish, NEVER, POISON, stringValue, type Atom, type Value } from "./value.js";
 
@@ -64,20 +65,26 @@ function repeat(m: Machine, scope: Scope, node: ConditionLoop): void {
   const entry = m.mark();
   const outcome = unroll(m, scope, node, LIMITS.unrolledTurns, LIMITS.unrolledSteps);
   if (outcome === "done") return;
-  runtimeLoop(m, node, () => {
+  const runTurn = (): void => {
     executeBody(m, scope, node);
     const test = advance(m, scope, node);
     executeCases(m, [
       [test, () => undefined],
       [not(test), () => m.jump({ kind: "break", target: node, value: NEVER })],
     ]);
-  });
+  };
+  runtimeLoop(m, node, runTurn);
 
-  // What a run-time loop cannot do, such as filling an array, may work with every turn written out.
+  // With every turn written out, an array that the loop fills keeps its objects, and a closure may outlive its turn.
   const mistakes = m.build.diagnostics.slice(entry.diagnostics);
-  if (mistakes.length === 0) return;
+  const resizes = (): boolean =>
+    m.mustGrow.size > 0 || m.changes.slice(entry.changes).some(({ grown }) => grown && grown.serial < entry.serial);
+  if (mistakes.length === 0 && (outcome === "varies" || m.mustGrow.size > 0 || !resizes())) return;
   m.rollBack(entry);
-  if (outcome === "long" && unroll(m, scope, node, LIMITS.entries, LIMITS.steps / 4) === "done") return;
+  const isUnrolled = outcome === "long" && unroll(m, scope, node, LIMITS.entries, LIMITS.steps / 4) === "done";
+  if (isUnrolled && (mistakes.length > 0 || !resizes())) return;
+  m.rollBack(entry);
+  if (mistakes.length === 0) return void runtimeLoop(m, node, runTurn);
   m.build.diagnostics.push(...mistakes);
   m.jump({ kind: "return", value: POISON });
 }
@@ -97,25 +104,18 @@ export function executeLoop(m: Machine, outer: Scope, node: ConditionLoop): void
   m.resume(entry, "break", node);
 }
 
-/** The values of a `for…of` or `for…in`. The elements of a local array are read as the loop gets to them. */
-function* itemsOf(m: Machine, node: ts.ForInOrOfStatement, atom: Atom): Generator<Value> {
-  if (atom.kind === "poison") yield POISON;
-  else if (ts.isForInStatement(node))
-    yield* isNullish(atom) ? [] : (fixedKeysOf(m, atom)?.map(stringValue) ?? [POISON]);
-  else if (atom.kind === "array") for (const cell of atom.elements) yield m.read(cell);
-  else yield* elementsOf(m, atom) ?? [POISON];
-}
-
 export function executeForEach(m: Machine, outer: Scope, node: ts.ForInOrOfStatement): void {
   const { initializer } = node;
+  const visit = (item: Value): void => {
+    const scope = blockScope(m, outer, [initializer]);
+    if (ts.isVariableDeclarationList(initializer)) declare(m, scope, initializer.declarations[0]!, item);
+    else destructure(m, scope, initializer, item);
+    executeBody(m, scope, node);
+  };
   const iterate = (atom: Atom): void => {
-    for (const item of itemsOf(m, node, atom)) {
-      if (m.path === FALSE) return;
-      const scope = blockScope(m, outer, [initializer]);
-      if (ts.isVariableDeclarationList(initializer)) declare(m, scope, initializer.declarations[0]!, item);
-      else destructure(m, scope, initializer, item);
-      executeBody(m, scope, node);
-    }
+    if (ts.isForOfStatement(node) || atom.kind === "poison") return forEachElement(m, atom, visit, { statement: node });
+    for (const key of isNullish(atom) ? [] : (fixedKeysOf(m, atom)?.map(stringValue) ?? [POISON]))
+      if (m.path !== FALSE) visit(key);
   };
   const collections = evaluate(m, outer, node.expression);
   const entry = m.mark();

@@ -6,7 +6,7 @@ import { diagnostic, type Diagnostic, type Problem } from "../../diagnostics/dia
 import type { Build } from "../build.js";
 import { LIMITS } from "./limits.js";
 import { Logic } from "./logic.js";
-import { choose, merge, NEVER, only, POISON, type Arm, type Atom, type Value } from "./value.js";
+import { choose, merge, NEVER, only, POISON, type Arm, type ArrayAtom, type Atom, type Value } from "./value.js";
 
 /** One write to a cell. */
 export interface Version {
@@ -28,7 +28,7 @@ export interface Cell {
 /** A jump that has not landed yet. */
 export interface Exit {
   readonly kind: "return" | "break" | "continue";
-  readonly target?: ts.Node | undefined;
+  readonly target?: object | undefined;
   readonly when: Expr;
   readonly value: Value;
 }
@@ -37,6 +37,8 @@ export interface Change {
   /** That of the thing changed. */
   readonly serial: number;
   readonly cell?: Cell;
+  /** An array whose length came to depend on the row. */
+  readonly grown?: ArrayAtom;
   readonly undo: () => void;
 }
 
@@ -85,6 +87,8 @@ export class Machine {
   readonly calls: { readonly site: ts.Node; readonly callee: ts.Node }[] = [];
   /** Anything with a smaller serial is older than the current turn of a run-time loop. */
   turnStart = 0;
+  /** Arrays from before the current turn that it would resize. Their loops start again once that is possible. */
+  readonly mustGrow = new Set<ArrayAtom>();
   readonly usage: { steps: number; nesting: number };
 
   constructor(
@@ -205,7 +209,7 @@ export class Machine {
   }
 
   /** Removes and gives the jumps since `entry` that land here. */
-  land(entry: Mark, kind: Exit["kind"], target?: ts.Node): Exit[] {
+  land(entry: Mark, kind: Exit["kind"], target?: object): Exit[] {
     const recent = this.exits.splice(entry.exits);
     const landsHere = (exit: Exit): boolean => exit.kind === kind && exit.target === target;
     this.exits.push(...recent.filter((exit) => !landsHere(exit)));
@@ -213,7 +217,7 @@ export class Machine {
   }
 
   /** Goes on with the rows that are here and those that jumped here. */
-  resume(entry: Mark, kind: "break" | "continue", target: ts.Node): void {
+  resume(entry: Mark, kind: "break" | "continue", target: object): void {
     this.join(entry, [...this.land(entry, kind, target).map(({ when }) => when), this.path]);
   }
 
@@ -256,6 +260,14 @@ export class Machine {
       test === TRUE
         ? settled(value)
         : { when: this.path, written: value, merged: choose(test, value, previous.merged), previous };
+  }
+
+  /** Gives a cell a value that is right for all rows, whether they are here or not. */
+  overwrite(cell: Cell, value: Value): void {
+    if (this.path === FALSE) return;
+    const previous = cell.version;
+    this.changes.push({ serial: cell.serial, cell, undo: () => (cell.version = previous) });
+    cell.version = settled(value);
   }
 
   /** The lambda of an aggregate runs once per row, so it cannot change what the lambda around it made. */

@@ -5,8 +5,12 @@ import { LIMITS } from "./limits.js";
 import { nextSerial, settled, type Machine } from "./machine.js";
 import { fieldNamesOf, isBinary, isPackedSequence, refuseUnknownLength, uncheckedElement } from "./packed.js";
 import { getProperty } from "./properties.js";
+import { contentsOf } from "./sequences/local-arrays.js";
+import { uncheckedAt } from "./sequences/reading.js";
+import { mayChangeContainer, revive } from "./snapshots.js";
 import {
   ABSENT,
+  constantBoolean,
   describeAtom,
   holdsWhere,
   isNullish,
@@ -22,25 +26,38 @@ import {
   type Value,
 } from "./value.js";
 
+const UNSHARED = constantBoolean(false);
+
 export function newObject(m: Machine, entries: readonly (readonly [string, Value])[] = []): ObjectAtom {
   const serial = nextSerial();
   const properties = new Map(entries.map(([key, value]) => [key, m.newCell(value)]));
-  return { kind: "object", serial, properties, born: m.path, owner: m, hasOptionalKeys: false };
+  return {
+    kind: "object",
+    serial,
+    properties,
+    born: m.path,
+    owner: m,
+    shared: m.newCell(UNSHARED),
+    hasOptionalKeys: false,
+  };
 }
 
-export function arrayValue(m: Machine, values: readonly Value[]): Value {
+export function newArray(m: Machine, values: readonly Value[]): ArrayAtom {
   m.spend(values.length);
   const serial = nextSerial();
-  return only({ kind: "array", serial, elements: values.map((value) => m.newCell(value)), born: m.path, owner: m });
+  const elements = values.map((value) => m.newCell(value));
+  return { kind: "array", serial, elements, born: m.path, owner: m, shared: m.newCell(UNSHARED) };
 }
 
+export const arrayValue = (m: Machine, values: readonly Value[]): Value => only(newArray(m, values));
+
 /** Whether every row that has the object is here, and only once. */
-function isUnconditional(m: Machine, { born, serial }: ObjectAtom | ArrayAtom): boolean {
+export function isUnconditional(m: Machine, { born, serial }: ObjectAtom | ArrayAtom): boolean {
   return serial >= m.turnStart && m.relativeTo(born, m.path) === TRUE;
 }
 
 export function setOwn(m: Machine, object: ObjectAtom, key: string, value: Value): void {
-  if (!m.mayChange(object)) return;
+  if (!mayChangeContainer(m, object)) return;
   if (!object.properties.has(key)) {
     // It is as old as its object, so that a run-time loop carries it from turn to turn.
     object.properties.set(key, { serial: object.serial, owner: m, born: object.born, version: settled(ABSENT) });
@@ -50,36 +67,22 @@ export function setOwn(m: Machine, object: ObjectAtom, key: string, value: Value
   m.write(cell, value);
 }
 
-export function refuseResize(m: Machine): Value {
-  return m.refuse(
-    "changingShape",
-    "The length of an array in a lambda must be known at build time.",
-    "Keep a running count, sum or best value in a variable instead of collecting elements.",
-  );
-}
-
-export function appendElement(m: Machine, array: ArrayAtom, value: Value): void {
-  if (!m.mayChange(array)) return;
-  if (!isUnconditional(m, array)) return void refuseResize(m);
-  array.elements.push({ ...m.newCell(value), serial: array.serial, born: array.born });
-  m.changes.push({ serial: array.serial, undo: () => array.elements.pop() });
-}
-
 /** Those of a `t.array`, whose length is in its type. */
 function indexesOf(atom: Atom): number[] | undefined {
   const logical = atom.kind === "packed" ? atom.type.logical : undefined;
   return logical?.name === "array" ? Array.from({ length: logical.length }, (_, index) => index) : undefined;
 }
 
-/** Whether it is a list or a binary value. */
+/** Whether it is an array, a list or a binary value whose length depends on the row. */
 export function hasUnknownLength(atom: Atom): boolean {
+  if (atom.kind === "array") return !!atom.contents;
   return atom.kind === "packed" && isPackedSequence(atom) && atom.type.logical!.name !== "array";
 }
 
 /** The keys that an object may have, in JavaScript's order. */
 export function ownKeysOf(atom: Atom): string[] {
   if (atom.kind === "host") return Object.keys(atom.value);
-  if (atom.kind === "array") return Object.keys(atom.elements);
+  if (atom.kind === "array") return atom.contents ? [] : Object.keys(atom.elements);
   if (atom.kind === "packed") return fieldNamesOf(atom) ?? indexesOf(atom)?.map(String) ?? [];
   if (atom.kind !== "object") return [];
   const present = [...atom.properties].filter(([, cell]) => cell.version.merged !== ABSENT);
@@ -128,6 +131,21 @@ export function isHostArray(value: object): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
 }
 
+/** Whether `Array.isArray` holds. */
+export function isArrayAtom(atom: Atom): boolean {
+  if (atom.kind === "packed") return isPackedSequence(atom) && !isBinary(atom);
+  return atom.kind === "array" ? !atom.isSet : atom.kind === "host" && Array.isArray(atom.value);
+}
+
+/** What iterating over a captured array, `Set` or `Map` gives. */
+export function hostElementsOf(atom: Atom): readonly unknown[] | undefined {
+  if (atom.kind !== "host") return undefined;
+  const { value } = atom;
+  return isHostArray(value) || value instanceof Set || value instanceof Map
+    ? Array.from(value as Iterable<unknown>)
+    : undefined;
+}
+
 function refuseIteration(m: Machine, atom: Atom): Value {
   if (hasUnknownLength(atom)) return refuseUnknownLength(m, atom);
   const suggestion = "Use an array, Set or Map that is captured or written out in the lambda.";
@@ -136,15 +154,17 @@ function refuseIteration(m: Machine, atom: Atom): Value {
 
 /** What iterating over an atom gives. Gives nothing after an error. */
 export function elementsOf(m: Machine, atom: Atom): Value[] | undefined {
-  if (atom.kind === "array") return atom.elements.map((cell) => m.read(cell));
+  if (atom.kind === "array" && !atom.contents) return atom.elements.map((cell) => m.read(cell));
+  const sequence = atom.kind === "array" ? contentsOf(atom) : undefined;
+  if (sequence?.length?.kind === "constant") {
+    const indexes = withinLimit(m, [...new Array<undefined>(Number(sequence.length.value)).keys()]);
+    return indexes?.map((index) => revive(m, uncheckedAt(sequence, int(index))));
+  }
   const indexes = indexesOf(atom);
   if (indexes) return withinLimit(m, indexes)?.map((index) => uncheckedElement(atom as PackedAtom, int(index)));
-  const source = atom.kind === "host" ? atom.value : primitiveOf(atom)?.value;
-  const isCollection =
-    atom.kind === "host" && (isHostArray(atom.value) || source instanceof Set || source instanceof Map);
-  if (isCollection || typeof source === "string") {
-    return withinLimit(m, Array.from(source as Iterable<unknown>))?.map((element) => fromHost(m, element));
-  }
+  const text = primitiveOf(atom)?.value;
+  const entries = typeof text === "string" ? [...text] : hostElementsOf(atom);
+  if (entries) return withinLimit(m, [...entries])?.map((element) => fromHost(m, element));
   if (isNullish(atom) || (isPrimitive(atom) && atom.kind !== "string")) {
     fail(m, "TypeError", `${describeAtom(atom)} is not iterable`);
   } else {
@@ -163,7 +183,7 @@ export function withElements(m: Machine, value: Value, run: (elements: Value[], 
 /** How a value could be stored, if it is bytes, an array or a plain object. */
 export function nestedKindOf(atom: Atom): "binary" | "list" | "struct" | undefined {
   if (atom.kind === "packed") return fieldNamesOf(atom) ? "struct" : isBinary(atom) ? "binary" : "list";
-  if (atom.kind !== "host") return atom.kind === "array" ? "list" : atom.kind === "object" ? "struct" : undefined;
+  if (atom.kind !== "host") return isArrayAtom(atom) ? "list" : atom.kind === "object" ? "struct" : undefined;
   if (isHostArray(atom.value)) return atom.value instanceof Uint8Array ? "binary" : "list";
   return Object.prototype.toString.call(atom.value) === "[object Object]" ? "struct" : undefined;
 }

@@ -4,6 +4,7 @@ import type { Expr } from "../../../ir/expr/node.js";
 import { byteAt, countOf, elementOf, fieldOf } from "../../../ir/expr/packed.js";
 import { fromHost } from "./host.js";
 import type { Machine } from "./machine.js";
+import { INDEXES } from "./sequences/sequence.js";
 import {
   choose,
   describeAtom,
@@ -17,8 +18,6 @@ import {
   type PackedAtom,
   type Value,
 } from "./value.js";
-
-const INDEXES = { min: 0n, max: (1n << 31n) - 1n };
 
 export const isBinary = ({ type }: PackedAtom): boolean => type.logical!.name === "binary";
 
@@ -49,17 +48,12 @@ export function packedElementAt(atom: PackedAtom, index: Expr, isIndex: Expr = T
   return choose(isInside, uncheckedElement(atom, index), UNDEFINED);
 }
 
-/** `sequence[key]`. */
-export function elementAtKey(atom: PackedAtom, key: NumberAtom | BigintAtom): Value {
+/** A key as an `int`, and whether it is that. */
+export function indexOfKey(key: NumberAtom | BigintAtom): [index: Expr, isIndex: Expr] {
   const exact = key.kind === "number" ? key.whole : key.expr;
-  if (exact)
-    return packedElementAt(
-      atom,
-      call("narrow", widened(exact)),
-      exact.type === "wide" ? inRange(exact, INDEXES) : TRUE,
-    );
+  if (exact) return [call("narrow", widened(exact)), exact.type === "wide" ? inRange(exact, INDEXES) : TRUE];
   const index = call("toInt32", key.expr);
-  return packedElementAt(atom, index, call("eq", call("toFloat", index), key.expr));
+  return [index, call("eq", call("toFloat", index), key.expr)];
 }
 
 export function getPackedProperty(m: Machine, atom: PackedAtom, key: string): Value {
@@ -74,6 +68,6 @@ export function getPackedProperty(m: Machine, atom: PackedAtom, key: string): Va
 }
 
 export function refuseUnknownLength(m: Machine, atom: Atom): Value {
-  const message = `A lambda cannot go through the elements of ${describeAtom(atom)}, whose length depends on the row.`;
-  return m.refuse("unsupportedValue", message, "Index it in a loop: for (let i = 0; i < list.length; i++).");
+  const message = `The number of elements must be known at build time here, but that of ${describeAtom(atom)} depends on the row.`;
+  return m.refuse("unsupportedValue", message, "Pick the elements that you need, as in [xs[0], xs[1]].");
 }

@@ -1,11 +1,14 @@
 import { ts } from "ts-morph";
+import { int } from "../../../ir/expr/build.js";
 import { toText, withDefault } from "./convert.js";
 import { evaluate, unwrap } from "./expressions.js";
 import { fail } from "./host.js";
 import type { Machine } from "./machine.js";
-import { arrayValue, copyProperties, hasUnknownLength, newObject, withElements } from "./objects.js";
-import { getComputed, getProperty, setComputed } from "./properties.js";
+import { arrayValue, copyProperties, newObject, withElements } from "./objects.js";
+import { getComputed, setComputed } from "./properties.js";
 import { readVariable, writeVariable, type Scope } from "./scope.js";
+import { sequenceValue } from "./sequences/local-arrays.js";
+import { elementAt, runtimeSequenceOf, sliced } from "./sequences/reading.js";
 import { isNullish, isPoisoned, knownPrimitive, only, POISON, stringValue, UNDEFINED, type Value } from "./value.js";
 
 /** Something to assign to, whose owner and key have been evaluated. */
@@ -93,11 +96,14 @@ export function destructure(m: Machine, scope: Scope, target: ts.Node, value: Va
         slots.map((_, index) => part(elements, index)),
       );
     const parts = m.at(target, () =>
-      m.split(value, (atom) =>
-        hasUnknownLength(atom) && !slots.some(({ isRest }) => isRest)
-          ? pick(slots.map((_, index) => getProperty(m, atom, `${index}`)))
-          : withElements(m, only(atom), pick),
-      ),
+      m.split(value, (atom) => {
+        const sequence = runtimeSequenceOf(m, atom);
+        if (!sequence) return withElements(m, only(atom), pick);
+        const parts = slots.map(({ isRest }, index) =>
+          isRest ? sequenceValue(m, sliced(sequence, int(index), int(2 ** 31))) : elementAt(m, sequence, int(index)),
+        );
+        return arrayValue(m, parts);
+      }),
     );
     slots.forEach((slot, index) =>
       fill(

@@ -1,13 +1,18 @@
-import { call, FALSE, not, or } from "../../../ir/expr/build.js";
+import { and, call, FALSE, int, not, or, string, TRUE } from "../../../ir/expr/build.js";
 import type { Expr } from "../../../ir/expr/node.js";
 import { BuildError } from "../build.js";
+import { MOST_COMPARISONS } from "../lookup/membership.js";
 import { callValue } from "./calls.js";
 import { equals } from "./compare.js";
-import { toText } from "./convert.js";
+import { toNumber, toText } from "./convert.js";
 import { fail, fromHost } from "./host.js";
+import { positionInTable, propertyInTable } from "./lookups.js";
 import type { Machine } from "./machine.js";
-import { appendElement, isHostArray, ownKeysOf, refuseResize, setOwn, withinLimit } from "./objects.js";
-import { elementAtKey, fieldNamesOf, getPackedProperty, isPackedSequence } from "./packed.js";
+import { hasUnknownLength, isHostArray, ownKeysOf, setOwn, withinLimit } from "./objects.js";
+import { fieldNamesOf, getPackedProperty, indexOfKey, isPackedSequence, refuseUnknownLength } from "./packed.js";
+import { contentsOf, lengthOfArray, push, setElement, truncate } from "./sequences/local-arrays.js";
+import { elementAt, runtimeSequenceOf, sequenceOf } from "./sequences/reading.js";
+import { mayChangeContainer } from "./snapshots.js";
 import {
   absentAsUndefined,
   booleanValue,
@@ -17,13 +22,16 @@ import {
   holdsWhere,
   isNullish,
   isScalar,
+  knownPrimitive,
   numberValue,
   only,
   POISON,
   primitiveOf,
   stringValue,
   UNDEFINED,
+  type ArrayAtom,
   type Atom,
+  type NumberAtom,
   type Value,
 } from "./value.js";
 
@@ -71,8 +79,11 @@ export function getProperty(m: Machine, atom: Atom, key: string): Value {
   if (atom.kind === "host") return getHostProperty(m, atom, atom.value, key);
   if (atom.kind === "packed") return getPackedProperty(m, atom, key);
   if (atom.kind === "object" && atom.properties.has(key)) return absentAsUndefined(m.read(atom.properties.get(key)!));
+  if (atom.kind === "array" && atom.isSet)
+    return key === "size" ? numberValue(lengthOfArray(atom)) : fromHost(m, Reflect.get(Set.prototype, key));
   if (atom.kind === "array") {
-    if (key === "length") return constantNumber(atom.elements.length);
+    if (key === "length") return numberValue(lengthOfArray(atom));
+    if (isIndex(key) && atom.contents) return elementAt(m, contentsOf(atom)!, int(Math.min(Number(key), 2 ** 31)));
     const cell = isIndex(key) ? atom.elements[Number(key)] : undefined;
     if (cell) return m.read(cell);
   }
@@ -135,18 +146,36 @@ export function getComputed(m: Machine, owner: Atom, key: Value): Value {
       (name) => getProperty(m, owner, name),
       missing,
     );
-  if (owner.kind !== "packed" || !isPackedSequence(owner)) return byName(key);
-  return m.split(key, (atom) =>
-    atom.kind === "number" || atom.kind === "bigint" ? elementAtKey(owner, atom) : byName(only(atom)),
-  );
+  if (knownPrimitive(key) || !(owner.kind === "host" || isPackedSequence(owner) || hasUnknownLength(owner)))
+    return byName(key);
+  return m.split(key, (atom) => {
+    if (primitiveOf(atom)) return byName(only(atom));
+    if (owner.kind === "host" && !isHostArray(owner.value))
+      return propertyInTable(m, owner.value, atom) ?? byName(only(atom));
+    if (atom.kind !== "number" && atom.kind !== "bigint")
+      return hasUnknownLength(owner) && owner.kind === "array" ? refuseUnknownLength(m, owner) : byName(only(atom));
+    const sequence = owner.kind === "host" ? runtimeSequenceOf(m, owner, MOST_COMPARISONS) : sequenceOf(m, owner);
+    return sequence ? elementAt(m, sequence, ...indexOfKey(atom)) : byName(only(atom));
+  });
+}
+
+function setLength(m: Machine, array: ArrayAtom, value: Value): void {
+  const [length, isWhole] = indexOfKey(toNumber(m, value));
+  const shortens = and(isWhole, call("le", int(0), length), call("le", length, lengthOfArray(array)));
+  m.failIf(not(shortens), "RangeError", [string("A lambda can set the length of an array only to shorten it")]);
+  truncate(m, array, length);
 }
 
 function setProperty(m: Machine, owner: Atom, key: string, value: Value): Value {
   if (owner.kind === "object" && (key !== "__proto__" || owner.properties.has(key))) setOwn(m, owner, key, value);
-  else if (owner.kind !== "array") return refuseProperty(m, owner);
-  else if (!isIndex(key) || Number(key) > owner.elements.length) return refuseResize(m);
-  else if (Number(key) === owner.elements.length) appendElement(m, owner, value);
-  else m.write(owner.elements[Number(key)]!, value);
+  else if (owner.kind !== "array" || owner.isSet || !(isIndex(key) || key === "length"))
+    return refuseProperty(m, owner);
+  else if (key === "length") setLength(m, owner, value);
+  else if (owner.contents) setElement(m, owner, int(Math.min(Number(key), 2 ** 31)), TRUE, value);
+  else if (Number(key) > owner.elements.length)
+    return m.refuse("changingShape", "This assignment would leave a hole in the array.", "Use push.");
+  else if (Number(key) === owner.elements.length) push(m, owner, value);
+  else if (mayChangeContainer(m, owner)) m.write(owner.elements[Number(key)]!, value);
   return UNDEFINED;
 }
 
@@ -159,6 +188,10 @@ export function setComputed(m: Machine, owners: Value, key: Value, value: Value)
       const suggestion = "Build a new one, as in { ...r.point, x: 0 }.";
       return m.refuse("capturedWrite", `A lambda cannot change ${describeAtom(owner)}.`, suggestion);
     }
+    const isRuntimeIndex =
+      !knownPrimitive(key) && key.every(({ atom }) => atom.kind === "number" || atom.kind === "bigint");
+    if (owner.kind === "array" && !owner.isSet && isRuntimeIndex && !coversAllKeys(owner, key))
+      return m.split(key, (atom) => (setElement(m, owner, ...indexOfKey(atom as NumberAtom), value), UNDEFINED));
     const adds = (): Value => {
       if (coversAllKeys(owner, key)) return UNDEFINED;
       const suggestion =
@@ -190,7 +223,7 @@ function coversAllKeys(owner: Atom, key: Value): boolean {
 export function hasProperty(m: Machine, owners: Value, key: Value, reach: "own" | "inherited"): Value {
   return m.split(owners, (owner) => {
     if (isNullish(owner)) return fail(m, "TypeError", `Cannot look for a key in ${owner.kind}`);
-    if (!hasKeys(owner)) return refuseProperty(m, owner);
+    if (!hasKeys(owner) || hasUnknownLength(owner)) return refuseProperty(m, owner);
     const inherited = new Set<string>();
     let prototype = owner.kind === "host" ? (Object.getPrototypeOf(owner.value) as object) : PROTOTYPES[owner.kind];
     for (; prototype && reach === "inherited"; prototype = Object.getPrototypeOf(prototype) as object) {
@@ -202,6 +235,8 @@ export function hasProperty(m: Machine, owners: Value, key: Value, reach: "own" 
       if (!cell) return constantBoolean(keys.has(name));
       return booleanValue(holdsWhere(m.read(cell), ({ kind }) => kind !== "absent"));
     };
+    const isLong = owner.kind === "host" && keys.size > MOST_COMPARISONS && !knownPrimitive(key);
+    if (isLong) return booleanValue(call("le", int(0), positionInTable(m, {}, [...keys], toText(m, key))!));
     return withKey(
       m,
       key,

@@ -1,135 +1,105 @@
-import type { ts } from "ts-morph";
 import { and, FALSE, loop, loopVariable, not, or, zeroOf } from "../../../ir/expr/build.js";
-import type { Expr, LoopVariable } from "../../../ir/expr/node.js";
+import type { Expr, LoopParts, LoopVariable } from "../../../ir/expr/node.js";
 import { spanOf } from "../../../ir/expr/range.js";
 import { freeVariablesOf } from "../../../ir/expr/traverse.js";
-import type { Check, MessagePart } from "../../../ir/plan/nodes.js";
-import { mapScalar, Shape } from "./loop-shapes.js";
-import { nextSerial, settled, type Cell, type Exit, type Machine, type Mark } from "./machine.js";
-import { arrayValue, newObject } from "./objects.js";
-import { describeAtom, isScalar, type Atom, type Value } from "./value.js";
+import type { Check } from "../../../ir/plan/nodes.js";
+import { changedSince, Passed, startFromVariables } from "./carried.js";
+import type { Cell, Exit, Machine, Mark } from "./machine.js";
+import { letGrow, restore } from "./sequences/local-arrays.js";
+import type { Sequence } from "./sequences/sequence.js";
+import { store, storedSequence } from "./sequences/storage.js";
+import { canOutlive, mapSnapshot, revive, takeSnapshots, type Snapshot } from "./snapshots.js";
 
-/** A variable or property from outside the loop that the loop changes. */
-interface Carried {
-  readonly shape: Shape;
-  readonly initial: Value;
-}
+/** Variables that the loop has besides those of the source. */
+export type Counters = Pick<LoopParts, "variables" | "initials" | "nexts">;
+
+const NO_COUNTERS: Counters = { variables: [], initials: [], nexts: [] };
 
 /** One turn, in terms of the loop's variables. */
 interface Turn {
-  readonly start: number;
+  readonly entry: Mark;
+  readonly carried: ReadonlyMap<Cell, Passed>;
   readonly again: Expr;
-  readonly nexts: ReadonlyMap<Cell, Value>;
+  readonly nexts: ReadonlyMap<Cell, Snapshot>;
   readonly checks: readonly Check[];
-  readonly exits: readonly Exit[];
+  readonly exits: readonly (Omit<Exit, "value"> & { readonly value: Snapshot })[];
 }
 
-interface Exporter {
-  parts(message: readonly MessagePart[]): MessagePart[];
-  value(original: Value): Value;
-}
-
-function refuseEscape(m: Machine, atom: Atom): void {
-  m.refuse(
-    "changingShape",
-    `The number of turns of this loop depends on the row, so ${describeAtom(atom)} made in one turn cannot outlive it.`,
-    "Keep each part in a variable of its own, or assign to the properties of an object made before the loop.",
-  );
-}
-
-function isMadeSince(start: number, atom: Atom): boolean {
-  return "serial" in atom && atom.serial >= start;
-}
-
-/** Evaluates a turn again and again, until the shapes hold every value that it can give them. */
-function settle(m: Machine, entry: Mark, carried: Map<Cell, Carried>, runTurn: () => void): Turn | undefined {
+/** Evaluates a turn again and again, until the variables hold every value that it can give them. */
+function settle(m: Machine, runTurn: () => void): Turn | undefined {
+  const carried = new Map<Cell, Passed>();
   for (;;) {
-    for (const [cell, { shape }] of carried) {
-      const { born, version } = cell;
-      m.changes.push({ serial: cell.serial, undo: () => Object.assign(cell, { born, version }) });
-      Object.assign(cell, { born: entry.path, version: settled(shape.decode((variable) => variable)) });
-    }
+    const entry = m.mark();
     const outerStart = m.turnStart;
-    const start = (m.turnStart = nextSerial());
+    m.turnStart = entry.serial;
+    startFromVariables(m, carried);
     runTurn();
     m.turnStart = outerStart;
+    if (m.mustGrow.size > 0) {
+      m.rollBack(entry);
+      if (!letGrow(m)) return undefined;
+      carried.clear();
+      continue;
+    }
 
     const checks = m.checks.slice(entry.checks);
     const again = and(m.relativeTo(entry.path, m.path), not(or(...checks.map(({ when }) => when))));
-    const changed = m.changes.slice(entry.changes).flatMap(({ cell }) => (cell && cell.serial < start ? [cell] : []));
-    const nexts = new Map([...carried.keys(), ...changed].map((cell) => [cell, cell.version.merged]));
+    const cells = [...new Set([...carried.keys(), ...changedSince(m, entry)])];
+    const jumps = m.exits.slice(entry.exits);
     m.path = entry.path;
-    const escaping = [...nexts.values()].flat().find(({ atom }) => isMadeSince(start, atom));
-    if (escaping) refuseEscape(m, escaping.atom);
+    const left = [
+      ...cells.map(({ version }) => version.merged),
+      ...jumps.map(({ when, value }) => value.map((each) => ({ ...each, when: and(when, each.when) }))),
+    ];
+    const snapshots = takeSnapshots(m, left, entry.serial);
+    const nexts = new Map(cells.map((cell, at) => [cell, snapshots[at]!]));
+    const exits = jumps.map((exit, at) => ({ ...exit, value: snapshots[cells.length + at]! }));
+    const isBuiltFromParts = ({ atom }: Snapshot[number]): boolean => atom.kind === "error";
+    const lasting = [...nexts.values(), ...exits.map(({ value }) => value.filter((each) => !isBuiltFromParts(each)))];
+    lasting.every((snapshot) => canOutlive(m, snapshot, entry.serial));
     if (m.build.diagnostics.length > entry.diagnostics) return undefined;
 
-    const discovered = [...nexts.keys()].filter((cell) => !carried.has(cell));
-    const widened = [...carried].filter(([cell, { shape }]) => shape.admit(nexts.get(cell)!));
-    if (discovered.length + widened.length === 0)
-      return { start, again, nexts, checks, exits: m.exits.slice(entry.exits) };
     m.rollBack(entry);
+    const discovered = cells.filter((cell) => !carried.has(cell));
+    const widened = [...carried].filter(([cell, passed]) => passed.admit(nexts.get(cell)!));
+    if (discovered.length + widened.length === 0) return { entry, carried, again, nexts, checks, exits };
     for (const cell of discovered) {
-      const each = { shape: new Shape(), initial: m.read(cell) };
-      each.shape.admit(each.initial);
-      carried.set(cell, each);
+      carried.set(cell, new Passed());
+      carried.get(cell)!.admit(m.read(cell));
     }
   }
 }
 
-/** Copies what leaves the loop by a jump or an error, with `map` applied to each expression. */
-function exporter(m: Machine, start: number, map: (expr: Expr) => Expr): Exporter {
-  const copies = new Map<Atom, Atom>();
-  const parts = (message: readonly MessagePart[]): MessagePart[] =>
-    message.map((part) => ({ when: map(part.when), value: map(part.value) }));
-  const value = (original: Value): Value => original.map((each) => ({ when: map(each.when), atom: atom(each.atom) }));
-
-  function atom(original: Atom): Atom {
-    if (isScalar(original)) return mapScalar(original, map);
-    if (!isMadeSince(start, original)) return original;
-    if (original.kind === "error") return { ...original, parts: parts(original.parts) };
-    if (copies.has(original)) return copies.get(original)!;
-    const copy = original.kind === "array" ? arrayValue(m, [])[0]!.atom : newObject(m);
-    const copyCell = (cell: Cell): Cell => m.newCell(value(cell.version.merged));
-    copies.set(original, copy);
-    if (original.kind === "array" && copy.kind === "array") {
-      copy.elements.push(...original.elements.map(copyCell));
-    } else if (original.kind === "object" && copy.kind === "object") {
-      for (const [key, cell] of original.properties) copy.properties.set(key, copyCell(cell));
-      copy.hasOptionalKeys = original.hasOptionalKeys;
-    } else {
-      refuseEscape(m, original);
-    }
-    return copy;
-  }
-
-  return { parts, value };
+/** What is lazy cannot be followed once its turn is over, so a jump takes it out of the loop as a list. */
+function mapStored(sequence: Sequence, map: (expr: Expr) => Expr): Sequence {
+  const { list, layout } = store(sequence);
+  return storedSequence({ list: map(list), layout });
 }
 
 /**
  * Compiles a loop whose number of turns is not known. `runTurn` leaves the path with the rows that take
  * another turn. Jumps and errors end the loop, which gives them out through variables of their own.
+ * A `break` whose target is `self` just ends it. Gives the final values of the counters.
  */
-export function runtimeLoop(m: Machine, node: ts.Node, runTurn: () => void): void {
-  const entry = m.mark();
+export function runtimeLoop(m: Machine, self: object, runTurn: () => void, counters: Counters = NO_COUNTERS): Expr[] {
   const enter = m.reached;
-  const carried = new Map<Cell, Carried>();
-  const turn = settle(m, entry, carried, runTurn);
-  if (!turn) return;
-  m.rollBack(entry);
+  const turn = settle(m, runTurn);
+  if (!turn) return [];
+  const { entry, carried } = turn;
 
-  const variables: LoopVariable[] = [...carried.values()].flatMap(({ shape }) => shape.variables);
-  const initials = [...carried.values()].flatMap(({ shape, initial }) => shape.encode(initial));
-  const nexts = [...carried].flatMap(([cell, { shape }]) => shape.encode(turn.nexts.get(cell)!));
+  const variables: LoopVariable[] = [...counters.variables, ...[...carried.values()].flatMap((each) => each.variables)];
+  const initials = [...counters.initials, ...[...carried].flatMap(([cell, passed]) => passed.encode(m.read(cell)))];
+  const nexts = [...counters.nexts, ...[...carried].flatMap(([cell, passed]) => passed.encode(turn.nexts.get(cell)!))];
 
-  const leavesEarly = ({ kind, target }: Exit): boolean => kind !== "break" || target !== node;
-  const jumps = turn.exits.filter(leavesEarly);
-  const exportAll = (map: (expr: Expr) => Expr): { checks: Check[]; exits: Exit[] } => {
-    const { parts, value } = exporter(m, turn.start, map);
-    return {
-      checks: turn.checks.map((check) => ({ ...check, when: map(check.when), message: parts(check.message) })),
-      exits: jumps.map((exit) => ({ ...exit, when: map(exit.when), value: value(exit.value) })),
-    };
-  };
+  const jumps = turn.exits.filter(({ kind, target }) => kind !== "break" || target !== self);
+  const exportAll = (map: (expr: Expr) => Expr): Pick<Turn, "checks" | "exits"> => ({
+    checks: turn.checks.map((check) => ({
+      ...check,
+      when: map(check.when),
+      message: check.message.map((part) => ({ when: map(part.when), value: map(part.value) })),
+    })),
+    exits: jumps.map((exit) => ({ ...exit, when: map(exit.when), value: mapSnapshot(exit.value, map, mapStored) })),
+  });
 
   // A first pass only finds the expressions that are needed from the last turn.
   const needed = new Set<Expr>();
@@ -150,21 +120,24 @@ export function runtimeLoop(m: Machine, node: ts.Node, runTurn: () => void): voi
   const resultOf = new Map<Expr, Expr>(variables.map((variable, index) => [variable, results[index]!]));
   const { checks, exits } = exportAll((expr) => (outlets.has(expr) ? resultOf.get(outlets.get(expr)!)! : expr));
   for (const check of checks) m.addCheck({ ...check, when: and(entry.path, check.when) });
-  for (const [cell, { shape }] of carried)
-    m.write(
+  for (const [cell, passed] of carried)
+    restore(
+      m,
       cell,
-      shape.decode((variable) => resultOf.get(variable)!),
+      passed.decode((variable) => resultOf.get(variable)!),
     );
 
   const endsNormally = jumps.length < turn.exits.length;
   exits.forEach((exit, index) => {
     const isLastWayOut = !endsNormally && index === exits.length - 1;
-    m.exits.push({ ...exit, when: isLastWayOut ? m.path : and(m.path, exit.when) });
+    m.exits.push({ ...exit, value: revive(m, exit.value), when: isLastWayOut ? m.path : and(m.path, exit.when) });
     m.path = and(m.path, not(exit.when));
   });
-  if (endsNormally) return;
+  const counted = results.slice(0, counters.variables.length);
+  if (endsNormally) return counted;
   if (turn.exits.length + checks.length === 0) {
     m.refuse("tooLarge", "This loop never ends.", "Give it a condition that can fail, a break or a return.");
   }
   m.path = FALSE;
+  return counted;
 }

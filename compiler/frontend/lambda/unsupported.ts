@@ -55,7 +55,7 @@ export function refuseFunction(m: Machine, fn: { readonly name: string }): Value
   if (isMemberOf(String.prototype, fn) || isMemberOf(RegExp.prototype, fn)) {
     suggestion = "Strings from rows have length, comparison, startsWith, endsWith and includes.";
   } else if (isMemberOf(Array.prototype, fn)) {
-    suggestion = "Use map, reduce, some, every, find or a for…of loop.";
+    suggestion = "Use the methods listed in docs/arrays.md, or a loop.";
   } else if (/^[A-Z]/.test(fn.name)) {
     suggestion = "Create the object outside the lambda, or use an object literal.";
   }

@@ -23,6 +23,7 @@ import { fitsIn, INT64_RANGE } from "../../../ir/expr/range.js";
 import type { MessagePart } from "../../../ir/plan/nodes.js";
 import { formatType, type ColumnType } from "../../../runtime/contract/column-type.js";
 import type { Cell, Machine } from "./machine.js";
+import type { Sequence } from "./sequences/sequence.js";
 import type { Scope } from "./scope.js";
 import { mergeTags, tagsOf, type Meaning, type Unit } from "./units.js";
 
@@ -84,20 +85,35 @@ export interface ErrorAtom extends Made {
   readonly parts: readonly MessagePart[];
 }
 
-export interface ObjectAtom extends Made {
-  readonly kind: "object";
-  readonly properties: Map<string, Cell>;
+interface Container extends Made {
   readonly born: Expr;
   readonly owner: Machine;
+  /** Whether an array or a loop's variable holds a copy of it, or it is such a copy and not the only one. */
+  readonly shared: Cell;
+  readonly isCopy?: boolean;
+}
+
+export interface ObjectAtom extends Container {
+  readonly kind: "object";
+  readonly properties: Map<string, Cell>;
   /** A key was added on some paths only, so the order of keys is not known. */
   hasOptionalKeys: boolean;
 }
 
-export interface ArrayAtom extends Made {
+export interface ArrayAtom extends Container {
   readonly kind: "array";
   readonly elements: Cell[];
-  readonly born: Expr;
-  readonly owner: Machine;
+  /** Once its length depends on the row, this holds its `items`, and `elements` is of no more use. */
+  contents?: Cell;
+  readonly isSet?: boolean;
+  /** It stands for an iterator, such as `xs.entries()`, that a `for…of` is about to go through. */
+  readonly view?: { readonly of: Atom; itemOf(element: Value, index: Expr): Value };
+}
+
+/** No JavaScript value: what the `contents` of an array hold. */
+export interface ItemsAtom {
+  readonly kind: "items";
+  readonly sequence: Sequence;
 }
 
 export interface ClosureAtom extends Made {
@@ -131,6 +147,7 @@ export type Atom =
   | ErrorAtom
   | ObjectAtom
   | ArrayAtom
+  | ItemsAtom
   | ClosureAtom
   | HostAtom
   | IntrinsicAtom
@@ -262,7 +279,7 @@ export function valueOfColumn(source: Column | Parameter): Value {
 export function identityOf(atom: Atom): unknown {
   if (atom.kind === "host") return atom.value;
   if (atom.kind === "packed") return formatType(atom.type);
-  return "serial" in atom || atom.kind === "intrinsic" ? atom : atom.kind;
+  return "serial" in atom || atom.kind === "intrinsic" || atom.kind === "items" ? atom : atom.kind;
 }
 
 function mergeScalars(test: Expr, yes: Scalar, no: Scalar): Scalar {
@@ -328,6 +345,7 @@ export function typeOfAtom(atom: Atom): string {
 export function describeAtom(atom: Atom): string {
   if (isNullish(atom)) return atom.kind;
   if (atom.kind === "packed") return `a ${formatType(atom.type)}`;
+  if (atom.kind === "array" && atom.isSet) return "a Set";
   if (atom.kind === "array" || (atom.kind === "host" && Array.isArray(atom.value))) return "an array";
   if (atom.kind === "host" && atom.value instanceof Date) return "a Date";
   return typeOfAtom(atom) === "object" ? "an object" : `a ${typeOfAtom(atom)}`;

@@ -1,14 +1,9 @@
-// Arrays that are fixed at build time and indexed at run time. They live in string constants, which must be
-// valid UTF-8, so integers are spread over the low seven bits of bytes.
-import { call, int, string } from "../../../ir/expr/build.js";
+// Arrays that are fixed at build time and indexed at run time.
+import { assumeRange, call, int, string } from "../../../ir/expr/build.js";
 import type { Expr } from "../../../ir/expr/node.js";
+import { spanOf } from "../../../ir/expr/range.js";
 import { SHORT_STRING_BYTES } from "../../../runtime/contract/abi.js";
-
-const LOW_BITS = 0x007f7f7f7f7f7f7fn;
-const FIRST_BITS = 0x0001010101010101n;
-const ENTRY_BYTES = 2 * SHORT_STRING_BYTES;
-
-const masked = (word: Expr, mask: bigint): Expr => call("bitAnd", word, int(mask));
+import type { Range } from "../../../runtime/contract/column-type.js";
 
 /** Seven bytes of a string from `start`, or as many as it has, with their number in the top byte. */
 export function wordAt(text: Expr, start: Expr): Expr {
@@ -22,34 +17,55 @@ export function wordOf(bytes: Buffer, start: number): bigint {
   return word.readBigInt64LE();
 }
 
-/** `values[index]`. An entry's first word has the low bits of seven bytes, and its second has all other bits. */
-export function integerAt(values: readonly bigint[], index: Expr): Expr {
-  const bytes = Buffer.alloc(values.length * ENTRY_BYTES + 1);
-  values.forEach((value, at) => {
-    const rest = ((value >> 7n) & FIRST_BITS) | (((value >> 56n) & 15n) << 1n) | (((value >> 60n) & 15n) << 9n);
-    bytes.writeBigInt64LE(value & LOW_BITS, at * ENTRY_BYTES);
-    bytes.writeBigInt64LE(rest, at * ENTRY_BYTES + SHORT_STRING_BYTES);
-  });
-  const table = string(bytes.toString("latin1"));
-  const start = call("mul", index, int(ENTRY_BYTES));
-  const rest = wordAt(table, call("add", start, int(SHORT_STRING_BYTES)));
-  const moved = (mask: bigint, distance: number): Expr => call("shl", masked(rest, mask), int(distance));
-  return [
-    masked(wordAt(table, start), LOW_BITS),
-    moved(FIRST_BITS, 7),
-    moved(15n << 1n, 55),
-    moved(15n << 9n, 51),
-  ].reduce((a, b) => call("bitOr", a, b));
+const bytesConstant = (bytes: Buffer): Expr => call("fromHex", string(bytes.toString("hex")));
+
+function entryAt(words: BigInt64Array | Float64Array, index: Expr): Expr {
+  return call("loadWord", bytesConstant(Buffer.from(words.buffer)), call("mul", index, int(8)));
 }
 
-/** `values[index]`. */
+export function rangeOfAll(values: Iterable<bigint>): Range {
+  let [min, max]: (bigint | undefined)[] = [];
+  for (const value of values) {
+    if (min === undefined || value < min) min = value;
+    if (max === undefined || value > max) max = value;
+  }
+  return { min: min ?? 0n, max: max ?? 0n };
+}
+
+/** `values[index]`, or the low 64 bits of it. It is some entry, or 0, if there is none at the index. */
+export function integerAt(values: readonly (bigint | number)[], index: Expr): Expr {
+  const words = BigInt64Array.from(values, BigInt);
+  const { min, max } = rangeOfAll(words);
+  return min === max ? int(min) : assumeRange(entryAt(words, index), spanOf(min, max, 0n));
+}
+
+export function floatAt(values: readonly number[], index: Expr): Expr {
+  return call("floatFromBits", entryAt(Float64Array.from(values), index));
+}
+
+/** Where the entry at an index starts and ends, if entries of these sizes lie end to end. */
+export function spanAt(sizes: readonly number[], index: Expr): [start: Expr, end: Expr] {
+  let end = 0;
+  const bounds = [0, ...sizes.map((size) => (end += size))];
+  return [integerAt(bounds, index), integerAt(bounds, call("add", index, int(1)))];
+}
+
+export function bytesAt(values: readonly Uint8Array[], index: Expr): Expr {
+  return call(
+    "byteSlice",
+    bytesConstant(Buffer.concat(values)),
+    ...spanAt(
+      values.map(({ length }) => length),
+      index,
+    ),
+  );
+}
+
 export function stringAt(values: readonly string[], index: Expr): Expr {
-  let offset = 0n;
-  const spans = values.map((value) => {
-    const start = offset;
-    offset += BigInt(Buffer.byteLength(value));
-    return start | (offset << 32n);
-  });
-  const span = integerAt(spans, index);
-  return call("byteSlice", string(values.join("")), masked(span, 0xffffffffn), call("shr", span, int(32)));
+  // The space keeps apart the halves of a surrogate pair that end one entry and start the next.
+  const [start, end] = spanAt(
+    values.map((value) => Buffer.byteLength(value) + 1),
+    index,
+  );
+  return call("byteSlice", string(values.join(" ")), start, call("sub", end, int(1)));
 }

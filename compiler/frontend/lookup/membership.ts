@@ -70,7 +70,17 @@ export function isAmong(sought: readonly Sought[]): Expr {
   if (items.length * sought.length <= MOST_COMPARISONS) {
     return or(...items.map((_, at) => and(...sought.map(({ expr, values }) => equalsLiteral(expr, values[at]!)))));
   }
-  const keys = withoutRepeats(sought.map(normalized));
+  return lookUp(withoutRepeats(sought.map(normalized))).isFound;
+}
+
+/** The index of the one item that the keys have the values of, or -1. No two items may be the same. */
+export function positionAmong(sought: readonly Sought[]): Expr {
+  if (sought[0]!.values.length === 0) return int(-1);
+  const { isFound, position } = lookUp(sought.map(normalized));
+  return select(isFound, position(), int(-1));
+}
+
+function lookUp(keys: readonly Sought<bigint | string>[]): { isFound: Expr; position: () => Expr } {
   const hash = fingerprint(keys, keys[0]!.values.length);
   const table = perfectHash(hash.values);
   const slot = table.slotOf(hash.expr);
@@ -82,5 +92,5 @@ export function isAmong(sought: readonly Sought[]): Expr {
       expr.type === "string" ? stringAt(stored as string[], slot) : integerAt(stored as bigint[], slot),
     );
   });
-  return and(...matches);
+  return { isFound: and(...matches), position: () => integerAt(table.owners.map(BigInt), slot) };
 }

@@ -9,7 +9,9 @@ import {
 } from "../../../runtime/contract/column-type.js";
 import { branded, meaningOf } from "../lambda/brands.js";
 import type { Machine } from "../lambda/machine.js";
-import { elementsOf, hasUnknownLength, nestedKindOf, ownKeysOf, ownValue } from "../lambda/objects.js";
+import { elementsOf, nestedKindOf, ownKeysOf, ownValue } from "../lambda/objects.js";
+import { runtimeSequenceOf } from "../lambda/sequences/reading.js";
+import { revive } from "../lambda/snapshots.js";
 import { refusesUnits } from "../lambda/units.js";
 import {
   choose,
@@ -116,12 +118,10 @@ function nestedType(m: Machine, label: string, cases: Cases, hint: Hint, depth: 
   if (depth >= MAX_TYPE_DEPTH)
     return refuseResult(m, `This value is nested more than ${MAX_TYPE_DEPTH} deep.`, "Return its parts.");
   if (kind === "struct") return structType(m, label, cases, hint, depth);
-  const list = cases.find(({ atom }) => hasUnknownLength(atom));
-  if (list) {
-    const message = `The value of ${label} is sometimes ${describeAtom(list.atom)} and sometimes an array that this type does not hold.`;
-    return refuseResult(m, message, "Declare the list with a type of element that holds both.");
-  }
-  const elements = partsOf(m, cases, (atom) => elementsOf(m, atom) ?? [POISON]);
+  const elements = partsOf(m, cases, (atom) => {
+    const sequence = runtimeSequenceOf(m, atom);
+    return sequence ? [revive(m, sequence.element)] : (elementsOf(m, atom) ?? [POISON]);
+  });
   const element = partType(m, `an element of ${label}`, elements, hint.element?.() ?? {}, depth);
   return element && logicalType({ name: "list", element });
 }

@@ -1,15 +1,20 @@
 // Turns a lambda's values into those of a column type.
-import { inRange, not, or, select, string, TRUE, zeroOf } from "../../../ir/expr/build.js";
+import { call, inRange, int, not, or, select, string, TRUE, zeroOf } from "../../../ir/expr/build.js";
 import { storedDigits } from "../../../ir/expr/decimals.js";
 import { valueTypeOf, type Expr } from "../../../ir/expr/node.js";
-import { packSlots, type Slot } from "../../../ir/expr/packed.js";
+import { packSlots, pieceOf, type Slot } from "../../../ir/expr/packed.js";
 import { fitsIn, INT64_RANGE } from "../../../ir/expr/range.js";
-import { digitsRange, isSameType } from "../../../ir/expr/types.js";
+import { digitsRange, isSameType, partTypesOf } from "../../../ir/expr/types.js";
 import { formatType, INTEGER_RANGES, type ColumnType, type Range } from "../../../runtime/contract/column-type.js";
+import { fixedSize } from "../../../runtime/contract/packing.js";
 import { DAY_NANOSECONDS } from "../../../runtime/values/times.js";
 import { daysOf } from "../lambda/builtins/dates.js";
 import type { Machine } from "../lambda/machine.js";
-import { bytesOf, elementsOf, hasUnknownLength, nestedKindOf, ownKeysOf, ownValue } from "../lambda/objects.js";
+import { bytesOf, elementsOf, nestedKindOf, ownKeysOf, ownValue } from "../lambda/objects.js";
+import { collectRecords } from "../lambda/sequences/lazy.js";
+import { runtimeSequenceOf } from "../lambda/sequences/reading.js";
+import type { Sequence } from "../lambda/sequences/sequence.js";
+import { revive } from "../lambda/snapshots.js";
 import { refusesUnits, unitOf, type Meaning } from "../lambda/units.js";
 import {
   floatOf,
@@ -59,7 +64,13 @@ function partsAs(m: Machine, atom: Atom, { logical }: ColumnType): [Value, Colum
     if (kind !== "struct" || !ownKeysOf(atom).every(isKnown)) return undefined;
     return logical.fields.map(({ name, type }) => [ownValue(m, atom, name), type]);
   }
-  if (!logical || !("element" in logical) || kind !== "list" || hasUnknownLength(atom)) return undefined;
+  if (!logical || !("element" in logical) || kind !== "list") return undefined;
+  const sequence = runtimeSequenceOf(m, atom);
+  // Any one element stands for all.
+  if (sequence)
+    return logical.name === "list" || sequence.length === int(logical.length)
+      ? [[revive(m, sequence.element), logical.element]]
+      : undefined;
   const elements = elementsOf(m, atom);
   if (logical.name === "array" && logical.length !== elements?.length) return undefined;
   return elements?.map((element) => [element, logical.element]);
@@ -91,6 +102,17 @@ function storeBigint(m: Machine, label: string, atom: BigintAtom, type: ColumnTy
   return storedDigits(type, atom.expr);
 }
 
+function storeSequence(m: Machine, label: string, sequence: Sequence, type: ColumnType): Expr {
+  if (sequence.packed && isSameType(sequence.packed.type, type)) return sequence.packed.expr;
+  const element = partTypesOf(type)[0]!;
+  const records = collectRecords(m, sequence, (value) => {
+    const slot = storeAs(m, `a part of ${label}`, m.narrow(value), element);
+    return [pieceOf(element, slot.value)[0], ...(element.nullable ? [slot.valid] : [])];
+  });
+  const format = [fixedSize(element) ?? 0, Number(element.kind === "string"), Number(element.nullable)];
+  return call("packRecords", records, ...format.map(int));
+}
+
 function storeAtom(m: Machine, label: string, atom: Atom, type: ColumnType): Expr {
   if (atom.kind === "bigint") return storeBigint(m, label, atom, type);
   if (atom.kind === "number") {
@@ -99,6 +121,8 @@ function storeAtom(m: Machine, label: string, atom: Atom, type: ColumnType): Exp
   }
   if (isPrimitive(atom) || (atom.kind === "packed" && isSameType(atom.type, type))) return atom.expr;
   if (type.logical?.name === "binary") return bytesOf(atom);
+  const sequence = runtimeSequenceOf(m, atom);
+  if (sequence) return storeSequence(m, label, sequence, type);
   const parts = partsAs(m, atom, type) ?? [];
   return packSlots(parts.map(([part, partType]) => storeAs(m, `a part of ${label}`, m.narrow(part), partType)));
 }

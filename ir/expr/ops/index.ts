@@ -5,6 +5,7 @@ import { INTEGER_OPS } from "./integer.js";
 import { LOGIC_OPS } from "./logic.js";
 import type { Operation } from "./operation.js";
 import { PACKED_OPS } from "./packed.js";
+import { RECORD_OPS } from "./records.js";
 import { STRING_BUILDING_OPS } from "./string-building.js";
 import { PLUGIN_OPS } from "./plugin.js";
 import { STRING_OPS } from "./string.js";
@@ -16,6 +17,7 @@ const OPS = {
   ...STRING_OPS,
   ...STRING_BUILDING_OPS,
   ...PACKED_OPS,
+  ...RECORD_OPS,
   ...PLUGIN_OPS,
   ...DECIMAL_OPS,
   ...COLLECTION_OPS,

@@ -18,6 +18,8 @@ export interface Operation {
   readonly costly?: boolean | ((node: Call) => boolean);
   /** Its result lies in the block arena, which `lower` reaches through the thread's `context`. */
   readonly allocates?: boolean;
+  /** What it allocates may be changed later, so rows must not share it even if its arguments are the same for all. */
+  readonly isPerRow?: boolean;
   /** Whether its result may hold half of a surrogate pair. If this does not say, it may where an argument does. */
   readonly halves?: boolean | ((args: readonly Expr[]) => boolean | undefined);
   readonly lower: (k: Builder, args: Arguments, node: Call, context: Value, rooms: Rooms) => Value;

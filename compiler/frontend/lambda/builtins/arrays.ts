@@ -1,149 +1,213 @@
-import { call, FALSE, int, not, or, select, TRUE } from "../../../../ir/expr/build.js";
+// The methods that read an array, or make another of it.
+import { call, int, select, string } from "../../../../ir/expr/build.js";
 import type { Expr } from "../../../../ir/expr/node.js";
+import { BINARY } from "../../../../ir/expr/types.js";
+import { MOST_COMPARISONS } from "../../lookup/membership.js";
 import { callValue } from "../calls.js";
-import { equals } from "../compare.js";
-import { truthOf } from "../convert.js";
-import { fail } from "../host.js";
+import { concatenate, toText, toComparableString, toNumber, truthOf, withDefault } from "../convert.js";
 import type { Machine } from "../machine.js";
-import { appendElement, arrayValue, withElements } from "../objects.js";
-import { packedElementAt, isBinary, isPackedSequence, lengthOfPacked } from "../packed.js";
+import { toInt32 } from "../numbers.js";
+import { arrayValue, bytesOf, isArrayAtom, nestedKindOf, newArray, withElements } from "../objects.js";
+import { getComputed, getProperty } from "../properties.js";
+import { forEachElement } from "../sequences/iteration.js";
+import { collectRecords, filterElements, mapElements, type Callback } from "../sequences/lazy.js";
+import { sequenceValue } from "../sequences/local-arrays.js";
 import {
+  clampedPosition,
+  elementFromEitherEnd,
+  fromEitherEnd,
+  reversed,
+  runtimeSequenceOf,
+  sliced,
+} from "../sequences/reading.js";
+import { pushFlattened } from "../sequences/spread.js";
+import {
+  ABSENT,
   booleanValue,
-  choose,
-  constantBoolean,
-  constantNumber,
   holdsWhere,
+  isNullish,
   knownPrimitive,
+  numberValue,
   only,
+  stringValue,
+  textValue,
   UNDEFINED,
+  type ArrayAtom,
   type Atom,
   type Value,
 } from "../value.js";
+import { callbackOf, iterating, method, signedPosition, withSequence, type Method } from "./array-method.js";
+import { ARRAY_SEARCHES } from "./array-searches.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
-import { withLookUp } from "./membership.js";
-import { END, positionOf } from "./strings.js";
+import { sorted } from "./sorting.js";
+import { END } from "./strings.js";
 
-type Method = (m: Machine, elements: Value[], args: readonly Value[], array: Atom) => Value;
-
-function hasHoles(atom: Atom): boolean {
-  return atom.kind === "host" && Array.isArray(atom.value) && Object.keys(atom.value).length < atom.value.length;
-}
-
-/** A method that takes at most `arity` arguments here. */
-function method(arity: number, compile: Method): Builtin {
-  return (m, args, receiver) => {
-    if (args.length > arity || receiver.some(({ atom }) => hasHoles(atom))) return undefined;
-    return withElements(m, receiver, (elements, array) => compile(m, elements, args, array));
-  };
-}
-
-/** A callback may change the array, so each element is read when its turn comes. */
-function elementAt(m: Machine, array: Atom, elements: Value[], index: number): Value {
-  return array.kind === "array" ? m.read(array.elements[index]!) : elements[index]!;
-}
-
-function visit(m: Machine, callback: Value, array: Atom, element: Value, index: number, before: Value[] = []): Value {
-  return callValue(m, callback, UNDEFINED, [...before, element, constantNumber(index), only(array)]);
-}
-
-/** Gives `found` of the first element whose test is `wanted`. The callback does not run for later ones. */
-function searching(wanted: boolean, found: (element: Value, index: number) => Value, missing: Value): Builtin {
-  return method(1, (m, elements, [callback = UNDEFINED], array) => {
-    const hits: { when: Expr; value: Value }[] = [];
-    let done = FALSE;
-    for (const index of elements.keys()) {
-      if (m.decide(done)) break;
-      m.within(not(done), () => {
-        const element = elementAt(m, array, elements, index);
-        const truth = truthOf(m, visit(m, callback, array, element, index));
-        const when = wanted ? truth : not(truth);
-        if (m.path !== FALSE) hits.push({ when, value: found(element, index) });
-        done = m.path === FALSE ? TRUE : or(done, when);
-      });
-    }
-    return hits.reduceRight((later, { when, value }) => choose(when, value, later), missing);
+function reducing(isBackward: boolean): Builtin {
+  return method(2, (m, array, [callback = UNDEFINED, initial]) => {
+    const total = m.newCell(initial ?? ABSENT);
+    const step: Callback<void> = (element, index) => {
+      const sofar = m.read(total);
+      const next = (): Value =>
+        callValue(m, callback, UNDEFINED, [m.narrow(sofar), element, numberValue(index), only(array)]);
+      m.write(
+        total,
+        m.branch(
+          holdsWhere(sofar, ({ kind }) => kind === "absent"),
+          () => element,
+          next,
+        ),
+      );
+    };
+    forEachElement(m, array, step, { isBackward });
+    const result = m.read(total);
+    const isEmpty = holdsWhere(result, ({ kind }) => kind === "absent");
+    m.failIf(isEmpty, "TypeError", [string("Reduce of empty array with no initial value")]);
+    return m.narrow(result.filter(({ atom }) => atom.kind !== "absent"));
   });
 }
 
-const reduce: Method = (m, elements, [callback = UNDEFINED, initial], array) => {
-  let total = initial ?? elements[0];
-  if (!total) return fail(m, "TypeError", "Reduce of empty array with no initial value");
-  for (let index = initial ? 0 : 1; index < elements.length; index++) {
-    total = visit(m, callback, array, elementAt(m, array, elements, index), index, [total]);
-  }
-  return total;
-};
-
-const visitAll = (m: Machine, elements: Value[], callback: Value, array: Atom): Value[] =>
-  elements.map((_, index) => visit(m, callback, array, elementAt(m, array, elements, index), index));
-
-/** A method whose arguments are positions, which must be constants. */
-function positional(compile: (m: Machine, elements: Value[], positions: number[]) => Value): Builtin {
-  return (m, args, receiver) => {
-    const positions = args.map((arg) => knownPrimitive(arg)?.value);
-    if (!positions.every((each) => typeof each === "number")) return undefined;
-    return method(2, (_, elements) => compile(m, elements, positions))(m, args, receiver);
+/** The elements' strings with a separator between them. An array among them is joined with commas. */
+export function joined(m: Machine, array: Atom, separator: Expr = string(",")): Value {
+  const text = m.newCell(stringValue(""));
+  const textOf = (atom: Atom): Value => {
+    if (isNullish(atom)) return stringValue("");
+    return isArrayAtom(atom) || nestedKindOf(atom) === "binary"
+      ? m.at(m.site, () => joined(m, atom))
+      : toText(m, only(atom));
   };
+  forEachElement(m, array, (element, index) => {
+    const before = textValue(select(call("eq", index, int(0)), string(""), separator));
+    const piece = m.split(element, textOf);
+    m.write(text, concatenate(m, [m.read(text), before, piece]));
+  });
+  return m.read(text);
 }
 
-const constantAt = positional((_, elements, [index = 0]) => elements.at(index) ?? UNDEFINED);
-
-const at: Builtin = (m, args, receiver) => {
-  const sequence = receiver.length === 1 ? receiver[0]!.atom : undefined;
-  if (sequence?.kind !== "packed" || !isPackedSequence(sequence)) return constantAt(m, args, receiver);
-  const position = positionOf(m, args[0] ?? UNDEFINED, 0, -END);
-  const fromEnd = call("add", lengthOfPacked(sequence), position);
-  return packedElementAt(sequence, select(call("lt", position, int(0)), fromEnd, position));
+const at: Method = (m, array, [given]) => {
+  const position = signedPosition(m, given, 0);
+  const sequence = runtimeSequenceOf(m, array, position.kind === "constant" ? Infinity : MOST_COMPARISONS);
+  if (sequence) return elementFromEitherEnd(m, sequence, position);
+  const length = toNumber(m, getProperty(m, array, "length")).expr;
+  return getComputed(m, array, numberValue(fromEitherEnd(position, length)));
 };
 
-const SEARCHES = {
-  includes: withLookUp(
-    method(1, (m, elements, [sought = UNDEFINED]) =>
-      booleanValue(or(...elements.map((element) => equals(m, sought, element, "sameValueZero")))),
-    ),
-  ),
-  indexOf: method(1, (m, elements, [sought = UNDEFINED]) =>
-    elements.reduceRight(
-      (later, element, at) => choose(equals(m, sought, element), constantNumber(at), later),
-      constantNumber(-1),
-    ),
-  ),
-  some: searching(true, () => constantBoolean(true), constantBoolean(false)),
-  every: searching(false, () => constantBoolean(false), constantBoolean(true)),
-  find: searching(true, (element) => element, UNDEFINED),
-  findIndex: searching(true, (_, index) => constantNumber(index), constantNumber(-1)),
-  reduce: method(2, reduce),
-  forEach: method(
-    1,
-    (m, elements, [callback = UNDEFINED], array) => (visitAll(m, elements, callback, array), UNDEFINED),
-  ),
-  at,
+const slice: Method = (m, array, [from, to]) => {
+  const [start, end] = [signedPosition(m, from, 0), signedPosition(m, to, END)];
+  if (start.kind !== "constant" || end.kind !== "constant" || runtimeSequenceOf(m, array))
+    return withSequence(m, array, (sequence) => sequenceValue(m, sliced(sequence, start, end)));
+  return withElements(m, only(array), (elements) =>
+    arrayValue(m, elements.slice(Number(start.value), Number(end.value))),
+  );
 };
+
+export const toReversed: Method = (m, array) => {
+  const sequence = runtimeSequenceOf(m, array);
+  if (sequence) return sequenceValue(m, reversed(sequence));
+  return withElements(m, only(array), (elements) => arrayValue(m, elements.toReversed()));
+};
+
+function flattened(m: Machine, fill: (result: ArrayAtom) => void): Value {
+  const result = newArray(m, []);
+  fill(result);
+  return only(result);
+}
+
+const flat: Builtin = (m, args, receiver) => {
+  const known = knownPrimitive(args[0] ?? UNDEFINED);
+  const depth = Math.trunc(Number(known?.value ?? (known?.value === null ? 0 : 1))) || 0;
+  const compile: Method = (_, array) =>
+    flattened(m, (result) => pushFlattened(m, result, only(array), Math.max(depth, 0) + 1));
+  return known && method(1, compile)(m, args, receiver);
+};
+
+const forEach = method(
+  1,
+  (m, array, [callback]) => (forEachElement(m, array, callbackOf(m, array, callback)), UNDEFINED),
+);
+
+const READERS = {
+  ...ARRAY_SEARCHES,
+  reduce: reducing(false),
+  reduceRight: reducing(true),
+  forEach,
+  at: method(1, at),
+  join: method(1, (m, array, [separator = UNDEFINED]) =>
+    joined(
+      m,
+      array,
+      toComparableString(
+        m,
+        withDefault(m, separator, () => stringValue(",")),
+      ),
+    ),
+  ),
+  toString: method(0, (m, array) => joined(m, array)),
+  entries: iterating((m, element, index) => arrayValue(m, [numberValue(index), element])),
+  keys: iterating((_m, _element, index) => numberValue(index)),
+  values: iterating((_, element) => element),
+};
+
+const map: Method = (m, array, [callback]) => mapElements(m, array, callbackOf(m, array, callback));
+
+const filter: Method = (m, array, [callback]) =>
+  filterElements(m, array, (element, index) => truthOf(m, callbackOf(m, array, callback)(element, index)));
+
+/** A method of a binary value, whose result is one too. */
+function onBytes(arity: number, compile: Method): Builtin {
+  return (m, args, receiver) =>
+    receiver.every(({ atom }) => nestedKindOf(atom) === "binary")
+      ? method(arity, compile)(m, args, receiver)
+      : undefined;
+}
+
+const bytesValue = (expr: Expr): Value => only({ kind: "packed", type: BINARY, expr });
+
+function givingBytes(compile: Method): Builtin {
+  return onBytes(1, (m, array, args) =>
+    m.split(compile(m, array, args), (numbers) =>
+      withSequence(m, numbers, (sequence) => {
+        const records = collectRecords(m, sequence, (element) => [toInt32(toNumber(m, element))]);
+        return bytesValue(call("packRecords", records, int(1), int(0), int(0)));
+      }),
+    ),
+  );
+}
+
+const sliceBytes = onBytes(2, (m, array, [from, to]) => {
+  const clamped = (position: Expr): Expr => clampedPosition(position, call("byteLength", bytesOf(array)));
+  return bytesValue(
+    call("byteSlice", bytesOf(array), clamped(signedPosition(m, from, 0)), clamped(signedPosition(m, to, END))),
+  );
+});
 
 export const ARRAY_BUILTINS: BuiltinEntry[] = [
-  ...membersOf(Object.getPrototypeOf(Int8Array.prototype) as Int8Array, SEARCHES),
-  ...membersOf(Array.prototype, {
-    ...SEARCHES,
-    map: method(1, (m, elements, [callback = UNDEFINED], array) =>
-      arrayValue(m, visitAll(m, elements, callback, array)),
-    ),
-    slice: positional((m, elements, positions) => arrayValue(m, elements.slice(...positions))),
-    push: (m, args, receiver) =>
-      m.split(receiver, (array) => {
-        if (array.kind !== "array") return m.refuseCapturedWrite("a captured array");
-        for (const arg of args) appendElement(m, array, arg);
-        return constantNumber(array.elements.length);
-      }),
+  ...membersOf(Object.getPrototypeOf(Int8Array.prototype) as Int8Array, {
+    ...READERS,
+    map: givingBytes(map),
+    filter: givingBytes(filter),
+    toReversed: givingBytes(toReversed),
+    toSorted: givingBytes((m, array, [comparator]) => sorted(m, array, comparator, "numeric")),
+    slice: sliceBytes,
+    subarray: sliceBytes,
   }),
-  [
-    Array.isArray,
-    (m, [value = UNDEFINED]) =>
-      booleanValue(
-        holdsWhere(m.narrow(value), (atom) =>
-          atom.kind === "packed"
-            ? isPackedSequence(atom) && !isBinary(atom)
-            : atom.kind === "array" || (atom.kind === "host" && Array.isArray(atom.value)),
+  ...membersOf(Array.prototype, {
+    ...READERS,
+    map: method(1, map),
+    filter: method(1, filter),
+    slice: method(2, slice),
+    toReversed: method(0, toReversed),
+    toSorted: method(1, (m, array, [comparator]) => sorted(m, array, comparator, "text")),
+    concat: method(Infinity, (m, array, args) =>
+      flattened(m, (result) => [only(array), ...args].forEach((each) => pushFlattened(m, result, each, 1))),
+    ),
+    flat,
+    flatMap: method(1, (m, array, [callback]) =>
+      flattened(m, (result) =>
+        forEachElement(m, array, (element, index) =>
+          pushFlattened(m, result, callbackOf(m, array, callback)(element, index), 1),
         ),
       ),
-  ],
+    ),
+  }),
+  [Array.isArray, (m, [value = UNDEFINED]) => booleanValue(holdsWhere(m.narrow(value), isArrayAtom))],
 ];

@@ -1,6 +1,8 @@
 import { not, or } from "../../../../ir/expr/build.js";
+import { MOST_COMPARISONS } from "../../lookup/membership.js";
 import { equals } from "../compare.js";
 import { fromHost } from "../host.js";
+import { positionInTable, valueInTable } from "../lookups.js";
 import type { Machine } from "../machine.js";
 import { arrayValue, fixedKeysOf, newObject, setOwn, withElements, withinLimit } from "../objects.js";
 import { fixedKey } from "../patterns.js";
@@ -14,12 +16,15 @@ import {
   POISON,
   stringValue,
   UNDEFINED,
+  type ArrayAtom,
   type Atom,
   type HostAtom,
   type Value,
 } from "../value.js";
+import { iterating } from "./array-method.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { withLookUp } from "./membership.js";
+import { addToSet, newSet, setHas } from "./sets.js";
 
 type Keyed = Map<unknown, unknown> | Set<unknown>;
 
@@ -31,6 +36,11 @@ function lookUp(found: (m: Machine, collection: Keyed, key: unknown) => Value, m
       const collection = (atom as HostAtom).value as Keyed;
       const known = knownPrimitive(sought);
       if (known) return collection.has(known.value) ? found(m, collection, known.value) : missing;
+      if (collection instanceof Map && missing === UNDEFINED && collection.size > MOST_COMPARISONS) {
+        const position = positionInTable(m, collection, [...collection.keys()], sought);
+        const tabled = valueInTable(m, [...collection.values()], position);
+        if (tabled) return tabled;
+      }
       const arms = withinLimit(m, [...collection.keys()])?.map((key) => ({
         when: equals(m, sought, fromHost(m, key), "sameValueZero"),
         value: found(m, collection, key),
@@ -45,6 +55,23 @@ function lookUp(found: (m: Machine, collection: Keyed, key: unknown) => Value, m
 const has = withLookUp(lookUp(() => constantBoolean(true), constantBoolean(false)));
 
 const mutates: Builtin = (m) => m.refuseCapturedWrite("a captured collection");
+
+function onLocalSet(
+  compile: (m: Machine, set: ArrayAtom, value: Value) => Value | undefined,
+  captured: Builtin,
+): Builtin {
+  return (m, args, receiver) => {
+    const set = receiver[0]?.atom;
+    return set?.kind === "array" && set.isSet ? compile(m, set, args[0] ?? UNDEFINED) : captured(m, args, receiver);
+  };
+}
+
+function capturedPart(iterate: (map: Map<unknown, unknown>) => Iterable<unknown>): Builtin {
+  return (m, _, receiver) => {
+    const map = receiver[0]?.atom;
+    return map?.kind === "host" && map.value instanceof Map ? fromHost(m, [...iterate(map.value)]) : undefined;
+  };
+}
 
 /** An array with one item per key of an object. */
 function listing(item: (m: Machine, owner: Atom, key: string) => Value): Builtin {
@@ -68,8 +95,18 @@ const fromEntries: Builtin = (m, [entries = UNDEFINED]) =>
   });
 
 export const COLLECTION_BUILTINS: BuiltinEntry[] = [
-  ...membersOf(Set.prototype, { has, add: mutates, delete: mutates, clear: mutates }),
+  [Set, newSet],
+  ...membersOf(Set.prototype, {
+    has: onLocalSet(setHas, has),
+    add: onLocalSet(addToSet, mutates),
+    delete: onLocalSet(() => undefined, mutates),
+    clear: onLocalSet(() => undefined, mutates),
+    values: iterating((_, element) => element),
+  }),
   ...membersOf(Map.prototype, {
+    keys: capturedPart((map) => map.keys()),
+    values: capturedPart((map) => map.values()),
+    entries: capturedPart((map) => map.entries()),
     has,
     get: lookUp((m, map, key) => fromHost(m, (map as Map<unknown, unknown>).get(key)), UNDEFINED),
     set: mutates,

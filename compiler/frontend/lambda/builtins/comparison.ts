@@ -9,7 +9,10 @@ import { compare, equals } from "../../../dsl/comparison.js";
 import { compareNumerics } from "../compare.js";
 import type { Machine } from "../machine.js";
 import { bytesOf, elementsOf, nestedKindOf, ownKeysOf, ownValue } from "../objects.js";
-import { lengthOfPacked, uncheckedElement } from "../packed.js";
+import { elementAt, runtimeSequenceOf, uncheckedAt } from "../sequences/reading.js";
+import type { Sequence } from "../sequences/sequence.js";
+import { indexable } from "../sequences/storage.js";
+import { revive } from "../snapshots.js";
 import { checkComparison } from "../units.js";
 import {
   booleanValue,
@@ -20,7 +23,6 @@ import {
   type Atom,
   type BigintAtom,
   type NumberAtom,
-  type PackedAtom,
   type Value,
 } from "../value.js";
 import type { BuiltinEntry } from "./builtin.js";
@@ -47,11 +49,12 @@ function orderNumerics(m: Machine, a: NumberAtom | BigintAtom, b: NumberAtom | B
 }
 
 /** Goes through the elements of both until two differ. */
-function orderPackedSequences(m: Machine, a: PackedAtom, b: PackedAtom, depth: number): Expr {
-  const [first, second] = [lengthOfPacked(a), lengthOfPacked(b)];
+function orderInLoop(m: Machine, a: Sequence, b: Sequence, depth: number): Expr {
+  const [first, second] = [a.length!, b.length!];
+  if (a.element.length === 0 || b.element.length === 0) return orderInts(first, second);
   const isInBoth = (index: Expr): Expr => and(call("lt", index, first), call("lt", index, second));
   const [index, found] = [loopVariable("int"), loopVariable("int", ORDERS)];
-  const order = orderValues(m, uncheckedElement(a, index), uncheckedElement(b, index), depth);
+  const order = orderValues(m, revive(m, uncheckedAt(a, index)), revive(m, uncheckedAt(b, index)), depth);
   const next = call("add", index, int(1));
   const [, result] = loop({
     variables: [index, found],
@@ -64,13 +67,15 @@ function orderPackedSequences(m: Machine, a: PackedAtom, b: PackedAtom, depth: n
 }
 
 function orderSequences(m: Machine, a: Atom, b: Atom, depth: number): Expr {
-  if (a.kind === "packed" && b.kind === "packed") return orderPackedSequences(m, a, b, depth);
-  const [first, second] = [a, b].map((atom) => {
-    const listed = atom.kind === "packed" ? undefined : (elementsOf(m, atom) ?? []);
+  const sequences = [a, b].map((atom) => runtimeSequenceOf(m, atom)).map((each) => each && indexable(each));
+  if (sequences[0] && sequences[1]) return orderInLoop(m, sequences[0], sequences[1], depth);
+  const [first, second] = [a, b].map((atom, side) => {
+    const sequence = sequences[side];
+    const listed = sequence ? undefined : (elementsOf(m, atom) ?? []);
     return {
       most: listed?.length ?? Infinity,
-      length: listed ? int(listed.length) : lengthOfPacked(atom as PackedAtom),
-      at: (index: number): Value => listed?.[index] ?? uncheckedElement(atom as PackedAtom, int(index)),
+      length: listed ? int(listed.length) : sequence!.length!,
+      at: (index: number): Value => listed?.[index] ?? elementAt(m, sequence!, int(index)),
     };
   });
   const orders = Array.from({ length: Math.min(first!.most, second!.most) }, (_, index) => {

@@ -1,5 +1,6 @@
 import { fold } from "../host.js";
 import { isPoisoned, knownPrimitive, POISON, type Value } from "../value.js";
+import { ARRAY_CHANGE_BUILTINS } from "./array-changes.js";
 import { ARRAY_BUILTINS } from "./arrays.js";
 import type { Builtin } from "./builtin.js";
 import { COLLECTION_BUILTINS } from "./collections.js";
@@ -13,6 +14,7 @@ import { TYPED_VALUE_BUILTINS } from "./typed-values.js";
 
 const BUILTINS = new Map([
   ...ARRAY_BUILTINS,
+  ...ARRAY_CHANGE_BUILTINS,
   ...COLLECTION_BUILTINS,
   ...COMPARISON_BUILTINS,
   ...CONVERSION_BUILTINS,

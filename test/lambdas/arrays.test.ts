@@ -1,0 +1,74 @@
+import { matchesNodeOnLists } from "./list-oracle.js";
+
+const SHARED = `
+  const SMALL = [5, 1, 4];
+  const SQUARES = Array.from({ length: 3000 }, (_, i) => i * i);
+  const CITIES = new Map(Array.from({ length: 1500 }, (_, i) => ["w" + i, { id: i, tags: ["x", "y😀", "z"].slice(i % 4), at: i % 3 ? [i, 0.5] : null }]));
+  const SPARSE = new Map(Array.from({ length: 50 }, (_, i) => [i * i * 1000 - 3, i % 2 ? BigInt(i) : null]));
+  const NAMES = Object.fromEntries(Array.from({ length: 1100 }, (_, i) => [i % 2 ? "w" + i : i / 4, "name" + i]));
+  enum Level { Low, High = 5 }
+  function firstOr<T>(items: readonly T[], fallback: T): T { return items.length > 0 ? items[0] : fallback; }
+  function rest(first, ...others) { return [first, others.length]; }
+  function positive(x) { if (x < 0) throw new RangeError("own " + x); return x; }`;
+
+const READING = [
+  `[r.xs.length, r.xs[r.n], r.xs.at(r.n), r.v3.at(r.n), r.bin.at(-1), SMALL.at(r.n), r.xs.filter((x) => x > 2)[1], r.xs.filter((x) => x > 2).at(-1), r.xs.filter((x) => x > 2)[r.n]]`,
+  `r.xs.map((x, i) => x * i).filter((x, i) => (x + i) % 3).map((x, i) => ({ x, i }))`,
+  `r.deep.map((ws) => ws?.filter((w) => w !== "a").map((w) => w?.length))`,
+  `r.xs.map((x) => r.xs.filter((y) => y < x).length)`,
+  `r.xs.map((x, i, all) => all[i + 1])`,
+  `[r.fs.reduce((a, b) => a + b, 0), r.v40.reduce((a, b, i) => a + b * i), r.xs.reduceRight((a, b) => a / 2 - b, 1)]`,
+  `r.ws.reduce((a, b) => (a.length >= b.length ? a : b))`,
+  `[r.xs.some((x) => x > r.n), r.ws.every((w) => w), r.fs.includes(NaN), r.fs.includes(0, r.n), r.ns?.includes(null), r.bin.includes(0)]`,
+  `[r.fs.indexOf(NaN), r.xs.indexOf(2, r.n), r.ws.lastIndexOf(r.s), r.xs.lastIndexOf(1, r.n), r.xs.findIndex((x) => x > 3), r.xs.findLastIndex((x) => x > 3), r.v3.findLastIndex((x) => x > 3), SMALL.lastIndexOf(r.n)]`,
+  `[r.ps.find((p) => p.v > 3), r.ps.findLast((p) => p.v === null)]`,
+  `[r.xs.slice(r.n), r.xs.slice(1, r.n), r.xs.filter((x) => x).slice(-2), SMALL.slice(r.n), r.xs.toReversed(), r.xs.concat(7, [r.n], r.xs), [1, ...r.xs, ...(r.n > 2 ? [3] : [])]]`,
+  `{ const [a, , b = 7, ...others] = r.xs; return { a, b, others }; }`,
+  `[r.ws.join(), r.fs.join(r.s), r.ns?.join(""), r.deep.join("|"), r.bin.join("."), [r.n, null, r.s].join("-")]`,
+  `[r.deep.flat(), r.ws.flatMap((w, i) => (i % 2 ? [w, w] : i % 3 ? w : [])), [r.deep, [r.ws]].flat(Infinity)]`,
+  `[Math.max(...r.fs), Math.min(3, ...r.xs), ...rest(...r.xs), firstOr(r.xs, Level.High)]`,
+  `[Array.from({ length: r.n }, (_, i) => i * 2), Array.from(r.bin), Array.from(r.xs, (x, i) => x + i), [...r.xs.keys()], new Array(r.xs.length).fill(r.n)]`,
+  `[r.bin.slice(1, r.n), r.bin.map((b) => b * 3), r.bin.filter((b) => b > 9), r.bin.toSorted(), r.bin.toReversed()]`,
+  `[equals(r.xs.filter((x) => x >= 0), r.xs), compare(r.xs.map((x) => -x), [1, 2]) < 0, Array.isArray(r.xs.slice(1))]`,
+  `r.ns ?? r.fs.filter((x) => x)`,
+];
+
+const SORTING = [
+  `[r.ws.toSorted(), r.ws.filter((w) => w).sort().reverse()]`,
+  `[r.fs.toSorted(), r.fs.toSorted((a, b) => a - b), r.xs.toSorted((a, b) => b - a), r.v3.toSorted((a, b) => a - b), r.xs.map((x) => (x > 5 ? undefined : x)).sort((a, b) => a - b)]`,
+  `[r.ps.toSorted((a, b) => (a.k < b.k ? -1 : a.k > b.k ? 1 : 0)), r.ps.toSorted((a, b) => b.k.length - a.k.length)]`,
+  `{ let asked = 0; r.xs.slice(0, 60).sort((a, b) => ((asked = (asked * 31 + a * 7 + b) | 0), a > b ? 1 : -1)); return asked; }`,
+  `{ const xs = [...r.xs], same = xs; if (r.n > 2) xs.sort((a, b) => a - b); else if (r.n > 0) xs.reverse(); return same; }`,
+];
+
+const EFFECTS = [
+  `r.xs.map(positive).length`,
+  `r.xs.map(positive).filter((x) => positive(5 - x))[0]`,
+  `r.xs.find((x) => positive(x) > 4)`,
+  `{ let k = 1; const ys = r.xs.map((x) => x * k); k = 2; return ys; }`,
+  `{ let sum = 0; const ys = r.xs.map((x) => (sum += x)).filter((x) => x * 2 > sum); return [sum, ...ys]; }`,
+  `{ const log = []; r.xs.filter((x) => log.push(x) % 2).forEach((x, i) => log.push(-x * i)); return log; }`,
+  `{ let n = 0; for (const [i, w] of r.ws.entries()) { if (!w) continue; if (w === "b") break; if (i > 8) return -1; n += i; } return n; }`,
+  `{ const out = [0], alias = out; for (const x of r.xs) for (let i = 0; i < x % 4; i++) if (i !== 1) alias.push(x / 2); return out; }`,
+  `{ const xs = r.xs.slice(); const before = xs.map((x) => x + 1); xs.push(1); xs[0] = 9; return [before, xs]; }`,
+  `{ const queue = [r.n]; for (const x of queue) if (x > 1) queue.push(x - 2, x - 3); return queue; }`,
+  `{ const xs = [...r.xs]; xs.forEach((x, i) => { if (i + 1 < xs.length) xs[i + 1] += x; }); return xs; }`,
+  `{ const stack = []; for (const x of r.xs) { while (stack.length > 0 && stack.at(-1) < x) stack.pop(); stack.push(x); } stack.unshift(stack.shift() ?? 0, 4); return stack; }`,
+  `{ const counts = new Array(101).fill(0); for (const x of r.xs) counts[Math.abs(x)]++; counts.length = 5; return counts; }`,
+  `{ const groups = []; let group = []; for (const x of r.xs) { if (x > 5) { groups.push(group); group = []; } else group.push(x); } return [...groups, group]; }`,
+  `r.ps.reduce((acc, p) => ({ n: acc.n + 1, best: p.v > acc.best.v ? { ...p } : acc.best, keys: [...acc.keys, p.k] }), { n: 0, best: { k: "", v: 0 }, keys: [] })`,
+  `r.xs.reduce((acc, x) => (acc[x & 1].push(x), acc), [[], []])`,
+  `{ let [a, b] = [{ n: 0 }, { n: 1 }]; for (const x of r.xs) { b.n += x; [a, b] = [b, x > 3 ? { n: x } : a]; } return [a, b]; }`,
+  `{ for (const x of r.xs) if (x > 4) return r.xs.filter((y) => y < x); return null; }`,
+  `{ const set = new Set(r.fs); return { size: set.size, all: [...set], hits: r.xs.filter((x) => set.has(x)), words: [...new Set(r.ws)] }; }`,
+  `{ const seen = new Set(); return r.ws.filter((w) => !seen.has(w) && seen.add(w)); }`,
+];
+
+const LOOKUPS = [
+  `[SQUARES[r.n * 400], SQUARES[r.n / 2], SQUARES.at(r.n), SQUARES.indexOf(r.n), SQUARES.findIndex((x) => x > r.n * 1000), SQUARES.filter((x) => x < r.n).length]`,
+  `r.ws.map((w) => CITIES.get(w))`,
+  `r.xs.map((x) => [SPARSE.get(x * x * 1000 - 3), SPARSE.get(x / 2)])`,
+  `[NAMES[r.n / 2], NAMES[r.ws[3]], r.ws[5] in NAMES ? "in" : "out", Level[r.n]]`,
+];
+
+matchesNodeOnLists("arrays", [...READING, ...SORTING, ...EFFECTS, ...LOOKUPS], SHARED);
