@@ -59,7 +59,7 @@ function generatePipeline(stage: Stage, pipeline: Pipeline, sources: SourceSpecs
     source: sources.of(pipeline, defineMayMatch(stage, pipeline)),
     dropsRows: steps.some(({ kind }) => kind === "filter") || "limit" in sink.spec,
     takesFilters,
-    forwards: isLast ? undefined : forwardsOf(pipeline),
+    forwards: sources.isExported(pipeline) ? undefined : forwardsOf(pipeline),
     inputs: source.columns.map(({ type }) => type),
     outputs: pipeline.sink.outputs.map(({ column }) => column.type),
     sink: sink.spec,

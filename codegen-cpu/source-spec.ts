@@ -21,6 +21,13 @@ export class SourceSpecs {
     );
   }
 
+  /** Whether its rows go to JavaScript, and so must be in a result's form. */
+  isExported(pipeline: Pipeline): boolean {
+    const index = this.pipelines.indexOf(pipeline);
+    const isMapped = this.pipelines.some(({ source }) => source.kind === "mapped" && source.pipeline === index);
+    return isMapped || index === this.pipelines.length - 1;
+  }
+
   /** `tested` are the columns whose bounds its generated code looks at. */
   of(pipeline: Pipeline, tested: readonly Column[]): StageSpec["source"] {
     const { source } = pipeline;
@@ -33,6 +40,7 @@ export class SourceSpecs {
       return { table: this.tables.push({ name, columns, reads }) - 1, bounded };
     }
     const stages = upstreamsOf(source);
+    if (source.kind === "mapped") return { stages, mapper: source.mapper };
     if (source.kind !== "join") return { stages };
     const { how, matchNulls, ordered } = source;
     const read = columnsOf([...exprsOfSource(source), ...exprsOfPipeline(pipeline)]);

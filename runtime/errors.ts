@@ -40,13 +40,35 @@ export class InputError extends FuseqError {
   }
 }
 
-function formatLocation({ table, column, row, file, line }: InputLocation): string {
-  const parts = [`Table ${JSON.stringify(table)}`];
+function formatLocation({ table, column, row, file, line }: InputLocation, subject: string = "Table"): string {
+  const parts = [`${subject} ${JSON.stringify(table)}`];
   if (file !== undefined) parts.push(`file ${JSON.stringify(file)}`);
   if (line !== undefined) parts.push(`line ${line}`);
   if (column !== undefined) parts.push(`column ${JSON.stringify(column)}`);
   if (row !== undefined && line === undefined) parts.push(`row ${row}`);
   return parts.join(", ");
+}
+
+/** The function of a `mapBatches` step returned what does not fit the step's schema. */
+export class StepError extends FuseqError {
+  override readonly name: string = "StepError";
+  readonly step: string;
+  readonly column: string | undefined;
+  /** Counts from 0, in what one call returned. */
+  readonly row: number | undefined;
+
+  constructor(cause: string, { step, column, row }: Pick<InputLocation, "column" | "row"> & { readonly step: string }) {
+    super("FUSEQ_STEP", `${formatLocation({ table: step, column, row }, "The result of step")}: ${cause}`);
+    this.step = step;
+    this.column = column;
+    this.row = row;
+  }
+
+  /** A step's result is read as a table that has the step's name. */
+  static of(error: InputError): StepError {
+    const { table: step, column, row, message } = error;
+    return new StepError(message.slice(`${formatLocation(error)}: `.length), { step, column, row });
+  }
 }
 
 /** A result cannot be written. */

@@ -26,6 +26,11 @@ type Sequence<Item> = Iterable<Item> | AsyncIterable<Item> | WebStream<Item>;
 /** Files, or the bytes of one. */
 export type FileInput = PathInput | readonly PathInput[] | Uint8Array | ArrayBufferLike | Sequence<Uint8Array>;
 
+/** The function of a `mapBatches` step, which makes any number of rows of the type `Row` from each batch. */
+export type BatchFunction<Batch, Row> = (batch: Batch) => Mapped<Row> | PromiseLike<Mapped<Row>>;
+
+type Mapped<Row> = ArrowInput | Iterable<ArrowInput> | Iterable<Row>;
+
 /** What a query takes for a table whose row objects have the type `Row`. */
 export type Input<Row> =
   ArrowInput | Sequence<ArrowInput> | Sequence<Row> | FileInput | ({ readonly source: FileInput } & SourceOptions);

@@ -14,7 +14,7 @@ export async function loadOrReport(files: readonly string[]): Promise<Query[]> {
 }
 
 /** A query file runs at build time, and what it prints must not be taken for a result. */
-async function withOutputOnStderr<T>(work: () => Promise<T>): Promise<T> {
+export async function withOutputOnStderr<T>(work: () => Promise<T>): Promise<T> {
   const { write } = process.stdout;
   process.stdout.write = process.stderr.write.bind(process.stderr);
   try {

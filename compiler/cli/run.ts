@@ -3,6 +3,7 @@ import { parseArgs } from "node:util";
 import type { Query } from "../../ir/plan/nodes.js";
 import type { QuerySpec } from "../../runtime/contract/manifest.js";
 import { listNames } from "../../runtime/values/describe.js";
+import { functionsOf } from "./functions.js";
 import { compileInProcess } from "./in-process.js";
 import { assignments, givenInputs } from "./inputs.js";
 import { loadOrReport } from "./load.js";
@@ -36,6 +37,7 @@ export async function run(args: string[]): Promise<void> {
       input: { type: "string", multiple: true, default: [] },
       read: { type: "string", multiple: true, default: [] },
       param: { type: "string", multiple: true, default: [] },
+      functions: { type: "string" },
       output: { type: "string" },
       format: { type: "string" },
       write: { type: "string", multiple: true, default: [] },
@@ -53,5 +55,6 @@ export async function run(args: string[]): Promise<void> {
   const spec = specs[0]!;
   const threads = values.threads === undefined ? undefined : Number(values.threads);
   if (output) checkOutput(output, spec.result);
-  await deliver(machine, spec, inputsOf(spec, values.input, values.read), { params, threads }, output);
+  const functions = await functionsOf(spec, values.functions);
+  await deliver(machine, spec, inputsOf(spec, values.input, values.read), { params, functions, threads }, output);
 }

@@ -21,6 +21,7 @@ export const USAGE = `Usage: fuseq COMMAND
       --input NAME=PATH      A table's file, folder, glob or URL, or - for standard input; may be repeated
       --read NAME.OPT=VALUE  How to read it, such as orders.dateOrder=dmy; NAME. may be left out for one table
       --param NAME=VALUE     A parameter; may be repeated
+      --functions FILE       A JavaScript module that exports the functions of mapBatches steps
       --output PATH          Write the result to a file, in the format of its extension
       --format FORMAT        table (the default without --output), csv, tsv, ndjson, parquet, arrow or arrow-stream
       --write OPT=VALUE      How to write it, such as compression=zstd or partitionBy=year,month; may be repeated

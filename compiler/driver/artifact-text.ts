@@ -1,4 +1,6 @@
+import type { Field } from "../../runtime/contract/column-type.js";
 import type { Manifest, QuerySpec } from "../../runtime/contract/manifest.js";
+import { mappersOf } from "../../runtime/execution/mapper.js";
 import { arrowType, givenType, nameText, objectType, rowType } from "./type-text.js";
 
 export const BANNER = "// Written by fuseq build. Do not edit.";
@@ -21,12 +23,33 @@ ${exportList(manifest.queries)}
 `;
 }
 
-function queryType({ tables, parameters, result }: QuerySpec): string {
+function columnsType(fields: readonly Field[]): string {
+  return objectType(fields.map(({ name, type }) => `${nameText(name)}: ${arrowType(type)}`));
+}
+
+/** A function that several steps name must suit them all. */
+function functionsType(query: QuerySpec): string[] {
+  const types = new Map<string, Set<string>>();
+  for (const { name, takes, gives } of mappersOf(query)) {
+    const type = `BatchFunction<arrow.RecordBatch<${columnsType(takes)}>, ${givenType(gives)}>`;
+    types.set(name, new Set(types.get(name)).add(type));
+  }
+  const members = [...types].map(([name, all]) => `readonly ${nameText(name)}: ${[...all].join(" & ")}`);
+  return members.length > 0 ? [objectType(members)] : [];
+}
+
+function queryType(query: QuerySpec): string {
+  const { tables, parameters, result } = query;
   const inputs = new Map(
     tables.map(({ name, columns }) => [name, `readonly ${nameText(name)}: Input<${givenType(columns)}>`]),
   );
-  const columns = result.map(({ name, type }) => `${nameText(name)}: ${arrowType(type)}`);
-  const typeArguments = [objectType([...inputs.values()]), givenType(parameters), rowType(result), objectType(columns)];
+  const typeArguments = [
+    objectType([...inputs.values()]),
+    givenType(parameters),
+    rowType(result),
+    columnsType(result),
+    ...functionsType(query),
+  ];
   return `CompiledQuery<\n  ${typeArguments.join(",\n  ")}\n>`;
 }
 
@@ -34,7 +57,7 @@ export function declarationText({ queries }: Manifest, runtimeFolder: string): s
   return `${BANNER}
 import type * as arrow from "apache-arrow";
 import type { CompiledQuery } from "./${runtimeFolder}/compiled-query.js";
-import type { DateInput, Input } from "./${runtimeFolder}/types.js";
+import type { BatchFunction, DateInput, Input } from "./${runtimeFolder}/types.js";
 
 ${queries.map((query, index) => `declare const query${index}: ${queryType(query)};`).join("\n\n")}
 

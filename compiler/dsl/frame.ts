@@ -1,3 +1,4 @@
+import type { Schema, ValuesOf } from "./column-types.js";
 import type { Concatenated, ConcatOptions } from "./concat.js";
 import type { Group } from "./group.js";
 import type { AsofOptions, Joined, JoinKind, JoinOptions, MatchOptions } from "./join.js";
@@ -161,6 +162,12 @@ export interface Frame<Row> {
 
   /** Gives a row for each element of the lists in these columns. Rows keep their order. */
   explode<Name extends NameOf<Row>>(...names: Name[]): Frame<Exploded<Row, Name>>;
+
+  /**
+   * Passes the rows, as Arrow batches, through the JavaScript function that has this name among the `functions` of a
+   * run's options. The result has only the columns of `schema`.
+   */
+  mapBatches<Given extends Schema>(schema: Given, name: string): Frame<ValuesOf<Given>>;
 
   /** Calls `step(this, ...args)`, so that your own steps chain like methods. */
   pipe<Result, Args extends unknown[]>(step: (frame: Frame<Row>, ...args: Args) => Result, ...args: Args): Result;

@@ -15,6 +15,8 @@ export function isUniqueOn(plan: Plan, columns: readonly Column[]): boolean {
     }
     case "repeat":
       return columns.includes(plan.index) && isUniqueOn(plan.input, columns);
+    case "mapBatches":
+      return false;
     case "join":
       return (plan.how === "semi" || plan.how === "anti" || plan.how === "mark") && isUniqueOn(plan.left, columns);
     default:

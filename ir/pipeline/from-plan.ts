@@ -7,6 +7,7 @@ import { inliner, positionOf, rowOf, start, withStep, type Cutter, type Flow } f
 import type { Pipeline, Program, Sink } from "./nodes.js";
 import { lowerAggregate } from "./operators/aggregate.js";
 import { lowerJoin } from "./operators/join.js";
+import { lowerMapBatches } from "./operators/map-batches.js";
 import { lowerRepeat } from "./operators/repeat.js";
 import { lowerWindow } from "./operators/window.js";
 import { sortSink } from "./sort-records.js";
@@ -67,6 +68,7 @@ export function planToPipelines(query: Query, { fuse: optimize }: { fuse: boolea
     if (plan.kind === "window") return lowerWindow(cutter, plan);
     if (plan.kind === "join") return lowerJoin(cutter, plan);
     if (plan.kind === "repeat") return lowerRepeat(cutter, plan);
+    if (plan.kind === "mapBatches") return lowerMapBatches(cutter, plan);
     if (plan.kind === "reuse") return reuse(plan);
     if (plan.kind === "concat") {
       const indexes = plan.parts.map(({ input, columns }) => collect(flowOf(input), columns));

@@ -1,5 +1,6 @@
 import type { Field } from "../../runtime/contract/column-type.js";
 import type { SourcePosition } from "../../runtime/contract/manifest.js";
+import type { MapperSpec } from "../../runtime/contract/manifest.js";
 import type { Column, Expr, Parameter } from "../expr/node.js";
 import type { Check, Count, Definition, Join, Table } from "../plan/nodes.js";
 import type { AggregateSink } from "./sinks/aggregate.js";
@@ -42,6 +43,8 @@ export type Source =
   | (Rows & { readonly kind: "pipelines"; readonly indexes: readonly number[] })
   /** Each row of a pipeline as often as its last output says. `columns` are those outputs, then the index of the copy. */
   | (Rows & { readonly kind: "repeat"; readonly pipeline: number })
+  /** What a JavaScript function makes of the outputs of a pipeline, which has no other reader. */
+  | (Rows & { readonly kind: "mapped"; readonly pipeline: number; readonly mapper: MapperSpec })
   | JoinSource;
 
 /** Every expression of a step is in terms of the source's columns. */

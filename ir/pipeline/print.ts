@@ -30,6 +30,7 @@ function printSource(printer: ExprPrinter, source: Source): string[] {
   if (source.kind === "table") return [`table ${printName(source.table.name)}`];
   const upstreams = `pipeline ${upstreamsOf(source).join(" and ")}`;
   if (source.kind === "pipelines") return [upstreams];
+  if (source.kind === "mapped") return [`${printName(source.mapper.name)} of ${upstreams}`];
   if (source.kind === "repeat") return [`repeats of ${upstreams}`];
   const { how, left, right, condition, checks } = source;
   return [

@@ -54,7 +54,7 @@ export function recordExprsOf(sink: Sink): Expr[] {
 /** The pipelines that a source reads. */
 export function upstreamsOf(source: Source): readonly number[] {
   if (source.kind === "join") return [source.left.pipeline, source.right.pipeline];
-  if (source.kind === "repeat") return [source.pipeline];
+  if (source.kind === "repeat" || source.kind === "mapped") return [source.pipeline];
   return source.kind === "pipelines" ? source.indexes : [];
 }
 

@@ -1,5 +1,4 @@
-import { formatType } from "../../runtime/contract/column-type.js";
-import type { Column } from "../expr/node.js";
+import { formatType, type Field } from "../../runtime/contract/column-type.js";
 import { verifyCheck, verifyDefinition } from "../plan/parts.js";
 import { verifyExprs } from "../plan/verify.js";
 import { ensure } from "../verify.js";
@@ -14,12 +13,15 @@ function verifySink(where: string, sink: Sink): void {
 
 function verifyPipeline({ source, steps, sink }: Pipeline, index: number, all: readonly Pipeline[]): void {
   const where = `pipeline ${index}`;
-  const kindsOf = (columns: readonly Column[]): string => columns.map(({ type }) => type.kind).join();
+  const kindsOf = (columns: readonly Field[]): string => columns.map(({ type }) => type.kind).join();
   upstreamsOf(source).forEach((upstream, side) => {
     const given = upstream < index ? kindsOf(all[upstream]!.sink.outputs.map(({ column }) => column)) : undefined;
     const { columns } = source.kind === "join" ? [source.left, source.right][side]! : source;
     const read = source.kind === "repeat" ? columns.slice(0, -1) : columns;
-    ensure(given === kindsOf(read), `${where} reads what no earlier one gives`);
+    ensure(
+      given === kindsOf(source.kind === "mapped" ? source.mapper.takes : read),
+      `${where} reads what no earlier one gives`,
+    );
   });
   verifyExprs(
     where,

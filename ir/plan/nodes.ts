@@ -3,6 +3,7 @@ import type { SourcePosition } from "../../runtime/contract/manifest.js";
 import type { Column, Expr, Parameter } from "../expr/node.js";
 import type { TableStatistics } from "../statistics/types.js";
 import type { Aggregate } from "./operators/aggregate.js";
+import type { MapBatches } from "./operators/map-batches.js";
 import type { Repeat } from "./operators/repeat.js";
 import type { Window } from "./operators/window.js";
 
@@ -148,7 +149,20 @@ export interface Reuse {
  * `untangle` turns that into trees, in which each column is defined once; all else works on those.
  */
 export type Plan =
-  Scan | Filter | Project | Guard | Aggregate | Window | Sort | Limit | Numbering | Repeat | Join | Concat | Reuse;
+  | Scan
+  | Filter
+  | Project
+  | Guard
+  | Aggregate
+  | Window
+  | Sort
+  | Limit
+  | Numbering
+  | Repeat
+  | Join
+  | Concat
+  | Reuse
+  | MapBatches;
 
 /** A column of the result. Several may show the same column. */
 export interface Output {

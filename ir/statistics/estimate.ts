@@ -196,6 +196,8 @@ export class Estimator {
 
   private deriveFrom(input: Estimate, plan: Extract<Plan, { input: Plan }>): Estimate {
     switch (plan.kind) {
+      case "mapBatches":
+        return { rows: input.rows && guess(input.rows.value), columns: new Map() };
       case "guard":
         return input;
       case "filter":

@@ -103,13 +103,25 @@ export interface TableSourceSpec {
   readonly bounded: readonly number[];
 }
 
+/** A `mapBatches` step. */
+export interface MapperSpec {
+  /** That of its function. */
+  readonly name: string;
+  readonly takes: readonly Field[];
+  readonly gives: readonly Field[];
+}
+
 /** A pipeline as the runtime sees it. */
 export interface StageSpec {
   /**
    * Several stages are read one after another, unless they are the sides of a join. If there is one input more than
    * the stage before has outputs, each row is read as often as its last output says, and that input counts its copies.
    */
-  readonly source: TableSourceSpec | { readonly stages: readonly number[]; readonly join?: JoinSpec };
+  readonly source:
+    | TableSourceSpec
+    | { readonly stages: readonly number[]; readonly join?: JoinSpec }
+    /** JavaScript takes the output of that stage, and feeds this one. */
+    | { readonly stages: readonly number[]; readonly mapper: MapperSpec };
   readonly dropsRows: boolean;
   readonly takesFilters: boolean;
   /** Set if it only passes on these of its input columns, so that it need not run. */

@@ -49,6 +49,7 @@ export interface Addon {
     memoryLimit: number | undefined,
     streaming: boolean,
     limits: readonly (number | undefined)[],
+    /** A stage that has facts and also reads another is a `mapBatches` step. */
     tables: readonly (TableFacts | undefined)[],
     outlet: OutletSpec | undefined,
   ): NativeRun;
@@ -63,7 +64,8 @@ export interface Addon {
   ): void;
   /** Works up to the next pause: on this thread if that takes at most `inlineRows` rows, else on the pool. */
   advance(run: NativeRun, inlineRows: number): number | Promise<number>;
-  take(run: NativeRun): NativeBatch | undefined;
+  /** A batch of the result, or else of a stage that feeds a `mapBatches` step. */
+  take(run: NativeRun, stage?: number): NativeBatch | undefined;
   /** Whether a stage has ended, or nothing wants its rows any more. */
   isFinished(run: NativeRun, stage: number): boolean;
   failure(run: NativeRun): NativeFailure;

@@ -2,7 +2,7 @@ import { RUN_DONE, RUN_FAILED } from "../contract/abi.js";
 import type { Batch } from "../contract/buffers.js";
 import { TOO_LONG_SITE } from "../contract/library/text.js";
 import type { QuerySpec, StageSpec, TableSourceSpec } from "../contract/manifest.js";
-import { FuseqError, ParameterError, QueryError } from "../errors.js";
+import { FuseqError, ParameterError, QueryError, StepError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
 import { ownOrClassProperty } from "../values/write.js";
 import type { Addon, NativeProgress, NativeRun, TableFacts } from "./addon.js";
@@ -11,6 +11,7 @@ import { Feed } from "./feed.js";
 import { importBatch } from "./import-batch.js";
 import { factsOf, inputOf, Inputs } from "./inputs.js";
 import type { Machine } from "./machine.js";
+import { functionOf, mapperOf, mappersOf, MapperSource } from "./mapper.js";
 import { checkOptions, DEFAULT_THREADS, type GivenOptions } from "./options.js";
 import type { OutletReport, OutletSpec } from "./outlets.js";
 import { ProgressMeter } from "./progress.js";
@@ -23,6 +24,7 @@ const LOOPING_MORSEL_ROWS = 1 << 12;
 const INLINE_ROWS = 1 << 13;
 /** A damaged file may claim any number. */
 const MAX_TABLE_ROWS = 2 ** 50;
+const MAPPED: TableFacts = { rows: 0, lasts: false };
 
 function limitOf({ sink }: StageSpec, query: QuerySpec, params: unknown): number | undefined {
   const limit = "limit" in sink ? sink.limit : undefined;
@@ -58,13 +60,18 @@ export class Execution {
   ) {
     checkOptions(options);
     const { params, threads = DEFAULT_THREADS, memoryLimit, tuning, onProgress } = options;
+    for (const mapper of mappersOf(query)) functionOf(mapper, options.functions);
     if (options.signal?.aborted) throw options.signal.reason;
     this.meter = onProgress && new ProgressMeter(onProgress, options.signal, () => this.progress());
     if (this.meter) this.options = { ...options, signal: this.meter.signal };
     const { signal } = this.options;
     const parameters = encodeParameters(query.parameters, params);
     this.facts = query.stages.map(({ source }) =>
-      "table" in source ? factsOf(inputOf(inputs, query.tables[source.table]!)) : undefined,
+      "table" in source
+        ? factsOf(inputOf(inputs, query.tables[source.table]!))
+        : "mapper" in source
+          ? MAPPED
+          : undefined,
     );
     this.addon = machine.addon;
     this.inputs = new Inputs(inputs, query.tables, this.addon, signal as AbortSignal | undefined, (scan) =>
@@ -181,6 +188,14 @@ export class Execution {
 
   private openFeed(stage: number): Feed {
     const { source, inputs } = this.query.stages[stage]!;
+    if ("mapper" in source) {
+      const { mapper, stages } = source;
+      const mapped = new MapperSource(mapper, functionOf(mapper, this.options.functions), () => {
+        const batch = this.addon.take(this.run!, stages[0]);
+        return batch && importBatch(batch, mapper.takes);
+      });
+      return new Feed(mapped.table, mapped, false);
+    }
     const { table: index, bounded } = source as TableSourceSpec;
     const table = this.query.tables[index]!;
     const batches = this.inputs.open(table, {
@@ -193,7 +208,10 @@ export class Execution {
   private failure(): Error {
     const failure = this.addon.failure(this.run!);
     const feed = this.feeds[failure.stage];
-    if (failure.kind === "input" && feed) return feed.errorOf(failure);
+    if (failure.kind === "input" && feed) {
+      const error = feed.errorOf(failure);
+      return mapperOf(this.query.stages[failure.stage]!) ? StepError.of(error) : error;
+    }
     if (failure.kind === "lambda" && failure.site === TOO_LONG_SITE)
       return new QueryError("Invalid string length", { name: "RangeError", position: this.query.position });
     if (failure.kind === "lambda") return new QueryError(failure.message.join(""), this.query.sites[failure.site]!);

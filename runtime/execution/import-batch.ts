@@ -8,7 +8,7 @@ const BATCH_WORDS = 3;
 const ARRAY_WORDS = 7;
 
 /** Views a native result batch. `sourceOf` gives the input batch that some of its columns may be part of. */
-export function importBatch(buffers: NativeBatch, fields: readonly Field[], sourceOf: (id: number) => Batch): Batch {
+export function importBatch(buffers: NativeBatch, fields: readonly Field[], sourceOf?: (id: number) => Batch): Batch {
   const header = new Float64Array(buffers[0]);
   const rows = header[0]!;
   let externals = 0;
@@ -27,7 +27,7 @@ export function importBatch(buffers: NativeBatch, fields: readonly Field[], sour
     const word = nextWord;
     nextWord += ARRAY_WORDS;
     const alias = header[word]!;
-    if (alias >= 0) return sliceColumn(sourceOf(header[1]!).columns[alias]!, header[2]!, length);
+    if (alias >= 0) return sliceColumn(sourceOf!(header[1]!).columns[alias]!, header[2]!, length);
     const layout = resultLayout(type);
     const column = {
       layout,

@@ -46,11 +46,21 @@ export interface RunOptions {
 
 export interface GivenOptions extends RunOptions {
   readonly params?: unknown;
+  readonly functions?: object | undefined;
 }
 
 const MAX_THREADS = 1024;
 const MAX_MORSEL_ROWS = 1 << 24;
-export const OPTION_NAMES = ["params", "threads", "signal", "memoryLimit", "device", "tuning", "onProgress"] as const;
+export const OPTION_NAMES = [
+  "params",
+  "functions",
+  "threads",
+  "signal",
+  "memoryLimit",
+  "device",
+  "tuning",
+  "onProgress",
+] as const;
 const TUNING_NAMES = ["instructionSet", "morselRows"];
 
 export const DEFAULT_THREADS = Math.min(availableParallelism(), MAX_THREADS);
@@ -81,7 +91,7 @@ export function checkInstructionSet(name: string, value: unknown): InstructionSe
 
 export function checkOptions(options: GivenOptions): void {
   checkNames("options", options, OPTION_NAMES);
-  const { threads, signal, memoryLimit, device = "cpu", tuning, onProgress } = options;
+  const { threads, signal, memoryLimit, device = "cpu", tuning, onProgress, functions } = options;
   checkCount("threads", threads, MAX_THREADS);
   if (memoryLimit !== undefined && !(typeof memoryLimit === "number" && memoryLimit > 0)) {
     reject("memoryLimit", "a positive number of bytes", memoryLimit);
@@ -89,6 +99,8 @@ export function checkOptions(options: GivenOptions): void {
   if (signal !== undefined && typeof signal?.addEventListener !== "function")
     reject("signal", "an AbortSignal", signal);
   if (onProgress !== undefined && typeof onProgress !== "function") reject("onProgress", "a function", onProgress);
+  if (functions !== undefined && (typeof functions !== "object" || functions === null))
+    reject("functions", "an object of functions by name", functions);
   if (device === "gpu")
     throw new FuseqError("FUSEQ_DEVICE", 'This artifact has no GPU code. Use the device "cpu" or "auto".');
   if (device !== "cpu" && device !== "auto") reject("device", '"cpu", "gpu" or "auto"', device);

@@ -30,6 +30,11 @@ bool givesLists(const StagePlan& plan) {
   return plan.sink == SinkKind::collect && std::ranges::any_of(plan.outputs, isList);
 }
 
+// JavaScript feeds it as it would a table, with what it makes of the `output` of the stage before.
+bool isMapped(const StageOptions& options) {
+  return !options.plan.upstreams.empty() && options.table.rows != kUnknownRows;
+}
+
 // Long strings and large dictionaries make few rows slow.
 int64_t workOf(const Morsel& morsel) {
   constexpr int64_t kBytesPerRow = 32;
@@ -58,11 +63,14 @@ Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
     : index(stages.size()), options_(options), workers_(options.threads) {
   sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows});
   for (size_t upstream : plan().upstreams) {
-    stages[upstream].readers_.push_back(&inboxes.emplace_back(Inbox{stages[upstream]}));
+    Inbox& inbox = inboxes.emplace_back(Inbox{stages[upstream]});
+    if (!isMapped(options)) stages[upstream].readers_.push_back(&inbox);
     tableRows_ = std::min(tableRows_ + stages[upstream].tableRows_, kUnknownRows);
   }
   if (inboxes.empty()) {
     expectedRows = tableRows_ = options.table.rows;
+  } else if (isMapped(options)) {
+    expectedRows = tableRows_;
   } else if (repeatsRows(plan(), inboxes[0].from.plan())) {
     supply_ = makeRepeatSupply(*this);
   } else {
@@ -154,6 +162,11 @@ Demand Stage::step() {
   if (!morsels_.empty()) return {.wave = waveOfMorsels()};
   if (reading_ && refillFromFiles()) return {};
   if (!inputEnded_) {
+    if (isMapped(options_)) {
+      Stage& from = inboxes[0].from;
+      if (from.output.empty() && !from.finished_) return {&from};
+      expectedRows = from.expectedOutput();
+    }
     if (!supply_) return {.needsTable = true};
     Need need = supply_->refill();
     phase_ = std::move(need.phase);
@@ -251,6 +264,7 @@ void Stage::finish() {
     inbox.isOpen = false;
     inbox.batches.clear();
     Stage& from = inbox.from;
+    from.output.clear();
     if (!from.finished_ && std::ranges::none_of(from.readers_, &Inbox::isOpen)) from.finish();
   }
 }

@@ -39,6 +39,7 @@ export const numbers = query(() => table("data", { x: t.f64, big: t.i64 }).selec
   clashing: inflate!(x) + nextBlock!(x),
 })));
 export const strings = query(() => texts.select(({ s, b }) => ({ q: quoted(s), r: reversed(b), d: strdup(s ?? "") })));
+export const halves = query(() => texts.select(({ s }) => ({ s: strdup(s + "\\ud83d") })));
 export const faults = query({ which: t.i32 }, (p) => texts.select(({ s }) => ({
   s: p.which === 0 ? reversedText(s) : p.which === 1 ? endless() : stateless(1),
 })));
@@ -133,6 +134,10 @@ describe("strings and bytes", () => {
   ])("fault %s of %s is an error", async (which, s, message) => {
     await expect(q.faults.rows({ texts: [{ s }] }, { params: { which } })).rejects.toThrow(message);
     expect((await counts()).live).toBe(0);
+  });
+
+  test("half of a pair is passed as U+FFFD", async () => {
+    expect(await q.halves.rows({ texts: [{ s: "😀" }] })).toEqual([{ s: "😀\ufffd" }]);
   });
 
   test("a NUL cannot be in a C string", async () => {

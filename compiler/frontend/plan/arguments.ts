@@ -13,7 +13,7 @@ export function describeArgument(build: Build, value: unknown): string {
   return inspect(rejectParameter(build, value), { depth: 0, breakLength: Infinity });
 }
 
-export function checkName(build: Build, name: unknown, role: "table" | "column" | "parameter"): string {
+export function checkName(build: Build, name: unknown, role: "table" | "column" | "parameter" | "function"): string {
   if (typeof name === "string" && name.isWellFormed() && (name !== "" || role === "column")) return name;
   const message = `${describeArgument(build, name)} cannot be the name of a ${role}.`;
   throw build.error("invalidArgument", message, "Use a string of valid Unicode that is not empty.");

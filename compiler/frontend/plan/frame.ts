@@ -20,6 +20,7 @@ import { distinctStep, repeatFlagStep, valueCountsStep } from "./distinct.js";
 import { explodeStep } from "./explode.js";
 import type { TypeHints } from "./hints.js";
 import { joinStep } from "./join.js";
+import { mapBatchesStep } from "./map-batches.js";
 import { listFlagStep, matchFlagStep } from "./match-flag.js";
 import { dropNullsStep } from "./nulls.js";
 import { splitOptions } from "./options.js";
@@ -192,6 +193,10 @@ export class PlannedFrame {
   explode(...args: unknown[]): PlannedFrame {
     const [names, options] = splitOptions(args);
     return this.#then((input) => explodeStep(this.#build, input, names, options));
+  }
+
+  mapBatches(schema: unknown, name: unknown): PlannedFrame {
+    return this.#then((input) => mapBatchesStep(this.#build, input, schema, name));
   }
 
   pipe(step: (frame: PlannedFrame, ...args: unknown[]) => unknown, ...args: unknown[]): unknown {

@@ -1,13 +1,12 @@
 import type { ts } from "ts-morph";
 import { newColumn, newParameter } from "../../../ir/expr/node.js";
 import type { Query, Table } from "../../../ir/plan/nodes.js";
-import type { Field } from "../../../runtime/contract/column-type.js";
 import type { Span } from "../../diagnostics/diagnostic.js";
-import { DeclaredType } from "../../dsl/column-types.js";
 import type { Planner } from "../../dsl/planner.js";
 import { isStackOverflow, type Build } from "../build.js";
 import type { QueryWithImports } from "../plugins.js";
-import { checkName, describeArgument } from "./arguments.js";
+import { checkName } from "./arguments.js";
+import { fieldsOf } from "./declared-fields.js";
 import { PlannedFrame } from "./frame.js";
 import { TypeHints } from "./hints.js";
 import { parameterToken } from "./parameters.js";
@@ -31,7 +30,7 @@ export class QueryPlanner implements Planner {
   }
 
   table(name: unknown, schema: unknown, hints: unknown): PlannedFrame {
-    const declared = { name: checkName(this.build, name, "table"), columns: this.fieldsOf(schema, "column") };
+    const declared = { name: checkName(this.build, name, "table"), columns: fieldsOf(this.build, schema, "column") };
     const table: Table = { ...declared, statistics: statisticsOfHints(this.build, declared.columns, hints) };
     const columns = table.columns.map((field) => newColumn(field.name, field.type));
     const named = new Map(columns.map((column) => [column.name, column]));
@@ -61,27 +60,11 @@ export class QueryPlanner implements Planner {
     return query && { name, ...query, imports: this.build.imports };
   }
 
-  private fieldsOf(schema: unknown, role: "column" | "parameter"): Field[] {
-    const suggestion = "Map names to types, as in { amount: t.f64, note: t.string.nullable() }.";
-    if (typeof schema !== "object" || schema === null) {
-      const message = `Expected an object of ${role} types, but got ${describeArgument(this.build, schema)}.`;
-      throw this.build.error("invalidArgument", message, suggestion);
-    }
-    if (Object.getPrototypeOf(schema) instanceof DeclaredType) {
-      const message = "In an object literal, `__proto__:` sets the prototype and declares nothing.";
-      throw this.build.error("invalidArgument", message, 'Write the key as ["__proto__"].');
-    }
-    return Object.entries(schema).map(([name, type]) => {
-      if (!(type instanceof DeclaredType)) {
-        throw this.build.error("invalidArgument", `The ${role} ${JSON.stringify(name)} has no type.`, suggestion);
-      }
-      return { name: checkName(this.build, name, role), type: type.type };
-    });
-  }
-
   private plan(schema: unknown, describe: unknown, site: Span | undefined): UnnamedQuery | undefined {
     const { build } = this;
-    const parameters = this.fieldsOf(schema, "parameter").map(({ name, type }, at) => newParameter(name, type, at));
+    const parameters = fieldsOf(this.build, schema, "parameter").map(({ name, type }, at) =>
+      newParameter(name, type, at),
+    );
     const tokens = Object.fromEntries(parameters.map((each) => [each.name, parameterToken(build, each)]));
     const frame: unknown = typeof describe === "function" ? describe(Object.freeze(tokens)) : undefined;
     if (!(frame instanceof PlannedFrame)) {

@@ -91,6 +91,7 @@ function pluginCall(type: ValueType, skipped: (k: Builder) => Value): Operation 
     type: () => type,
     costly: true,
     allocates: type === "string",
+    halves: false,
     lower(k, [, , ...given], node, context) {
       const setting = settingOf<CallSetting>(node);
       const args = argumentsOf(k, setting.parameters, given);

@@ -1,6 +1,7 @@
 import type { Plan } from "../nodes.js";
 import { aggregate } from "./aggregate.js";
 import { join } from "./join.js";
+import { mapBatches } from "./map-batches.js";
 import type { Operator } from "./operator.js";
 import { limit, sort } from "./order.js";
 import { repeat } from "./repeat.js";
@@ -22,6 +23,7 @@ const OPERATORS: { readonly [Kind in Plan["kind"]]: Operator<Extract<Plan, { kin
   sort,
   limit,
   join,
+  mapBatches,
 };
 
 export function operatorOf<Node extends Plan>({ kind }: Node): Operator<Node> {

@@ -68,7 +68,8 @@ Js push(napi_env env, const Arguments& args) {
 Js advance(napi_env, const Arguments& args) { return args[0].external<Handle>().advance(args[0], args[1].asInteger()); }
 
 Js take(napi_env env, const Arguments& args) {
-  Stage& stage = args[0].external<Handle>().pausedRun().lastStage();
+  Run& run = args[0].external<Handle>().pausedRun();
+  Stage& stage = args[1].isPresent() ? run.stage(args[1].asInteger()) : run.lastStage();
   if (stage.output.empty()) return Js::undefined(env);
   Js batch = exportBatch(env, *stage.output.front());
   stage.output.pop_front();

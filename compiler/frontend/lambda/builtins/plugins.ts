@@ -14,6 +14,7 @@ import {
   TRUE,
   zeroOf,
 } from "../../../../ir/expr/build.js";
+import { wellFormed } from "../../../../ir/expr/halves.js";
 import { valueTypeOf, type Expr } from "../../../../ir/expr/node.js";
 import type { CallSetting, Passing, StateSetting } from "../../../../ir/expr/ops/plugin.js";
 import { byteAt } from "../../../../ir/expr/packed.js";
@@ -94,7 +95,8 @@ function checkedAtom(m: Machine, label: string, atom: Atom, declared: CType): Va
 function operandsOf(m: Machine, label: string, given: Value, declared: CType): Expr[] | undefined {
   const checked = m.split(given, (atom) => checkedAtom(m, label, atom, declared));
   if (isPoisoned(checked)) return undefined;
-  const { value, valid } = storeAs(m, label, checked, columnTypeOf(declared));
+  const { type, value: stored, valid } = storeAs(m, label, checked, columnTypeOf(declared));
+  const value = wellFormed(stored, type);
   const passing = passingOf(declared);
   if (passing !== "pointer") return passing === "span" ? [value, valid] : [value];
   const message = `${label} holds a NUL, which would end a c.cString early`;
