@@ -77,7 +77,8 @@ describe("build", () => {
   it("keeps odd names as text, and declares exact types", async () => {
     const name = '"); process.exit(3); /* `${';
     const { cwd, fuseq, write } = project(`${SOURCE}
-      export const odd = query(() => data.select((r) => ({ ${JSON.stringify(name)}: r.x > 2 ? BigInt(2) : null })));`);
+      export const odd = query(() => data.select((r) => ({ ${JSON.stringify(name)}: r.x > 2 ? BigInt(2) : null })));
+      export const mapped = query(() => data.mapBatches({ y: t.f64 }, "f"));`);
     expect(fuseq(BUILD).status).toBe(0);
     expect(await (await loadArtifact(join(cwd, "gen"))).odd.rows({ data: DATA })).toEqual([
       { [name]: null },
@@ -85,10 +86,18 @@ describe("build", () => {
     ]);
     write(
       "use.mts",
-      `import { odd, above, total } from "./gen/index.js";
+      `import { odd, above, mapped, total } from "./gen/index.js";
       const rows: { name: string; x: number }[] = await above.rows({ data: "a.arrow" }, { params: { least: 1 }, signal: AbortSignal.timeout(1) });
       const cell: bigint | null = (await odd.rows({ data: rows }))[0]![${JSON.stringify(name)}];
       const sums: Float64Array = (await total.run({ data: await above.run({ data: rows }, { params: { least: 1 } }) })).getChild("x")!.toArray();
+      mapped.rows({ data: rows }, { functions: { f: async (batch) => batch.toArray().map(({ x }) => ({ y: x * 2 })) } });
+      mapped.write("a.csv", { data: rows }, { functions: { f: (batch) => batch }, header: false });
+      // @ts-expect-error the functions are missing
+      mapped.rows({ data: rows });
+      // @ts-expect-error a function gives another type
+      mapped.rows({ data: rows }, { functions: { f: () => [{ y: "1" }] } });
+      // @ts-expect-error its batch has no such column
+      mapped.rows({ data: rows }, { functions: { f: (batch) => (batch.getChild("y"), []) } });
       // @ts-expect-error a parameter is missing
       await above.rows({ data: rows });
       // @ts-expect-error a table is missing
@@ -122,12 +131,20 @@ it("check reports several errors, and needs no toolchain", () => {
 });
 
 describe("run", () => {
-  const { cwd, fuseq } = project(`${SOURCE}\nconsole.log("building"); setInterval(() => {}, 1000);`);
+  const { cwd, fuseq } = project(`${SOURCE}
+    import { c, plugin } from "fuseq";
+    const fabs = plugin().function("fabs", [c.f64], c.f64);
+    export const extended = query(() =>
+      data.withColumns((r) => ({ x: fabs(-r.x) })).mapBatches({ name: t.string, x: t.f64 }, "last"));
+    console.log("building"); setInterval(() => {}, 1000);`);
   const ABOVE = "run test.query.ts#above --input data=data.arrow --param least=2";
 
-  it("prints a table, and nothing else on stdout", () => {
-    const { status, stdout, stderr } = fuseq(ABOVE);
-    expect([status, stderr]).toEqual([0, "building\n"]);
+  it("prints a table, and nothing else on stdout, with a plugin and a module of functions", () => {
+    writeFileSync(join(cwd, "steps.mjs"), 'console.log("loading"); export const last = (batch) => batch.slice(1);');
+    const { status, stdout, stderr } = fuseq(
+      "run test.query.ts#extended --input data=data.arrow --functions steps.mjs",
+    );
+    expect([status, stderr]).toEqual([0, "building\nloading\n"]);
     expect(stdout).toMatch(/^[^b]*name[^]*b,c.*2\.5/);
   });
 

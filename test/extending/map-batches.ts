@@ -1,10 +1,7 @@
-import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { makeTable, tableFromArrays } from "apache-arrow";
-import { ts } from "ts-morph";
 import { beforeAll, describe, expect, test } from "vitest";
-import { packagePath } from "../../compiler/package-root.js";
 import { counting } from "../execution/artifact.js";
 import { buildPlans, loadArtifact, planFiles, scratchFolder, writeSource } from "../support/compile.js";
 
@@ -35,12 +32,11 @@ const same = (batch) => batch;
 const valuesOf = (batch) => [...batch.getChild("x")];
 const xs = (rows) => rows.map(({ x }) => x);
 const upTo = (length) => Array.from({ length }, (_, index) => index);
-let out, q, unoptimized;
+let q, unoptimized;
 
 beforeAll(async () => {
   const plans = await planFiles([writeSource(SOURCE)]);
-  out = await buildPlans(plans, ONE_SET);
-  q = await loadArtifact(out);
+  q = await loadArtifact(await buildPlans(plans, ONE_SET));
   const some = plans.filter(({ name }) => name === "between" || name === "shared");
   unoptimized = await loadArtifact(await buildPlans(some, { ...ONE_SET, optimize: false }));
 });
@@ -203,59 +199,4 @@ describe("errors", () => {
     await expect(run(1)).rejects.toThrow("needs its function, but got");
     expect(state).toEqual({ batches: 0, isClosed: false });
   });
-});
-
-test("the artifact's declarations require each function, typed by its columns", () => {
-  const file = join(dirname(out), "use.mts");
-  writeFileSync(
-    file,
-    `import { plain } from "./gen/index.js";
-    const inputs = { data: [] };
-    plain.rows(inputs, { functions: { f: async (batch) => batch.toArray().map(({ x }) => ({ x: x * 2 })) } });
-    plain.write("a.csv", inputs, { functions: { f: (batch) => batch }, header: false });
-    // @ts-expect-error
-    plain.rows(inputs);
-    // @ts-expect-error
-    plain.rows(inputs, { functions: {} });
-    // @ts-expect-error
-    plain.rows(inputs, { functions: { f: () => [{ x: "1" }] } });
-    // @ts-expect-error
-    plain.rows(inputs, { functions: { f: (batch) => (batch.getChild("y"), []) } });`,
-  );
-  const options = {
-    strict: true,
-    skipLibCheck: true,
-    module: ts.ModuleKind.NodeNext,
-    lib: ["lib.es2022.d.ts"],
-    types: [],
-  };
-  const program = ts.createProgram(
-    [file],
-    options,
-    Object.assign(ts.createCompilerHost(options), {
-      getDefaultLibLocation: () => packagePath("node_modules", "typescript", "lib"),
-    }),
-  );
-  const problems = program.getSemanticDiagnostics(program.getSourceFile(file));
-  expect(problems.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, "\n"))).toEqual([]);
-});
-
-test("fuseq run takes functions from a module, and links plugins", () => {
-  const file = writeSource(
-    `import { c, plugin, query, t, table } from "fuseq";
-    const abs = plugin().function("abs", [c.i32], c.i32);
-    export const q = query(() => table("data", { x: t.i32 }).select((r) => ({ x: abs(r.x) })).mapBatches({ s: t.string }, "name"));`,
-    {
-      "data.csv": "x\n-1\n2\n",
-      "steps.mjs":
-        "console.log('loaded'); export const name = (batch) => batch.toArray().map(({ x }) => ({ s: 'n' + x }));",
-    },
-  );
-  const args = ["run", file, "--input", "data=data.csv", "--functions", "steps.mjs", "--format", "csv"];
-  const result = spawnSync(process.execPath, [packagePath("dist", "compiler", "cli", "main.js"), ...args], {
-    cwd: dirname(file),
-    encoding: "utf8",
-    env: { ...process.env, FUSEQ_CACHE_DIR: packagePath(".build", "cache") },
-  });
-  expect(result).toMatchObject({ status: 0, stdout: "s\r\nn1\r\nn2\r\n", stderr: "loaded\n" });
 });

@@ -2,7 +2,10 @@ import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
+import { Cache } from "../../compiler/driver/cache.js";
+import { buildPlugins } from "../../compiler/driver/plugins.js";
 import { formatDiagnostics, loadQueries } from "../../compiler/frontend/index.js";
+import { packagePath } from "../../compiler/package-root.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
 
 const ODD = "-o $(x) 'a\" b";
@@ -16,7 +19,7 @@ const FAULTS = {
   shared: [["./libx.so.1"], "f", /is a shared library[^]*\.a archive/],
   script: [["./script.a"], "f", /is not C source, an object file or a whole static archive/],
   broken: [["./broken.c"], "f", /does not compile:\n[^]*broken.c:1/],
-  noSymbol: [["./faults.c"], "g", /:17:\d+: error FQ401: The plugin has no function g\./],
+  noSymbol: [["./faults.c"], "g", /:18:\d+: error FQ401: The plugin has no function g\./],
   variable: [["./faults.c"], "v", /v is a variable/],
   // The runtime has this function, which must not stand in.
   dependent: [["./dependent.c"], "f", /uses "zlibVersion", which none of its inputs defines/],
@@ -30,8 +33,6 @@ ${Object.entries(FAULTS)
   .map(([name, [inputs]]) => `const ${name}Plugin = plugin(...${JSON.stringify(inputs)});`)
   .join("\n")}
 ${Object.entries(FAULTS)
-  .slice(1)
-  .concat(Object.entries(FAULTS).slice(0, 1))
   .map(([name, [, symbol]]) => `export const ${name} = calling(${name}Plugin.function("${symbol}", [], c.i32));`)
   .join("\n")}
 const f = (own: Plugin) => own.function("f", [], c.i32);
@@ -42,11 +43,13 @@ export const both = query(() => data.select(() => ({ a: a(), b: b() })));
 let folder, plans;
 const put = (name, text) => writeFileSync(join(folder, name), text);
 const tool = (command, ...args) => execFileSync(command, args, { cwd: folder });
-const build = (name) =>
-  buildPlans(
-    plans.filter((plan) => plan.name === name),
-    { instructionSets: ["x86-64-v2"] },
-  );
+const planOf = (name) => plans.find((plan) => plan.name === name);
+
+/** Links only the function that a query calls, which saves compiling the query. */
+function link(name) {
+  const links = [...planOf(name).imports].filter(([, { span }]) => span.lineText.includes(`const ${name} =`));
+  return Promise.all(buildPlugins(links, new Cache(folder, packagePath(".build", "cache"))));
+}
 
 beforeAll(async () => {
   const file = writeSource(SOURCE, {
@@ -63,7 +66,7 @@ beforeAll(async () => {
 });
 
 test.each(Object.keys(FAULTS))("%s is a build error with a position and a remedy", async (name) => {
-  const error = await build(name).catch((thrown) => thrown);
+  const error = await link(name).catch((thrown) => thrown);
   expect(error.code).toBe("FUSEQ_PLUGIN");
   expect(error.message).toMatch(FAULTS[name][2]);
   expect(error.message).toMatch(/^test\.query\.ts:\d+:\d+: error FQ401[^]*\^\n {2}help: /);
@@ -75,7 +78,10 @@ test("plugins keep their symbols apart, and a changed header or archive is linke
     tool("gcc", "-c", "-fPIC", "own.c");
     tool("ar", "rcs", "libown.a", "own.o");
   };
-  const run = async () => (await loadArtifact(await build("both"))).both.rows({ data: [{ x: 0 }] });
+  const run = async () =>
+    (await loadArtifact(await buildPlans([planOf("both")], { instructionSets: ["x86-64-v2"] }))).both.rows({
+      data: [{ x: 0 }],
+    });
   put("value.h", "#define VALUE 1");
   archive(10);
   expect(await run()).toEqual([{ a: 1, b: 10 }]);
@@ -92,10 +98,12 @@ export const a = query(() => (plugin().function("f; .byte 0", [], c.i32), data))
 export const b = query(() => (plugin().function("f", [c.string.freedBy("free")], c.i32), data));
 export const d = query(() => (abs(1), data));
 export const e = query(() => data.select(() => ({ y: abs("1" as never) })));
+export const f = query(() => data.mapBatches({ y: t.i32 }, (() => []) as never));
 `);
   const text = formatDiagnostics((await loadQueries([file], { cwd: dirname(file) })).diagnostics, { color: false });
   expect(text).toMatch(/:4:\d+: error FQ201: "f; .byte 0" is not the name of a C function/);
   expect(text).toMatch(/:5:\d+: error FQ201: Only a result can be freed/);
   expect(text).toMatch(/:6:\d+: .* abs is a C function, which only a compiled lambda can call/);
   expect(text).toMatch(/:7:\d+: error FQ201: The function takes a c.i32 as argument 1 of abs, but can get a string/);
+  expect(text).toMatch(/:8:\d+: error FQ201: mapBatches takes the name of a function/);
 });
