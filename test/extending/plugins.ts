@@ -53,6 +53,15 @@ export const guarded = query({ n: t.i32 }, (p) => data
   })
   .filter(({ x }) => x < -1 || x > 0)
   .filter(({ x }) => x < -1 || positive(x) !== 2));
+export const listed = query(() => table("data", { xs: t.list(t.i32) }).select(({ xs }) => {
+  const kept = xs.filter((x) => x > 0).map((x) => x & 7);
+  return {
+    sum: xs.filter((x) => x > 0).map(positive).reduce((a, b) => a + b, 0),
+    first: kept.map((x) => positive(x))[0] ?? null,
+    found: xs.some((x) => x <= 0 || positive(x) > 2),
+    labels: kept.toSorted((a, b) => positive(a) - positive(b)).map(label).join(),
+  };
+}));
 export const joined = query(() => data
   .join(table("keys", { x: t.i32 }), { on: "x" })
   .filter(({ x }) => positive(x) > 1)
@@ -66,14 +75,15 @@ export const scanned = query(() => data.filter(({ x }) => x > 0).filter(({ x }) 
 
 const ONE_SET = { instructionSets: ["x86-64-v2"] };
 const rowsOf = (values) => values.map((x) => ({ x }));
-let plans, q, unoptimized;
+let q, variants;
 
 beforeAll(async () => {
   const files = { "plugin.c": readFileSync(new URL("plugin.c", import.meta.url)) };
-  plans = await planFiles([writeSource(SOURCE, files), packagePath("examples", "stemming", "stemming.query.ts")]);
+  const plans = await planFiles([writeSource(SOURCE, files), packagePath("examples", "stemming", "stemming.query.ts")]);
   q = await loadArtifact(await buildPlans(plans, ONE_SET));
   const careful = plans.filter(({ name }) => name === "guarded" || name === "joined");
-  unoptimized = await loadArtifact(await buildPlans(careful, { ...ONE_SET, optimize: false }));
+  variants = [q];
+  if (process.env.FUSEQ_SEED) variants.push(await loadArtifact(await buildPlans(careful, { optimize: false })));
 });
 
 const counts = async () => (await q.counts.rows({ data: [{ x: 0 }] }))[0];
@@ -114,7 +124,12 @@ describe("numbers", () => {
 
 describe("strings and bytes", () => {
   test("are copied and freed", async () => {
-    const values = [null, "", "a", "é😀e\u0301", "long".repeat(50_000)];
+    const values = [
+      null,
+      ...Array.from({ length: 18 }, (_, length) => "abcdefghijklmnopq".slice(0, length)),
+      "é😀e\u0301",
+      "long".repeat(50_000),
+    ];
     const texts = values.map((s) => ({ s, b: s === null ? null : new TextEncoder().encode(`${s}\0`) }));
     const expected = texts.map(({ s, b }) => ({
       q: s === null ? null : `<${s}>`,
@@ -129,6 +144,8 @@ describe("strings and bytes", () => {
   test.each([
     [0, null, /^reversed gave NULL, but its result is not declared nullable \(TypeError thrown at test.query.ts:\d+/],
     [0, "é", "reversed gave text that is not UTF-8"],
+    [0, "abcdeé", "not UTF-8"],
+    [0, "abcdefghijé", "not UTF-8"],
     [1, "", "endless gave a length of 2 GiB or more"],
     [2, "", "labeller_new gave NULL for a state"],
   ])("fault %s of %s is an error", async (which, s, message) => {
@@ -159,7 +176,7 @@ describe("a function that aborts on other rows sees only those that reach it", (
   const data = rowsOf([-2, -1, 0, 1, 2, 3]);
 
   test("in branches, loops, filters and after a join", async () => {
-    for (const { guarded, joined } of [q, unoptimized]) {
+    for (const { guarded, joined } of variants) {
       expect(await guarded.rows({ data }, { params: { n: 0 } })).toEqual([
         { x: -2, sum: 0, a: 0 },
         { x: 1, sum: 2, a: 1 },
@@ -169,11 +186,19 @@ describe("a function that aborts on other rows sees only those that reach it", (
     }
   });
 
+  test("in the callbacks of arrays", async () => {
+    expect(await q.listed.rows({ data: [{ xs: [] }, { xs: [0] }, { xs: [-1, 3, 0, 1] }] })).toEqual([
+      { sum: 0, first: null, found: false, labels: "" },
+      { sum: 0, first: null, found: true, labels: "" },
+      { sum: 4, first: 3, found: true, labels: "é-1:1,é-1:3" },
+    ]);
+  });
+
   test("after a throw", () => expect(q.checked.rows({ data: rowsOf([1, 0]) })).rejects.toThrow("zero"));
 
   test("when parts of a file are tested by their bounds", async () => {
     const path = writeSource("").replace("test.query.ts", "data.parquet");
-    await unoptimized.guarded.write(path, { data }, { params: { n: 0 }, rowGroupRows: 1 });
+    await q.guarded.write(path, { data }, { params: { n: 0 }, rowGroupRows: 1 });
     expect(await q.scanned.rows({ data: path })).toEqual([{ x: 3 }]);
   });
 });

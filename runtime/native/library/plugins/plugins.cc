@@ -47,10 +47,28 @@ States& statesOf(const Budget& run, size_t slot) {
   return *latest.states;
 }
 
-int64_t statusOf(const void* result, uint64_t length, bool isText) {
-  if (!result) return RESULT_NULL;
-  if (length >= INT32_MAX) return RESULT_TOO_LONG;
-  return isText && !isUtf8(static_cast<const uint8_t*>(result), length) ? RESULT_NOT_UTF8 : RESULT_OK;
+// Copies the first and the last `Word`, and gives all their bits.
+template <typename Word>
+uint64_t copyEnds(uint8_t* target, const uint8_t* source, size_t length) {
+  Word first = loadUnaligned<Word>(source), last = loadUnaligned<Word>(source + length - sizeof(Word));
+  memcpy(target, &first, sizeof first);
+  memcpy(target + length - sizeof last, &last, sizeof last);
+  return first | last;
+}
+
+// Gives true if the bytes are surely ASCII. Most results are a word or so, and nothing past their end may be read.
+bool copyIsAscii(uint8_t* target, const uint8_t* source, size_t length) {
+  if (length == 0) return true;
+  if (length > 16) {
+    memcpy(target, source, length);
+    return false;
+  }
+  if (length < 4) {
+    uint8_t middle = target[length / 2] = source[length / 2];
+    return (copyEnds<uint8_t>(target, source, length) | middle) < 0x80;
+  }
+  uint64_t bits = length >= 8 ? copyEnds<uint64_t>(target, source, length) : copyEnds<uint32_t>(target, source, length);
+  return (bits & 0x8080808080808080) == 0;
 }
 
 }  // namespace
@@ -79,12 +97,12 @@ const uint8_t* fq_pluginResult(Context* context, void* result, uint64_t length, 
                                void (*release)(void*)) {
   // The arena may throw.
   Owned owned(release ? result : nullptr, release);
-  int64_t status = statusOf(result, length, isText);
+  int64_t status = !result ? RESULT_NULL : length >= INT32_MAX ? RESULT_TOO_LONG : RESULT_OK;
   int64_t bytes = 1 + (status == RESULT_OK ? length : 0);
   uint8_t* copy = static_cast<Worker*>(context)->arena.allocate(*context, sizeof bytes + bytes) + sizeof bytes;
   memcpy(copy - sizeof bytes, &bytes, sizeof bytes);
-  copy[0] = status;
-  if (status == RESULT_OK) memcpy(copy + 1, result, length);
+  bool isAscii = copyIsAscii(copy + 1, static_cast<const uint8_t*>(result), bytes - 1);
+  copy[0] = isText && !isAscii && !isUtf8(copy + 1, bytes - 1) ? RESULT_NOT_UTF8 : status;
   return copy;
 }
 
