@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import * as abi from "../dist/runtime/contract/abi.js";
 import { CODECS, DECODERS, LAYOUTS } from "../dist/runtime/contract/buffers.js";
 import { BLOCK_WIDTHS, COLUMN_KINDS, LOGICAL_NAMES } from "../dist/runtime/contract/column-type.js";
+import { caseTables } from "./case-tables.js";
 
 const RESERVED = new Set(["bool", "int", "null", "struct"]);
 
@@ -27,7 +28,7 @@ function declarations(functions) {
 /** `abi_NAME.h` for each module of runtime/contract/library, so that a change to one compiles only its users again. */
 export async function libraryHeaders() {
   const folder = new URL("../runtime/contract/library/", import.meta.url);
-  const headers = new Map();
+  const headers = new Map([["case_tables.h", caseTables()]]);
   for (const name of existsSync(folder) ? readdirSync(folder).map((file) => file.replace(/\.ts$/, "")) : []) {
     const module = await import(`../dist/runtime/contract/library/${name}.js`);
     const lines = ["#pragma once", '#include "abi.h"', ...constantsOf(module), ...declarations(module.FUNCTIONS), ""];

@@ -8,5 +8,6 @@ export type { DistinctOptions, Frame, GroupedFrame, RowOf, SampleOptions } from 
 export type { AsofOptions, JoinKind, JoinOptions, MatchOptions } from "./join.js";
 export { asc, desc, type Order } from "./order.js";
 export { c, plugin, type CState, type CType, type Plugin } from "./plugin.js";
+export { str } from "./str.js";
 export * from "./summaries.js";
 export { instant, time, type Duration, type Instant, type Time } from "./times.js";

@@ -3,6 +3,7 @@ import type { ColumnType } from "../../runtime/contract/column-type.js";
 import { and, bool, call, FALSE, int, or, string } from "./build.js";
 import type { Expr } from "./node.js";
 import { operation } from "./ops/index.js";
+import { argsOf } from "./simplify.js";
 import { postOrder } from "./traverse.js";
 import { holdsText, isNested } from "./types.js";
 
@@ -56,10 +57,12 @@ export function endsWithHighHalf(text: Expr): Expr {
 /** Whether a pattern could match half of a whole pair, which a search by bytes finds only in `splitPairs` of both. */
 export const hasLooseEnd = (pattern: Expr): Expr => or(startsWithLowHalf(pattern), endsWithHighHalf(pattern));
 
+export const hasNoPair = (text: Expr): boolean =>
+  text.kind === "constant" && !/[^\0-\uffff]/u.test(text.value as string);
+
 /** Where a condition holds, each pair is written as two halves. No result of a lambda's expression may stay so. */
 export function splitPairs(text: Expr, when: Expr): Expr {
-  const hasNoPair = text.kind === "constant" && !/[^\0-\uffff]/u.test(text.value as string);
-  return when === FALSE || hasNoPair ? text : call("splitPairs", text, when);
+  return when === FALSE || hasNoPair(text) ? text : call("splitPairs", text, when);
 }
 
 /** Where a condition holds, halves that have come to lie side by side become one character. */
@@ -71,5 +74,6 @@ export function joinPairs(text: Expr, when: Expr): Expr {
 export function wellFormed(value: Expr, type?: ColumnType): Expr {
   if ((type && !holdsText(type)) || !mayHoldHalves(value)) return value;
   if (type && isNested(type)) return call("wellFormedParts", string(JSON.stringify(type)), value);
-  return call("wellFormed", value);
+  const cut = argsOf(value, "cut");
+  return cut && !mayHoldHalves(cut[0]!) ? call("wellFormedCut", ...cut) : call("wellFormed", value);
 }

@@ -1,4 +1,4 @@
-import { and, bool, call, FALSE, float, not, or, select, TRUE } from "./build.js";
+import { and, bool, call, FALSE, float, int, not, or, select, TRUE } from "./build.js";
 import type { Expr } from "./node.js";
 import type { OpName } from "./ops/index.js";
 
@@ -60,6 +60,15 @@ function isChoiceOfConstants(node: Expr, count: number): boolean {
     : no.kind === "constant" && isChoiceOfConstants(yes, count - 1);
 }
 
+/** Strings of one UTF-16 unit each, such as `s[i]` and `"9"`, compare as their numbers do. */
+function compareUnits(op: "eq" | "lt" | "le", a: Expr, b: Expr): Expr | undefined {
+  const [x, y] = [a, b].map((text) => {
+    if (text.kind !== "constant") return argsOf(text, "codeText")?.[0];
+    return (text.value as string).length === 1 ? int((text.value as string).charCodeAt(0)) : undefined;
+  });
+  return x && y && [x, y].every(({ range }) => range!.min >= 0n && range!.max <= 0xffffn) ? call(op, x, y) : undefined;
+}
+
 const RULES: Partial<Record<OpName, Rule>> = {
   not: (a) => argsOf(a, "not")?.[0],
   and: (a, b) => connective("and", false, a, b),
@@ -70,15 +79,18 @@ const RULES: Partial<Record<OpName, Rule>> = {
     if (b.kind === "constant" && argsOf(a, "select") && isChoiceOfConstants(a, 16)) {
       return select(a.args[0]!, call("eq", a.args[1]!, b), call("eq", a.args[2]!, b));
     }
+    if (a.type === "string") return compareUnits("eq", a, b);
     if (a.type === "bool" && b.kind === "constant") return b.value ? a : not(a);
     return a.range && b.range && (a.range.max < b.range.min || b.range.max < a.range.min) ? FALSE : undefined;
   },
   lt(a, b) {
+    if (a.type === "string") return compareUnits("lt", a, b);
     if (!a.range || !b.range) return undefined;
     if (a.range.max < b.range.min) return TRUE;
     return a.range.min >= b.range.max ? FALSE : undefined;
   },
   le(a, b) {
+    if (a.type === "string") return compareUnits("le", a, b);
     if (!a.range || !b.range) return undefined;
     if (a.range.max <= b.range.min) return TRUE;
     return a.range.min > b.range.max ? FALSE : undefined;
@@ -91,6 +103,7 @@ const RULES: Partial<Record<OpName, Rule>> = {
     if (isLiteral(a, 1n)) return b;
     return isLiteral(b, 1n) ? a : undefined;
   },
+  utf16Length: (a) => ((argsOf(a, "codeText")?.[0]!.range!.max ?? 0x10000n) <= 0xffffn ? int(1) : undefined),
   narrow: (a) => (argsOf(a, "widen") ?? argsOf(a, "widenUnsigned"))?.[0],
   packDecimal: (a) => argsOf(a, "unpackDecimal")?.[0],
   pow: (a, b) => (b === float(2) ? call("fmul", a, a) : undefined),

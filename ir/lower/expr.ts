@@ -2,6 +2,7 @@ import { isCostly } from "../expr/cost.js";
 import { loopParts, type Call, type Constant, type Expr, type Loop } from "../expr/node.js";
 import { operation } from "../expr/ops/index.js";
 import type { Arguments } from "../expr/ops/operation.js";
+import { withLinearLoops } from "../expr/string-loops.js";
 import { freeVariablesOf, postOrder } from "../expr/traverse.js";
 import type { Builder } from "../kernel/builder.js";
 import type { Value } from "../kernel/nodes.js";
@@ -172,6 +173,7 @@ class Lowering {
  * With one lane, a costly part that only one arm of a choice needs is evaluated under a branch.
  */
 export function lowerExprs(k: Builder, roots: readonly Expr[], environment: Environment): Value[] {
-  const lowering = new Lowering(k, environment, roots);
-  return roots.map((root) => lowering.lower(root));
+  const linear = withLinearLoops(roots, (node) => environment.provides(node));
+  const lowering = new Lowering(k, environment, linear);
+  return linear.map((root) => lowering.lower(root));
 }

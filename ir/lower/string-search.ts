@@ -1,7 +1,9 @@
+import type { Expr } from "../expr/node.js";
 import type { Builder } from "../kernel/builder.js";
 import type { Signature, Value } from "../kernel/nodes.js";
 import { bytesEqual } from "./string-compare.js";
-import { addressOf, lengthOf } from "./string-value.js";
+import { textLibrary } from "./string-library.js";
+import { addressOf, lengthOf, wtf8Of } from "./string-value.js";
 
 /** Bytes looked at in one step. A step may start at a string's last byte, so padding must cover it. */
 const STEP = 32;
@@ -11,8 +13,22 @@ function bitsBefore(k: Builder, mask: Value, remaining: Value): Value {
   return k.and(k.maskBits(mask), k.not(k.shl(-1, k.min(remaining, STEP))));
 }
 
+function indexOfByte(k: Builder, text: Value, byte: number): Value {
+  const length = lengthOf(k, text);
+  const index = k.variable(length);
+  k.range(0, length, STEP, (offset, { breakIf }) => {
+    const bits = k.maskBits(k.compare("eq", k.load("i8", addressOf(k, text), offset, STEP), byte));
+    const isFound = k.compare("ne", bits, 0);
+    k.when(isFound, () => k.set(index, k.add(offset, k.unary("cttz", bits))));
+    breakIf(isFound);
+  });
+  return k.select(k.compare("lt", k.get(index), length), k.get(index), -1);
+}
+
 /** The first byte at which `part` starts, or -1. Bytes are compared only where the first and the last one match. */
-export function byteIndexOf(k: Builder, text: Value, part: Value): Value {
+export function byteIndexOf(k: Builder, text: Value, part: Value, partNode?: Expr): Value {
+  const known = partNode?.kind === "constant" ? wtf8Of(partNode.value as string) : undefined;
+  if (known?.length === 1) return indexOfByte(k, text, known[0]!);
   const signature: Signature = { name: "byteIndexOf", parameters: ["i64", "i64", "i64", "i64"], result: "i64" };
   k.module.define(signature, false, (k, [text, textLength, part, partLength]) => {
     k.when(k.compare("eq", partLength, 0), () => k.return(k.i64(0)));
@@ -41,45 +57,27 @@ export function byteIndexOf(k: Builder, text: Value, part: Value): Value {
 const startsCharacter = (k: Builder, bytes: Value): Value => k.compare("lt", -65, bytes);
 const startsPair = (k: Builder, bytes: Value): Value => k.compare("ule", 0xf0, bytes);
 
-export function utf16Length(k: Builder, text: Value): Value {
+export function countCharacters(k: Builder, text: Value, what: "units" | "codePoints"): Value {
   const length = lengthOf(k, text);
-  const units = k.variable(0);
+  const total = k.variable(0);
   k.range(0, length, STEP, (offset) => {
     const bytes = k.load("i8", addressOf(k, text), offset, STEP);
-    const count = (mask: Value): Value => k.unary("ctpop", bitsBefore(k, mask, k.sub(length, offset)));
-    k.set(units, k.add(k.get(units), k.add(count(startsCharacter(k, bytes)), count(startsPair(k, bytes)))));
+    for (const counts of what === "units" ? [startsCharacter, startsPair] : [startsCharacter])
+      k.set(total, k.add(k.get(total), k.unary("ctpop", bitsBefore(k, counts(k, bytes), k.sub(length, offset)))));
   });
-  return k.get(units);
+  return k.get(total);
 }
 
-/** Within ASCII text a unit is a byte. Only from the first step that holds anything else are units counted. */
-export function utf16ToByteOffset(k: Builder, text: Value, wanted: Value): Value {
+/** Within ASCII text a unit is a byte. Units are counted only if anything else comes before the position. */
+export function placeOfUnit(k: Builder, text: Value, position: Value): Value {
   const [address, length] = [addressOf(k, text), lengthOf(k, text)];
-  const limit = k.min(k.max(wanted, 0), length);
-  const result = k.variable(limit);
+  const limit = k.min(k.max(position, 0), length);
+  const place = k.variable(limit);
   k.range(0, limit, STEP, (offset, { breakIf }) => {
     const others = bitsBefore(k, k.compare("lt", k.load("i8", address, offset, STEP), 0), k.sub(limit, offset));
     const isMixed = k.compare("ne", others, 0);
-    k.when(isMixed, () => {
-      const rest = bytesOfUnits(k, k.add(address, offset), k.sub(length, offset), k.sub(wanted, offset));
-      k.set(result, k.add(offset, rest));
-    });
+    k.when(isMixed, () => k.set(place, k.call(textLibrary("placeOfUnit"), address, length, position)));
     breakIf(isMixed);
   });
-  return k.get(result);
-}
-
-function bytesOfUnits(k: Builder, address: Value, length: Value, wanted: Value): Value {
-  const signature: Signature = { name: "bytesOfUnits", parameters: ["i64", "i64", "i64"], result: "i64" };
-  k.module.define(signature, false, (k, [address, length, wanted]) => {
-    const units = k.variable(0);
-    k.range(0, length, 1, (index) => {
-      const byte = k.load("i8", address, index);
-      const starts = startsCharacter(k, byte);
-      k.when(k.and(starts, k.compare("le", wanted, k.get(units))), () => k.return(index));
-      k.set(units, k.add(k.get(units), k.add(k.maskBits(starts), k.maskBits(startsPair(k, byte)))));
-    });
-    return length;
-  });
-  return k.call(signature, address, length, wanted);
+  return k.get(place);
 }

@@ -78,8 +78,8 @@ const CASES = [
   ["FQ301", "arguments", column("f(r.x)", "function f(_: number) { return §arguments.length; }")],
   ["FQ301", "#private", column("a.get()", "class A { #n = 1; get() { return §this.#n; } } const a = new A();")],
   ["FQ301", "sets the prototype", frame("select((r) => ({ a: 1, §__proto__: r.x }))")],
-  ["FQ302", "r.s.toUpperCase", column("§r.s.toUpperCase()")],
-  ["FQ302", "parseFloat", column("§parseFloat(r.s)")],
+  ["FQ302", "r.s.normalize", column("§r.s.normalize()")],
+  ["FQ302", "encodeURI", column("§encodeURI(r.s)")],
   ["FQ302", "Set", column("§new Set([1]).has(r.n)")],
   ["FQ302", "filter", column("§[r.x].filter((x) => x > 0).length")],
   ["FQ302", "no source", frame("§filter(Boolean)")],
@@ -100,9 +100,7 @@ const CASES = [
   ],
   ["FQ306", "never ends", block("let n = r.n; §while (true) n++;")],
   ["FQ306", "5000 entries", column("§many.indexOf(r.n)", "const many = Array.from({ length: 5000 }, (_, i) => i);")],
-  ["FQ307", "a string to a number", column("§Number(r.s)")],
   ["FQ307", "a Date to a number", column("§r.d > (start as never)", "const start = new Date(0);")],
-  ["FQ307", "index a string", column("§r.s[0]")],
   ["FQ307", "does not fit in 64 bits", column("r.big % §100000000000000000000n")],
   ["FQ307", "known at build time", column("§day(r.s)")],
   ["FQ307", "late has no value yet", `${column("r.x * §late")} const late = 2;`],
@@ -170,7 +168,7 @@ test("one run reports the mistakes of every lambda, step and query", async () =>
   const source = `
     const noisy = () => Math.random();
     export const a = query(() =>
-      rows.withColumns((r) => ({ p: noisy(), q: r.s.trim(), again: noisy() })).filter((r) => r.p > Date.now()));
+      rows.withColumns((r) => ({ p: noisy(), q: r.s.normalize(), again: noisy() })).filter((r) => r.p > Date.now()));
     export const b = query(() => rows.limit(-1));
     export const c = query(() => rows.filter((r) => /x/.test(r.s)));`;
   expect(await codesOf({ "main.ts": PRELUDE + source })).toEqual(["FQ303", "FQ302", "FQ303", "FQ201", "FQ301"]);

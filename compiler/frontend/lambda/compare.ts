@@ -1,16 +1,17 @@
-import { and, bool, call, constant, FALSE, float, int, not, or, select } from "../../../ir/expr/build.js";
+import { and, bool, call, constant, FALSE, float, int, not, or, select, TRUE } from "../../../ir/expr/build.js";
 import { mayHoldHalves, splitPairs } from "../../../ir/expr/halves.js";
 import type { Expr } from "../../../ir/expr/node.js";
 import { fitsIn, INT64_RANGE } from "../../../ir/expr/range.js";
 import { EXACT_NUMBER_RANGE, unsignedRange } from "../../../runtime/contract/column-type.js";
 import { isLong } from "./bigints.js";
-import { toNumeric } from "./convert.js";
-import { fold } from "./host.js";
+import { parseBigint, toNumeric } from "./convert.js";
 import type { Machine } from "./machine.js";
 import { mayBeCopyOf } from "./snapshots.js";
 import { checkComparison } from "./units.js";
 import {
+  bigintAtom,
   booleanValue,
+  choose,
   floatOf,
   holdsWhere,
   identityOf,
@@ -18,7 +19,6 @@ import {
   isNullish,
   isPrimitive,
   only,
-  primitiveOf,
   typeOfAtom,
   unknownExpr,
   widened,
@@ -151,15 +151,15 @@ function compareAsNumerics(m: Machine, op: Comparison, left: Value, right: Value
 
 /** Compares values of different types. A string is parsed as a bigint if the other side is one. */
 function compareMixed(m: Machine, op: Comparison, a: Atom, b: Atom): Value {
-  const parse = (atom: Atom, other: Atom): Value | undefined => {
-    const text = other.kind === "bigint" && atom.kind === "string" ? primitiveOf(atom)?.value : undefined;
-    if (typeof text !== "string") return only(atom);
-    return /^\s*([+-]?\d*|0x[\da-f]+|0o[0-7]+|0b[01]+)\s*$/i.test(text) && !/^\s*[+-]\s*$/.test(text)
-      ? fold(m, () => BigInt(text))
-      : undefined;
+  let isValid = TRUE;
+  const parse = (atom: Atom, other: Atom): Value => {
+    if (other.kind !== "bigint" || atom.kind !== "string") return only(atom);
+    const parsed = parseBigint(atom.expr);
+    isValid = parsed.isValid;
+    return only(bigintAtom(parsed.value, false));
   };
-  const [left, right] = [parse(a, b), parse(b, a)];
-  return left && right ? compareAsNumerics(m, op, left, right) : booleanValue(FALSE);
+  const result = compareAsNumerics(m, op, parse(a, b), parse(b, a));
+  return choose(isValid, result, booleanValue(FALSE));
 }
 
 /** JavaScript's `==`. */

@@ -1,9 +1,10 @@
-import { call, FALSE, float, int, not, select, string, TRUE } from "../../../ir/expr/build.js";
+import { call, constant, FALSE, float, int, not, select, string, TRUE } from "../../../ir/expr/build.js";
 import { concat } from "../../../ir/expr/concat.js";
 import { wellFormed } from "../../../ir/expr/halves.js";
 import type { Expr } from "../../../ir/expr/node.js";
 import { argsOf } from "../../../ir/expr/simplify.js";
 import type { MessagePart } from "../../../ir/plan/nodes.js";
+import { BIGINT_LIMIT_BITS } from "../../../runtime/contract/library/text.js";
 import { compareNumeric } from "./compare.js";
 import { fail } from "./host.js";
 import type { Machine } from "./machine.js";
@@ -30,7 +31,6 @@ import {
 function refuseConversion(m: Machine, atom: Atom, target: string): Value {
   const suggestions: Record<string, string> = {
     "a Date": 'Dates are numbers of days in a lambda: write day("2025-01-01").',
-    "a string": "Declare the column with a numeric type, or compare it with a string.",
   };
   const what = describeAtom(atom);
   const suggestion =
@@ -71,7 +71,8 @@ export function toNumeric(m: Machine, value: Value): Value {
     if (atom.kind === "number" || atom.kind === "bigint") return only(atom);
     if (atom.kind === "boolean") return numberValue(select(atom.expr, int(1), int(0)));
     const known = primitiveOf(atom);
-    return known ? constantNumber(Number(known.value)) : refuseConversion(m, atom, "a number");
+    if (known) return constantNumber(Number(known.value));
+    return atom.kind === "string" ? numberValue(call("parseNumber", atom.expr)) : refuseConversion(m, atom, "a number");
   });
 }
 
@@ -82,6 +83,12 @@ export function toNumber(m: Machine, value: Value): NumberAtom {
   );
   const atom = numbers.find((each) => each.atom.kind === "number")?.atom as NumberAtom | undefined;
   return atom ? numberAtom(atom.expr, atom.whole) : numberAtom(unknownExpr("float"));
+}
+
+/** JavaScript's StringToBigInt. A value far beyond 64 bits is held at a limit. */
+export function parseBigint(text: Expr): { value: Expr; isValid: Expr } {
+  const value = call("parseBigint", text);
+  return { value, isValid: call("le", value, constant("wide", 1n << BigInt(BIGINT_LIMIT_BITS))) };
 }
 
 /** JavaScript's ToString. */

@@ -3,6 +3,7 @@ import type { Expr } from "../../../ir/expr/node.js";
 import { BuildError } from "../build.js";
 import { MOST_COMPARISONS } from "../lookup/membership.js";
 import { callValue } from "./calls.js";
+import { characterAt } from "./characters.js";
 import { equals } from "./compare.js";
 import { toNumber, toText } from "./convert.js";
 import { fail, fromHost } from "./host.js";
@@ -67,9 +68,6 @@ function getHostProperty(m: Machine, atom: Atom, owner: object, key: string): Va
 }
 
 function refuseProperty(m: Machine, atom: Atom): Value {
-  if (atom.kind === "string") {
-    return m.refuse("unsupportedValue", "A lambda cannot index a string.", "Use startsWith(text, position).");
-  }
   const message = `A lambda cannot use the properties of ${atom.kind === "error" ? "an error" : describeAtom(atom)}.`;
   return m.refuse("unsupportedValue", message, "Keep the value in a variable or a plain object.");
 }
@@ -90,7 +88,10 @@ export function getProperty(m: Machine, atom: Atom, key: string): Value {
   if (atom.kind === "string") {
     if (key === "length") return numberValue(call("utf16Length", atom.expr));
     const known = primitiveOf(atom)?.value as string | undefined;
-    if (isIndex(key)) return known === undefined ? refuseProperty(m, atom) : fromHost(m, known[Number(key)]);
+    if (isIndex(key))
+      return known === undefined
+        ? characterAt(atom.expr, int(Math.min(Number(key), 2 ** 31)))
+        : fromHost(m, known[Number(key)]);
   }
   const prototype = PROTOTYPES[atom.kind];
   if (!prototype) return refuseProperty(m, atom);
@@ -146,6 +147,13 @@ export function getComputed(m: Machine, owner: Atom, key: Value): Value {
       (name) => getProperty(m, owner, name),
       missing,
     );
+  if (owner.kind === "string" && !knownPrimitive(key)) {
+    return m.split(key, (atom) =>
+      atom.kind === "number" || atom.kind === "bigint"
+        ? characterAt(owner.expr, ...indexOfKey(atom))
+        : byName(only(atom)),
+    );
+  }
   if (knownPrimitive(key) || !(owner.kind === "host" || isPackedSequence(owner) || hasUnknownLength(owner)))
     return byName(key);
   return m.split(key, (atom) => {

@@ -53,7 +53,7 @@ export function refuseFunction(m: Machine, fn: { readonly name: string }): Value
   }
   let suggestion = "Use the functions listed in docs/lambdas.md, or write it in one of your own files.";
   if (isMemberOf(String.prototype, fn) || isMemberOf(RegExp.prototype, fn)) {
-    suggestion = "Strings from rows have length, comparison, startsWith, endsWith and includes.";
+    suggestion = "Use the methods that docs/strings.md lists.";
   } else if (isMemberOf(Array.prototype, fn)) {
     suggestion = "Use the methods listed in docs/arrays.md, or a loop.";
   } else if (/^[A-Z]/.test(fn.name)) {

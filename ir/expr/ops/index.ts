@@ -8,6 +8,8 @@ import { PACKED_OPS } from "./packed.js";
 import { RECORD_OPS } from "./records.js";
 import { STRING_BUILDING_OPS } from "./string-building.js";
 import { PLUGIN_OPS } from "./plugin.js";
+import { STRING_LIBRARY_OPS } from "./string-library.js";
+import { STRING_PLACE_OPS } from "./string-places.js";
 import { STRING_OPS } from "./string.js";
 
 const OPS = {
@@ -16,6 +18,8 @@ const OPS = {
   ...FLOAT_OPS,
   ...STRING_OPS,
   ...STRING_BUILDING_OPS,
+  ...STRING_LIBRARY_OPS,
+  ...STRING_PLACE_OPS,
   ...PACKED_OPS,
   ...RECORD_OPS,
   ...PLUGIN_OPS,

@@ -25,6 +25,9 @@ export interface Operation {
   readonly lower: (k: Builder, args: Arguments, node: Call, context: Value, rooms: Rooms) => Value;
 }
 
+/** Of an operation that makes a string. */
+export const BUILDS = { costly: true, allocates: true } as const;
+
 export function signature(parameters: readonly ValueType[], result: ValueType): TypeRule {
   return (args) => (args.join() === parameters.join() ? result : undefined);
 }

@@ -6,9 +6,7 @@ import { replaceHalvesIn } from "../../lower/packed-keys.js";
 import { lowerConcat } from "../../lower/string-concat.js";
 import { callBuilder, mendedCopy, nativeArguments, textLibrary } from "../../lower/string-library.js";
 import type { Constant } from "../node.js";
-import { define, signature, uniform, type Operation } from "./operation.js";
-
-const BUILDS = { costly: true, allocates: true };
+import { BUILDS, define, signature, uniform, type Operation } from "./operation.js";
 
 /** It changes the string only where its second argument holds. */
 function recoding(name: "splitPairs" | "joinPairs"): Operation {

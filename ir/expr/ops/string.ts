@@ -1,13 +1,13 @@
 import { runtime } from "../../lower/abi.js";
 import { hasPrefix, hasSuffix } from "../../lower/string-compare.js";
 import { keyWordOf, sortWordOf } from "../../lower/string-words.js";
-import { byteIndexOf, utf16Length, utf16ToByteOffset } from "../../lower/string-search.js";
+import { byteIndexOf, countCharacters } from "../../lower/string-search.js";
 import { addressOf, lengthOf, makeString, wtf8Of } from "../../lower/string-value.js";
 import { define, signature } from "./operation.js";
 
 const TEST = signature(["string", "string"], "bool");
 const MEASURE = signature(["string"], "int");
-const LENGTHS = { min: 0n, max: (1n << 31n) - 1n };
+export const LENGTHS = { min: 0n, max: (1n << 31n) - 1n };
 
 export const STRING_OPS = {
   startsWith: define({
@@ -26,7 +26,7 @@ export const STRING_OPS = {
     type: TEST,
     fold: (text: string, part: string) => text.includes(part),
     costly: true,
-    lower: (k, [text, part]) => k.compare("le", 0, byteIndexOf(k, text, part)),
+    lower: (k, [text, part], { args }) => k.compare("le", 0, byteIndexOf(k, text, part, args[1])),
   }),
   /** The first byte at which the second string starts within the first, or -1. */
   byteIndex: define({
@@ -34,7 +34,7 @@ export const STRING_OPS = {
     fold: (text: string, part: string) => BigInt(wtf8Of(text).indexOf(wtf8Of(part))),
     range: () => ({ ...LENGTHS, min: -1n }),
     costly: true,
-    lower: (k, [text, part]) => byteIndexOf(k, text, part),
+    lower: (k, [text, part], { args }) => byteIndexOf(k, text, part, args[1]),
   }),
   byteLength: define({
     type: MEASURE,
@@ -48,14 +48,14 @@ export const STRING_OPS = {
     fold: (text: string) => BigInt(text.length),
     range: () => LENGTHS,
     costly: true,
-    lower: (k, [text]) => utf16Length(k, text),
+    lower: (k, [text]) => countCharacters(k, text, "units"),
   }),
-  /** The bytes in the first `units` UTF-16 units, clamped to the string. Half a pair counts as all of it. */
-  byteOffset: define({
-    type: signature(["string", "int"], "int"),
+  codePointCount: define({
+    type: MEASURE,
+    fold: (text: string) => BigInt([...text].length),
     range: () => LENGTHS,
     costly: true,
-    lower: (k, [text, units]) => utf16ToByteOffset(k, text, units),
+    lower: (k, [text]) => countCharacters(k, text, "codePoints"),
   }),
   /** The bytes from `start` to `end`, each clamped to the string. */
   byteSlice: define({

@@ -1,9 +1,10 @@
-import { and, call, FALSE, float, int, not, string, TRUE } from "../../../../ir/expr/build.js";
+import { and, call, FALSE, float, inRange, int, not, string, TRUE } from "../../../../ir/expr/build.js";
+import { wellFormed } from "../../../../ir/expr/halves.js";
 import type { Expr } from "../../../../ir/expr/node.js";
-import { fitsIn } from "../../../../ir/expr/range.js";
+import { fitsIn, INT64_RANGE } from "../../../../ir/expr/range.js";
 import { EXACT_NUMBER_RANGE } from "../../../../runtime/contract/column-type.js";
 import { failOnOverflow } from "../bigints.js";
-import { toNumber, toNumeric, toText, truthOf } from "../convert.js";
+import { parseBigint, toNumber, toNumeric, toText, truthOf } from "../convert.js";
 import { fail, fold } from "../host.js";
 import type { Machine } from "../machine.js";
 import {
@@ -47,10 +48,18 @@ function numberFrom(atom: Atom): Value {
   return numberValue(fitsIn(expr.range!, EXACT_NUMBER_RANGE) ? expr : call("toFloat", expr));
 }
 
+function bigintFromText(m: Machine, text: Expr): Value {
+  const { value, isValid } = parseBigint(text);
+  m.failIf(not(isValid), "SyntaxError", [string("Cannot convert "), wellFormed(text), string(" to a BigInt")]);
+  failOnOverflow(m, not(inRange(value, INT64_RANGE)));
+  return only(bigintAtom(call("narrow", value), false));
+}
+
 function bigintFrom(m: Machine, atom: Atom): Value {
   const known = primitiveOf(atom);
   if (known) return fold(m, () => BigInt(known.value as string));
   if (atom.kind === "bigint") return only(bigintAtom(atom.expr, atom.unsigned));
+  if (atom.kind === "string") return bigintFromText(m, atom.expr);
   const x = toNumber(m, only(atom));
   if (x.whole) return only(bigintAtom(x.whole, false));
   const reason = " cannot be converted to a BigInt because it is not an integer";
@@ -83,10 +92,6 @@ export const CONVERSION_BUILTINS: BuiltinEntry[] = [
   [String, (m, [value = UNDEFINED]) => toText(m, value)],
   [globalThis.isNaN, (m, [value = UNDEFINED]) => booleanValue(isNaN(toNumber(m, value)))],
   [globalThis.isFinite, (m, [value = UNDEFINED]) => booleanValue(isFinite(toNumber(m, value)))],
-  ...[Number, BigInt].map(({ prototype }): BuiltinEntry => [
-    prototype.toString,
-    (m, args, receiver) => (args.length === 0 ? toText(m, receiver) : undefined),
-  ]),
   ...membersOf(Number, {
     isNaN: numberTest(isNaN),
     isFinite: numberTest(isFinite),

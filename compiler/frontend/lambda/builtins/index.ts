@@ -1,3 +1,4 @@
+import { LONGEST_CONSTANT } from "../../../../ir/expr/concat.js";
 import { fold } from "../host.js";
 import { isPoisoned, knownPrimitive, POISON, type Value } from "../value.js";
 import { ARRAY_CHANGE_BUILTINS } from "./array-changes.js";
@@ -8,7 +9,9 @@ import { COMPARISON_BUILTINS } from "./comparison.js";
 import { CONVERSION_BUILTINS } from "./conversions.js";
 import { DATE_BUILTINS } from "./dates.js";
 import { MATH_BUILTINS } from "./math.js";
+import { NUMBER_TEXT_BUILTINS } from "./number-text.js";
 import { pluginBuiltin } from "./plugins.js";
+import { STR_BUILTINS } from "./str.js";
 import { STRING_BUILTINS } from "./strings.js";
 import { TYPED_VALUE_BUILTINS } from "./typed-values.js";
 
@@ -20,6 +23,8 @@ const BUILTINS = new Map([
   ...CONVERSION_BUILTINS,
   ...DATE_BUILTINS,
   ...MATH_BUILTINS,
+  ...NUMBER_TEXT_BUILTINS,
+  ...STR_BUILTINS,
   ...STRING_BUILTINS,
   ...TYPED_VALUE_BUILTINS,
 ]);
@@ -39,6 +44,11 @@ function isStatic(receiver: Value): boolean {
   return receiver.every(({ atom }) => atom.kind === "host" && NAMESPACES.includes(atom.value));
 }
 
+function isTooLongToFold(fn: object, text: unknown, [count]: readonly unknown[]): boolean {
+  if (fn === String.prototype.repeat) return String(text).length * Number(count) > LONGEST_CONSTANT;
+  return (fn === String.prototype.padStart || fn === String.prototype.padEnd) && Number(count) > LONGEST_CONSTANT;
+}
+
 export function builtinFor(fn: object): Builtin | undefined {
   const compile = BUILTINS.get(fn);
   if (!compile && !PURE.has(fn)) return pluginBuiltin(fn);
@@ -47,12 +57,8 @@ export function builtinFor(fn: object): Builtin | undefined {
     const self = isStatic(receiver) ? { value: undefined } : knownPrimitive(receiver);
     const known = args.map((arg) => knownPrimitive(m.narrow(arg)));
     if (!PURE.has(fn) || !self || known.includes(undefined)) return compile?.(m, args, receiver);
-    return fold(m, () =>
-      Reflect.apply(
-        fn as () => unknown,
-        self.value,
-        known.map((each) => each!.value),
-      ),
-    );
+    const values = known.map((each) => each!.value);
+    if (isTooLongToFold(fn, self.value, values)) return compile!(m, args, receiver);
+    return fold(m, () => Reflect.apply(fn as () => unknown, self.value, values));
   };
 }

@@ -1,109 +1,105 @@
-import { and, assumeRange, call, FALSE, float, int, or, select, string } from "../../../../ir/expr/build.js";
+import { and, call, inRange, int, not, select, string, TRUE } from "../../../../ir/expr/build.js";
+import { concat } from "../../../../ir/expr/concat.js";
+import { wellFormed } from "../../../../ir/expr/halves.js";
 import type { Expr } from "../../../../ir/expr/node.js";
-import { toComparableString, toNumber, withDefault } from "../convert.js";
+import { bytesBetween, END, unitsBetween } from "../../../../ir/expr/places.js";
+import { LOWER_CASE, UPPER_CASE } from "../../../../runtime/contract/library/text.js";
+import { asCharacter, asCodePoint, asUnit, characterAt, readAt, type Reading } from "../characters.js";
+import { concatenate, toNumber } from "../convert.js";
 import type { Machine } from "../machine.js";
-import { booleanValue, constantNumber, floatOf, numberValue, only, UNDEFINED, type Value } from "../value.js";
+import { toInt32 } from "../numbers.js";
+import { isNegative, positionOf } from "../positions.js";
+import { greater, lesser } from "../sequences/reading.js";
+import {
+  booleanValue,
+  constantNumber,
+  floatOf,
+  stringValue,
+  textValue,
+  UNDEFINED,
+  type NumberAtom,
+  type Value,
+} from "../value.js";
 import { membersOf, type Builtin } from "./builtin.js";
+import { pad, repeat } from "./string-growth.js";
+import { method, patternMethod, type StringFunction } from "./string-method.js";
+import { replace, split } from "./string-pieces.js";
+import { contains, indexOf, lastIndexOf } from "./string-search.js";
 
-/** No string is this long. */
-export const END = 2 ** 31;
+export { END, positionOf };
 
-const lesser = (a: Expr, b: Expr): Expr => select(call("lt", a, b), a, b);
-const greater = (a: Expr, b: Expr): Expr => select(call("lt", a, b), b, a);
-const isNegative = (value: Expr): Expr => call("lt", value, int(0));
-const isEmpty = (text: Expr): Expr => call("eq", call("byteLength", text), int(0));
-
-/** A position as JavaScript reads it: without its fraction, 0 for NaN, and held between `least` and `END`. */
-export function positionOf(m: Machine, value: Value, fallback: number, least: number = 0): Expr {
-  const number = toNumber(
-    m,
-    withDefault(m, value, () => constantNumber(fallback)),
-  );
-  const range = { min: BigInt(least), max: BigInt(END) };
-  if (number.whole) return assumeRange(lesser(greater(number.whole, int(least)), int(END)), range);
-  const given = floatOf(number);
-  const belowOrNaN = select(call("le", given, float(least)), float(least), float(0));
-  const held = select(call("lt", float(least), given), lesser(given, float(END)), belowOrNaN);
-  return assumeRange(call("toInt", held), range);
+/** A negative position counts from the end, and may be before the start. */
+function relativePosition(m: Machine, text: Expr, value: Value, fallback: number): Expr {
+  const position = positionOf(m, value, fallback, -END);
+  return select(isNegative(position), call("add", call("utf16Length", text), position), position);
 }
 
-const isAnEnd = (position: Expr): boolean => position === int(0) || position === int(END);
+const slice: StringFunction = (m, text, from, to) =>
+  textValue(unitsBetween(text, relativePosition(m, text, from, 0), relativePosition(m, text, to, END)));
 
-/** The byte at a position. It is past the pair if the position is within one. */
-function offsetOf(text: Expr, position: Expr): Expr {
-  return isAnEnd(position) ? position : call("byteOffset", text, position);
-}
-
-function bytesBetween(text: Expr, start: Expr, end: Expr): Expr {
-  return start === int(0) && end === int(END) ? text : call("byteSlice", text, start, end);
-}
-
-const unitsBefore = (text: Expr, offset: Expr): Expr => call("utf16Length", bytesBetween(text, int(0), offset));
-
-/** Whether a position is in the middle of a surrogate pair. The first test settles it for ASCII. */
-function splitsPair(text: Expr, position: Expr): Expr {
-  if (isAnEnd(position)) return FALSE;
-  const offset = offsetOf(text, position);
-  return and(call("lt", position, offset), call("lt", position, unitsBefore(text, offset)));
-}
-
-function search(op: "startsWith" | "endsWith" | "includes"): Builtin {
-  return (m, [sought = UNDEFINED, at = UNDEFINED], receiver) => {
-    const [text, pattern] = [toComparableString(m, receiver), toComparableString(m, sought)];
-    const position = positionOf(m, at, op === "endsWith" ? END : 0);
-    const offset = offsetOf(text, position);
-    const part = op === "endsWith" ? bytesBetween(text, int(0), offset) : bytesBetween(text, offset, int(END));
-    const found = call(op, part, pattern);
-    // Only an empty pattern can start or end within a pair.
-    return booleanValue(op === "includes" ? found : select(splitsPair(text, position), isEmpty(pattern), found));
-  };
-}
-
-const indexOf: Builtin = (m, [sought = UNDEFINED, at = UNDEFINED], receiver) => {
-  const [text, pattern] = [toComparableString(m, receiver), toComparableString(m, sought)];
-  const position = positionOf(m, at, 0);
-  const offset = offsetOf(text, position);
-  const found = call("byteIndex", bytesBetween(text, offset, int(END)), pattern);
-  const units = unitsBefore(text, call("add", offset, found));
-  // An empty pattern is found at the position itself, even within a pair.
-  const index = position === int(0) ? units : select(isEmpty(pattern), lesser(position, units), units);
-  return numberValue(select(isNegative(found), int(-1), index));
-};
-
-/** The result points into the text, which as UTF-8 has no bytes for half of a pair. So such a cut fails. */
-function cut(m: Machine, method: string, text: Expr, start: Expr, end: Expr): Value {
-  const splitsStart = splitsPair(text, start);
-  m.failIf(and(call("lt", start, end), or(splitsStart, splitsPair(text, end))), "RangeError", [
-    string(`${method} would cut a surrogate pair in half, at position `),
-    select(splitsStart, start, end),
-    string(' of "'),
-    text,
-    string('". Cut where indexOf finds something, or test the text with startsWith or endsWith'),
-  ]);
-  return only({ kind: "string", expr: bytesBetween(text, offsetOf(text, start), offsetOf(text, end)) });
-}
-
-const slice: Builtin = (m, [from = UNDEFINED, to = UNDEFINED], receiver) => {
-  const text = toComparableString(m, receiver);
-  const resolve = (value: Value, fallback: number): Expr => {
-    const position = positionOf(m, value, fallback, -END);
-    const fromEnd = greater(call("add", call("utf16Length", text), position), int(0));
-    return select(isNegative(position), fromEnd, position);
-  };
-  return cut(m, "slice", text, resolve(from, 0), resolve(to, END));
-};
-
-const substring: Builtin = (m, [from = UNDEFINED, to = UNDEFINED], receiver) => {
-  const text = toComparableString(m, receiver);
+const substring: StringFunction = (m, text, from, to) => {
   const [a, b] = [positionOf(m, from, 0), positionOf(m, to, END)];
-  return cut(m, "substring", text, lesser(a, b), greater(a, b));
+  return textValue(b === int(END) ? unitsBetween(text, a, b) : unitsBetween(text, lesser(a, b), greater(a, b)));
 };
 
-export const STRING_BUILTINS = membersOf(String.prototype, {
-  startsWith: search("startsWith"),
-  endsWith: search("endsWith"),
-  includes: search("includes"),
-  indexOf,
-  slice,
-  substring,
-});
+const substr: StringFunction = (m, text, from, length) => {
+  const start = greater(relativePosition(m, text, from, 0), int(0));
+  return textValue(unitsBetween(text, start, call("add", start, positionOf(m, length, END))));
+};
+
+const reading = (read: Reading, missing: Value): Builtin =>
+  method((m, text, at) => readAt(text, positionOf(m, at, 0, -1), read, missing));
+
+const changing = (change: (text: Expr) => Expr): Builtin => method((_, text) => textValue(change(text)));
+
+function codePointOf(m: Machine, number: NumberAtom): Expr {
+  const code = number.whole ?? toInt32(number);
+  const isWhole = number.whole ? TRUE : call("eq", call("toFloat", code), floatOf(number));
+  const isValid = and(isWhole, inRange(code, { min: 0n, max: 0x10ffffn }));
+  m.failIf(not(isValid), "RangeError", [string("Invalid code point "), number.expr]);
+  return code;
+}
+
+function fromCodes(codeOf: (m: Machine, number: NumberAtom) => Expr): Builtin {
+  return (m, args) => {
+    const characters = args.map((arg) => call("codeText", codeOf(m, toNumber(m, arg))));
+    return textValue(concat(characters, m.path));
+  };
+}
+
+export const STRING_BUILTINS = [
+  ...membersOf(String.prototype, {
+    at: method((m, text, at) => characterAt(text, relativePosition(m, text, at, 0))),
+    charAt: reading(asCharacter, stringValue("")),
+    charCodeAt: reading(asUnit, constantNumber(NaN)),
+    codePointAt: reading(asCodePoint, UNDEFINED),
+    concat: (m, args, receiver) => concatenate(m, [receiver, ...args]),
+    endsWith: method(contains("endsWith")),
+    includes: method(contains("includes")),
+    indexOf: method(indexOf),
+    isWellFormed: method((_, text) => booleanValue(call("eq", wellFormed(text), text))),
+    lastIndexOf: method(lastIndexOf),
+    padEnd: method(pad("end")),
+    padStart: method(pad("start")),
+    repeat: method(repeat),
+    replace: patternMethod("replace", replace(false)),
+    replaceAll: patternMethod("replaceAll", replace(true)),
+    slice: method(slice),
+    split: patternMethod("split", split),
+    startsWith: method(contains("startsWith")),
+    substr: method(substr),
+    substring: method(substring),
+    toLowerCase: changing((text) => call("changeCase", text, int(LOWER_CASE))),
+    toString: changing((text) => text),
+    toUpperCase: changing((text) => call("changeCase", text, int(UPPER_CASE))),
+    toWellFormed: changing(wellFormed),
+    trim: changing((text) => bytesBetween(text, call("trimStart", text), call("trimEnd", text))),
+    trimEnd: changing((text) => bytesBetween(text, int(0), call("trimEnd", text))),
+    trimStart: changing((text) => bytesBetween(text, call("trimStart", text))),
+    valueOf: changing((text) => text),
+  }),
+  ...membersOf(String, {
+    fromCharCode: fromCodes((_, number) => call("bitAnd", toInt32(number), int(0xffff))),
+    fromCodePoint: fromCodes(codePointOf),
+  }),
+];

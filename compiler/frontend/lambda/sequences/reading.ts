@@ -13,6 +13,7 @@ import {
 } from "../../../../ir/expr/build.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { MOST_COMPARISONS } from "../../lookup/membership.js";
+import { codePointsOf } from "../characters.js";
 import { admit, decode, encode, NO_VALUES, variablesFor } from "../layouts.js";
 import { LIMITS } from "../limits.js";
 import type { Machine } from "../machine.js";
@@ -38,6 +39,10 @@ function packedSequence(packed: PackedAtom): Sequence {
  */
 export function runtimeSequenceOf(m: Machine, atom: Atom, mostUnrolled: number = LIMITS.entries): Sequence | undefined {
   if (atom.kind === "array") return contentsOf(atom);
+  if (atom.kind === "string") {
+    const known = literalOf(atom.expr) as string | undefined;
+    return known !== undefined && known.length <= mostUnrolled ? undefined : codePointsOf(atom.expr);
+  }
   if (atom.kind === "packed" && isPackedSequence(atom)) {
     const length = literalOf(lengthOfPacked(atom));
     return atom.type.logical!.name === "array" && Number(length) <= LIMITS.unrolledTurns

@@ -65,6 +65,20 @@ inline const uint8_t* skipAscii(const uint8_t* at, const uint8_t* end) {
   return findByte(at, end, [](__m128i bytes) { return bytes; });
 }
 
+// Where a pattern that is not empty first starts, or null. It is compared only where its first and last bytes match.
+inline const uint8_t* find(const uint8_t* at, const uint8_t* end, const uint8_t* pattern, int64_t length) {
+  __m128i first = _mm_set1_epi8(pattern[0]), last = _mm_set1_epi8(pattern[length - 1]);
+  for (; end - at >= length; at += 16) {
+    __m128i both = _mm_and_si128(_mm_cmpeq_epi8(load16(at), first), _mm_cmpeq_epi8(load16(at + length - 1), last));
+    for (unsigned bits = _mm_movemask_epi8(both); bits; bits &= bits - 1) {
+      const uint8_t* start = at + std::countr_zero(bits);
+      if (end - start < length) return nullptr;
+      if (length <= 2 || memcmp(start, pattern, length) == 0) return start;
+    }
+  }
+  return nullptr;
+}
+
 // Gives the end of the copy. It may write to padding past that end.
 inline uint8_t* copy(const uint8_t* start, const uint8_t* end, uint8_t* out) {
   if (end - start <= STRING_PADDING) {
