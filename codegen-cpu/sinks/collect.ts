@@ -25,12 +25,18 @@ export function forwardsOf(pipeline: Pipeline): number[] | undefined {
   return aliases.includes(-1) ? undefined : aliases;
 }
 
+function repeatedStringsOf({ source }: Pipeline, { outputs }: CollectSink): number[] {
+  const copied = new Set(outputs.map(({ value }) => value).filter(({ type }) => type === "string"));
+  if (source.kind !== "repeat") return [];
+  return source.columns.flatMap((column, index) => (copied.has(readColumn(column)) ? index : []));
+}
+
 export function collectSink(pipeline: Pipeline, sink: CollectSink, isResult: boolean): SinkCode {
   const { outputs, limit } = sink;
   // Only the caller's own buffers can be handed back to it.
   const aliases = isResult && pipeline.source.kind === "table" ? aliasesOf(pipeline, sink) : [];
   return {
-    spec: { kind: "collect", aliases, ...limitSpec(limit) },
+    spec: { kind: "collect", aliases, settings: repeatedStringsOf(pipeline, sink), ...limitSpec(limit) },
     consume(block) {
       block.settle();
       emitRows(

@@ -1,15 +1,25 @@
 import type { Schema, ValuesOf } from "./column-types.js";
 import type { Concatenated, ConcatOptions } from "./concat.js";
 import type { Group } from "./group.js";
-import type { AsofOptions, Joined, JoinKind, JoinOptions, MatchOptions } from "./join.js";
+import type { AsofOptions, Joined, JoinKind, JoinOptions, MatchOptions, SharedKey } from "./join.js";
 import type { Order } from "./order.js";
+import type { RenamedWith } from "./renamers.js";
+import type {
+  Exploded,
+  ExplodeOptions,
+  Pivoted,
+  PivotValues,
+  Unnested,
+  UnnestOptions,
+  Unpivoted,
+  UnpivotOptions,
+} from "./reshape.js";
 import type {
   Columns,
+  ColumnValue,
   Dropped,
   EntriesOf,
-  Exploded,
   Extended,
-  NameOf,
   Picked,
   Rebuilt,
   Renamed,
@@ -17,6 +27,7 @@ import type {
   WithColumn,
   WithoutNulls,
 } from "./row-types.js";
+import type { GivenOrAll, KeyOf, NameOf, NameOrSelector } from "./selector-types.js";
 import type { Window, WindowOptions } from "./window.js";
 
 declare const ROW: unique symbol;
@@ -25,6 +36,22 @@ declare const ROW: unique symbol;
 interface AnyFrame {
   readonly [ROW]: unknown;
 }
+
+/** A frame whose columns of these names hold `Value`. As the type of `this`, it also admits a generic row. */
+interface Requires<Sentence, Names, Value> {
+  readonly [ROW]: { readonly [Name in Names & string]: Value | null | undefined };
+  readonly reason?: Sentence;
+}
+
+/** A method infers these as `Given`. Its `Name` is for callers that spell out the names as a type argument. */
+type Namings<Row, Options = never> = readonly (NameOrSelector<Row> | (object & Options))[];
+
+/** After a wrong argument, `Given` is an array of all that is allowed, and that argument's error must come first. */
+type NamesIn<Given extends readonly unknown[]> = NoInfer<
+  number extends Given["length"] ? never : Extract<Given[number], string>
+>;
+
+type Ordering<Row> = Order<NameOrSelector<Row>>;
 
 export interface DistinctOptions {
   /** Which of the rows with equal keys stays. With `"none"`, a row stays only if it is unique. The default is `"first"`. */
@@ -44,7 +71,20 @@ export interface GroupedFrame<Row, Keys> {
   agg<New extends Columns<New>>(summarize: (group: Group<Row>) => New): Frame<Extended<Picked<Row, Keys>, New>>;
 
   /** The first `count` rows of each group when sorted by `keys`, with all their columns, in no particular order. */
-  topK(count: number, ...keys: Order<NameOf<Row>>[]): Frame<Row>;
+  topK(count: number, ...keys: Ordering<Row>[]): Frame<Row>;
+
+  /** One row per group, with a column for each of `values`: the summary of the group's rows that have it in `on`. */
+  pivot<
+    On extends NameOf<Row>,
+    const Values extends PivotValues<Row[KeyOf<Row, On>]>,
+    Result extends ColumnValue,
+    Prefix extends string = "",
+  >(
+    on: On,
+    values: Values,
+    summarize: (group: Group<Row, null>) => Result,
+    options?: { readonly prefix?: Prefix },
+  ): Frame<Pivoted<Picked<Row, Keys>, NoInfer<Values>, Result, NoInfer<Prefix>>>;
 }
 
 /** An immutable description of rows of type `Row`. */
@@ -60,17 +100,29 @@ export interface Frame<Row> {
   /** Keeps only the columns that `compute` returns. */
   select<New extends Columns<New>>(compute: (row: Row) => New): Frame<Rebuilt<EntriesOf<Stored<New>>>>;
   /** Keeps only the named columns, in this order. */
-  select<Name extends NameOf<Row>>(...names: Name[]): Frame<Picked<Row, Name>>;
+  select<Name extends NameOf<Row> = never, const Given extends Namings<Row> = Name[]>(
+    ...columns: Given
+  ): Frame<Picked<Row, Given[number]>>;
 
-  drop<Name extends NameOf<Row>>(...names: Name[]): Frame<Dropped<Row, Name>>;
+  drop<Name extends NameOf<Row> = never, const Given extends Namings<Row> = Name[]>(
+    ...columns: Given
+  ): Frame<Dropped<Row, Given[number]>>;
 
   /** Takes `{ oldName: "newName" }`. Columns keep their places. */
   rename<Old extends keyof Row, const Names extends Record<Old, string>>(
     names: Names & Record<Old, unknown>,
   ): Frame<Renamed<Row, Names>>;
 
+  /** Renames these columns, or all if none is named. TypeScript can follow `cols.addPrefix("a")` and its kin. */
+  renameWith<Rename extends (name: string) => string, const Given extends Namings<Row>>(
+    rename: Rename,
+    ...columns: Given
+  ): Frame<RenamedWith<Row, Rename, GivenOrAll<Row, Given>>>;
+
   /** Groups rows with equal keys. Nulls form one group, and so do NaNs. */
-  groupBy<Name extends NameOf<Row>>(...keys: Name[]): GroupedFrame<Row, Name>;
+  groupBy<Name extends NameOf<Row> = never, const Given extends Namings<Row> = Name[]>(
+    ...keys: Given
+  ): GroupedFrame<Row, Given[number]>;
 
   /** Summarizes the whole frame as exactly one row. */
   agg<New extends Columns<New>>(summarize: (group: Group<Row, null>) => New): Frame<Rebuilt<EntriesOf<Stored<New>>>>;
@@ -85,7 +137,7 @@ export interface Frame<Row> {
   join<
     Right,
     How extends JoinKind = "inner",
-    On extends NameOf<Row> & NameOf<Right> = never,
+    On extends SharedKey<Row, Right> = never,
     Suffix extends string = "_right",
   >(
     other: Frame<Right>,
@@ -95,8 +147,8 @@ export interface Frame<Row> {
   /** Gives each row the columns of the row of `other` with the closest key, or nulls. Rows keep their order. */
   joinAsof<
     Right,
-    On extends NameOf<Row> & NameOf<Right> = never,
-    By extends NameOf<Row> & NameOf<Right> = never,
+    On extends SharedKey<Row, Right> = never,
+    By extends SharedKey<Row, Right> = never,
     Suffix extends string = "_right",
   >(
     other: Frame<Right>,
@@ -107,7 +159,7 @@ export interface Frame<Row> {
   withScalars<Scalars>(scalars: Frame<Scalars>): Frame<Extended<Row, Scalars>>;
 
   /** A stable sort. A bare name is ascending, with nulls last. */
-  sort(...keys: (NameOf<Row> | Order<NameOf<Row>>)[]): Frame<Row>;
+  sort(...keys: (NameOrSelector<Row> | Ordering<Row>)[]): Frame<Row>;
 
   /** Keeps the first rows. `count` is a whole number or an integer parameter. */
   limit(count: number): Frame<Row>;
@@ -119,7 +171,7 @@ export interface Frame<Row> {
   tail(count: number): Frame<Row>;
 
   /** The first `count` rows of a sort by `keys`, in that order. */
-  topK(count: number, ...keys: Order<NameOf<Row>>[]): Frame<Row>;
+  topK(count: number, ...keys: Ordering<Row>[]): Frame<Row>;
 
   reverse(): Frame<Row>;
 
@@ -130,21 +182,29 @@ export interface Frame<Row> {
   sample(options: SampleOptions): Frame<Row>;
 
   /** Drops the rows with a null in any of the named columns, or in any column if none is named. */
-  dropNulls<Name extends NameOf<Row> = NameOf<Row>>(...names: Name[]): Frame<WithoutNulls<Row, NoInfer<Name>>>;
+  dropNulls<Name extends NameOf<Row> = NameOf<Row>, const Given extends Namings<Row> = Name[]>(
+    ...columns: Given
+  ): Frame<WithoutNulls<Row, GivenOrAll<Row, Given>>>;
 
   /** Keeps one row for each value of the keys, in no particular order. With no key, all columns are keys. */
-  distinct(...keys: NameOf<Row>[] | [...NameOf<Row>[], DistinctOptions]): Frame<Row>;
+  distinct(...keys: NameOrSelector<Row>[] | [...NameOrSelector<Row>[], DistinctOptions]): Frame<Row>;
 
   /** Each value of the keys with its `count`, the most frequent first. With no key, all columns are keys. */
-  valueCounts<Name extends NameOf<Row> = NameOf<Row>>(
-    ...keys: Name[]
-  ): Frame<WithColumn<Picked<Row, NoInfer<Name>>, "count", number>>;
+  valueCounts<Name extends NameOf<Row> = NameOf<Row>, const Given extends Namings<Row> = Name[]>(
+    ...keys: Given
+  ): Frame<WithColumn<Picked<Row, GivenOrAll<Row, Given>>, "count", number>>;
 
   /** Adds a column that says whether another row has the same keys. With no key, all columns are keys. */
-  withDuplicateFlag<Name extends string>(name: Name, ...keys: NameOf<Row>[]): Frame<WithColumn<Row, Name, boolean>>;
+  withDuplicateFlag<Name extends string>(
+    name: Name,
+    ...keys: NameOrSelector<Row>[]
+  ): Frame<WithColumn<Row, Name, boolean>>;
 
   /** Adds a column that says whether no other row has the same keys. With no key, all columns are keys. */
-  withUniqueFlag<Name extends string>(name: Name, ...keys: NameOf<Row>[]): Frame<WithColumn<Row, Name, boolean>>;
+  withUniqueFlag<Name extends string>(
+    name: Name,
+    ...keys: NameOrSelector<Row>[]
+  ): Frame<WithColumn<Row, Name, boolean>>;
 
   /** Adds a column that says whether a row of `other` matches, as in a join. Rows keep their order. */
   withMatchFlag<Name extends string, Other extends object>(
@@ -160,8 +220,20 @@ export interface Frame<Row> {
     ...args: [...others: Others, options: ConcatOptions]
   ): Frame<Concatenated<Row, Others[number][typeof ROW]>>;
 
-  /** Gives a row for each element of the lists in these columns. Rows keep their order. */
-  explode<Name extends NameOf<Row>>(...names: Name[]): Frame<Exploded<Row, Name>>;
+  /** Gives a row for each element of the lists in these columns, which go side by side. Options come last. */
+  explode<const Given extends Namings<Row, ExplodeOptions>>(
+    this: Requires<"explode takes columns of lists or arrays.", NamesIn<Given>, readonly unknown[]>,
+    ...columns: Given
+  ): Frame<Exploded<Row, Given[number]>>;
+
+  /** Replaces each of these struct columns by its fields. Options come last. */
+  unnest<const Given extends Namings<Row, UnnestOptions>>(
+    this: Requires<"unnest takes columns of structs.", NamesIn<Given>, object>,
+    ...columns: Given
+  ): Frame<Unnested<Row, Given[number]>>;
+
+  /** Replaces these columns by two, and gives a row for each with its name and its value. Options come last. */
+  unpivot<const Given extends Namings<Row, UnpivotOptions>>(...columns: Given): Frame<Unpivoted<Row, Given[number]>>;
 
   /**
    * Passes the rows, as Arrow batches, through the JavaScript function that has this name among the `functions` of a

@@ -1,5 +1,8 @@
+import type { Across, AcrossOptions, EachValue } from "./across.js";
 import type { Decimal } from "./decimals.js";
+import type { OneOrMore } from "./join.js";
 import type { ColumnValue, StoredValue } from "./row-types.js";
+import type { NameOrSelector } from "./selector-types.js";
 import type { Duration } from "./times.js";
 
 export type NullOf<Value> = Value extends null | undefined ? null : never;
@@ -95,11 +98,11 @@ export interface Aggregates<Row, IfEmpty, Options> {
   /** The value in the first row with the greatest `key`. */
   argMax: ChoiceByKey<Row, IfEmpty, Options>;
 
-  /** The values that are not null, in the order of the rows. */
+  /** The values in the order of the rows, without the nulls unless `keepNulls` is set. */
   list<Value extends ColumnValue, const Given = unknown>(
     value: (row: Row) => Value,
-    options?: Given & Options,
-  ): readonly NonNullable<Value>[] | NullOf<Value> | IfNone<Given, IfEmpty>;
+    options?: Given & Options & { readonly keepNulls?: boolean },
+  ): Listed<Value, "keepNulls" extends keyof Given ? Given["keepNulls"] : false> | IfNone<Given, IfEmpty>;
   /** The `count` greatest values, the greatest first. With `by`, those of the rows with the greatest keys. */
   topK: Ranking<Row, IfEmpty, Options>;
   /** The `count` least values, the least first. With `by`, those of the rows with the least keys. */
@@ -120,7 +123,23 @@ export interface Aggregates<Row, IfEmpty, Options> {
 
   /** The final state of an aggregate of your own. */
   fold<State>(reducer: Reducer<Row, State>, options?: Options): State;
+
+  /** An object of what `summarize` gives for each of these columns. It gets the column as a lambda that reads it. */
+  across<
+    const Given extends NameOrSelector<Row>,
+    Result extends ColumnValue,
+    Prefix extends string = "",
+    Suffix extends string = "",
+  >(
+    columns: OneOrMore<Given>,
+    summarize: (column: (row: Row) => EachValue<Row, Given>, name: string) => Result,
+    options?: AcrossOptions<Prefix, Suffix>,
+  ): NoInfer<Across<Row, Given, Result, Prefix, Suffix>>;
 }
+
+type Listed<Value, KeepsNulls> = KeepsNulls extends true
+  ? readonly StoredValue<Value>[]
+  : readonly NonNullable<Value>[] | NullOf<Value>;
 
 type Choice<Row, IfEmpty, Options> = <Value extends ColumnValue, const Given = unknown>(
   value: (row: Row) => Value,

@@ -1,3 +1,4 @@
+export { cols } from "./cols.js";
 export { t, type Type } from "./column-types.js";
 export { compare, equals } from "./comparison.js";
 export type { ConcatOptions } from "./concat.js";
@@ -8,6 +9,8 @@ export type { DistinctOptions, Frame, GroupedFrame, RowOf, SampleOptions } from 
 export type { AsofOptions, JoinKind, JoinOptions, MatchOptions } from "./join.js";
 export { asc, desc, type Order } from "./order.js";
 export { c, plugin, type CState, type CType, type Plugin } from "./plugin.js";
+export type { ExplodeOptions, UnnestOptions, UnpivotOptions } from "./reshape.js";
+export type { Selector } from "./selector.js";
 export { str } from "./str.js";
 export * from "./summaries.js";
 export { instant, time, type Duration, type Instant, type Time } from "./times.js";

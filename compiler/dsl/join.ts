@@ -1,22 +1,26 @@
-import type { Entry, EntriesOf, KeyOf, NameOf, Rebuilt } from "./row-types.js";
+import type { Entry, EntriesOf, Rebuilt } from "./row-types.js";
+import type { AnySelector, NameOf, NameOrSelector, PossibleKeys, SureKeys } from "./selector-types.js";
 import type { InSpanUnit } from "./times.js";
 
 export type JoinKind = "inner" | "left" | "right" | "full" | "semi" | "anti" | "cross";
 
 export type OneOrMore<Name> = Name | readonly Name[];
 
+/** A key of both sides. A selector picks from the left one. */
+export type SharedKey<Left, Right> = (NameOf<Left> & NameOf<Right>) | AnySelector;
+
 export interface JoinOptions<
   Left,
   Right,
   How extends JoinKind = JoinKind,
-  On = NameOf<Left> & NameOf<Right>,
+  On = SharedKey<Left, Right>,
   Suffix extends string = string,
 > {
   /** Keys that have the same name on both sides. Each appears once in the result. */
   readonly on?: OneOrMore<On>;
   /** Keys of the left side, each equal to the one at its place in `rightOn`. Both appear in the result. */
-  readonly leftOn?: OneOrMore<NameOf<Left>>;
-  readonly rightOn?: OneOrMore<NameOf<Right>>;
+  readonly leftOn?: OneOrMore<NameOrSelector<Left>>;
+  readonly rightOn?: OneOrMore<NameOrSelector<Right>>;
   /** The default is `"inner"`. */
   readonly how?: How;
   /** A further condition for two rows to match. It sees only pairs with equal keys. */
@@ -37,14 +41,14 @@ export type MatchOptions<Left, Right> = Pick<
 export interface AsofOptions<
   Left,
   Right,
-  On = NameOf<Left> & NameOf<Right>,
-  By = NameOf<Left> & NameOf<Right>,
+  On = SharedKey<Left, Right>,
+  By = SharedKey<Left, Right>,
   Suffix extends string = string,
 > {
   /** The ordered key, a number, bigint, decimal, date or time, if it has the same name on both sides. It appears once in the result. */
   readonly on?: On;
-  readonly leftOn?: NameOf<Left>;
-  readonly rightOn?: NameOf<Right>;
+  readonly leftOn?: NameOrSelector<Left>;
+  readonly rightOn?: NameOrSelector<Right>;
   /** Keys that must be equal. Each appears once in the result. */
   readonly by?: OneOrMore<By>;
   /** Whether the right key is at or before the left one (the default), at or after it, or on either side. */
@@ -63,19 +67,22 @@ type RightEntries<Taken, Right, Padding, Suffix extends string, Name extends key
   ? Entry<`${Name & (string | number)}${Suffix}`, Right[Name] | Padding>
   : Entry<Name, Right[Name] | Padding>;
 
-/** The row type of a join. */
+/** The row type of a join. It leaves out a right column that may be a key. */
 export type Joined<Left, Right, How, On, Suffix extends string> = How extends "semi" | "anti"
   ? Left
   : Left extends unknown
     ? Right extends unknown
       ? Rebuilt<
-          | (How extends "right" | "full" ? LeftEntries<Left, Right, How, KeyOf<Right, On>> : EntriesOf<Left>)
+          | (How extends "right" | "full"
+              ? | LeftEntries<Left, Right, How, SureKeys<Left, On> & keyof Right>
+                | LeftEntries<Left, Right, How, PossibleKeys<Left, On> & keyof Right>
+              : EntriesOf<Left>)
           | RightEntries<
               keyof Left,
               Right,
               How extends "left" | "full" ? null : never,
               Suffix,
-              Exclude<keyof Right, KeyOf<Right, On>>
+              Exclude<keyof Right, PossibleKeys<Left, On>>
             >
         >
       : never

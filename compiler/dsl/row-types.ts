@@ -1,3 +1,7 @@
+import type { DoubtfulKeys, SureKeys } from "./selector-types.js";
+
+export type { KeyOf, NameOf } from "./selector-types.js";
+
 /** What a lambda can put in a column. `undefined` is stored as null. */
 export type ColumnValue = boolean | number | bigint | string | null | undefined | Nested;
 
@@ -37,11 +41,23 @@ export type Extended<Row, New> = Row extends unknown
   ? Rebuilt<EntriesOf<Row, Exclude<keyof Row, keyof New>> | EntriesOf<Stored<New>>>
   : never;
 
-export type Picked<Row, Names> = Row extends unknown ? Rebuilt<EntriesOf<Row, KeyOf<Row, Names>>> : never;
+/** A row whose names only the build knows. */
+export type Loose<Value> = { [name: string]: Value | undefined };
 
-export type Dropped<Row, Names> = Row extends unknown
-  ? Rebuilt<EntriesOf<Row, Exclude<keyof Row, KeyOf<Row, Names>>>>
+/** A column that may be missing reads as `undefined`. */
+type DoubtfulEntries<Row, Names extends keyof Row> = Names extends unknown
+  ? Entry<Names, Row[Names] | undefined>
   : never;
+
+/** `Given` is a union of names and selectors. */
+export type Picked<Row, Given> = Row extends unknown
+  ? Rebuilt<EntriesOf<Row, SureKeys<Row, Given>> | DoubtfulEntries<Row, DoubtfulKeys<Row, Given>>>
+  : never;
+
+export type RemainingEntries<Row, Given> =
+  EntriesOf<Row, Exclude<keyof Row, SureKeys<Row, Given>>> | DoubtfulEntries<Row, DoubtfulKeys<Row, Given>>;
+
+export type Dropped<Row, Given> = Row extends unknown ? Rebuilt<RemainingEntries<Row, Given>> : never;
 
 export type Renamed<Row, Names> = Row extends unknown
   ? Rebuilt<{ [K in keyof Row]: Entry<K extends keyof Names ? Names[K] & string : K, Row[K]> }[keyof Row]>
@@ -50,19 +66,7 @@ export type Renamed<Row, Names> = Row extends unknown
 export type WithColumn<Row, Name extends string, Value> = Extended<Row, Record<Name, Value>>;
 
 type PresentEntries<Row, Keys, Name extends keyof Row = keyof Row> = Name extends Keys
-  ? Entry<Name, NonNullable<Row[Name]>>
+  ? Entry<Name, NonNullable<Row[Name]> | Extract<Row[Name], undefined>>
   : Entry<Name, Row[Name]>;
 
-export type WithoutNulls<Row, Names> = Row extends unknown ? Rebuilt<PresentEntries<Row, KeyOf<Row, Names>>> : never;
-
-/** A column whose name is all digits has a number as its key. */
-export type NameOf<Row> = (keyof Row & string) | `${keyof Row & number}`;
-
-export type KeyOf<Row, Name> =
-  (Name & keyof Row) | (Name extends `${infer Key extends number}` ? Key & keyof Row : never);
-
-type ElementEntries<Row, Keys, Name extends keyof Row = keyof Row> = Name extends Keys
-  ? Entry<Name, NonNullable<Row[Name]> extends readonly (infer Element)[] ? Element : never>
-  : Entry<Name, Row[Name]>;
-
-export type Exploded<Row, Names> = Row extends unknown ? Rebuilt<ElementEntries<Row, KeyOf<Row, Names>>> : never;
+export type WithoutNulls<Row, Given> = Row extends unknown ? Rebuilt<PresentEntries<Row, SureKeys<Row, Given>>> : never;

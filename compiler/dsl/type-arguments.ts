@@ -26,6 +26,11 @@ export function checkWhole(label: string, value: unknown, min: number, max: numb
   throw new ArgumentError(`${label} cannot be ${show(value)}`, `Give a whole number from ${min} to ${max}.`);
 }
 
+export function checkText(label: string, value: unknown): string {
+  if (typeof value === "string") return value;
+  throw new ArgumentError(`${label} cannot be ${show(value)}`, "Give a string.");
+}
+
 function isNamedZone(timeZone: string): boolean {
   try {
     return /^[A-Za-z]/.test(timeZone) && !!new Intl.DateTimeFormat("en", { timeZone });

@@ -1,7 +1,8 @@
 import type { Decimal } from "./decimals.js";
 import type { AggregateOptions, Aggregates, NullOf, Summable, Total } from "./group.js";
 import type { Order } from "./order.js";
-import type { ColumnValue, NameOf, StoredValue } from "./row-types.js";
+import type { ColumnValue, StoredValue } from "./row-types.js";
+import type { NameOrSelector } from "./selector-types.js";
 import type { Duration, InSpanUnit, Instant, Time } from "./times.js";
 
 /** Both ends are included. 0 is the current row, earlier rows are negative, and ±Infinity is the partition's edge. */
@@ -22,9 +23,9 @@ type OneOrMore<Item> = Item | readonly Item[];
 
 export interface WindowOptions<Row> {
   /** Without it, all rows are one partition. */
-  readonly partitionBy?: OneOrMore<NameOf<Row>>;
+  readonly partitionBy?: OneOrMore<NameOrSelector<Row>>;
   /** Rows that tie stay in their incoming order. */
-  readonly orderBy?: OneOrMore<NameOf<Row> | Order<NameOf<Row>>>;
+  readonly orderBy?: OneOrMore<NameOrSelector<Row> | Order<NameOrSelector<Row>>>;
   /** The frame of every aggregate that has none of its own. It must hold the current row. The default is the whole partition. */
   readonly frame?: WindowFrame;
 }

@@ -102,7 +102,7 @@ export function joinPieces(pieces: readonly Piece[]): Expr {
   return call("pack", string(pieces.map(([, size]) => size).join(" ")), ...pieces.map(([value]) => value));
 }
 
-function piecesOf({ type, value, valid }: Slot): Piece[] {
+export function piecesOf({ type, value, valid }: Slot): Piece[] {
   if (!type.nullable) return [pieceOf(type, value)];
   return [[bit(valid), 1], pieceOf(type, select(valid, value, zeroOf(value.type)))];
 }

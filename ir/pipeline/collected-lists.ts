@@ -3,7 +3,8 @@ import { ITEM_HEADER_BYTES } from "../../runtime/contract/abi-summaries.js";
 import { END_OFFSET_BYTES, fixedSize } from "../../runtime/contract/packing.js";
 import { call, int, string, TRUE } from "../expr/build.js";
 import type { Expr } from "../expr/node.js";
-import { joinPieces, pieceOf, sizeOfPiece, type Piece } from "../expr/packed.js";
+import { joinPieces, piecesOf, sizeOfPiece, type Piece } from "../expr/packed.js";
+import { partTypesOf } from "../expr/types.js";
 import type { Definition } from "../plan/nodes.js";
 import type { Measure } from "../plan/operators/aggregate.js";
 import type { FoldSet, PickOrder } from "./fold-set.js";
@@ -22,14 +23,15 @@ function rankOf(key: Expr, descending: boolean): [word: Expr, rest: Piece[]] {
 export function collectedList(
   set: FoldSet,
   measure: Measure,
-  { column, value }: Definition,
+  { column, value, valid }: Definition,
   { when, keys: [key = int(0)], descending }: PickOrder,
   position: Expr,
 ): Omit<Definition, "column"> {
   const [word, rest] = rankOf(key, descending);
-  const element = pieceOf(column.type, value);
-  const sizes = [rest[0] ? sizeOfPiece(rest[0]) : int(0), sizeOfPiece(element)].map((size): Piece => [size, 4]);
-  const item = joinPieces([[word, 8], [position, 8], ...sizes, ...rest, element]);
+  const element = piecesOf({ type: partTypesOf(measure.column.type)[0]!, value, valid });
+  const elementSize = element.map(sizeOfPiece).reduce((a, b) => call("add", a, b));
+  const sizes = [rest[0] ? sizeOfPiece(rest[0]) : int(0), elementSize].map((size): Piece => [size, 4]);
+  const item = joinPieces([[word, 8], [position, 8], ...sizes, ...rest, ...element]);
   const limit = measure.constant ?? Number.MAX_SAFE_INTEGER;
   const [items, bytes, count] = set.items({ when, word, item, limit, descending }) as [Expr, Expr, Expr];
 

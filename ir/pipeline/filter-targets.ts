@@ -12,7 +12,8 @@ import { exprsOfPlan, schemaOf } from "../plan/traverse.js";
 function mindsLeftovers(plan: Plan): boolean {
   const measures = plan.kind === "aggregate" ? plan.measures : [];
   const mayOverflowOrLoop = measures.some(
-    ({ name, column, fold }) => fold || name === "list" || (name === "sum" && column.type.kind !== "f64"),
+    ({ name, column, fold }) =>
+      fold || name === "list" || name === "listWithNulls" || (name === "sum" && column.type.kind !== "f64"),
   );
   return mayOverflowOrLoop || canThrow(plan) || hasLoop(exprsOfPlan(plan));
 }

@@ -111,6 +111,14 @@ function summarize(set: FoldSet, measure: Measure, row: Flow["row"], position: E
     }
     case "list":
       return collectedList(set, measure, x, { when, keys: [], descending: false }, position);
+    case "listWithNulls":
+      return collectedList(
+        set,
+        measure,
+        x,
+        { when: measure.second ? y.valid : TRUE, keys: [], descending: false },
+        position,
+      );
     case "topK":
     case "bottomK": {
       const key = measure.second ? y : x;

@@ -45,6 +45,8 @@ export function aggregateType(
     case "topK":
     case "bottomK":
       return logicalType({ name: "list", element: { ...argument, nullable: false } }, nullable);
+    case "listWithNulls":
+      return logicalType({ name: "list", element: argument }, !!second?.nullable || !hasRows);
     case "any":
     case "all":
       return argument.kind === "bool" ? { kind: "bool", nullable } : undefined;

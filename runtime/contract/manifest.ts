@@ -54,6 +54,8 @@ export type SinkSpec =
       readonly limit?: RowCount;
       /** For each output, the input column that it equals row for row, or -1. */
       readonly aliases: readonly number[];
+      /** If the stage repeats rows: the string inputs that it copies whole, whose sizes bound its tasks. */
+      readonly settings: Settings;
     }
   | ({ readonly kind: "reduce"; readonly settings: Settings } & RecordSpec)
   /** An integer key is one word that comes right after the hash, and all the rest of its record is state. */

@@ -4,7 +4,7 @@
 
 #include "columns/dictionary.h"
 #include "columns/nested.h"
-#include "repeat_supply.h"
+#include "repeats/repeat_supply.h"
 #include "values/packing.h"
 #include "values/unpack.h"
 

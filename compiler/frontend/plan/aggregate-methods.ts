@@ -3,6 +3,7 @@ import { newColumn, type Column } from "../../../ir/expr/node.js";
 import type { AggregateCall, AggregateName, FunctionCall } from "../../../ir/plan/operators/aggregate.js";
 import type { Machine } from "../lambda/machine.js";
 import { valueOfColumn, type Value } from "../lambda/value.js";
+import { summarizeAcross } from "./across.js";
 import { planReducer } from "./reducer.js";
 import { summaryMethod, type SummaryInputs } from "./summary-inputs.js";
 import { constantOf, isFunction, isOmitted, numberOf, optionsOf, refuse, type Options } from "./summary-options.js";
@@ -20,7 +21,6 @@ const OF_ONE_VALUE = [
   "first",
   "last",
   "mode",
-  "list",
   "variance",
   "stddev",
   "skew",
@@ -78,12 +78,13 @@ export function aggregateMethods(
       "where",
       ...(SPREADS.includes(name) ? ["population"] : []),
       ...(RANKINGS.includes(name as AggregateName) ? ["by"] : []),
+      ...(name === "list" ? ["keepNulls"] : []),
       ...extraOptions,
     ]);
 
-  function lostDegrees(options: Options): number {
+  function isSet(options: Options, name: string): boolean {
     const accepts = (value: unknown): boolean => value === undefined || typeof value === "boolean";
-    return constantOf(m, "population", options.get("population"), "a boolean", accepts) ? 0 : 1;
+    return constantOf(m, name, options.get(name), "a boolean", accepts) === true;
   }
 
   function measure(name: AggregateName, fns: readonly (Value | undefined)[], given?: Value, setting?: number): Value {
@@ -91,7 +92,7 @@ export function aggregateMethods(
     const where = options.get("where");
     const lambdas = options.has("by") ? [...fns, options.get("by")] : fns;
     const [argument = inputs.marker(m, name, where), second] = lambdas.map((fn) => inputs.column(m, name, fn, where));
-    const constant = SPREADS.includes(name) ? lostDegrees(options) : setting;
+    const constant = SPREADS.includes(name) ? Number(!isSet(options, "population")) : setting;
     return valueOfColumn(register({ name, argument, second, constant }, options));
   }
 
@@ -101,6 +102,14 @@ export function aggregateMethods(
         ? measure("count", [first], second)
         : measure("count", [], isOmitted(first) ? second : first);
     },
+    list([fn, given]) {
+      const options = readOptions("list", given);
+      if (!isSet(options, "keepNulls")) return measure("list", [fn], given);
+      const where = options.get("where");
+      const [argument, second] = [inputs.column(m, "list", fn, where), inputs.marker(m, "list", where)];
+      return valueOfColumn(register({ name: "listWithNulls", argument, second }, options));
+    },
+    across: (args) => summarizeAcross(m, inputs.input.columns, args),
     median: ([fn, options]) => measure("quantile", [fn], options, 0.5),
     quantile([fn, fraction, options]) {
       const inRange = (value: number): boolean => value >= 0 && value <= 1;

@@ -5,7 +5,7 @@ import type { Definition } from "../../../ir/plan/nodes.js";
 import { windowType, type WindowFunction } from "../../../ir/plan/operators/window.js";
 import type { Build } from "../build.js";
 import { compareNumeric } from "../lambda/compare.js";
-import { checkName, type NamedColumns } from "./arguments.js";
+import { checkName, expandKeys, type NamedColumns } from "./arguments.js";
 import { copyOf, define, extended, isFloat, validOf } from "./columns.js";
 import { stacked } from "./concat.js";
 import { comparedType, keyNamesOf, mismatchedKeys, pairKeys, sideBySide, suffixOf, type KeyPair } from "./join-keys.js";
@@ -47,7 +47,7 @@ function isOrdered(key: Column): Expr {
 
 /** The ordered key, then those that must be equal. */
 function keysOf(build: Build, left: Relation, right: Relation, options: AsofOptions): [KeyPair, ...KeyPair[]] {
-  const [on, ...extra] = pairKeys(build, left, right, keyNamesOf(build, options));
+  const [on, ...extra] = pairKeys(build, left, right, keyNamesOf(build, options, left, right));
   if (!on || extra.length > 0) {
     const suggestion = "Name it with on, or with leftOn and rightOn. Keys that must be equal go in by.";
     throw build.error("invalidArgument", "joinAsof takes exactly one ordered key.", suggestion);
@@ -61,7 +61,7 @@ function keysOf(build: Build, left: Relation, right: Relation, options: AsofOpti
       "Use a number, bigint, date, time or decimal of up to 18 digits, and put other keys in by.",
     );
   }
-  const names = options.list("by").map((name) => checkName(build, name, "column"));
+  const names = expandKeys(build, left.columns, options.list("by")).map((name) => checkName(build, name, "column"));
   return [
     on,
     ...pairKeys(

@@ -1,7 +1,7 @@
 // Steps that find the rows with equal keys. Nulls equal each other here, as in a group.
 import { call, int, not, readColumn } from "../../../ir/expr/build.js";
 import type { Build } from "../build.js";
-import { namedOrAll, withoutDuplicates, type NamedColumns } from "./arguments.js";
+import { expandKeys, namedOrAll, withoutDuplicates, type NamedColumns } from "./arguments.js";
 import { apartFrom, define, replaced, withColumn } from "./columns.js";
 import { joinOf, marked } from "./join-keys.js";
 import { aggregated, measureOf } from "./measures.js";
@@ -10,7 +10,7 @@ import { ascending, descending, sorted } from "./row-order.js";
 import { filtered, project, type Relation } from "./steps.js";
 
 function keysOf(build: Build, { columns }: Relation, names: readonly unknown[]): NamedColumns {
-  if (columns.size > 0) return namedOrAll(build, columns, names);
+  if (columns.size > 0) return namedOrAll(build, columns, expandKeys(build, columns, names));
   throw build.error("invalidArgument", "This frame has no column to compare rows by.", "Keep at least one column.");
 }
 

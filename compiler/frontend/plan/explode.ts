@@ -6,7 +6,7 @@ import type { Repeat } from "../../../ir/plan/operators/repeat.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
 import { formatType } from "../../../runtime/contract/column-type.js";
 import type { Build } from "../build.js";
-import { checkName, pickColumns, withoutDuplicates, type NamedColumns } from "./arguments.js";
+import { pickSome, withoutDuplicates, type NamedColumns } from "./arguments.js";
 import { define, extended, validOf } from "./columns.js";
 import { callPosition } from "./measures.js";
 import { Options } from "./options.js";
@@ -19,7 +19,6 @@ export function repeated(input: Plan, count: Expr): Repeat {
 }
 
 function checkLists(build: Build, lists: NamedColumns): void {
-  if (lists.size === 0) throw build.error("invalidArgument", "explode needs a column.", 'Write explode("tags").');
   for (const [name, { type }] of lists) {
     if (type.logical && "element" in type.logical) continue;
     const message = `explode takes lists and arrays, but ${JSON.stringify(name)} is ${formatType(type)}.`;
@@ -53,7 +52,7 @@ function equalLengthChecks(build: Build, lists: NamedColumns): Check[] {
 export function explodeStep(build: Build, input: Relation, names: readonly unknown[], given: unknown): Relation {
   const options = new Options(build, "explode", ["keepEmpty", "index"], given);
   const keepsEmpty = options.flag("keepEmpty");
-  const lists = pickColumns(build, input.columns, names);
+  const lists = pickSome(build, "explode", input.columns, names);
   checkLists(build, lists);
 
   const length = define("length", "int", lengthOf([...lists.values()][0]!));
@@ -71,9 +70,7 @@ export function explodeStep(build: Build, input: Relation, names: readonly unkno
     const { type, value, valid } = elementOf(column.type, readColumn(column), index);
     return [name, defined(define(name, type, value, and(isThere, valid)))];
   });
-  if (options.has("index")) {
-    const name = checkName(build, options.get("index"), "column");
-    columns.push([name, defined(define(name, "int", index, isThere))]);
-  }
+  const indexName = options.text("index");
+  if (indexName !== undefined) columns.push([indexName, defined(define(indexName, "int", index, isThere))]);
   return project(plan, withoutDuplicates(build, columns), definitions);
 }

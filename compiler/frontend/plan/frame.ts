@@ -2,17 +2,7 @@ import type { Plan } from "../../../ir/plan/nodes.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
 import type { Build } from "../build.js";
 import { aggregateStep } from "./aggregate.js";
-import {
-  checkName,
-  describeArgument,
-  findColumn,
-  pickColumns,
-  rowCountOf,
-  namedOrAll,
-  rankingOf,
-  sortKeysOf,
-  withoutDuplicates,
-} from "./arguments.js";
+import { describeArgument, pickColumns, pickSome, rowCountOf, namedOrAll, rankingOf, sortKeysOf } from "./arguments.js";
 import { asofStep } from "./asof.js";
 import { withColumn } from "./columns.js";
 import { concatStep } from "./concat.js";
@@ -24,10 +14,14 @@ import { mapBatchesStep } from "./map-batches.js";
 import { listFlagStep, matchFlagStep } from "./match-flag.js";
 import { dropNullsStep } from "./nulls.js";
 import { splitOptions } from "./options.js";
+import { pivotStep } from "./pivot.js";
+import { renameStep, renameWithStep } from "./rename.js";
 import { firstOfGroups, lastRows, limited, numbered, reversed, sliced, sorted } from "./row-order.js";
 import { sampled } from "./sample.js";
 import { scalarsStep } from "./scalars.js";
 import { computeStep, filterStep, project, type Lambda, type Relation } from "./steps.js";
+import { unnestStep } from "./unnest.js";
+import { unpivotStep } from "./unpivot.js";
 import { windowStep } from "./window.js";
 
 /** What a `Frame` is during a build. */
@@ -65,35 +59,29 @@ export class PlannedFrame {
 
   drop(...names: unknown[]): PlannedFrame {
     return this.#then(({ plan, columns }) => {
-      for (const name of names) findColumn(this.#build, columns, name);
-      return project(plan, new Map([...columns].filter(([name]) => !names.includes(name))));
+      const dropped = pickColumns(this.#build, columns, [...new Set(names)]);
+      return project(plan, new Map([...columns].filter(([name]) => !dropped.has(name))));
     });
   }
 
   rename(names: unknown): PlannedFrame {
-    const build = this.#build;
-    return this.#then(({ plan, columns }) => {
-      if (typeof names !== "object" || names === null) {
-        const message = `rename takes an object, but got ${describeArgument(build, names)}.`;
-        throw build.error("invalidArgument", message, 'Write rename({ oldName: "newName" }).');
-      }
-      const renames = new Map<string, unknown>(Object.entries(names));
-      for (const name of renames.keys()) findColumn(build, columns, name);
-      const renamed = [...columns].map(
-        ([name, column]) => [checkName(build, renames.get(name) ?? name, "column"), column] as const,
-      );
-      return { plan, columns: withoutDuplicates(build, renamed) };
-    });
+    return this.#then((input) => renameStep(this.#build, input, names));
   }
 
-  groupBy(...names: unknown[]): Record<"agg" | "topK", (...args: unknown[]) => PlannedFrame> {
+  renameWith(rename: unknown, ...names: unknown[]): PlannedFrame {
+    return this.#then((input) => renameWithStep(this.#build, input, rename, names));
+  }
+
+  groupBy(...names: unknown[]): Record<"agg" | "pivot" | "topK", (...args: unknown[]) => PlannedFrame> {
     if (names.length === 0) {
       const suggestion = "Name a column, or call agg on the frame itself to summarize all of it.";
       throw this.#build.error("invalidArgument", "groupBy needs a key.", suggestion);
     }
-    const keys = this.#relation && pickColumns(this.#build, this.#relation.columns, names);
+    const keys = this.#relation && pickSome(this.#build, "groupBy", this.#relation.columns, names);
     return {
       agg: (summarize) => this.#then((input) => aggregateStep(input, keys!, this.#lambda(summarize))),
+      pivot: (on, values, summarize, options) =>
+        this.#then((input) => pivotStep(input, keys!, { on, values, options }, this.#lambda(summarize))),
       topK: (count, ...orders) =>
         this.#ordering(({ plan, columns }) =>
           firstOfGroups(this.#build, plan, keys!.values(), rankingOf(this.#build, columns, orders), count),
@@ -197,6 +185,16 @@ export class PlannedFrame {
 
   mapBatches(schema: unknown, name: unknown): PlannedFrame {
     return this.#then((input) => mapBatchesStep(this.#build, input, schema, name));
+  }
+
+  unnest(...args: unknown[]): PlannedFrame {
+    const [names, options] = splitOptions(args);
+    return this.#then((input) => unnestStep(this.#build, input, names, options));
+  }
+
+  unpivot(...args: unknown[]): PlannedFrame {
+    const [names, options] = splitOptions(args);
+    return this.#then((input) => unpivotStep(this.#build, input, names, options));
   }
 
   pipe(step: (frame: PlannedFrame, ...args: unknown[]) => unknown, ...args: unknown[]): unknown {

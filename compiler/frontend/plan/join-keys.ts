@@ -4,7 +4,7 @@ import { equalityKeyOf } from "../../../ir/expr/packed.js";
 import type { Definition, Join, JoinKey, Plan } from "../../../ir/plan/nodes.js";
 import { formatType, type ColumnKind, type ColumnType } from "../../../runtime/contract/column-type.js";
 import type { Build } from "../build.js";
-import { checkName, findColumn, withoutDuplicates, type NamedColumns } from "./arguments.js";
+import { checkName, expandKeys, findColumn, withoutDuplicates, type NamedColumns } from "./arguments.js";
 import { commonType, copyOf, extended, isBigint, isFloat, isNumber } from "./columns.js";
 import type { Options } from "./options.js";
 import { ALWAYS, type Relation } from "./steps.js";
@@ -19,14 +19,15 @@ export interface KeyPair extends JoinKey {
 
 type KeyOptions = Pick<Options<"on" | "leftOn" | "rightOn">, "has" | "list">;
 
-/** The names of each key on both sides, from the options `on`, or `leftOn` and `rightOn`. */
-export function keyNamesOf(build: Build, options: KeyOptions): NamePair[] {
+/** The names of each key on both sides, from the options `on`, or `leftOn` and `rightOn`. A list has no columns to select from. */
+export function keyNamesOf(build: Build, options: KeyOptions, own: Relation, other?: Relation): NamePair[] {
   if (options.has("on") && (options.has("leftOn") || options.has("rightOn"))) {
     const suggestion = "List every key in leftOn and rightOn, or rename columns so that on can name them all.";
     throw build.error("invalidArgument", "on cannot be combined with leftOn or rightOn.", suggestion);
   }
-  const left = options.list(options.has("on") ? "on" : "leftOn");
-  const right = options.list(options.has("on") ? "on" : "rightOn");
+  const left = expandKeys(build, own.columns, options.list(options.has("on") ? "on" : "leftOn"));
+  const rightOn = other ? expandKeys(build, other.columns, options.list("rightOn")) : options.list("rightOn");
+  const right = options.has("on") ? left : rightOn;
   if (left.length !== right.length) {
     const message = `leftOn and rightOn differ in length: ${left.length} and ${right.length}.`;
     throw build.error("invalidArgument", message, "Name as many keys on each side, in the same order.");

@@ -86,7 +86,7 @@ export function joinStep(
   const how = options.choice("how", KINDS) ?? "inner";
   const suffix = suffixOf(options);
   const right = apartFrom([left.plan], other);
-  const pairs = pairKeys(build, left, right, keyNamesOf(build, options));
+  const pairs = pairKeys(build, left, right, keyNamesOf(build, options, left, right));
   checkKeyCount(build, how, pairs, options);
 
   const leftPlan = validated(build, "left", left, pairs, options);

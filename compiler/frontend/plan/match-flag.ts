@@ -29,7 +29,7 @@ export function matchFlagStep(
 ): Relation {
   const options = new Options(build, "withMatchFlag", [...LIST_OPTIONS, "where"], given);
   const right = apartFrom([left.plan], other);
-  const pairs = pairKeys(build, left, right, keyNamesOf(build, options));
+  const pairs = pairKeys(build, left, right, keyNamesOf(build, options, left, right));
   if (pairs.length === 0 && !options.has("where")) throw refuseNoKeys(build);
   const plan = marked({
     ...joinOf(build, left.plan, right.plan, pairs),
@@ -81,7 +81,7 @@ function soughtOf(column: Column, values: readonly (Literal | null)[]): Sought[]
 
 export function listFlagStep(build: Build, input: Relation, name: unknown, list: unknown[], given: unknown): Relation {
   const options = new Options(build, "withMatchFlag with a list", LIST_OPTIONS, given);
-  const names = keyNamesOf(build, options);
+  const names = keyNamesOf(build, options, input);
   if (names.length === 0) throw refuseNoKeys(build);
   const columns = names.map(([left]) => findColumn(build, input.columns, left));
   const matchNulls = options.flag("matchNulls");

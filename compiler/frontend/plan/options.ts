@@ -54,6 +54,12 @@ export class Options<Name extends string> {
     return this.choice(name, [true, false]) ?? false;
   }
 
+  text(name: Name): string | undefined {
+    const value = this.get(name);
+    if (value === undefined || (typeof value === "string" && value.isWellFormed())) return value;
+    throw this.invalid(name, "Give a string of valid Unicode.");
+  }
+
   /** An option that is one item or a list of them. */
   list(name: Name): readonly unknown[] {
     const value = this.get(name);

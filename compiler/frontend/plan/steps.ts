@@ -58,18 +58,18 @@ export function lower<Result>(
   argument: (m: Machine) => Value,
   finish: (m: Machine, result: Value) => Result | undefined,
 ): Result | undefined {
-  return lowerCall(lambda, (m) => [argument(m)], finish);
+  return evaluating(lambda, (m, apply) => finish(m, apply([argument(m)])));
 }
 
-function lowerCall<Result>(
+/** Lets `run` apply a lambda as often as it likes. Gives nothing if the lambda passed a limit. */
+export function evaluating<Result>(
   { build, fn, node }: Lambda,
-  args: (m: Machine) => Value[],
-  finish: (m: Machine, result: Value) => Result | undefined,
+  run: (m: Machine, apply: (args: Value[]) => Value) => Result | undefined,
 ): Result | undefined {
   const m = new Machine(build, node);
   const reported = build.diagnostics.length;
   try {
-    return finish(m, callValue(m, only({ kind: "host", value: fn }), UNDEFINED, args(m)));
+    return run(m, (args) => callValue(m, only({ kind: "host", value: fn }), UNDEFINED, args));
   } catch (error) {
     if (error instanceof LimitExceeded) {
       // After another mistake, conditions are unknown that would have ended the recursion or loop.
@@ -89,11 +89,10 @@ export function filtered(input: Plan, predicate: Expr): Plan {
 
 /** What a lambda over one row of each of `rows` says, and what it can throw. */
 export function conditionOf(lambda: Lambda, ...rows: NamedColumns[]): Condition {
-  const condition = lowerCall(
-    lambda,
-    (m) => rows.map((columns) => rowValue(m, columns)),
-    (m, result) => ({ predicate: m.path === FALSE ? FALSE : truthOf(m, result), checks: m.checks }),
-  );
+  const condition = evaluating(lambda, (m, apply) => {
+    const result = apply(rows.map((columns) => rowValue(m, columns)));
+    return { predicate: m.path === FALSE ? FALSE : truthOf(m, result), checks: m.checks };
+  });
   return condition ?? ALWAYS;
 }
 

@@ -1,4 +1,4 @@
-import { TRUE } from "../../../ir/expr/build.js";
+import { and, FALSE, TRUE } from "../../../ir/expr/build.js";
 import type { Column, Expr } from "../../../ir/expr/node.js";
 import { columnsOf, freeVariablesOf } from "../../../ir/expr/traverse.js";
 import { isSameType } from "../../../ir/expr/types.js";
@@ -47,13 +47,18 @@ export function summaryMethod(owner: Machine, plan: (args: readonly Value[]) => 
 
 /** The columns that aggregates and window functions read, which are computed for each incoming row. */
 export class SummaryInputs {
-  private readonly checks: Check[] = [];
-  private readonly define: Definition[] = [];
-
   constructor(
     readonly input: Relation,
     private readonly lambda: Lambda,
+    private readonly scope?: Expr,
+    private readonly checks: Check[] = [],
+    private readonly define: Definition[] = [],
   ) {}
+
+  /** Adds to the same columns, for aggregates that see only the rows for which `scope` holds. */
+  within(scope: Expr): SummaryInputs {
+    return new SummaryInputs(this.input, this.lambda, scope, this.checks, this.define);
+  }
 
   /** The incoming rows with these columns. */
   plan(): Plan {
@@ -72,7 +77,7 @@ export class SummaryInputs {
 
   /** A column that is null just where a row fails `where`. */
   marker(outer: Machine, name: string, where: Value | undefined): Column | undefined {
-    return where && this.store(outer, name, { kind: "boolean" }, where, () => constantBoolean(true));
+    return (where ?? this.scope) && this.store(outer, name, { kind: "boolean" }, where, () => constantBoolean(true));
   }
 
   private apply(m: Machine, fn: Value): Value {
@@ -88,7 +93,9 @@ export class SummaryInputs {
   ): Column {
     const m = new Machine(outer.build, outer.site, outer);
     const reported = m.build.diagnostics.length;
-    const counts = where ? truthOf(m, this.apply(m, requireFunction(outer, "where", where))) : TRUE;
+    const { scope = TRUE } = this;
+    const passes = (test: Value): Expr => truthOf(m, this.apply(m, requireFunction(outer, "where", test)));
+    const counts = and(scope, where ? (m.within(scope, () => passes(where)) ?? FALSE) : TRUE);
     const result = m.branch(
       counts,
       () => get(m),

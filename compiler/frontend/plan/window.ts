@@ -10,7 +10,7 @@ import type { Machine } from "../lambda/machine.js";
 import { newObject } from "../lambda/objects.js";
 import { only } from "../lambda/value.js";
 import { aggregateMethods, CallList } from "./aggregate-methods.js";
-import { describeArgument, findColumn, sortKeyOf } from "./arguments.js";
+import { describeArgument, expandKeys, expandOrder, findColumn } from "./arguments.js";
 import { rejectParameter } from "./parameters.js";
 import { guarded, lower, project, rowValue, type Lambda, type Relation } from "./steps.js";
 import { storeColumns } from "./store.js";
@@ -51,8 +51,10 @@ function sharedFrameOf(m: Machine, given: unknown, orderBy: readonly SortKey[]):
 export function windowStep(input: Relation, options: unknown, lambda: Lambda): Relation | undefined {
   const { build } = lambda;
   const { partitionBy: names = [], orderBy: orders = [], frame: sharedFrame } = readOptions(build, options);
-  const partitionBy = [...new Set([names].flat().map((name) => findColumn(build, input.columns, name)))];
-  const orderBy = [orders].flat().map((order) => sortKeyOf(build, input.columns, order));
+  const partitionBy = [
+    ...new Set(expandKeys(build, input.columns, [names].flat()).map((name) => findColumn(build, input.columns, name))),
+  ];
+  const orderBy = [orders].flat().flatMap((order) => expandOrder(build, input.columns, order));
   const inputs = new SummaryInputs(input, lambda);
   const calls = new CallList<WindowCall>(windowType);
   // `w.row` has columns of its own at first, so that a function's lambda cannot take it for the row that it is given.

@@ -8,7 +8,7 @@ import type { Check, Definition, Plan } from "../nodes.js";
 import { printColumns } from "../parts.js";
 import { UNARY, type Operator } from "./operator.js";
 
-/** All skip nulls but `firstRow` and `lastRow`. Any number of those take their values from one row, at the price of one. */
+/** All skip nulls but `listWithNulls`, `firstRow` and `lastRow`. Any number of the last two take their values from one row, at the price of one. */
 export type AggregateName =
   | "count"
   | "countDistinct"
@@ -29,6 +29,7 @@ export type AggregateName =
   | "quantile"
   | "mode"
   | "list"
+  | "listWithNulls"
   | "topK"
   | "bottomK"
   | "variance"
@@ -62,7 +63,7 @@ export interface FunctionCall<Name extends string> {
   readonly name: Name;
   /** Null in the rows that fail a condition. `count` and `fold` may lack it, and ask only whether it is null. */
   readonly argument?: Column | undefined;
-  /** The key of `argMin`, `topK` and their kin, or the other value of a pair. */
+  /** The key of `argMin`, `topK` and their kin, the other value of a pair, or what is null in the rows that `listWithNulls` leaves out. */
   readonly second?: Column | undefined;
   /** The fraction of a quantile, the k of `topK`, or what a variance or covariance takes off the count to divide by. */
   readonly constant?: number | undefined;

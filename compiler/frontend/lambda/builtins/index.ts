@@ -5,6 +5,7 @@ import { ARRAY_CHANGE_BUILTINS } from "./array-changes.js";
 import { ARRAY_BUILTINS } from "./arrays.js";
 import type { Builtin } from "./builtin.js";
 import { COLLECTION_BUILTINS } from "./collections.js";
+import { COLUMN_BUILTINS } from "./columns.js";
 import { COMPARISON_BUILTINS } from "./comparison.js";
 import { CONVERSION_BUILTINS } from "./conversions.js";
 import { DATE_BUILTINS } from "./dates.js";
@@ -19,6 +20,7 @@ const BUILTINS = new Map([
   ...ARRAY_BUILTINS,
   ...ARRAY_CHANGE_BUILTINS,
   ...COLLECTION_BUILTINS,
+  ...COLUMN_BUILTINS,
   ...COMPARISON_BUILTINS,
   ...CONVERSION_BUILTINS,
   ...DATE_BUILTINS,

@@ -1,30 +1,11 @@
-// Gives each row of another stage as often as its last column says. Morsels are cut from the rows that come out,
-// so they are even and their positions exact, however the counts are spread.
+#include "repeats/repeat_source.h"
 
-#include "repeat_supply.h"
-
-#include "stage.h"
+#include "columns/reader.h"
 
 namespace fuseq {
 namespace {
 
-// No run gets this far, so later rows need no exact place.
-constexpr int64_t kMostRows = int64_t{1} << 61;
-
-// A batch, and how many rows come out before each of its own and after the last.
-struct Counted {
-  BatchPtr batch;
-  Buffer starts;
-
-  int64_t total() const { return starts.data<int64_t>()[batch->rows]; }
-};
-
-// The rows that come out from `first` on. It has no columns of its own.
-struct Stretch : Batch {
-  std::shared_ptr<const Counted> counted;
-  int64_t first = 0;
-};
-
+// A parent is a row of the batch. Its columns are gathered only when generated code asks for them.
 class RepeatSource final : public BlockSource {
  public:
   RepeatSource(Budget& budget, const std::vector<ColumnType>& types, Worker& worker)
@@ -156,74 +137,10 @@ class RepeatSource final : public BlockSource {
   alignas(64) int64_t indexes_[BLOCK_ROWS] = {};
 };
 
-class RepeatSupply final : public Supply {
- public:
-  explicit RepeatSupply(Stage& stage)
-      : stage_(stage),
-        inbox_(stage.inboxes[0]),
-        budget_(stage.options().budget),
-        types_(inbox_.from.plan().outputs),
-        counts_(budget_, types_.back()) {}
-
-  Need refill() override {
-    constexpr int64_t kMorselsPerThread = 64;
-    const int64_t most = kMorselsPerThread * stage_.options().threads * stage_.options().taskRows;
-    int64_t added = 0;
-    while (added < most && (counted_ || !inbox_.batches.empty())) {
-      if (!counted_) count(inbox_.take());
-      auto stretch = std::make_shared<Stretch>();
-      stretch->counted = counted_;
-      stretch->first = given_;
-      int64_t rows = std::min(counted_->total() - given_, most - added);
-      stage_.addRows(stretch, rows);
-      added += rows;
-      if ((given_ += rows) == counted_->total()) counted_.reset();
-    }
-    if (added > 0) return {};
-    if (!inbox_.from.isFinished()) return {&inbox_.from};
-    stage_.endInput();
-    return {};
-  }
-
-  std::unique_ptr<BlockSource> makeSource(Worker& worker) override {
-    return std::make_unique<RepeatSource>(budget_, types_, worker);
-  }
-
- private:
-  void count(BatchPtr batch) {
-    Buffer buffer(budget_, (batch->rows + 1) * sizeof(int64_t));
-    auto* starts = buffer.data<int64_t>();
-    int64_t total = starts[0] = 0;
-    counts_.open(batch->columns.back());
-    for (int64_t start = 0; start < batch->rows; start += BLOCK_ROWS) {
-      int64_t rows = std::min(BLOCK_ROWS, batch->rows - start);
-      counts_.seek(start, rows);
-      auto* counts = static_cast<const int64_t*>(counts_.values({nullptr, rows}));
-      for (int64_t row = 0; row < rows; row++)
-        starts[start + row + 1] = total = std::min(total + std::clamp<int64_t>(counts[row], 0, kMostRows), kMostRows);
-    }
-    rowsIn_ += batch->rows;
-    rowsOut_ += total;
-    double coming = std::max<double>(inbox_.from.expectedOutput(), rowsIn_);
-    stage_.expectedRows =
-        coming >= kUnknownRows ? kUnknownRows : std::min<double>(coming * rowsOut_ / rowsIn_, kUnknownRows);
-    counted_ = std::make_shared<Counted>(Counted{std::move(batch), std::move(buffer)});
-    given_ = 0;
-  }
-
-  Stage& stage_;
-  Inbox& inbox_;
-  Budget& budget_;
-  const std::vector<ColumnType>& types_;
-  ColumnReader counts_;
-  // The batch that is being cut into morsels, and how many rows those have so far.
-  std::shared_ptr<const Counted> counted_;
-  int64_t given_ = 0;
-  double rowsIn_ = 0, rowsOut_ = 0;
-};
-
 }  // namespace
 
-std::unique_ptr<Supply> makeRepeatSupply(Stage& stage) { return std::make_unique<RepeatSupply>(stage); }
+std::unique_ptr<BlockSource> makeRepeatSource(Budget& budget, const std::vector<ColumnType>& types, Worker& worker) {
+  return std::make_unique<RepeatSource>(budget, types, worker);
+}
 
 }  // namespace fuseq
