@@ -59,12 +59,16 @@ function randomPredicate(depth) {
 const RANDOM = Array.from({ length: 8 }, () => randomPredicate(2).replace(/\((r\.[^()]*)\)/g, "(() => $1)()"));
 const PREDICATES = [...SKIPPING, ...OTHERS, ...RANDOM];
 
-const SOURCE = `import { query, t, table } from "fuseq";
+const SOURCE = `import { equals, query, t, table } from "fuseq";
 const data = table("data", { id: t.i32, n: t.i32.nullable(), x: t.f64, s: t.string, b: t.bool, big: t.i64, u: t.u64 });
 const keys = table("keys", { id: t.i32 });
 const types = { n: t.i32, s: t.string, odd: t.string };
 ${PREDICATES.map((text, i) => `export const q${i} = query(types, (p) => data.filter((r) => ${text}).select("id"));`).join("\n")}
 export const all = query(() => data);
+const packed = table("data", { bytes: t.binary, wide: t.decimal(30, 0) });
+export const allPacked = query(() => packed);
+export const sameBytes = query({ bytes: t.binary }, (p) => packed.filter((r) => equals(r.bytes, p.bytes)));
+export const above = query({ wide: t.decimal(30, 0) }, (p) => packed.filter((r) => r.wide > p.wide));
 export const numbered = query(() => data.withRowIndex("row").filter((r) => r.id >= 598).select("row"));
 export const checked = query(() => data.filter((r) => { if (r.id === 5) throw new Error("five"); return r.id > 500; }));
 export const joined = query(() => data.join(keys.filter((k) => k.id > 0), { on: "id" }).select("id").sort("id"));
@@ -90,6 +94,23 @@ it.each(PREDICATES.map((text, index) => [text, index]))("%s", async (text, index
     rows.filter((row) => passes(row, params)).map(({ id }) => ({ id })),
   );
   if (SKIPPING.includes(text)) expect(skipped()).toBeGreaterThan(0);
+});
+
+it("binary values and wide decimals are skipped in their own order", async () => {
+  // As UTF-16 goes, EE and EF would come after F1.
+  const packed = [0x00, 0x7f, 0xed, 0xee, 0xf1, 0xf5].map((first, index) => ({
+    bytes: Uint8Array.of(first, 0x80),
+    wide: String(BigInt(index - 4) * 10n ** 25n),
+  }));
+  const data = join(scratchFolder(), "packed.parquet");
+  await artifact.allPacked.write(data, { data: packed }, { rowGroupRows: 3 });
+  for (const [index, { bytes, wide }] of packed.entries()) {
+    skipped();
+    expect(await artifact.sameBytes.rows({ data }, { params: { bytes } })).toEqual([packed[index]]);
+    expect(skipped()).toBe(1);
+    expect(await artifact.above.rows({ data }, { params: { wide } })).toEqual(packed.slice(index + 1));
+    expect(skipped()).toBe(Math.floor((index + 1) / 3));
+  }
 });
 
 it("row numbers count the rows that could have been skipped", async () => {

@@ -28,18 +28,25 @@ function ordersAsBytes(text: Expr): Expr {
   return call("eq", call("utf16Length", text), call("byteLength", text));
 }
 
+/** Strings compare as the bytes that their bounds are, which need not be text. */
+function compareEnds(op: "lt" | "le", a: Expr, b: Expr): Expr {
+  return a.type === "string" ? call(op, call("compareBytes", a, b), int(0)) : call(op, a, b);
+}
+
+const isAtMost = (a: Expr, b: Expr): Expr => compareEnds("le", a, b);
+
 function ofComparison(op: "eq" | "lt" | "le", a: Span, b: Span): Outcomes {
-  const overlap = and(call("le", a.low, b.high), call("le", b.low, a.high));
-  const mayHold = op === "eq" ? overlap : call(op, a.low, b.high);
+  const overlap = and(isAtMost(a.low, b.high), isAtMost(b.low, a.high));
+  const mayHold = op === "eq" ? overlap : compareEnds(op, a.low, b.high);
   // NaN is outside all bounds, and fails every comparison.
   if (a.low.type === "float") return { mayHold, mayFail: TRUE };
-  const surely = op === "eq" ? and(call("le", a.high, b.low), call("le", b.high, a.low)) : call(op, a.high, b.low);
+  const surely = op === "eq" ? and(isAtMost(a.high, b.low), isAtMost(b.high, a.low)) : compareEnds(op, a.high, b.low);
   return { mayHold, mayFail: not(surely) };
 }
 
 function ofPrefix(text: Span, prefix: Expr): Outcomes {
   const start = call("byteSlice", text.low, int(0), call("byteLength", prefix));
-  return { mayHold: and(call("le", start, prefix), call("le", prefix, text.high)), mayFail: TRUE };
+  return { mayHold: and(isAtMost(start, prefix), isAtMost(prefix, text.high)), mayFail: TRUE };
 }
 
 function fromRanges(test: Expr, boundsOf: BoundsOf): Outcomes | undefined {
@@ -61,7 +68,7 @@ function fromRanges(test: Expr, boundsOf: BoundsOf): Outcomes | undefined {
   if (args[0]!.type === "string") {
     const fixed = args.find(isInvariant);
     if (!fixed || (op === "startsWith" && fixed !== args[1])) return undefined;
-    known = and(known, ordersAsBytes(fixed));
+    if (op === "lt" || op === "le") known = and(known, ordersAsBytes(fixed));
   }
   return unless(known, op === "startsWith" ? ofPrefix(a, args[1]!) : ofComparison(op, a, b));
 }

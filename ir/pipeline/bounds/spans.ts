@@ -36,7 +36,7 @@ export interface Span {
 export type BoundsOf = (column: Column) => ColumnBounds;
 
 /** These never give less for a greater argument. */
-const MONOTONE: readonly string[] = ["toFloat", "widen", "floor", "ceil", "trunc", "fround"];
+const MONOTONE: readonly string[] = ["toFloat", "widen", "floor", "ceil", "trunc", "fround", "unpackDecimal"];
 const MAX_DEPTH = 16;
 
 function spanOfColumn(bounds: ColumnBounds): Span {
