@@ -68,6 +68,8 @@ export class Conventions {
   private readonly ambiguous = new Set<"decimal" | "dateOrder" | "quotedNulls">();
   /** The file quotes every field, and has not yet shown whether it does that to null too. */
   private mayQuoteNull: boolean;
+  /** Some row may have been parsed as if the mark were the point, so a later one cannot make it the comma. */
+  private hasAssumedPoint = false;
   private offset: number;
   private rows = 0;
 
@@ -153,13 +155,19 @@ export class Conventions {
     const { decimal, dateOrder, nullValues } = this.spelling;
     if (role === undefined || nullValues?.includes(value.trim())) return;
     if (role !== "date") {
-      if (decimal !== "point" && decimal !== "comma")
-        this.settle("decimal", markShownBy(value, decimal, role === "integer"));
+      if (decimal !== "point" && decimal !== "comma") this.weighNumber(value, role === "integer");
     } else if (/^\s*\d{4}/.test(value)) {
       this.roles[index] = undefined;
     } else if (dateOrder === "unknown") {
       this.settle("dateOrder", orderShownBy(value));
     }
+  }
+
+  private weighNumber(value: string, isInteger: boolean): void {
+    const shown = markShownBy(value, this.spelling.decimal, isInteger);
+    // One value that can be read in two ways must not decide another.
+    if (shown === "point" && GROUP_OR_FRACTION.test(value)) this.hasAssumedPoint = true;
+    else if (shown !== "comma" || !this.hasAssumedPoint) this.settle("decimal", shown);
   }
 
   private settle<Name extends "decimal" | "dateOrder">(

@@ -64,6 +64,7 @@ describe("a value", () => {
     ],
     ["f64", ["1.234", "1,234", "2,5"], [1234, 1.234, 2.5], { delimiter: ";" }],
     ["f64", ["1.234", "1,234"], [1234, 1.234], { decimal: "," }],
+    ["f64", ["1.234", "1,234", "2.5"], [1.234, 1234, 2.5]],
     ["f64", ["(1,234.5)", "2.5-"], [-1234.5, -2.5]],
     [
       "at",
@@ -170,6 +171,7 @@ describe("a value", () => {
       'line 4, column "date": "02/13/2025" is not a date in the order "dmy"',
     );
     expect(await outcome(q.all, fileOf("f64", ["1.234", "2,5"]))).toContain("set the option decimal");
+    expect(await outcome(q.all, fileOf("f64", ["1.234", "1,234"], "\t"))).toContain("is ambiguous");
     expect(await outcome(q.all, fileOf("f64", ["1", "1.234"], ";"))).toContain("is ambiguous");
   });
 });
