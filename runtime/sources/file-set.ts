@@ -56,18 +56,18 @@ export class FileSet {
     return (this.inspection ??= this.list().then(async ([first]) => {
       const { options, addon, resources, table } = this;
       if (first!.isPipe) return undefined;
-      let opened;
+      const own = await resources.add(Promise.resolve(new Resources()));
       try {
-        opened = await resources.add(openLocation(first!, options, resources.closed));
+        const opened = await own.add(openLocation(first!, options, own.closed));
         // Downloading a whole file twice is worth it only to learn which columns it has.
         if (opened.bytes.size === undefined && partitionTexts(first!.name).size === 0) return undefined;
-        const file = await asOpenFile(first!.name, opened.bytes, { options, addon }, resources);
+        const file = await asOpenFile(first!.name, opened.bytes, { options, addon }, own);
         if (file.bytes.size === undefined) return undefined;
         return await (await formatOf(file)).inspect(file, table);
       } catch (error) {
         throw explain(error, table.name, first!.name);
       } finally {
-        if (opened) resources.release(opened);
+        resources.release(own);
       }
     }));
   }

@@ -44,13 +44,16 @@ export class FileFeed implements Feed {
     if (partition && !partition.pruner.mayMatch([])) return;
     const { table, pruner } = partition ?? scan;
 
-    const opened = await resources.add(openLocation(location, scan.options, resources.closed));
+    // A temporary copy of the file goes when the file does.
+    const own = await resources.add(Promise.resolve(new Resources()));
+    const { bytes } = await own.add(openLocation(location, scan.options, own.closed));
+    const mayHaveDescriptor = bytes.descriptor !== undefined || bytes.size === undefined;
     let users = 1;
-    const release = (): void => void (--users === 0 && resources.release(opened));
+    const release = (): void => void (--users === 0 && resources.release(own));
     try {
-      for await (const read of readFile(location.name, opened.bytes, { ...scan, table, pruner }, resources)) {
+      for await (const read of readFile(location.name, bytes, { ...scan, table, pruner }, own)) {
         const batch = partition?.complete(read) ?? read;
-        const holdsFile = batch.part !== undefined && opened.bytes.descriptor !== undefined;
+        const holdsFile = batch.part !== undefined && mayHaveDescriptor;
         if (holdsFile) users++;
         yield holdsFile ? { ...batch, part: { ...batch.part, release } } : batch;
       }

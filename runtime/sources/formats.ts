@@ -32,7 +32,7 @@ const UNSUPPORTED: readonly (readonly [string, string])[] = [
 const EXTENSIONS: readonly (readonly [RegExp, Family])[] = [
   [/\.(arrows?|ipc|feather)$/i, "arrow"],
   [/\.(parquet|pq)$/i, "parquet"],
-  [/\.(csv|tsv|ndjson|jsonl)$/i, "text"],
+  [/\.(csv|tsv|ndjson|jsonl?)$/i, "text"],
 ];
 
 const SIGNATURE_BYTES = 8;

@@ -26,11 +26,17 @@ export function partitionTexts(path: string): Map<string, string | null> {
   return new Map(pairs.flatMap((pair) => (pair ? [[unescape(pair[1]!), decode(pair[2]!)] as const] : [])));
 }
 
+/** DuckDB and Polars have other words for what is not finite. */
+function asJavaScriptFloat(text: string): string {
+  return text.replace(/^-?nan$/i, "NaN").replace(/^([-+]?)inf$/i, "$1Infinity");
+}
+
 function valueOf({ name, type }: Field, text: string | null): unknown {
   const isText = type.kind === "string" && !type.logical;
   if (text === null || (!isText && /^(null)?$/i.test(text))) return null;
+  const isFloat = type.kind === "f32" || type.kind === "f64";
   try {
-    return valueFromText(type, text);
+    return valueFromText(type, isFloat ? asJavaScriptFloat(text) : text);
   } catch (error) {
     throw new FormatError(`in the name of its folder, ${(error as Error).message}`, name);
   }

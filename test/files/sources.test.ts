@@ -23,6 +23,7 @@ export const twice = query(() =>
 export const parts = query(() => parted.sort("id"));
 export const someParts = query({ year: t.int }, (p) =>
   parted.filter((r) => year(r.day) === p.year && !r.region?.endsWith("b")).sort("id"));
+export const floats = query(() => table("data", { id: t.int, x: t.f64 }).sort("id"));
 export const regions = query(() => parted.groupBy("region").agg((g) => ({ count: g.count() })).sort("region"));
 `;
 const ROWS = 30_000;
@@ -80,6 +81,7 @@ describe("lists, folders and streams", () => {
 
   it("a folder is read whole, without the markers of its writer", async () => {
     for (let id = 0; id < 300; id++) save(`many/${id % 2}/${String(id).padStart(3, "0")}.csv`, `text,id\na,${id}\n`);
+    save("many/empty.json", "");
     for (const marker of ["_SUCCESS", ".0.csv.crc", "_temporary/0.csv"]) save(`many/${marker}`, "\0");
     expect(await artifact.ids.rows({ data: at("many") })).toEqual([{ sum: 150 * 299 }]);
     expect((await artifact.first.rows({ data: at("many/") })).map(({ id }) => id)).toEqual([0, 2, 4]);
@@ -107,6 +109,22 @@ describe("lists, folders and streams", () => {
     expect(fs.statSync(at("large.parquet")).size).toBeGreaterThan(1 << 23);
     const data = fs.createReadStream(at("large.parquet"));
     expect(await artifact.ids.rows({ data })).toEqual([{ sum: 150_000 * 299_999 }]);
+
+    // In a list, it goes once it has been read, while the query waits for a later file.
+    const files = { "/large": fs.readFileSync(at("large.parquet")), "/next": Buffer.from("id,text\n1,a\n") };
+    const server = await serve(files, ({ url }) => ({ ignoresRange: true, ...(url === "/last" && { stallAfter: 0 }) }));
+    files["/last"] = files["/next"];
+    const controller = new AbortController();
+    const urls = Object.keys(files).map((name) => server.origin + name);
+    const failure = failureOf(artifact.ids.rows({ data: urls }, { signal: controller.signal }));
+    try {
+      await expect.poll(() => server.log.requests.length, { timeout: 20_000 }).toBe(3);
+      await expect.poll(openFiles, { timeout: 20_000 }).toEqual([]);
+    } finally {
+      controller.abort("enough");
+      server.close();
+    }
+    expect(await failure).toBe("enough");
   });
 
   it("options are checked", async () => {
@@ -146,6 +164,15 @@ describe("hive partitions", () => {
     );
     const error = await failureOf(artifact.someParts.rows({ data: source }, { params: { year: 2023 } }));
     expect(error.file).toContain("region=a/day=2023-12-31");
+  });
+
+  it("floats have DuckDB's words, and a file need have no header", async () => {
+    const data = at("floats");
+    const floats = "SELECT range AS id, ['inf', '-inf', 'nan', '1e300'][range + 1]::double AS x FROM range(4)";
+    await duckDb.run(`COPY (${floats}) TO '${data}' (FORMAT csv, HEADER false, PARTITION_BY (x))`);
+    expect(await artifact.floats.rows({ data: { source: data, header: false } })).toEqual(
+      [Infinity, -Infinity, NaN, 1e300].map((x, id) => ({ id, x })),
+    );
   });
 
   it("Arrow files get them too, and a column of the file is not overridden", async () => {

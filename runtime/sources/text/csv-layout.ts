@@ -71,6 +71,8 @@ export function findCsvLayout(sample: Sample, table: TableSpec, options: TextOpt
     headerFields: names.length,
     mostFields: allowsTrailing ? ANY_NUMBER : Math.max(names.length, firstRow.length),
   };
+  // Only its width tells that a file without a header lacks some columns, which its folders may then give.
+  const isNarrow = options.header === false && firstRow.length < declared.length;
   return {
     records,
     offset: end,
@@ -78,7 +80,7 @@ export function findCsvLayout(sample: Sample, table: TableSpec, options: TextOpt
       !!record?.fields.some((field, place) => isPadded(field) && !declared.includes(names[place]!)) ||
       columns.some(({ type }, index) => !isText(type) && isPadded(firstRow[places[index]!])),
     quotesAll: firstRow.every(({ isQuoted }) => isQuoted) && columns.some(({ type }) => type.kind !== "string"),
-    names: declared.filter((_, index) => places[index] !== MISSING),
+    names: isNarrow ? [] : declared.filter((_, index) => places[index] !== MISSING),
     misfit: misfitOf(header, table, sample),
     nextRow(stretch, start) {
       const row = nextRecord(stretch, start, dialect);
