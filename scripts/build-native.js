@@ -16,7 +16,7 @@ const FLAGS = [
 ];
 
 // Linked in whole or in part, so that an artifact needs none of them installed.
-const CODECS = ["snappy", "zstd", "z", "lz4", "brotlidec", "brotlicommon"].map((name) => `-l:lib${name}.a`);
+const LIBRARIES = ["snappy", "zstd", "z", "lz4", "brotlidec", "brotlicommon", "pcre2-8", "pcre2-32"];
 
 // Parsing these is most of the time that a small file takes, so they are precompiled.
 const COMMON_HEADERS = `algorithm array atomic bit cmath cstring deque functional map memory mutex optional span string
@@ -82,5 +82,6 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
     }
   });
   await Promise.all(lanes);
-  await compile(["-r", "-nostdlib", ...units.map(({ object }) => object), ...CODECS], output);
+  const archives = LIBRARIES.map((name) => `-l:lib${name}.a`);
+  await compile(["-r", "-nostdlib", ...units.map(({ object }) => object), ...archives], output);
 }

@@ -42,6 +42,7 @@ export const PROBLEMS = {
   changingShape: "FQ310",
   invalidResult: "FQ311",
   mixedUnits: "FQ312",
+  unsupportedPattern: "FQ313",
   unlinkablePlugin: "FQ401",
 } as const;
 

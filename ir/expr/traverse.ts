@@ -1,5 +1,6 @@
 import { call, loop } from "./build.js";
 import { loopParts, type Column, type Expr, type Loop } from "./node.js";
+import { operation } from "./ops/index.js";
 import { argsOf } from "./simplify.js";
 
 /** Every node once, arguments first. It does not look inside a node for which `isLeaf` holds. */
@@ -23,8 +24,10 @@ export function columnsOf(roots: Iterable<Expr>): Set<Column> {
   return new Set(postOrder(roots).flatMap((node) => (node.kind === "column" ? [node.column] : [])));
 }
 
+/** An operation that may not end counts as one. */
 export function hasLoop(roots: Iterable<Expr>): boolean {
-  return postOrder(roots).some((node) => node.kind === "loop");
+  const mayNotEnd = (node: Expr): boolean => node.kind === "call" && !!operation(node.op).mayNotEnd?.(node);
+  return postOrder(roots).some((node) => node.kind === "loop" || mayNotEnd(node));
 }
 
 /** The operands of a chain of `and`, from left to right. */

@@ -6,10 +6,10 @@ import { textLibrary } from "./string-library.js";
 import { addressOf, lengthOf, wtf8Of } from "./string-value.js";
 
 /** Bytes looked at in one step. A step may start at a string's last byte, so padding must cover it. */
-const STEP = 32;
+export const STEP = 32;
 
 /** The lanes of a mask, as bits, without those at or past `remaining`. */
-function bitsBefore(k: Builder, mask: Value, remaining: Value): Value {
+export function bitsBefore(k: Builder, mask: Value, remaining: Value): Value {
   return k.and(k.maskBits(mask), k.not(k.shl(-1, k.min(remaining, STEP))));
 }
 

@@ -1,7 +1,8 @@
 import { RUN_DONE, RUN_FAILED } from "../contract/abi.js";
 import type { Batch } from "../contract/buffers.js";
+import { DESCRIBED_SITE } from "../contract/library/regex.js";
 import { TOO_LONG_SITE } from "../contract/library/text.js";
-import type { QuerySpec, StageSpec, TableSourceSpec } from "../contract/manifest.js";
+import type { FailureSite, QuerySpec, StageSpec, TableSourceSpec } from "../contract/manifest.js";
 import { FuseqError, ParameterError, QueryError, StepError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
 import { ownOrClassProperty } from "../values/write.js";
@@ -214,6 +215,8 @@ export class Execution {
     }
     if (failure.kind === "lambda" && failure.site === TOO_LONG_SITE)
       return new QueryError("Invalid string length", { name: "RangeError", position: this.query.position });
+    if (failure.kind === "lambda" && failure.site === DESCRIBED_SITE)
+      return new QueryError(failure.message.join(""), JSON.parse(failure.cause) as FailureSite);
     if (failure.kind === "lambda") return new QueryError(failure.message.join(""), this.query.sites[failure.site]!);
     const name = JSON.stringify(this.query.name);
     if (failure.kind === "memoryLimit") {

@@ -71,7 +71,18 @@ const CASES = [
   ["FQ206", "another aggregate", frame("agg((g) => ({ a: g.sum((r) => r.x - §g.count()) }))")],
   ["FQ206", "another aggregate", frame("agg((g) => { const n = g.count(); return { a: §g.sum((r) => r.x / n) }; })")],
   ["FQ301", "try", block("§try { return r.b; } catch { return false; }")],
-  ["FQ301", "regular expression", column("§/a/.test(r.s)")],
+  ["FQ307", "known at build time", column("§new RegExp(r.s).test(r.s)")],
+  ["FQ201", "Invalid regular expression", column('§new RegExp("(").test(r.s)')],
+  ["FQ304", "lastIndex of the captured /a/g", column("§shared.test(r.s)", "const shared = /a/g;")],
+  ["FQ304", "a captured object", block("§shared.lastIndex = 0; return true;", "const shared = /a/g;")],
+  ["FQ313", "forms of different lengths", column("§/(?<=a *)b/.test(r.s)")],
+  ["FQ313", "lookbehind that captures", column("§/(?<=(a?))b/.test(r.s)")],
+  ["FQ313", "cannot hold a backreference", column("§/(a)(?<=\\1)/.test(r.s)")],
+  ["FQ313", "cannot name group 1", column("§/(?:(a)|b)+\\1/.test(r.s)")],
+  ["FQ313", "may skip group 1", column("§/(?:(a*)b|c)+/.exec(r.s)?.[1]")],
+  ["FQ313", "group of ASCII characters", column("§/(.)\\1/i.test(r.s)")],
+  ["FQ313", "strings of several characters", column('§new RegExp("[\\\\q{ab}]", "v").test(r.s)')],
+  ["FQ313", "too large", column("§/(?:(?:ab){999}){999}/.test(r.s)")],
   ["FQ301", "async", column("Boolean(§f())", "async function f() {}")],
   ["FQ301", "generator", column("[...§f()][0]!", "function* f() { yield 1; }")],
   ["FQ301", "instanceof", column("§r instanceof Error")],
@@ -170,8 +181,8 @@ test("one run reports the mistakes of every lambda, step and query", async () =>
     export const a = query(() =>
       rows.withColumns((r) => ({ p: noisy(), q: r.s.normalize(), again: noisy() })).filter((r) => r.p > Date.now()));
     export const b = query(() => rows.limit(-1));
-    export const c = query(() => rows.filter((r) => /x/.test(r.s)));`;
-  expect(await codesOf({ "main.ts": PRELUDE + source })).toEqual(["FQ303", "FQ302", "FQ303", "FQ201", "FQ301"]);
+    export const c = query(() => rows.filter((r) => /(?<=x.*)y/.test(r.s)));`;
+  expect(await codesOf({ "main.ts": PRELUDE + source })).toEqual(["FQ303", "FQ302", "FQ303", "FQ201", "FQ313"]);
 });
 
 describe("code that is too large is refused quickly", () => {

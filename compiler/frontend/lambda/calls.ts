@@ -8,6 +8,7 @@ import { LIMITS } from "./limits.js";
 import { nextSerial, type Machine } from "./machine.js";
 import { arrayValue } from "./objects.js";
 import { destructure } from "./patterns.js";
+import { newRegExp } from "./regex/objects.js";
 import { blockScope, boundNames, hoistVars, initialize, Scope } from "./scope.js";
 import { evaluateList } from "./sequences/spread.js";
 import { execute, executeBlock } from "./statements.js";
@@ -154,6 +155,7 @@ function messageOf(m: Machine, errorClass: object, args: readonly Value[]): Valu
 /** `new callee(...args)`, which is for errors, arrays and sets. */
 export function construct(m: Machine, callee: Atom, args: readonly Value[]): Value {
   if (callee.kind !== "host" || typeof callee.value !== "function") return refuseFunction(m, { name: "Constructor" });
+  if (callee.value === RegExp) return newRegExp(m, args);
   if (callee.value === Set || callee.value === Array) return callValue(m, only(callee), UNDEFINED, args);
   if (!isErrorClass(callee.value)) return refuseFunction(m, callee.value);
   const parts = messagePartsOf(m, messageOf(m, callee.value, args));

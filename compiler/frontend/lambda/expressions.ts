@@ -9,6 +9,7 @@ import { arrayValue, copyProperties, newObject, setOwn } from "./objects.js";
 import { applyBinary, applyUnary, applyWithInteger } from "./operators.js";
 import { fixedKey, isAccess, keyOf, keyOfAccess, referenceTo } from "./patterns.js";
 import { getComputed } from "./properties.js";
+import { regExpLiteral } from "./regex/objects.js";
 import { closureValue, readVariable, type Scope } from "./scope.js";
 import { callWithArray, evaluateElements, evaluateList } from "./sequences/spread.js";
 import { refuseSyntax } from "./unsupported.js";
@@ -165,6 +166,7 @@ function dispatch(m: Machine, scope: Scope, node: ts.Expression): Value {
   if (ts.isNumericLiteral(node)) return constantNumber(Number(node.text));
   if (ts.isBigIntLiteral(node)) return fromHost(m, BigInt(node.text.slice(0, -1)));
   if (ts.isStringLiteralLike(node)) return stringValue(node.text);
+  if (ts.isRegularExpressionLiteral(node)) return regExpLiteral(m, node.text);
   if (node.kind === SyntaxKind.TrueKeyword) return constantBoolean(true);
   if (node.kind === SyntaxKind.FalseKeyword) return constantBoolean(false);
   if (node.kind === SyntaxKind.NullKeyword) return NULL;

@@ -85,6 +85,7 @@ function convert(atom: Scalar, type: ValueType): Expr {
 
 function caseKeyOf(atom: Atom | Copy): unknown {
   if (atom.kind !== "copy") return atom.kind === "items" ? atom.kind : identityOf(atom);
+  if (atom.form !== "object" && atom.keys.length > 0) return `${atom.form} ${atom.parts.length} ${atom.keys}`;
   return atom.form === "object" ? JSON.stringify(atom.keys) : atom.form === "set" ? "set" : "array";
 }
 

@@ -42,11 +42,16 @@ export function newObject(m: Machine, entries: readonly (readonly [string, Value
   };
 }
 
-export function newArray(m: Machine, values: readonly Value[]): ArrayAtom {
+export function newArray(
+  m: Machine,
+  values: readonly Value[],
+  extras: readonly (readonly [string, Value])[] = [],
+): ArrayAtom {
   m.spend(values.length);
   const serial = nextSerial();
   const elements = values.map((value) => m.newCell(value));
-  return { kind: "array", serial, elements, born: m.path, owner: m, shared: m.newCell(UNSHARED) };
+  const named = new Map(extras.map(([key, value]) => [key, m.newCell(value)]));
+  return { kind: "array", serial, elements, named, born: m.path, owner: m, shared: m.newCell(UNSHARED) };
 }
 
 export const arrayValue = (m: Machine, values: readonly Value[]): Value => only(newArray(m, values));
@@ -82,7 +87,7 @@ export function hasUnknownLength(atom: Atom): boolean {
 /** The keys that an object may have, in JavaScript's order. */
 export function ownKeysOf(atom: Atom): string[] {
   if (atom.kind === "host") return Object.keys(atom.value);
-  if (atom.kind === "array") return atom.contents ? [] : Object.keys(atom.elements);
+  if (atom.kind === "array") return atom.contents ? [] : [...Object.keys(atom.elements), ...atom.named.keys()];
   if (atom.kind === "packed") return fieldNamesOf(atom) ?? indexesOf(atom)?.map(String) ?? [];
   if (atom.kind !== "object") return [];
   const present = [...atom.properties].filter(([, cell]) => cell.version.merged !== ABSENT);

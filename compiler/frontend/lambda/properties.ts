@@ -11,6 +11,7 @@ import { positionInTable, propertyInTable } from "./lookups.js";
 import type { Machine } from "./machine.js";
 import { hasUnknownLength, isHostArray, ownKeysOf, setOwn, withinLimit } from "./objects.js";
 import { fieldNamesOf, getPackedProperty, indexOfKey, isPackedSequence, refuseUnknownLength } from "./packed.js";
+import { lastIndexCell } from "./regex/objects.js";
 import { contentsOf, lengthOfArray, push, setElement, truncate } from "./sequences/local-arrays.js";
 import { elementAt, runtimeSequenceOf, sequenceOf } from "./sequences/reading.js";
 import { mayChangeContainer } from "./snapshots.js";
@@ -74,6 +75,8 @@ function refuseProperty(m: Machine, atom: Atom): Value {
 
 export function getProperty(m: Machine, atom: Atom, key: string): Value {
   if (isNullish(atom)) return fail(m, "TypeError", `Cannot read properties of ${atom.kind} (reading '${key}')`);
+  const cell = atom.kind === "array" ? atom.named.get(key) : lastIndexCell(atom, key);
+  if (cell) return m.read(cell);
   if (atom.kind === "host") return getHostProperty(m, atom, atom.value, key);
   if (atom.kind === "packed") return getPackedProperty(m, atom, key);
   if (atom.kind === "object" && atom.properties.has(key)) return absentAsUndefined(m.read(atom.properties.get(key)!));
@@ -191,6 +194,8 @@ function setProperty(m: Machine, owner: Atom, key: string, value: Value): Value 
 export function setComputed(m: Machine, owners: Value, key: Value, value: Value): void {
   m.split(owners, (owner) => {
     if (isNullish(owner)) return fail(m, "TypeError", `Cannot set properties of ${owner.kind}`);
+    const lastIndex = lastIndexCell(owner, knownPrimitive(key)?.value);
+    if (lastIndex) return (m.write(lastIndex, value), UNDEFINED);
     if (owner.kind === "host") return m.refuseCapturedWrite("a captured object");
     if (owner.kind === "packed") {
       const suggestion = "Build a new one, as in { ...r.point, x: 0 }.";

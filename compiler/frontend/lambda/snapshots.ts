@@ -22,6 +22,7 @@ import {
 export interface Copy {
   readonly kind: "copy";
   readonly form: "object" | "tuple" | "list" | "set";
+  /** Of an array, they name its last parts. */
   readonly keys: readonly string[];
   readonly hasOptionalKeys: boolean;
   readonly parts: readonly Snapshot[];
@@ -37,7 +38,7 @@ const isContainer = (atom: Atom | Copy): atom is Container => atom.kind === "obj
 
 function cellsOf(atom: Container): Cell[] {
   if (atom.kind === "object") return ownKeysOf(atom).map((key) => atom.properties.get(key)!);
-  return atom.contents ? [atom.contents] : atom.elements;
+  return [...(atom.contents ? [atom.contents] : atom.elements), ...atom.named.values()];
 }
 
 function formOf(atom: Container): Copy["form"] {
@@ -88,7 +89,7 @@ export function takeSnapshots(m: Machine, values: readonly Value[], start: numbe
       const made: Copy = {
         kind: "copy",
         form: formOf(atom),
-        keys: isObject ? ownKeysOf(atom) : [],
+        keys: isObject ? ownKeysOf(atom) : [...atom.named.keys()],
         hasOptionalKeys: isObject && atom.hasOptionalKeys,
         parts: cellsOf(atom).map((cell) => copy(cell.version.merged)),
         isShared: or(sharingOf(atom), twice.get(atom) ?? FALSE),
@@ -117,13 +118,8 @@ export function revive(m: Machine, snapshot: Snapshot): Value {
   const revived = snapshot.map(({ when, atom }) => {
     if (atom.kind !== "copy") return { when, atom };
     const parts = atom.parts.map((part) => revive(m, part));
-    const made =
-      atom.form === "object"
-        ? newObject(
-            m,
-            atom.keys.map((key, at) => [key, parts[at]!]),
-          )
-        : newArray(m, atom.form === "tuple" ? parts : []);
+    const keyed = parts.splice(parts.length - atom.keys.length).map((part, at) => [atom.keys[at]!, part] as const);
+    const made = atom.form === "object" ? newObject(m, keyed) : newArray(m, atom.form === "tuple" ? parts : [], keyed);
     if (made.kind === "object") made.hasOptionalKeys = atom.hasOptionalKeys;
     else if (atom.form !== "tuple") Object.assign(made, { contents: m.newCell(parts[0]!), isSet: atom.form === "set" });
     return { when, atom: Object.assign(made, { shared: m.newCell(booleanValue(atom.isShared)), isCopy: true }) };

@@ -9,7 +9,6 @@ const PLAIN_PROPERTY = "Use a plain property or a method.";
 
 const SYNTAX: Partial<Record<ts.SyntaxKind, readonly [what: string, suggestion: string]>> = {
   [SyntaxKind.TryStatement]: ["try", "Test for the bad case with `if`, and return null for it."],
-  [SyntaxKind.RegularExpressionLiteral]: ["a regular expression", "Use startsWith, endsWith or includes."],
   [SyntaxKind.TaggedTemplateExpression]: ["a tagged template", "Call the function directly."],
   [SyntaxKind.DeleteExpression]: ["delete", "Leave the key out with a rest pattern: const { key, ...rest } = r."],
   [SyntaxKind.ClassDeclaration]: ["a class declaration", MOVE_OUT],

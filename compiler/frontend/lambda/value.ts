@@ -106,6 +106,8 @@ export interface ArrayAtom extends Container {
   /** Once its length depends on the row, this holds its `items`, and `elements` is of no more use. */
   contents?: Cell;
   readonly isSet?: boolean;
+  /** What a match has besides its elements, such as `index`. A lambda only reads these. */
+  readonly named: ReadonlyMap<string, Cell>;
   /** It stands for an iterator, such as `xs.entries()`, that a `for…of` is about to go through. */
   readonly view?: { readonly of: Atom; itemOf(element: Value, index: Expr): Value };
 }
@@ -126,6 +128,8 @@ export interface ClosureAtom extends Made {
 export interface HostAtom {
   readonly kind: "host";
   readonly value: object;
+  /** Only for a RegExp with a position of its own, which the lambda made. */
+  readonly serial?: number;
 }
 
 /** A function that the compiler supplies, such as `g.sum`. */

@@ -6,6 +6,7 @@ import { LOGIC_OPS } from "./logic.js";
 import type { Operation } from "./operation.js";
 import { PACKED_OPS } from "./packed.js";
 import { RECORD_OPS } from "./records.js";
+import { REGEX_OPS } from "./regex.js";
 import { STRING_BUILDING_OPS } from "./string-building.js";
 import { PLUGIN_OPS } from "./plugin.js";
 import { STRING_LIBRARY_OPS } from "./string-library.js";
@@ -20,6 +21,7 @@ const OPS = {
   ...STRING_BUILDING_OPS,
   ...STRING_LIBRARY_OPS,
   ...STRING_PLACE_OPS,
+  ...REGEX_OPS,
   ...PACKED_OPS,
   ...RECORD_OPS,
   ...PLUGIN_OPS,

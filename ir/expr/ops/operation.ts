@@ -20,6 +20,8 @@ export interface Operation {
   readonly allocates?: boolean;
   /** What it allocates may be changed later, so rows must not share it even if its arguments are the same for all. */
   readonly isPerRow?: boolean;
+  /** It may take too long, and then fails the query. Like a loop, it carries the condition under which it is reached. */
+  readonly mayNotEnd?: (node: Call) => boolean;
   /** Whether its result may hold half of a surrogate pair. If this does not say, it may where an argument does. */
   readonly halves?: boolean | ((args: readonly Expr[]) => boolean | undefined);
   readonly lower: (k: Builder, args: Arguments, node: Call, context: Value, rooms: Rooms) => Value;

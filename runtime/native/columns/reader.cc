@@ -105,14 +105,37 @@ const uint64_t* ColumnReader::readKeyWords(Selection wanted) {
   return out;
 }
 
+// A regular expression may give up on a string that no wanted row has: an entry of the dictionary, or the value of a
+// null. Then only the rows themselves are tested.
 void ColumnReader::runTest(Context* context, StringTest test, Selection wanted, uint8_t* results) {
-  if (!column_->dictionary) return test(context, texts(wanted), wanted.rows, wanted.count, results);
-  auto known = std::ranges::find(entries_.results, test, &std::pair<StringTest, const uint8_t*>::first);
-  if (known == entries_.results.end()) {
-    auto apply = [&](const Text* entries, int64_t count, uint8_t* out) { test(context, entries, nullptr, count, out); };
-    known = entries_.results.emplace(known, test, column_->dictionary->resultsOf(test, apply));
+  auto succeeds = [](auto attempt) {
+    try {
+      return attempt(), true;
+    } catch (const Failure& failure) {
+      if (failure.kind != Failure::Kind::lambda) throw;
+      return false;
+    }
+  };
+  if (column_->dictionary) {
+    auto known = std::ranges::find(entries_.results, test, &std::pair<StringTest, const uint8_t*>::first);
+    if (known == entries_.results.end()) {
+      auto apply = [&](const Text* all, int64_t count, uint8_t* out) { test(context, all, nullptr, count, out); };
+      known = entries_.results.emplace(known, test, nullptr);
+      succeeds([&] { known->second = column_->dictionary->resultsOf(test, apply); });
+    }
+    if (known->second) return void(lookUp(known->second, wanted, results));
   }
-  lookUp(known->second, wanted, results);
+  const Text* strings = texts(wanted);
+  if (!hasNulls()) return test(context, strings, wanted.rows, wanted.count, results);
+  if (!column_->dictionary && succeeds([&] { test(context, strings, wanted.rows, wanted.count, results); })) return;
+  const uint8_t* valid = readValidity();
+  int32_t rows[BLOCK_ROWS];
+  int64_t count = 0;
+  wanted.forEach([&](int64_t row, int64_t) {
+    results[row] = 0;
+    if (valid[row]) rows[count++] = row;
+  });
+  test(context, strings, rows, count, results);
 }
 
 const uint64_t* ColumnReader::words(Selection wanted) {

@@ -13,6 +13,7 @@ import { MATH_BUILTINS } from "./math.js";
 import { NUMBER_TEXT_BUILTINS } from "./number-text.js";
 import { pluginBuiltin } from "./plugins.js";
 import { STR_BUILTINS } from "./str.js";
+import { REGEXP_BUILTINS } from "./regexp.js";
 import { STRING_BUILTINS } from "./strings.js";
 import { TYPED_VALUE_BUILTINS } from "./typed-values.js";
 
@@ -27,6 +28,7 @@ const BUILTINS = new Map([
   ...MATH_BUILTINS,
   ...NUMBER_TEXT_BUILTINS,
   ...STR_BUILTINS,
+  ...REGEXP_BUILTINS,
   ...STRING_BUILTINS,
   ...TYPED_VALUE_BUILTINS,
 ]);

@@ -4,7 +4,7 @@ import { toComparableString } from "../convert.js";
 import type { Machine } from "../machine.js";
 import { isPoisoned, POISON, UNDEFINED, type Value } from "../value.js";
 import type { Builtin } from "./builtin.js";
-import { REGEXP_FORMS } from "./regexp-forms.js";
+import { REGEXP_FORMS } from "./regexp.js";
 
 export type StringFunction = (m: Machine, text: Expr, first: Value, second: Value) => Value;
 
@@ -20,5 +20,5 @@ export function method(compile: StringFunction): Builtin {
 
 /** One whose first argument may also be a RegExp. */
 export function patternMethod(name: keyof typeof REGEXP_FORMS, compile: StringFunction): Builtin {
-  return (m, args, receiver) => REGEXP_FORMS[name]?.(m, args, receiver) ?? method(compile)(m, args, receiver);
+  return (m, args, receiver) => REGEXP_FORMS[name](m, args, receiver) ?? method(compile)(m, args, receiver);
 }

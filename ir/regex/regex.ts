@@ -1,0 +1,62 @@
+import { isSubset, overlaps, SURROGATES } from "./char-set.js";
+import { parsePattern } from "./parse.js";
+import { translate, type Translation } from "./pcre.js";
+import { simpleStepsOf, type Step } from "./simple.js";
+import { lengthOf, mayBeEmpty, termsWithin, waysOf, type Pattern } from "./tree.js";
+
+/** A pattern and the way that it runs: as inline `steps`, or else on PCRE2. */
+export interface Regex extends Pattern {
+  /** As in a literal. Operations know a pattern by this. */
+  readonly text: string;
+  readonly steps?: readonly Step[];
+  readonly pcre?: { readonly ascii: Translation; readonly wide: Translation };
+  /** The work at one position has no small bound, so a search may give up. */
+  readonly mayGiveUp: boolean;
+  /** A match or a group may start or end within a surrogate pair, though the search starts outside one. */
+  readonly mayCutPairs: boolean;
+}
+
+const MOST_WORK_AT_A_POSITION = 20_000;
+
+const known = new Map<string, Regex>();
+
+/** Whether every step that takes a half goes on to the end of the pair, and no match can start with the second. */
+function keepsPairs(steps: readonly Step[]): boolean {
+  const takesHalf = (step?: Step): boolean => !!step && "count" in step && overlaps(step.set, SURROGATES);
+  const takesAll = (step?: Step): boolean =>
+    step?.kind === "run" && step.count === Infinity && isSubset(SURROGATES, step.set);
+  const first = steps.find((step) => "count" in step);
+  const startsOutside = first?.kind === "take" && !takesHalf(first);
+  const isPlus = (step: Step, at: number): boolean =>
+    step.kind === "take" && step.count === 1 && isSubset(SURROGATES, step.set) && takesAll(steps[at + 1]);
+  return (
+    (startsOutside || !steps.some(({ kind }) => kind === "peek" || kind === "nonBoundary")) &&
+    steps.every((step, at) => !takesHalf(step) || takesAll(step) || isPlus(step, at))
+  );
+}
+
+function mayCutPairs({ root, isUnicode }: Pattern, steps: readonly Step[] | undefined): boolean {
+  if (isUnicode || mayBeEmpty(root)) return !isUnicode;
+  if (steps) return !keepsPairs(steps);
+  return termsWithin(root).some((term) => term.kind === "characters" && overlaps(term.set, SURROGATES));
+}
+
+function choose(text: string): Regex {
+  const cut = text.lastIndexOf("/");
+  const pattern = parsePattern(text.slice(1, cut), text.slice(cut + 1));
+  const steps = simpleStepsOf(pattern.root);
+  const common = { ...pattern, text, mayCutPairs: mayCutPairs(pattern, steps) };
+  if (steps) return { ...common, steps, mayGiveUp: false };
+  const pcre = { ascii: translate(pattern, "ascii"), wide: translate(pattern, "wide") };
+  const reach = termsWithin(pattern.root).reduce(
+    (total, term) => total + (term.kind === "look" ? lengthOf(term.body, "max") : 0),
+    lengthOf(pattern.root, "max"),
+  );
+  return { ...common, pcre, mayGiveUp: waysOf(pattern.root) * (reach + 1) > MOST_WORK_AT_A_POSITION };
+}
+
+/** `text` is like `/a+/i`. Throws `UnsupportedPattern`. */
+export function regexOf(text: string): Regex {
+  if (!known.has(text)) known.set(text, choose(text));
+  return known.get(text)!;
+}
