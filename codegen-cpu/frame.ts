@@ -3,9 +3,10 @@ import type { Expr, ParameterRead } from "../ir/expr/node.js";
 import { postOrder } from "../ir/expr/traverse.js";
 import type { Builder, ModuleBuilder } from "../ir/kernel/builder.js";
 import type { Signature, Value } from "../ir/kernel/nodes.js";
-import { readField, runtime, signatureOf } from "../ir/lower/abi.js";
+import { readField, signatureOf } from "../ir/lower/abi.js";
 import { markArena, keepForStage } from "../ir/lower/arena.js";
 import { lowerExprs } from "../ir/lower/expr.js";
+import { stopIfCancelled } from "../ir/lower/routine.js";
 import { COLUMN_STORAGE, readStored } from "../ir/lower/storage.js";
 import type { Check } from "../ir/plan/nodes.js";
 import {
@@ -113,7 +114,7 @@ export class Frame {
       active: mask,
       provides: (node) => invariants.has(node) || inputs.has(node),
       read: (node) => invariants.get(node) ?? inputs.read(node),
-      checkCancelled: () => k.when(k.compare("ne", k.poll(this.cancelled), 0), () => k.invoke(runtime("stop"))),
+      checkCancelled: () => stopIfCancelled(k, this.cancelled),
     });
     return values.map((value) => k.splat(value, lanes));
   }

@@ -7,6 +7,7 @@ export { decimal, decimalToNumber, type Decimal } from "./decimals.js";
 export { query, table, type Query } from "./declarations.js";
 export type { DistinctOptions, Frame, GroupedFrame, RowOf, SampleOptions } from "./frame.js";
 export type { AsofOptions, JoinKind, JoinOptions, MatchOptions } from "./join.js";
+export { list, type RankOptions } from "./list.js";
 export { asc, desc, type Order } from "./order.js";
 export { c, plugin, type CState, type CType, type Plugin } from "./plugin.js";
 export type { ExplodeOptions, UnnestOptions, UnpivotOptions } from "./reshape.js";

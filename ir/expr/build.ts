@@ -1,5 +1,6 @@
 import { INTEGER_RANGES, type Range } from "../../runtime/contract/column-type.js";
 import {
+  repeats,
   valueTypeOf,
   type Column,
   type Expr,
@@ -8,6 +9,7 @@ import {
   type LoopVariable,
   type Parameter,
   type Part,
+  type Routine,
   type ValueType,
 } from "./node.js";
 import { operation, type OpName } from "./ops/index.js";
@@ -148,8 +150,20 @@ export function loop({ variables, enter, again, initials, nexts }: LoopParts): E
   return variables.map((_, index) => loopResult(node, index));
 }
 
+const routineIds = new WeakMap<Routine, number>();
+
+/** The results of a call of a routine. */
+export function invoke(routine: Routine, enter: Expr, given: readonly Expr[]): Expr[] {
+  if (enter === FALSE) return routine.results.map(({ type }) => zeroOf(type));
+  if (!routineIds.has(routine)) routineIds.set(routine, nodeCount++);
+  const args = [enter, ...given];
+  const key = `invoke(${routineIds.get(routine)};${idsOf(args)})`;
+  const node = intern(key, () => ({ kind: "invocation", type: "bool", routine, args }));
+  return routine.results.map((_, index) => loopResult(node, index));
+}
+
 function loopResult(node: Expr, index: number): Expr {
-  if (node.kind !== "loop") throw new Error("internal: the result of something that is no loop");
-  const { type, range } = node.variables[index]!;
+  if (!repeats(node)) throw new Error("internal: the result of something that is no loop");
+  const { type, range } = (node.kind === "loop" ? node.variables : node.routine.results)[index]!;
   return intern(`result(${node.id},${index})`, () => ({ kind: "result", type, range, index, args: [node] }));
 }

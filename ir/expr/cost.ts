@@ -1,4 +1,4 @@
-import type { Expr } from "./node.js";
+import { repeats, type Expr } from "./node.js";
 import { operation } from "./ops/index.js";
 import { postOrder } from "./traverse.js";
 
@@ -26,7 +26,7 @@ export function factsOf(root: Expr): Facts {
     if (known.has(node)) continue;
     const own: Facts = {
       reads: node.kind === "column" ? node : "none",
-      looping: node.kind === "loop" || node.kind === "variable",
+      looping: repeats(node) || node.kind === "variable",
       isPerRow: node.kind === "call" && !!operation(node.op).isPerRow,
     };
     known.set(node, node.args.map((arg) => known.get(arg)!).reduce(joinFacts, own));
@@ -42,7 +42,7 @@ export function isInvariant(node: Expr): boolean {
 
 /** Whether the node itself, without its arguments, is worth a branch to avoid. */
 export function isCostly(node: Expr): boolean {
-  if (node.kind !== "call") return node.kind === "loop";
+  if (node.kind !== "call") return repeats(node);
   const { costly = false } = operation(node.op);
   return typeof costly === "boolean" ? costly : costly(node);
 }

@@ -1,7 +1,7 @@
 // Strings that hold half of a surrogate pair. docs/architecture.md gives the rules.
 import type { ColumnType } from "../../runtime/contract/column-type.js";
 import { and, bool, call, FALSE, int, or, string } from "./build.js";
-import type { Expr } from "./node.js";
+import { repeats, type Expr } from "./node.js";
 import { operation } from "./ops/index.js";
 import { argsOf } from "./simplify.js";
 import { postOrder } from "./traverse.js";
@@ -13,11 +13,12 @@ type Origins = true | ReadonlySet<Expr>;
 const NONE: Origins = new Set();
 const known = new WeakMap<Expr, Origins>();
 
-const carriesText = (node: Expr): boolean => node.type === "string" || node.kind === "loop";
+const carriesText = (node: Expr): boolean => node.type === "string" || repeats(node);
 
 function originsOf(node: Expr): Origins {
   if (!carriesText(node)) return NONE;
   if (node.kind === "constant") return (node.value as string).isWellFormed() ? NONE : true;
+  if (node.kind === "invocation") return true;
   if (node.kind === "variable") return new Set([node]);
   const own = node.kind === "call" ? operation(node.op).halves : undefined;
   const stated = typeof own === "function" ? own(node.args) : own;

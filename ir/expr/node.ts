@@ -68,7 +68,24 @@ export interface Loop extends Node {
   readonly variables: readonly LoopVariable[];
 }
 
-/** The final value of one variable of the loop in `args[0]`. */
+/** A recursive function. Its body is no argument of any node, and sees only its parameters and captures. */
+export interface Routine {
+  /** The first is its frame, which `routineFrame` makes of the captures. */
+  readonly parameters: readonly LoopVariable[];
+  /** They give the types and ranges of the body's expressions. */
+  readonly results: readonly LoopVariable[];
+  /** The parts of the body that are the same in every call. */
+  readonly captures: readonly Expr[];
+  readonly body: readonly Expr[];
+}
+
+/** A call of a routine. `args` is `[enter, ...arguments]`, and `enter` is as a loop's. Without it, results are zeros. */
+export interface Invocation extends Node {
+  readonly kind: "invocation";
+  readonly routine: Routine;
+}
+
+/** The final value of one variable of the loop in `args[0]`, or one result of the invocation there. */
 export interface LoopResult extends Node {
   readonly kind: "result";
   readonly index: number;
@@ -79,7 +96,12 @@ export interface LoopResult extends Node {
  * may be evaluated for a row that does not need it. Only a loop is different, as it may not end:
  * its `enter` must hold just where the source would reach it.
  */
-export type Expr = Constant | ColumnRead | ParameterRead | Call | LoopVariable | Loop | LoopResult;
+export type Expr = Constant | ColumnRead | ParameterRead | Call | LoopVariable | Loop | Invocation | LoopResult;
+
+/** Whether a node may not end, and is used only through its results. */
+export function repeats(node: Expr): node is Loop | Invocation {
+  return node.kind === "loop" || node.kind === "invocation";
+}
 
 export interface LoopParts {
   readonly variables: readonly LoopVariable[];

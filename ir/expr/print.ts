@@ -62,6 +62,8 @@ export class ExprPrinter {
           : `$${printName(node.parameter.name)}`;
       case "call":
         return `${node.op}(${node.args.map(print).join(", ")})`;
+      case "invocation":
+        return `recursion(if ${node.args.map(print).join(", ")})`;
       case "variable":
         return `@${this.temporaryCount++}`;
       case "result":

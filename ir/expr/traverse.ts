@@ -1,6 +1,6 @@
-import { call, loop } from "./build.js";
-import { loopParts, type Column, type Expr, type Loop } from "./node.js";
 import { operation } from "./ops/index.js";
+import { call, invoke, loop } from "./build.js";
+import { loopParts, repeats, type Column, type Expr, type Invocation, type Loop } from "./node.js";
 import { argsOf } from "./simplify.js";
 
 /** Every node once, arguments first. It does not look inside a node for which `isLeaf` holds. */
@@ -27,7 +27,7 @@ export function columnsOf(roots: Iterable<Expr>): Set<Column> {
 /** An operation that may not end counts as one. */
 export function hasLoop(roots: Iterable<Expr>): boolean {
   const mayNotEnd = (node: Expr): boolean => node.kind === "call" && !!operation(node.op).mayNotEnd?.(node);
-  return postOrder(roots).some((node) => node.kind === "loop" || mayNotEnd(node));
+  return postOrder(roots).some((node) => repeats(node) || mayNotEnd(node));
 }
 
 /** The operands of a chain of `and`, from left to right. */
@@ -49,6 +49,14 @@ export function freeVariablesOf(roots: Iterable<Expr>): Map<Expr, ReadonlySet<Ex
   return free;
 }
 
+/** The largest parts of a routine's body that no parameter affects, other than constants. */
+export function capturesOf(body: readonly Expr[], parameters: readonly Expr[]): Expr[] {
+  const free = freeVariablesOf(body);
+  const outer = new Set(body.flatMap((root) => [...(free.get(root) ?? [])]).filter((each) => !parameters.includes(each)));
+  const isFixed = (node: Expr): boolean => [...(free.get(node) ?? [])].every((variable) => outer.has(variable));
+  return postOrder(body, isFixed).filter((node) => isFixed(node) && node.kind !== "constant");
+}
+
 /** A function that rebuilds expressions with the nodes in `replacements` replaced, simplifying again. */
 export function substituter(replacements: ReadonlyMap<Expr, Expr>): (root: Expr) => Expr {
   const rebuilt = new Map<Expr, Expr>();
@@ -58,7 +66,11 @@ export function substituter(replacements: ReadonlyMap<Expr, Expr>): (root: Expr)
   function rebuild(node: Expr): Expr {
     if (node.kind === "call") return call(node.op, ...node.args.map(lookUp));
     if (node.kind !== "result") return node;
-    const original = node.args[0] as Loop;
+    const original = node.args[0] as Loop | Invocation;
+    if (original.kind === "invocation") {
+      const [enter, ...args] = original.args.map(lookUp);
+      return invoke(original.routine, enter!, args)[node.index]!;
+    }
     return loop(loopParts({ ...original, args: original.args.map(lookUp) }))[node.index]!;
   }
 

@@ -1,3 +1,4 @@
+import { zeroOf } from "../expr/build.js";
 import { isCostly } from "../expr/cost.js";
 import { loopParts, type Call, type Constant, type Expr, type Loop } from "../expr/node.js";
 import { operation } from "../expr/ops/index.js";
@@ -6,6 +7,7 @@ import { withLinearLoops } from "../expr/string-loops.js";
 import { freeVariablesOf, postOrder } from "../expr/traverse.js";
 import type { Builder } from "../kernel/builder.js";
 import type { Value } from "../kernel/nodes.js";
+import { lowerInvocation } from "./routine.js";
 import { VALUE_STORAGE } from "./storage.js";
 import { Rooms } from "./string-concat.js";
 import { stringConstant } from "./string-value.js";
@@ -113,6 +115,11 @@ class Lowering {
         return node.args.every((arg) => this.values.has(arg)) ? this.apply(node) : this.branch(node);
       case "loop":
         return this.loop(node);
+      case "invocation": {
+        const args = node.args.map((arg) => this.lower(arg));
+        const zeros = node.routine.results.map(({ type }) => lowerConstant(this.k, zeroOf(type) as Constant));
+        return lowerInvocation(this.k, this.environment.context, node.routine, args, zeros);
+      }
       case "result":
         return (this.values.get(node.args[0]!) as readonly Value[])[node.index]!;
       default:

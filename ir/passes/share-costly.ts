@@ -1,5 +1,5 @@
 import { isCostly, isInvariant } from "../expr/cost.js";
-import type { Expr } from "../expr/node.js";
+import { repeats, type Expr } from "../expr/node.js";
 import { freeVariablesOf, postOrder } from "../expr/traverse.js";
 import type { Pipeline, Program, Step } from "../pipeline/nodes.js";
 import { exprsOfSink, hotExprsOfStep } from "../pipeline/traverse.js";
@@ -18,7 +18,7 @@ function shareIn(pipeline: Pipeline): Pipeline {
     const shared = postOrder(uses[index]!, isShared).filter((node) => isShared(node) && !stored.has(node));
     for (const node of shared) stored.add(node);
     const values = shared.flatMap((node) =>
-      node.kind === "loop" ? results.filter(({ args }) => args[0] === node) : node,
+      repeats(node) ? results.filter(({ args }) => args[0] === node) : node,
     );
     return values.length > 0 ? [{ kind: "compute", values }, step] : [step];
   });

@@ -9,6 +9,24 @@ const SHARED = `
   enum Level { Low, High = 5 }
   function firstOr<T>(items: readonly T[], fallback: T): T { return items.length > 0 ? items[0] : fallback; }
   function rest(first, ...others) { return [first, others.length]; }
+  function fib(n) { return n < 2 ? n : fib(n - 1) + fib(n - 2); }
+  const gcd = (a, b) => (b === 0 ? a : gcd(b, a % b));
+  function isEven(n) { return n === 0 || isOdd(n - 1); }
+  function isOdd(n) { return n > 99 ? isOdd(n - 100) : n !== 0 && isEven(n - 1); }
+  function ackermann(a, b) { return a === 0 ? b + 1 : ackermann(a - 1, b === 0 ? 1 : ackermann(a, b - 1)); }
+  function quicksort([pivot, ...others]) {
+    if (pivot === undefined) return [];
+    return [...quicksort(others.filter((x) => x < pivot)), pivot, ...quicksort(others.filter((x) => x >= pivot))];
+  }
+  function span(xs, from, to) {
+    if (to - from < 2) return from < to ? { min: xs[from], max: xs[from] } : null;
+    const [a, b] = [span(xs, from, (from + to) >> 1), span(xs, (from + to) >> 1, to)];
+    return { min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) };
+  }
+  function countDown(n, steps = 0) {
+    if (n === 7 && steps > 0) throw new TypeError("own " + steps + " steps");
+    return n === 0 ? steps : countDown(n - 1, steps + 1) + countDown(n > 0 ? 0 : n);
+  }
   function positive(x) { if (x < 0) throw new RangeError("own " + x); return x; }`;
 
 const READING = [
@@ -71,4 +89,21 @@ const LOOKUPS = [
   `[NAMES[r.n / 2], NAMES[r.ws[3]], r.ws[5] in NAMES ? "in" : "out", Level[r.n]]`,
 ];
 
-matchesNodeOnLists("arrays", [...READING, ...SORTING, ...EFFECTS, ...LOOKUPS], SHARED);
+const HELPERS = [
+  `[list.sum(r.fs), list.sum(r.ns ?? []), list.mean(r.ns ?? []), list.min(r.fs), list.max(r.fs), list.max(r.v3), list.min(r.bin)]`,
+  `{ return { s: list.max(r.ws), p: list.min(r.ps), b: list.max(r.bs), share: list.rank([17, 15, 16], { descending: true }).map((x) => x / 3) }; }`,
+  `[list.rank(r.fs), list.rank(r.ns ?? [], { method: "min", descending: r.n > 2 }), list.rank(r.ws, { method: "dense" }), list.rank(r.bs, { method: "max", descending: true }), list.rank(r.ps, { method: "ordinal" })]`,
+  `[list.unique(r.fs), list.union(r.xs, r.ns ?? []), list.intersection(r.xs, r.fs), list.difference(r.xs, SMALL), list.symmetricDifference(r.ns ?? [], r.xs)]`,
+  `{ return { deep: list.unique(r.deep), ps: list.difference(r.ps, [{ k: r.s, v: null }, { k: "a", v: 0.5 }]) }; }`,
+];
+
+const RECURSION = [
+  `[fib(r.n + 6), gcd(r.xs[0] ?? 0, r.n), Number(isEven(Math.abs(r.n) * 500)), fib(24)]`,
+  `quicksort(r.xs)`,
+  `{ const out = []; let calls = 0; const walk = (at, path) => { calls++; if (at >= r.ws.length) return; for (const side of [1, 2]) walk(2 * at + side, path + side); out.push(path + r.ws[at]); }; walk(0, ""); return { out, calls }; }`,
+  `span(r.xs, 0, r.xs.length)`,
+  `countDown(r.n)`,
+  `ackermann(2, Math.abs(r.n))`,
+];
+
+matchesNodeOnLists("arrays", [...READING, ...SORTING, ...EFFECTS, ...LOOKUPS, ...HELPERS, ...RECURSION], SHARED);

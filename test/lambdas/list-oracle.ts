@@ -58,7 +58,7 @@ function stored(value) {
 
 function outcomesInNode(bodies, shared) {
   const code = ts.transpile(`${shared}\nconst all = [${bodies.map(sourceOf)}];`, { target: ts.ScriptTarget.ES2023 });
-  const { list, equals, compare } = fuseq as Record<string, unknown>;
+  const { list, equals, compare } = fuseq;
   return new Function("list", "equals", "compare", `${code}\nreturn all;`)(list, equals, compare).map((lambda) =>
     ROWS.map((row) => {
       try {
@@ -71,7 +71,7 @@ function outcomesInNode(bodies, shared) {
 }
 
 export const LIST_TABLE = `// @ts-nocheck
-  import { compare, equals, query, t, table } from "fuseq";
+  import { compare, equals, list, query, t, table } from "fuseq";
   const rows = table("rows", { ${SCHEMA} });`;
 
 /** Like `matchesNode`, over rows of lists, and for lambdas that return any value that can be stored. */

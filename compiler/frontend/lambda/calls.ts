@@ -9,6 +9,7 @@ import { nextSerial, type Machine } from "./machine.js";
 import { arrayValue } from "./objects.js";
 import { destructure } from "./patterns.js";
 import { newRegExp } from "./regex/objects.js";
+import { callFunction } from "./recursion.js";
 import { blockScope, boundNames, hoistVars, initialize, Scope } from "./scope.js";
 import { evaluateList } from "./sequences/spread.js";
 import { execute, executeBlock } from "./statements.js";
@@ -85,8 +86,8 @@ export function inline(m: Machine, invocation: Invocation): Value {
   }
   if (m.calls.length > LIMITS.calls) {
     if (m.calls.some(({ callee }) => callee === node)) {
-      const message = `This recursion does not end within ${LIMITS.calls} calls at build time.`;
-      m.abandon("recursion", message, "Write it as a loop, which may depend on the row.");
+      const message = "This recursion makes a new function for each call, and does not end at build time.";
+      m.abandon("recursion", message, "Declare the function once, and pass it values.");
     }
     m.abandon("tooLarge", `Calls are nested more than ${LIMITS.calls} deep.`, "Split the work over several steps.");
   }
@@ -105,7 +106,7 @@ export function callValue(
   args: readonly Value[],
   isGathered: boolean = false,
 ): Value {
-  const enter = (node: Callable, outer: Scope): Value => inline(m, { node, outer, receiver, args, isGathered });
+  const enter = (node: Callable, outer: Scope): Value => callFunction(m, { node, outer, receiver, args, isGathered });
   return m.split(callee, (atom) => {
     if (atom.kind === "closure") return enter(atom.node, atom.scope);
     if (atom.kind === "intrinsic") return atom.call(m, args);

@@ -99,10 +99,10 @@ export function takeSnapshots(m: Machine, values: readonly Value[], start: numbe
   return values.map(copy);
 }
 
-/** Copies a value that is to be an element. Neither the copy nor the original may change from here on. */
-export function asElement(m: Machine, given: Value): Snapshot {
+/** Copies a value that is to be an element or an argument. Neither the copy nor the original may change from here on. */
+export function asElement(m: Machine, given: Value, start: number = 0): Snapshot {
   const value = m.narrow(given);
-  reach(m, [value], 0, (atom, when) => {
+  reach(m, [value], start, (atom, when) => {
     if (atom.owner === m && sharingOf(atom) !== TRUE) m.within(when, () => m.write(atom.shared, booleanValue(TRUE)));
   });
   const share = (snapshot: Snapshot): Snapshot =>
@@ -110,7 +110,7 @@ export function asElement(m: Machine, given: Value): Snapshot {
       when,
       atom: atom.kind === "copy" ? { ...atom, parts: atom.parts.map(share), isShared: TRUE } : atom,
     }));
-  return share(takeSnapshots(m, [value], 0)[0]!);
+  return share(takeSnapshots(m, [value], start)[0]!);
 }
 
 /** A value with new objects for the copies. */

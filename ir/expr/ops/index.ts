@@ -7,6 +7,7 @@ import type { Operation } from "./operation.js";
 import { PACKED_OPS } from "./packed.js";
 import { RECORD_OPS } from "./records.js";
 import { REGEX_OPS } from "./regex.js";
+import { ROUTINE_OPS } from "./routine.js";
 import { STRING_BUILDING_OPS } from "./string-building.js";
 import { PLUGIN_OPS } from "./plugin.js";
 import { STRING_LIBRARY_OPS } from "./string-library.js";
@@ -24,6 +25,7 @@ const OPS = {
   ...REGEX_OPS,
   ...PACKED_OPS,
   ...RECORD_OPS,
+  ...ROUTINE_OPS,
   ...PLUGIN_OPS,
   ...DECIMAL_OPS,
   ...COLLECTION_OPS,

@@ -9,6 +9,7 @@ import { COLUMN_BUILTINS } from "./columns.js";
 import { COMPARISON_BUILTINS } from "./comparison.js";
 import { CONVERSION_BUILTINS } from "./conversions.js";
 import { DATE_BUILTINS } from "./dates.js";
+import { LIST_BUILTINS } from "./lists.js";
 import { MATH_BUILTINS } from "./math.js";
 import { NUMBER_TEXT_BUILTINS } from "./number-text.js";
 import { pluginBuiltin } from "./plugins.js";
@@ -25,6 +26,7 @@ const BUILTINS = new Map([
   ...COMPARISON_BUILTINS,
   ...CONVERSION_BUILTINS,
   ...DATE_BUILTINS,
+  ...LIST_BUILTINS,
   ...MATH_BUILTINS,
   ...NUMBER_TEXT_BUILTINS,
   ...STR_BUILTINS,

@@ -1,5 +1,6 @@
 // Turns elements into keys, which native code sorts and hashes: see runtime/contract/library/arrays.ts.
 import { call, constant, float, int, select, string } from "../../../../ir/expr/build.js";
+import { wellFormed } from "../../../../ir/expr/halves.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { orderKeyOf } from "../../../../ir/expr/packed.js";
 import { INT64_RANGE } from "../../../../ir/expr/range.js";
@@ -72,8 +73,9 @@ export function keysByContents(m: Machine, sequences: readonly Sequence[]): KeyO
   const others = sequences.flatMap(({ element }) => revive(m, element)).filter(({ atom }) => !primitiveKey(atom));
   const type: ColumnType | undefined = others.length > 0 ? typeOfCases(m, "an element", others, {}) : undefined;
   return keysBy(m, (atom) => {
+    if (atom.kind === "string") return textKey(wellFormed(atom.expr));
     if (!nestedKindOf(atom)) return primitiveKey(isNullish(atom) ? { kind: "null" } : atom);
-    return type && textKey(orderKeyOf(type, storeAs(m, "an element", only(atom), type).value), "nested");
+    return type && textKey(orderKeyOf(type, wellFormed(storeAs(m, "an element", only(atom), type).value, type)), "nested");
   });
 }
 
