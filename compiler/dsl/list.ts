@@ -21,7 +21,10 @@ function keyOf(value: unknown): string {
   if (typeof value !== "object") return String(value);
   if (Symbol.iterator in value) return `[${Array.from(value as Iterable<unknown>, keyOf).join()}]`;
   const fields = Object.entries(value).filter(([, field]) => isPresent(field));
-  return `{${fields.map(([name, field]) => keyOf(name) + keyOf(field)).sort().join()}}`;
+  return `{${fields
+    .map(([name, field]) => keyOf(name) + keyOf(field))
+    .sort()
+    .join()}}`;
 }
 
 /** The sum of the numbers that are not null, from left to right. It is 0 if there are none. */
@@ -53,8 +56,12 @@ function max<T extends ColumnValue>(values: Iterable<T>): NonNullable<T> | null 
 }
 
 /** The place of each value in sorted order, from 1. A null has none. */
-function rank<T extends ColumnValue>(values: Iterable<T>, { method = "average", descending }: RankOptions = {}): Rank<T>[] {
-  if (!RANK_METHODS.includes(method)) throw new RangeError(`The method of list.rank must be one of ${RANK_METHODS.join(", ")}`);
+function rank<T extends ColumnValue>(
+  values: Iterable<T>,
+  { method = "average", descending }: RankOptions = {},
+): Rank<T>[] {
+  if (!RANK_METHODS.includes(method))
+    throw new RangeError(`The method of list.rank must be one of ${RANK_METHODS.join(", ")}`);
   const all = [...values];
   const order = [...all.keys()].filter((at) => isPresent(all[at]));
   order.sort((a, b) => compare(all[a], all[b]) * (descending ? -1 : 1));
@@ -100,4 +107,15 @@ function symmetricDifference<T extends ColumnValue>(a: Iterable<T>, b: Iterable<
 }
 
 /** Summaries and set operations of one array. They order values as `compare` does, and match them as `equals` does. */
-export const list = Object.freeze({ sum, mean, min, max, rank, unique, union, intersection, difference, symmetricDifference });
+export const list = Object.freeze({
+  sum,
+  mean,
+  min,
+  max,
+  rank,
+  unique,
+  union,
+  intersection,
+  difference,
+  symmetricDifference,
+});

@@ -5,7 +5,8 @@ const known = new WeakMap<Expr, ReadonlySet<Expr>>();
 
 /** The strings that one may hold whole. */
 function wholePartsOf(node: Expr): readonly Expr[] {
-  if (node.kind === "result" && node.args[0]!.kind === "loop") return [loopParts(node.args[0] as Loop).initials[node.index]!];
+  if (node.kind === "result" && node.args[0]!.kind === "loop")
+    return [loopParts(node.args[0] as Loop).initials[node.index]!];
   if (node.kind !== "call" || !["concat", "select", "joinPairs"].includes(node.op)) return [];
   return node.args.filter(({ type }) => type === "string");
 }

@@ -52,7 +52,9 @@ export function freeVariablesOf(roots: Iterable<Expr>): Map<Expr, ReadonlySet<Ex
 /** The largest parts of a routine's body that no parameter affects, other than constants. */
 export function capturesOf(body: readonly Expr[], parameters: readonly Expr[]): Expr[] {
   const free = freeVariablesOf(body);
-  const outer = new Set(body.flatMap((root) => [...(free.get(root) ?? [])]).filter((each) => !parameters.includes(each)));
+  const outer = new Set(
+    body.flatMap((root) => [...(free.get(root) ?? [])]).filter((each) => !parameters.includes(each)),
+  );
   const isFixed = (node: Expr): boolean => [...(free.get(node) ?? [])].every((variable) => outer.has(variable));
   return postOrder(body, isFixed).filter((node) => isFixed(node) && node.kind !== "constant");
 }

@@ -16,10 +16,18 @@ export function stopIfCancelled(k: Builder, flag: Value): void {
 }
 
 function fieldAt(k: Builder, frame: Value, fields: readonly Expr[], index: number): Value {
-  return readStored(k, VALUE_STORAGE[fields[index]!.type], k.add(addressOf(k, frame), recordSize(fields.slice(0, index))));
+  return readStored(
+    k,
+    VALUE_STORAGE[fields[index]!.type],
+    k.add(addressOf(k, frame), recordSize(fields.slice(0, index))),
+  );
 }
 
-function lowerBody(k: Builder, { parameters, results, captures, body }: Routine, [context, ...args]: readonly Value[]): void {
+function lowerBody(
+  k: Builder,
+  { parameters, results, captures, body }: Routine,
+  [context, ...args]: readonly Value[],
+): void {
   const cancelled = readField(k, context!, "Context", "cancelled");
   const checkCancelled = (): void => stopIfCancelled(k, cancelled);
   checkCancelled();
@@ -27,7 +35,13 @@ function lowerBody(k: Builder, { parameters, results, captures, body }: Routine,
   const fields = [...results, ...captures];
   captures.forEach((capture, at) => given.set(capture, () => fieldAt(k, args[0]!, fields, results.length + at)));
   const provides = (node: Expr): boolean => given.has(node);
-  const values = lowerExprs(k, body, { context: context!, lanes: 1, checkCancelled, provides, read: (node) => given.get(node)!() });
+  const values = lowerExprs(k, body, {
+    context: context!,
+    lanes: 1,
+    checkCancelled,
+    provides,
+    read: (node) => given.get(node)!(),
+  });
   writeFields(k, addressOf(k, args[0]!), results, values);
 }
 
@@ -41,7 +55,13 @@ function signatureFor(module: ModuleBuilder, routine: Routine): Signature {
 }
 
 /** The results of a call, or `skipped` where `enter` fails. */
-export function lowerInvocation(k: Builder, context: Value, routine: Routine, [enter, ...args]: readonly Value[], skipped: readonly Value[]): Value[] {
+export function lowerInvocation(
+  k: Builder,
+  context: Value,
+  routine: Routine,
+  [enter, ...args]: readonly Value[],
+  skipped: readonly Value[],
+): Value[] {
   const results = skipped.map((value) => k.variable(value));
   k.when(enter!, () => {
     k.invoke(signatureFor(k.module, routine), context, ...args);

@@ -17,9 +17,7 @@ function shareIn(pipeline: Pipeline): Pipeline {
       isCostly(node) && later.has(node) && !free.has(node) && !isInvariant(node);
     const shared = postOrder(uses[index]!, isShared).filter((node) => isShared(node) && !stored.has(node));
     for (const node of shared) stored.add(node);
-    const values = shared.flatMap((node) =>
-      repeats(node) ? results.filter(({ args }) => args[0] === node) : node,
-    );
+    const values = shared.flatMap((node) => (repeats(node) ? results.filter(({ args }) => args[0] === node) : node));
     return values.length > 0 ? [{ kind: "compute", values }, step] : [step];
   });
   return { ...pipeline, steps };

@@ -91,8 +91,8 @@ const CASES = [
   ["FQ301", "sets the prototype", frame("select((r) => ({ a: 1, §__proto__: r.x }))")],
   ["FQ302", "r.s.normalize", column("§r.s.normalize()")],
   ["FQ302", "encodeURI", column("§encodeURI(r.s)")],
-  ["FQ302", "Set", column("§new Set([1]).has(r.n)")],
-  ["FQ302", "filter", column("§[r.x].filter((x) => x > 0).length")],
+  ["FQ302", "Map", column("§new Map([[1, 2]]).has(r.n)")],
+  ["FQ302", "copyWithin", column("§[r.x].copyWithin(0, 1).length")],
   ["FQ302", "no source", frame("§filter(Boolean)")],
   ["FQ302", "bound", column("§bound(r.x)", "const bound = ((x: number) => x).bind(null);")],
   ["FQ303", "Math.random", column("§Math.random()")],
@@ -107,18 +107,25 @@ const CASES = [
   [
     "FQ305",
     "recursion",
-    column("f(r.n)", "function f(n: number): number { return n < 2 ? n : §f(n - 1) + f(n - 2); }"),
+    column("make()(r.n)", "const make = () => (n: number): number => (n < 2 ? n : §make()(n - 1));"),
   ],
   ["FQ306", "never ends", block("let n = r.n; §while (true) n++;")],
-  ["FQ306", "5000 entries", column("§many.indexOf(r.n)", "const many = Array.from({ length: 5000 }, (_, i) => i);")],
+  ["FQ306", "5001 entries", column("§many[r.n]!()", "const many = Array.from({ length: 5000 }, (_, i) => () => i);")],
   ["FQ307", "a Date to a number", column("§r.d > (start as never)", "const start = new Date(0);")],
   ["FQ307", "does not fit in 64 bits", column("r.big % §100000000000000000000n")],
   ["FQ307", "known at build time", column("§day(r.s)")],
   ["FQ307", "late has no value yet", `${column("r.x * §late")} const late = 2;`],
-  ["FQ310", "length of an array", block("const a: number[] = []; if (r.b) §a.push(1); return a.length > 0;")],
-  ["FQ310", "cannot outlive", block("let o = { i: 0 }; §while (o.i < r.n) o = { i: o.i + 1 }; return o.i > 3;")],
+  [
+    "FQ310",
+    "holds a copy",
+    block(
+      "const o = { i: 0 }; const a = Array.from({ length: r.n }, () => 0); a.push(1); const b = [...a, o]; §o.i = 1; return b.length > 0;",
+    ),
+  ],
+  ["FQ310", "cannot outlive", block("let f = () => 0; §while (f() < r.n) f = () => r.x; return f() > 3;")],
+  ["FQ307", "by identity", block("const a = Array.from({ length: r.n }, (_, i) => ({ i })); return §a[0] === a[1];")],
   ["FQ310", "key must be known", frame("select((r) => ({ §[r.s]: 1 }))")],
-  ["FQ310", "may add a key", block("const a = [0, 0]; §a[r.n] = 1; return a[0] === 1;")],
+  ["FQ310", "may add a key", block("const a: Record<string, number> = { k: 0 }; §a[r.s] = 1; return a.k === 1;")],
   ["FQ311", "sometimes a number and sometimes a string", frame("select((r) => ({ §out: r.b ? r.x : r.s }))")],
   ["FQ311", "is a function", frame("select((r) => ({ §out: (() => r.x) as never }))")],
   ["FQ311", "has no type", frame("select(() => ({ §out: null }))")],
@@ -187,10 +194,6 @@ test("one run reports the mistakes of every lambda, step and query", async () =>
 
 describe("code that is too large is refused quickly", () => {
   test.each([
-    [
-      "doubling calls",
-      column("f(40, r.x)", "const f = (n: number, x: number): number => (n ? f(n - 1, x) + f(n - 1, -x) : x);"),
-    ],
     ["a long chain", column(Array(3000).fill("r.x").join(" + "))],
     ["deep parentheses", column(`${"-(".repeat(5000)}r.x${")".repeat(5000)}`)],
     [

@@ -42,7 +42,7 @@ const READING = [
   `[r.ps.find((p) => p.v > 3), r.ps.findLast((p) => p.v === null)]`,
   `[r.xs.slice(r.n), r.xs.slice(1, r.n), r.xs.filter((x) => x).slice(-2), SMALL.slice(r.n), r.xs.toReversed(), r.xs.concat(7, [r.n], r.xs), [1, ...r.xs, ...(r.n > 2 ? [3] : [])]]`,
   `{ const [a, , b = 7, ...others] = r.xs; return { a, b, others }; }`,
-  `[r.ws.join(), r.fs.join(r.s), r.ns?.join(""), r.deep.join("|"), r.bin.join("."), [r.n, null, r.s].join("-")]`,
+  `[r.ws.join(), r.fs.join(r.s), r.ns?.join(""), r.deep.join("|"), r.bin.join("."), [r.n, null, r.s].join("-"), String(r.xs)]`,
   `[r.deep.flat(), r.ws.flatMap((w, i) => (i % 2 ? [w, w] : i % 3 ? w : [])), [r.deep, [r.ws]].flat(Infinity)]`,
   `[Math.max(...r.fs), Math.min(3, ...r.xs), ...rest(...r.xs), firstOr(r.xs, Level.High)]`,
   `[Array.from({ length: r.n }, (_, i) => i * 2), Array.from(r.bin), Array.from(r.xs, (x, i) => x + i), [...r.xs.keys()], new Array(r.xs.length).fill(r.n)]`,

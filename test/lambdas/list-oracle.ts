@@ -34,7 +34,7 @@ const randomRow = fc.record({
 });
 const sampled = fc.sample(randomRow, { seed, numRuns: 60 });
 const long = (length, item) => Array.from({ length }, (_, index) => item((index * 7919) % 101));
-const ROWS = [
+export const ROWS = [
   ...sampled,
   { ...sampled[0], xs: [], fs: [], ws: [], bs: [], ns: [], deep: [], ps: [], bin: new Uint8Array() },
   {

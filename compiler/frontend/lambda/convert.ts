@@ -8,6 +8,8 @@ import { BIGINT_LIMIT_BITS } from "../../../runtime/contract/library/text.js";
 import { compareNumeric } from "./compare.js";
 import { fail } from "./host.js";
 import type { Machine } from "./machine.js";
+import { isArrayAtom, nestedKindOf } from "./objects.js";
+import { joined } from "./sequences/join.js";
 import {
   constantNumber,
   describeAtom,
@@ -98,6 +100,7 @@ export function toText(m: Machine, value: Value): Value {
     const known = primitiveOf(atom);
     if (known) return stringValue(String(known.value));
     if (atom.kind === "boolean") return textValue(select(atom.expr, string("true"), string("false")));
+    if (isArrayAtom(atom) || nestedKindOf(atom) === "binary") return joined(m, atom);
     if (atom.kind === "number") return textValue(call("numberText", atom.whole ?? atom.expr));
     return atom.kind === "bigint" ? textValue(call("numberText", atom.expr)) : refuseConversion(m, atom, "a string");
   });

@@ -1,6 +1,6 @@
 // Finds a key that depends on the row among the many of a captured collection, in constant time.
 import { assumeRange, call, constant, inRange, int, loopVariable, select } from "../../../ir/expr/build.js";
-import type { Expr } from "../../../ir/expr/node.js";
+import type { Expr, ValueType } from "../../../ir/expr/node.js";
 import { spanOf } from "../../../ir/expr/range.js";
 import { substituter } from "../../../ir/expr/traverse.js";
 import { integerAt, rangeOfAll } from "../lookup/constant-array.js";
@@ -9,8 +9,9 @@ import { equals } from "./compare.js";
 import { toText } from "./convert.js";
 import { fromHost } from "./host.js";
 import type { Machine } from "./machine.js";
+import { snapshotAt } from "./sequences/sequence.js";
 import { revive } from "./snapshots.js";
-import { tableAt } from "./tables.js";
+import { oncePerLambda, tableSequence } from "./tables.js";
 import { choose, isPoisoned, isPrimitive, only, UNDEFINED, type Atom, type Value } from "./value.js";
 
 const MISSING = int(-1);
@@ -52,24 +53,10 @@ function positionOfPrimitive(kind: string, expr: Expr, keys: readonly unknown[])
   return select(call("lt", own, int(0)), MISSING, integerAt(positions, own));
 }
 
-/** A loop's body is evaluated several times, and a large table takes a while to build. */
-const built = new WeakMap<Machine, WeakMap<object, Map<string, (expr: Expr) => Expr>>>();
-
-function finderFor(
-  m: Machine,
-  owner: object,
-  keys: readonly unknown[],
-  kind: string,
-  { type }: Expr,
-): (expr: Expr) => Expr {
-  const owners = built.get(m) ?? built.set(m, new WeakMap()).get(m)!;
-  const finders = owners.get(owner) ?? owners.set(owner, new Map()).get(owner)!;
-  if (!finders.has(kind + type)) {
-    const sought = loopVariable(type);
-    const position = positionOfPrimitive(kind, sought, keys);
-    finders.set(kind + type, (expr) => substituter(new Map([[sought, expr]]))(position));
-  }
-  return finders.get(kind + type)!;
+function finderFor(kind: string, type: ValueType, keys: readonly unknown[]): (expr: Expr) => Expr {
+  const sought = loopVariable(type);
+  const position = positionOfPrimitive(kind, sought, keys);
+  return (expr) => substituter(new Map([[sought, expr]]))(position);
 }
 
 /**
@@ -81,7 +68,7 @@ export function positionInTable(m: Machine, owner: object, keys: readonly unknow
   const positionOfAtom = (atom: Atom): Expr => {
     if (isPrimitive(atom)) {
       const expr = (atom.kind === "number" && atom.whole) || atom.expr;
-      return finderFor(m, owner, keys, atom.kind, expr)(expr);
+      return oncePerLambda(m, owner, `${atom.kind} ${expr.type}`, () => finderFor(atom.kind, expr.type, keys))(expr);
     }
     if (atom.kind === "host") return int(keys.indexOf(atom.value));
     if (atom.kind === "null" || atom.kind === "undefined")
@@ -98,9 +85,14 @@ export function positionInTable(m: Machine, owner: object, keys: readonly unknow
 }
 
 /** The value at a position, or undefined at -1. Gives nothing if the values are too unlike for a table. */
-export function valueInTable(m: Machine, values: readonly unknown[], position: Expr | undefined): Value | undefined {
-  const found = position && tableAt(m, values, position);
-  return found && choose(call("le", int(0), position), revive(m, found), UNDEFINED);
+export function valueInTable(
+  m: Machine,
+  owner: object,
+  values: readonly unknown[],
+  position: Expr | undefined,
+): Value | undefined {
+  const table = position && oncePerLambda(m, owner, "values", () => tableSequence(m, values));
+  return table && choose(call("le", int(0), position), revive(m, snapshotAt(table, position)), UNDEFINED);
 }
 
 /** `record[key]`, if the record has many properties and no getter. */
@@ -114,6 +106,7 @@ export function propertyInTable(m: Machine, record: object, key: Atom): Value | 
   const position = positionInTable(m, record, keys, key.kind === "number" ? only(key) : toText(m, only(key)));
   return valueInTable(
     m,
+    record,
     properties.map(([, { value }]) => value as unknown),
     position,
   );

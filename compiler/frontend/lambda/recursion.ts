@@ -41,7 +41,8 @@ function knownOf(atom: Atom, start: number): unknown {
 
 /** Whether a call that only some rows make knows no more than the one before it, so that it would do the same. */
 function goesNowhere(m: Machine, before: Call, { receiver, args }: Invocation, start: number): boolean {
-  const known = (values: readonly Value[]): unknown[] => values.flatMap((value) => value.map(({ atom }) => knownOf(atom, start)));
+  const known = (values: readonly Value[]): unknown[] =>
+    values.flatMap((value) => value.map(({ atom }) => knownOf(atom, start)));
   const [then, now] = [known([before.invocation.receiver, ...before.invocation.args]), known([receiver, ...args])];
   return m.path !== before.path && then.length === now.length && then.every((each, at) => each === now[at]);
 }

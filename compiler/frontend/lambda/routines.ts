@@ -133,7 +133,10 @@ export class RoutineBuilder {
       carried.get(cell)!.admit(m.read(cell));
     }
     if (this.isStale || discovered.length > 0) return "stale";
-    this.routine.body = [...this.failureOf(checks), ...this.passedOut().flatMap((passed, at) => passed.encode(outputs[at]!))];
+    this.routine.body = [
+      ...this.failureOf(checks),
+      ...this.passedOut().flatMap((passed, at) => passed.encode(outputs[at]!)),
+    ];
     return "done";
   }
 

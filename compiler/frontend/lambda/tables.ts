@@ -126,14 +126,19 @@ class TableBuilder {
   }
 }
 
-/** `values[index]`, which is arbitrary if there is no such entry. Gives nothing if the values are too unlike. */
-export function tableAt(m: Machine, values: readonly unknown[], index: Expr): Snapshot | undefined {
-  const builder = new TableBuilder(m);
-  const snapshot = builder.at(values, index, 0);
-  return builder.isPossible ? snapshot : undefined;
+const built = new WeakMap<Machine, WeakMap<object, Map<string, unknown>>>();
+
+/** Makes one thing of a captured collection once, as a loop's body is evaluated several times and tables may be large. */
+export function oncePerLambda<Result>(m: Machine, owner: object, what: string, make: () => Result): Result {
+  const owners = built.get(m) ?? built.set(m, new WeakMap()).get(m)!;
+  const made = owners.get(owner) ?? owners.set(owner, new Map()).get(owner)!;
+  if (!made.has(what)) made.set(what, make());
+  return made.get(what) as Result;
 }
 
+/** Gives nothing if the values are too unlike for a table. */
 export function tableSequence(m: Machine, values: readonly unknown[]): Sequence | undefined {
-  const sequence = indexedSequence(int(values.length), (index) => tableAt(m, values, index) ?? []);
-  return sequence.element.length > 0 ? sequence : undefined;
+  const builder = new TableBuilder(m);
+  const sequence = indexedSequence(int(values.length), (index) => builder.at(values, index, 0));
+  return builder.isPossible ? sequence : undefined;
 }

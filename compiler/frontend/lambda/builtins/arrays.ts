@@ -1,15 +1,16 @@
 // The methods that read an array, or make another of it.
-import { call, int, select, string } from "../../../../ir/expr/build.js";
+import { call, int, string } from "../../../../ir/expr/build.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { BINARY } from "../../../../ir/expr/types.js";
 import { MOST_COMPARISONS } from "../../lookup/membership.js";
 import { callValue } from "../calls.js";
-import { concatenate, toText, toComparableString, toNumber, truthOf, withDefault } from "../convert.js";
+import { toComparableString, toNumber, truthOf, withDefault } from "../convert.js";
 import type { Machine } from "../machine.js";
 import { toInt32 } from "../numbers.js";
 import { arrayValue, bytesOf, isArrayAtom, nestedKindOf, newArray, withElements } from "../objects.js";
 import { getComputed, getProperty } from "../properties.js";
 import { forEachElement } from "../sequences/iteration.js";
+import { joined } from "../sequences/join.js";
 import { collectRecords, filterElements, mapElements, type Callback } from "../sequences/lazy.js";
 import { sequenceValue } from "../sequences/local-arrays.js";
 import {
@@ -25,15 +26,12 @@ import {
   ABSENT,
   booleanValue,
   holdsWhere,
-  isNullish,
   knownPrimitive,
   numberValue,
   only,
   stringValue,
-  textValue,
   UNDEFINED,
   type ArrayAtom,
-  type Atom,
   type Value,
 } from "../value.js";
 import { callbackOf, iterating, method, signedPosition, withSequence, type Method } from "./array-method.js";
@@ -64,23 +62,6 @@ function reducing(isBackward: boolean): Builtin {
     m.failIf(isEmpty, "TypeError", [string("Reduce of empty array with no initial value")]);
     return m.narrow(result.filter(({ atom }) => atom.kind !== "absent"));
   });
-}
-
-/** The elements' strings with a separator between them. An array among them is joined with commas. */
-export function joined(m: Machine, array: Atom, separator: Expr = string(",")): Value {
-  const text = m.newCell(stringValue(""));
-  const textOf = (atom: Atom): Value => {
-    if (isNullish(atom)) return stringValue("");
-    return isArrayAtom(atom) || nestedKindOf(atom) === "binary"
-      ? m.at(m.site, () => joined(m, atom))
-      : toText(m, only(atom));
-  };
-  forEachElement(m, array, (element, index) => {
-    const before = textValue(select(call("eq", index, int(0)), string(""), separator));
-    const piece = m.split(element, textOf);
-    m.write(text, concatenate(m, [m.read(text), before, piece]));
-  });
-  return m.read(text);
 }
 
 const at: Method = (m, array, [given]) => {

@@ -38,7 +38,7 @@ function lookUp(found: (m: Machine, collection: Keyed, key: unknown) => Value, m
       if (known) return collection.has(known.value) ? found(m, collection, known.value) : missing;
       if (collection instanceof Map && missing === UNDEFINED && collection.size > MOST_COMPARISONS) {
         const position = positionInTable(m, collection, [...collection.keys()], sought);
-        const tabled = valueInTable(m, [...collection.values()], position);
+        const tabled = valueInTable(m, collection, [...collection.values()], position);
         if (tabled) return tabled;
       }
       const arms = withinLimit(m, [...collection.keys()])?.map((key) => ({

@@ -2,7 +2,13 @@
 import { and, call, int, loopVariable, not, or, select } from "../../../../ir/expr/build.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { readRecord } from "../../../../ir/expr/records.js";
-import { RANK_AVERAGE, RANK_DENSE, RANK_MAX, RANK_MIN, RANK_ORDINAL } from "../../../../runtime/contract/library/arrays.js";
+import {
+  RANK_AVERAGE,
+  RANK_DENSE,
+  RANK_MAX,
+  RANK_MIN,
+  RANK_ORDINAL,
+} from "../../../../runtime/contract/library/arrays.js";
 import { compare } from "../../../dsl/comparison.js";
 import { list, RANK_METHODS } from "../../../dsl/list.js";
 import { callValue } from "../calls.js";
@@ -20,7 +26,22 @@ import { sequenceValue } from "../sequences/local-arrays.js";
 import type { Sequence } from "../sequences/sequence.js";
 import { pushAll } from "../sequences/spread.js";
 import { indexable } from "../sequences/storage.js";
-import { choose, constantNumber, describeAtom, isNullish, isPoisoned, knownPrimitive, NULL, numberValue, only, POISON, stringValue, UNDEFINED, type Atom, type Value } from "../value.js";
+import {
+  choose,
+  constantNumber,
+  describeAtom,
+  isNullish,
+  isPoisoned,
+  knownPrimitive,
+  NULL,
+  numberValue,
+  only,
+  POISON,
+  stringValue,
+  UNDEFINED,
+  type Atom,
+  type Value,
+} from "../value.js";
 import { withSequence } from "./array-method.js";
 import { membersOf, type Builtin } from "./builtin.js";
 import { distinct } from "./sets.js";
@@ -63,7 +84,10 @@ function extreme(operator: "<" | ">"): Builtin {
         const wins = truthOf(m, applyBinary(m, operator, order, isNumeric ? m.narrow(sofar) : constantNumber(0)));
         return choose(or(isNaN(sofar), wins), element, m.narrow(sofar));
       };
-      m.write(best, m.branch(nullishnessOf(sofar), () => element, better));
+      m.write(
+        best,
+        m.branch(nullishnessOf(sofar), () => element, better),
+      );
     });
     return m.read(best);
   };
@@ -113,7 +137,8 @@ function among(m: Machine, a: Sequence, b: Sequence, keyOf: KeyOf, wanted: boole
 }
 
 function onTwo(compile: (m: Machine, a: Sequence, b: Sequence, keyOf: KeyOf) => Value): Builtin {
-  return (m, [first, second]) => withList(m, first, (a) => withList(m, second, (b) => compile(m, a, b, keysByContents(m, [a, b]))));
+  return (m, [first, second]) =>
+    withList(m, first, (a) => withList(m, second, (b) => compile(m, a, b, keysByContents(m, [a, b]))));
 }
 
 export const LIST_BUILTINS = membersOf(list, {
@@ -126,5 +151,7 @@ export const LIST_BUILTINS = membersOf(list, {
   union: (m, [a = UNDEFINED, b = UNDEFINED]) => unique(m, concatenation(m, [a, b])),
   intersection: onTwo((m, a, b, keyOf) => among(m, a, b, keyOf, true)),
   difference: onTwo((m, a, b, keyOf) => among(m, a, b, keyOf, false)),
-  symmetricDifference: onTwo((m, a, b, keyOf) => concatenation(m, [among(m, a, b, keyOf, false), among(m, b, a, keyOf, false)])),
+  symmetricDifference: onTwo((m, a, b, keyOf) =>
+    concatenation(m, [among(m, a, b, keyOf, false), among(m, b, a, keyOf, false)]),
+  ),
 });

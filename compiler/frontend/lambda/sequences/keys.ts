@@ -75,7 +75,9 @@ export function keysByContents(m: Machine, sequences: readonly Sequence[]): KeyO
   return keysBy(m, (atom) => {
     if (atom.kind === "string") return textKey(wellFormed(atom.expr));
     if (!nestedKindOf(atom)) return primitiveKey(isNullish(atom) ? { kind: "null" } : atom);
-    return type && textKey(orderKeyOf(type, wellFormed(storeAs(m, "an element", only(atom), type).value, type)), "nested");
+    return (
+      type && textKey(orderKeyOf(type, wellFormed(storeAs(m, "an element", only(atom), type).value, type)), "nested")
+    );
   });
 }
 

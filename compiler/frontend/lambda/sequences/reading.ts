@@ -20,7 +20,7 @@ import type { Machine } from "../machine.js";
 import { elementsOf, hostElementsOf } from "../objects.js";
 import { isPackedSequence, lengthOfPacked, uncheckedElement } from "../packed.js";
 import { revive, type Snapshot } from "../snapshots.js";
-import { tableSequence } from "../tables.js";
+import { oncePerLambda, tableSequence } from "../tables.js";
 import { choose, literalOf, UNDEFINED, type Atom, type PackedAtom, type Value } from "../value.js";
 import { contentsOf, sequenceOfValues } from "./local-arrays.js";
 import { foldSequence, INDEXES, indexedSequence, lengthOfSequence, snapshotAt, type Sequence } from "./sequence.js";
@@ -50,7 +50,8 @@ export function runtimeSequenceOf(m: Machine, atom: Atom, mostUnrolled: number =
       : packedSequence(atom);
   }
   const entries = hostElementsOf(atom);
-  return entries && entries.length > mostUnrolled ? tableSequence(m, entries) : undefined;
+  if (atom.kind !== "host" || !entries || entries.length <= mostUnrolled) return undefined;
+  return oncePerLambda(m, atom.value, "elements", () => tableSequence(m, entries));
 }
 
 /** What iterating over an atom gives. Gives nothing after an error. */
