@@ -28,7 +28,7 @@ export function forwardsOf(pipeline: Pipeline): number[] | undefined {
 function repeatedStringsOf({ source }: Pipeline, { outputs }: CollectSink): number[] {
   const copied = new Set(outputs.map(({ value }) => value).filter(({ type }) => type === "string"));
   if (source.kind !== "repeat") return [];
-  return source.columns.flatMap((column, index) => (copied.has(readColumn(column)) ? index : []));
+  return source.stored.flatMap((column, index) => (copied.has(readColumn(column)) ? index : []));
 }
 
 export function collectSink(pipeline: Pipeline, sink: CollectSink, isResult: boolean): SinkCode {

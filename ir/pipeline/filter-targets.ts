@@ -42,7 +42,7 @@ export function filterTargetsOf(plan: Plan, column: Column): Column[] {
     case "filter":
       return filterTargetsOf(plan.input, column);
     case "repeat":
-      return column === plan.index ? [] : filterTargetsOf(plan.input, column);
+      return plan.keep.includes(column) ? filterTargetsOf(plan.input, column) : [];
     case "sort":
       return plan.limit === undefined ? filterTargetsOf(plan.input, column) : [];
     case "aggregate":

@@ -41,8 +41,11 @@ export type Source =
   | (Rows & { readonly kind: "table"; readonly table: Table })
   /** The outputs of earlier pipelines, one after another. Each has columns of these kinds, in this order. */
   | (Rows & { readonly kind: "pipelines"; readonly indexes: readonly number[] })
-  /** Each row of a pipeline as often as its last output says. `columns` are those outputs, then the index of the copy. */
-  | (Rows & { readonly kind: "repeat"; readonly pipeline: number })
+  /**
+   * Each row of a pipeline as often as the last of its outputs, `stored`, says. `columns` are those, the index of the
+   * copy, and the element at that index of each of the lists that come right before the count.
+   */
+  | (Rows & { readonly kind: "repeat"; readonly pipeline: number; readonly stored: readonly Column[] })
   /** What a JavaScript function makes of the outputs of a pipeline, which has no other reader. */
   | (Rows & { readonly kind: "mapped"; readonly pipeline: number; readonly mapper: MapperSpec })
   | JoinSource;

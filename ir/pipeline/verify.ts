@@ -17,7 +17,7 @@ function verifyPipeline({ source, steps, sink }: Pipeline, index: number, all: r
   upstreamsOf(source).forEach((upstream, side) => {
     const given = upstream < index ? kindsOf(all[upstream]!.sink.outputs.map(({ column }) => column)) : undefined;
     const { columns } = source.kind === "join" ? [source.left, source.right][side]! : source;
-    const read = source.kind === "repeat" ? columns.slice(0, -1) : columns;
+    const read = source.kind === "repeat" ? source.stored : columns;
     ensure(
       given === kindsOf(source.kind === "mapped" ? source.mapper.takes : read),
       `${where} reads what no earlier one gives`,

@@ -116,8 +116,9 @@ export interface MapperSpec {
 /** A pipeline as the runtime sees it. */
 export interface StageSpec {
   /**
-   * Several stages are read one after another, unless they are the sides of a join. If there is one input more than
-   * the stage before has outputs, each row is read as often as its last output says, and that input counts its copies.
+   * Several stages are read one after another, unless they are the sides of a join. If there are more inputs than
+   * the stage before has outputs, each row is read as often as its last output says. The first extra input then counts
+   * its copies, and any others are the elements of as many lists that come right before that last output.
    */
   readonly source:
     | TableSourceSpec

@@ -183,7 +183,7 @@ describe("the optimizer", async () => {
   ).map((query) => optimizePlan(query));
 
   test("moves predicates on other columns below explode, and carries only what is used", () => {
-    expect(outline(filtered)).toMatch(/^a\.filter\(lt\(1, v\)\)\.repeat\(k l\)\.filter\(/);
+    expect(outline(filtered)).toMatch(/^a\.filter\(lt\(1, v\)\)\.repeat\(k\)\.filter\(/);
     expect(outline(counted)).toBe("a.repeat().group()");
   });
 

@@ -75,6 +75,10 @@ const CASES = {
     `docs.explode("words", "ns").join(docs.filter((r) => r.q1 > 0 || r.id === 40).select("id"), { on: "id" }).groupBy("kind", "words").agg((g) => ({ n: g.count(), sum: g.sum((r) => r.ns) }))`,
     `SELECT kind, word, count(*), coalesce(sum(n), 0) FROM ${ELEMENTS} WHERE q1 > 0 OR id = 40 GROUP BY ALL`,
   ],
+  "tokenize, explode and count": [
+    `docs.select((r) => ({ word: (r.words ?? []).join(" ").split(" ") })).explode("word").valueCounts("word")`,
+    `SELECT word, count(*) n FROM (SELECT unnest(string_split(coalesce(array_to_string(words, ' '), ''), ' ')) word FROM docs) GROUP BY word ORDER BY n DESC, word`,
+  ],
   "collect exploded rows again, with their nulls": [
     `docs.explode("ns").groupBy("id").agg((g) => ({ ns: g.list((r) => r.ns, { keepNulls: true }), kinds: g.list((r) => r.kind, { keepNulls: true, where: (r) => r.ns === null }) }))`,
     `SELECT id, list(n ORDER BY i), list(kind) FILTER (n IS NULL) FROM ${ELEMENTS} GROUP BY id`,
@@ -106,6 +110,32 @@ const ROW_WISE = `(r) => ({
   first: cols.min(r, cols.pattern("s*")), big: cols.sum(r, cols.name("b1").or("b2")), late: cols.max(r, cols.prefix("d")),
   ...cols.map(r, cols.prefix("f").except("f2"), (x, name) => (x ?? name.length) * 2, { prefix: "x", suffix: "2" }),
 })`;
+
+// Further combinations, which are left out for time unless faults are being hunted.
+if (isThorough) {
+  Object.assign(CASES, {
+    "explode one list under two names, and keep it under a third": [
+      `docs.filter((r) => r.id !== 40).select((r) => ({ id: r.id, a: r.ns, b: r.ns, c: r.ns })).explode("a", "b")`,
+      `SELECT id, n a, n b, ns FROM ${ELEMENTS} WHERE id <> 40 ORDER BY id, i`,
+    ],
+    "explode structs and booleans after a sort": [
+      `docs.sort(desc("id")).select((r) => ({ id: r.id, s: [r.at, null], b: [r.q1 > 1, true] })).explode("s", "b", { keepEmpty: true })`,
+      `SELECT id, ["at", NULL][i], [q1 > 1, true][i] FROM docs, range(1, 3) r(i) ORDER BY id DESC, i`,
+    ],
+    "unpivot strings": [
+      `docs.unnest("at").select("id", "kind", "tag").unpivot(cols.type("string")).dropNulls("value")`,
+      `SELECT * FROM (SELECT id, kind, "at".tag FROM docs) UNPIVOT (value FOR name IN (kind, tag)) ORDER BY id, name`,
+    ],
+    "pivot with a fold and a list": [
+      `docs.groupBy("q1").pivot("kind", ["a"], (g) => ({ n: g.fold({ init: () => 0, step: (n, r) => n + r.id, merge: (a, b) => a + b }), l: g.list((r) => r.q3, { keepNulls: true }) })).unnest("a")`,
+      `SELECT q1, sum(id) FILTER (kind = 'a'), list(q3 ORDER BY id) FILTER (kind = 'a') FROM docs GROUP BY q1`,
+    ],
+    "lists with nulls over a window": [
+      `docs.select("id", "kind", "q3").window({ orderBy: "id", frame: { rows: [-2, 0] } }, (w) => w.across(cols.pattern(/^[kq]/), (c) => w.list(c, { keepNulls: true })))`,
+      `SELECT id, list(kind) OVER w, list(q3) OVER w FROM docs WINDOW w AS (ORDER BY id ROWS 2 PRECEDING) ORDER BY id`,
+    ],
+  });
+}
 
 const QUERIES = {
   ...Object.fromEntries(Object.values(CASES).map(([frame], index) => [`q${index}`, frame])),

@@ -1,7 +1,8 @@
-import { and, call, FALSE, int, not, readColumn, select, string, TRUE } from "../../../ir/expr/build.js";
+import { call, FALSE, int, not, readColumn, select, string, TRUE } from "../../../ir/expr/build.js";
 import { newColumn, type Column, type Expr } from "../../../ir/expr/node.js";
-import { countOf, elementOf } from "../../../ir/expr/packed.js";
-import type { Check, Definition, Plan } from "../../../ir/plan/nodes.js";
+import { countOf } from "../../../ir/expr/packed.js";
+import { partTypesOf } from "../../../ir/expr/types.js";
+import type { Check, Plan } from "../../../ir/plan/nodes.js";
 import type { Repeat } from "../../../ir/plan/operators/repeat.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
 import { formatType } from "../../../runtime/contract/column-type.js";
@@ -15,7 +16,7 @@ import { guarded, project, type Relation } from "./steps.js";
 /** Each row `count` times, in order. The node's `index` counts the copies of a row from 0. */
 export function repeated(input: Plan, count: Expr): Repeat {
   const index = newColumn("index", { kind: "int", nullable: false });
-  return { kind: "repeat", input, keep: schemaOf(input), count, index };
+  return { kind: "repeat", input, keep: schemaOf(input), count, index, elements: [] };
 }
 
 function checkLists(build: Build, lists: NamedColumns): void {
@@ -55,22 +56,19 @@ export function explodeStep(build: Build, input: Relation, names: readonly unkno
   const lists = pickSome(build, "explode", input.columns, names);
   checkLists(build, lists);
 
-  const length = define("length", "int", lengthOf([...lists.values()][0]!));
-  const checked = guarded(input.plan, equalLengthChecks(build, lists));
-  const plan = keepsEmpty
-    ? repeated(extended(checked, [length]), select(call("lt", length.value, int(1)), int(1), length.value))
-    : repeated(checked, length.value);
-  const index = readColumn(plan.index);
-  const isThere = keepsEmpty ? call("lt", index, readColumn(length.column)) : TRUE;
-
-  const definitions: Definition[] = [];
-  const defined = (definition: Definition): Column => definitions[definitions.push(definition) - 1]!.column;
-  const columns = [...input.columns].map(([name, column]): [string, Column] => {
-    if (!lists.has(name)) return [name, column];
-    const { type, value, valid } = elementOf(column.type, readColumn(column), index);
-    return [name, defined(define(name, type, value, and(isThere, valid)))];
+  const length = lengthOf([...lists.values()][0]!);
+  const count = keepsEmpty ? select(call("lt", length, int(1)), int(1), length) : length;
+  const elements = [...lists].map(([name, list]) => {
+    const type = partTypesOf(list.type)[0]!;
+    return { list, column: newColumn(name, { ...type, nullable: type.nullable || keepsEmpty }) };
   });
+  const hasElements = define("hasElements", "bool", call("lt", int(0), length));
+  const checked = guarded(input.plan, equalLengthChecks(build, lists));
+  const plan = { ...repeated(extended(checked, keepsEmpty ? [hasElements] : []), count), elements };
+  const columns = new Map([...input.columns, ...elements.map(({ column }) => [column.name, column] as const)]);
+
   const indexName = options.text("index");
-  if (indexName !== undefined) columns.push([indexName, defined(define(indexName, "int", index, isThere))]);
-  return project(plan, withoutDuplicates(build, columns), definitions);
+  if (indexName === undefined) return project(plan, columns);
+  const index = define(indexName, "int", readColumn(plan.index), keepsEmpty ? readColumn(hasElements.column) : TRUE);
+  return project(plan, withoutDuplicates(build, [...columns, [indexName, index.column]]), [index]);
 }

@@ -1,4 +1,5 @@
 import { int, readColumn, string, TRUE } from "../../../ir/expr/build.js";
+import { newColumn } from "../../../ir/expr/node.js";
 import { elementOf, packSlots, type Slot } from "../../../ir/expr/packed.js";
 import { formatType, logicalType, type ColumnType } from "../../../runtime/contract/column-type.js";
 import type { Build } from "../build.js";
@@ -36,17 +37,15 @@ export function unpivotStep(build: Build, input: Relation, names: readonly unkno
     [...melted.keys()].map((name): Slot => ({ type: STRING, value: string(name), valid: TRUE })),
   );
 
-  const plan = repeated(extended(input.plan, [values]), int(melted.size));
-  const index = readColumn(plan.index);
-  const element = elementOf(values.column.type, readColumn(values.column), index);
-  const added = [
-    define(options.text("name") ?? "name", STRING, elementOf(arrayOf(STRING), labels, index).value),
-    define(options.text("value") ?? "value", type, element.value, element.valid),
-  ];
+  const value = newColumn(options.text("value") ?? "value", type);
+  const rows = repeated(extended(input.plan, [values]), int(melted.size));
+  const label = elementOf(arrayOf(STRING), labels, readColumn(rows.index)).value;
+  const name = define(options.text("name") ?? "name", STRING, label);
   const columns = [
-    ...[...input.columns].filter(([name]) => !melted.has(name)),
-    ...added.map(({ column }) => [column.name, column] as const),
+    ...[...input.columns].filter(([each]) => !melted.has(each)),
+    ...[name.column, value].map((column) => [column.name, column] as const),
   ];
   const suggestion = 'Name the new columns, as in { name: "measure", value: "reading" }.';
-  return project(plan, withoutDuplicates(build, columns, suggestion), added);
+  const plan = { ...rows, elements: [{ list: values.column, column: value }] };
+  return project(plan, withoutDuplicates(build, columns, suggestion), [name]);
 }

@@ -1,6 +1,8 @@
 #include "repeats/repeat_source.h"
 
 #include "columns/reader.h"
+#include "columns/strings.h"
+#include "repeats/elements.h"
 
 namespace fuseq {
 namespace {
@@ -8,8 +10,13 @@ namespace {
 // A parent is a row of the batch. Its columns are gathered only when generated code asks for them.
 class RepeatSource final : public BlockSource {
  public:
-  RepeatSource(Budget& budget, const std::vector<ColumnType>& types, Worker& worker)
-      : budget_(budget), worker_(worker), reader_(budget, types), slots_(types.size()) {}
+  RepeatSource(Budget& budget, const std::vector<ColumnType>& inputs, size_t stored, Worker& worker)
+      : budget_(budget), worker_(worker), reader_(budget, {inputs.begin(), inputs.begin() + stored}), slots_(stored) {
+    for (size_t column = stored + 1; column < inputs.size(); column++) {
+      size_t list = stored - 1 - (inputs.size() - column);
+      exploded_.push_back({list, std::make_unique<Elements>(inputs[list], inputs[column])});
+    }
+  }
 
   void open(Morsel& morsel) override {
     auto& stretch = static_cast<const Stretch&>(*morsel.batch);
@@ -30,45 +37,58 @@ class RepeatSource final : public BlockSource {
     count_ = std::min({BLOCK_ROWS, end_ - at_, starts_[blockEnd_] - at_});
     next_ += count_;
     worker_.firstRow = position_ + at_ - first_;
-    listParents();
+    listRuns();
+    for (Exploded& each : exploded_) each.isLoaded = false;
     return count_;
   }
 
   int64_t rowsSeen() const override { return next_ - first_; }
 
-  const void* values(size_t column, Selection wanted) override {
-    if (column == slots_.size()) return indexes();
-    Slot& slot = slots_[column];
+  const void* values(size_t column, Selection) override {
+    if (column > slots_.size()) return elementsOf(column).values();
+    if (column == slots_.size()) return fill(indexes_, [](RowRun run, int64_t offset) { return run.first + offset; });
     return withTypeOfWidth(reader_[column].type().width(), [&]<typename T>(T) -> const void* {
-      return gather(static_cast<const T*>(parentValues(column)), wanted, slot.values);
+      return gather(static_cast<const T*>(parentValues(column)), slots_[column].values);
     });
   }
 
   const uint8_t* validity(size_t column) override {
+    if (column > slots_.size()) return elementsOf(column).validity();
     Slot& slot = slots_[column];
     if (!slot.parentValidity) slot.parentValidity = reader_[column].validity();
-    return gather(slot.parentValidity, {nullptr, count_}, slot.validity);
+    return gather(slot.parentValidity, slot.validity);
   }
 
   const uint64_t* keyWords(size_t column, Selection wanted) override {
+    if (column > slots_.size()) {
+      auto* texts = static_cast<const Text*>(elementsOf(column).values());
+      auto* out = exploded_[column - slots_.size() - 1].words.reserve<uint64_t>(budget_, BLOCK_ROWS * 8);
+      wanted.forEach([&](int64_t row, int64_t) { out[row] = keyWord(texts[row]); });
+      return out;
+    }
     Slot& slot = slots_[column];
     if (!slot.parentWords) slot.parentWords = reader_[column].keyWords(allParents());
-    return gather(slot.parentWords, wanted, slot.words);
+    return gather(slot.parentWords, slot.words);
   }
 
-  // Each row is tested once, and not once for each of its copies.
+  // A parent is tested once, and not once for each of its copies.
   void test(size_t column, StringTest test, Selection wanted, uint8_t* results) override {
-    int32_t rows[BLOCK_ROWS] = {};
-    int64_t count = 0;
-    wanted.forEach([&](int64_t row, int64_t) {
-      if (count == 0 || rows[count - 1] != parents_[row]) rows[count++] = parents_[row];
-    });
+    if (column > slots_.size()) return test(&worker_, elementsOf(column).values(), wanted.rows, wanted.count, results);
+    int32_t parents[BLOCK_ROWS] = {};
+    std::ranges::transform(runs(), parents, &RowRun::parent);
     alignas(64) uint8_t passed[BLOCK_ROWS + MAX_LANES];
-    test(&worker_, parentValues(column), rows, count, passed);
-    wanted.forEach([&](int64_t row, int64_t) { results[row] = passed[parents_[row]]; });
+    test(&worker_, parentValues(column), parents, runCount_, passed);
+    memcpy(results, gather(passed, tested_), count_);
   }
 
  private:
+  struct Exploded {
+    size_t list;
+    std::unique_ptr<Elements> elements;
+    bool isLoaded = false;
+    Buffer words{};
+  };
+
   // What is gathered of a column, and what is loaded of it for the block of parents.
   struct Slot {
     Buffer values{}, validity{}, words{};
@@ -77,8 +97,7 @@ class RepeatSource final : public BlockSource {
     const uint64_t* parentWords = nullptr;
   };
 
-  // Stores of a fixed size spare a short run its mispredicted loop.
-  static constexpr int64_t kStride = 16;
+  static constexpr int64_t kStride = 8;
 
   Selection allParents() const { return {nullptr, blockEnd_ - blockStart_}; }
 
@@ -93,22 +112,37 @@ class RepeatSource final : public BlockSource {
     }
   }
 
-  void listParents() {
-    for (int64_t row = 0;; parent_++) {
-      int64_t end = std::min(starts_[parent_ + 1] - at_, count_);
-      auto parent = static_cast<int32_t>(parent_ - blockStart_);
-      do {
-        std::fill_n(parents_ + row, kStride, parent);
-      } while ((row += kStride) < end);
-      if ((row = end) == count_) return;
+  void listRuns() {
+    runCount_ = 0;
+    for (int64_t at = at_;; parent_++) {
+      int64_t end = std::min(starts_[parent_ + 1], next_);
+      runs_[runCount_] = {static_cast<int32_t>(parent_ - blockStart_), static_cast<int32_t>(end - at),
+                          at - starts_[parent_]};
+      runCount_ += end > at;
+      if ((at = end) == next_) return;
     }
   }
 
-  const int64_t* indexes() {
-    const int64_t* __restrict starts = starts_ + blockStart_;
-    for (int64_t row = 0, at = at_, count = count_; row < count; row++)
-      indexes_[row] = at + row - starts[parents_[row]];
-    return indexes_;
+  std::span<const RowRun> runs() const { return {runs_, runCount_}; }
+
+  // Sets each row to `valueOf(run, offset)`. Stores of a fixed size spare a short run its mispredicted loop.
+  template <typename T, typename ValueOf>
+  const T* fill(T* __restrict out, ValueOf valueOf) const {
+    T* next = out;
+    for (const RowRun run : runs()) {
+      for (int64_t done = 0; done < run.rows; done += kStride) {
+        for (int64_t lane = 0; lane < kStride; lane++) next[done + lane] = valueOf(run, done + lane);
+      }
+      next += run.rows;
+    }
+    return out;
+  }
+
+  const Elements& elementsOf(size_t column) {
+    Exploded& exploded = exploded_[column - slots_.size() - 1];
+    if (!std::exchange(exploded.isLoaded, true))
+      exploded.elements->load(static_cast<const Text*>(parentValues(exploded.list)), runs());
+    return *exploded.elements;
   }
 
   const void* parentValues(size_t column) {
@@ -117,30 +151,33 @@ class RepeatSource final : public BlockSource {
   }
 
   template <typename T>
-  const T* gather(const T* from, Selection wanted, Buffer& buffer) {
-    T* __restrict out = buffer.reserve<T>(budget_, BLOCK_ROWS * sizeof(T));
-    wanted.forEach([&](int64_t row, int64_t) { out[row] = from[parents_[row]]; });
-    return out;
+  const T* gather(const T* from, Buffer& buffer) {
+    return fill(buffer.reserve<T>(budget_, (BLOCK_ROWS + kStride) * sizeof(T)),
+                [from](RowRun run, int64_t) { return from[run.parent]; });
   }
 
   Budget& budget_;
   Worker& worker_;
   RowReader reader_;
   std::vector<Slot> slots_;
+  std::vector<Exploded> exploded_;
   const int64_t* starts_ = nullptr;
   int64_t position_ = 0;
   // Among the rows that come out of the batch: the morsel, the block, and where the next starts.
   int64_t first_ = 0, end_ = 0, at_ = 0, count_ = 0, next_ = 0;
   // Among the rows of the batch: the latest that was repeated, the block that is read, and the end of the morsel's.
   int64_t parent_ = 0, blockStart_ = 0, blockEnd_ = 0, parentsEnd_ = 0;
-  alignas(64) int32_t parents_[BLOCK_ROWS + kStride];
-  alignas(64) int64_t indexes_[BLOCK_ROWS] = {};
+  RowRun runs_[BLOCK_ROWS];
+  size_t runCount_ = 0;
+  Buffer tested_;
+  alignas(64) int64_t indexes_[BLOCK_ROWS + kStride] = {};
 };
 
 }  // namespace
 
-std::unique_ptr<BlockSource> makeRepeatSource(Budget& budget, const std::vector<ColumnType>& types, Worker& worker) {
-  return std::make_unique<RepeatSource>(budget, types, worker);
+std::unique_ptr<BlockSource> makeRepeatSource(Budget& budget, const std::vector<ColumnType>& inputs, size_t stored,
+                                              Worker& worker) {
+  return std::make_unique<RepeatSource>(budget, inputs, stored, worker);
 }
 
 }  // namespace fuseq

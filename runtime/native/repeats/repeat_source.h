@@ -18,7 +18,8 @@ struct Stretch : Batch {
   int64_t first = 0;
 };
 
-// Reads morsels of stretches. Its columns are `types`, then the index of each copy of a row.
-std::unique_ptr<BlockSource> makeRepeatSource(Budget& budget, const std::vector<ColumnType>& types, Worker& worker);
+// Reads morsels of stretches, whose batches have `stored` of the `inputs`: see StageSpec in the contract.
+std::unique_ptr<BlockSource> makeRepeatSource(Budget& budget, const std::vector<ColumnType>& inputs, size_t stored,
+                                              Worker& worker);
 
 }  // namespace fuseq

@@ -40,7 +40,9 @@ class RepeatSupply final : public Supply {
     return {};
   }
 
-  std::unique_ptr<BlockSource> makeSource(Worker& worker) override { return makeRepeatSource(budget_, types_, worker); }
+  std::unique_ptr<BlockSource> makeSource(Worker& worker) override {
+    return makeRepeatSource(budget_, stage_.plan().inputs, types_.size(), worker);
+  }
 
  private:
   void count(BatchPtr batch) {

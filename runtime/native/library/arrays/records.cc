@@ -33,6 +33,24 @@ struct Span {
   int64_t length;
 };
 
+// Both sides are padded, and a copy of a fixed size needs no call. It runs past its string, so the ends come after.
+const uint8_t* packStrings(const Span* texts, int64_t count, uint8_t* list) {
+  constexpr int64_t kShort = STRING_PADDING / 2;
+  uint8_t* target = list;
+  for (int64_t index = 0; index < count; index++) {
+    const Span text = texts[index];
+    std::memmove(target, text.bytes, kShort);
+    if (text.length > kShort) std::memcpy(target, text.bytes, text.length);
+    target += text.length;
+  }
+  uint32_t end = 0;
+  for (int64_t index = 0; index < count; index++) {
+    end += texts[index].length;
+    std::memcpy(target + index * sizeof end, &end, sizeof end);
+  }
+  return list;
+}
+
 }  // namespace
 
 const uint8_t* contentsOf(Context* context, void* address, int64_t count, int64_t size) {
@@ -87,6 +105,7 @@ const uint8_t* fq_packRecords(Context* context, void* address, int64_t count, in
   int64_t* header = allocateInBlock<int64_t>(context, 2, length);
   *header = length;
   auto* list = reinterpret_cast<uint8_t*>(header + 1);
+  if (isString && width == 0 && !isNullable) return packStrings(reinterpret_cast<const Span*>(records), count, list);
   uint8_t* target = list;
   for (int64_t index = 0; index < count; index++) {
     if (isNullable) *target++ = isValid(index);
