@@ -85,7 +85,7 @@ export function inline(m: Machine, invocation: Invocation): Value {
     return m.refuse("unsupportedSyntax", message, "Do that work outside the lambda, and capture its result.");
   }
   if (m.calls.length > LIMITS.calls) {
-    if (m.calls.some(({ callee }) => callee === node)) {
+    if (new Set(m.calls.map(({ callee }) => callee)).size < m.calls.length) {
       const message = "This recursion makes a new function for each call, and does not end at build time.";
       m.abandon("recursion", message, "Declare the function once, and pass it values.");
     }

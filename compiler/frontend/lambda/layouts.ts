@@ -40,7 +40,7 @@ export const NO_VALUES: Layout = new Map();
 
 /** The ranges that a variable is tried with, in order. A number that outgrows them becomes a `float`. */
 const NUMBER_RANGES: readonly Range[] = [INT32_RANGE, { min: INT32_RANGE.min, max: (1n << 32n) - 1n }];
-const BIGINT_RANGES: readonly Range[] = [INT64_RANGE, MIXED_RANGE, HOLDABLE_RANGE, DECIMAL_RANGE];
+const bigintRanges = (): Range[] => [INT64_RANGE, MIXED_RANGE, HOLDABLE_RANGE, DECIMAL_RANGE];
 
 function rangeAmong(ranges: readonly Range[], a: Expr, b: Expr): Range | undefined {
   return a.range && b.range && ranges.find((range) => fitsIn(unionOf(a.range!, b.range!), range));
@@ -54,7 +54,7 @@ function scalarHolding(a: Scalar, b: Scalar): Scalar {
     return { ...numberAtom(expr), isDay: Boolean(a.isDay && b.isDay) };
   }
   if (a.kind === "bigint" && b.kind === "bigint") {
-    const range = rangeAmong(BIGINT_RANGES, a.expr, b.expr);
+    const range = rangeAmong(bigintRanges(), a.expr, b.expr);
     const expr = loopVariable(range === INT64_RANGE ? "int" : "wide", range);
     return { kind: "bigint", expr, unsigned: a.unsigned || b.unsigned, ...mergeTags(a, b) };
   }
