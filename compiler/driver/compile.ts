@@ -11,6 +11,7 @@ import { packagePath } from "../package-root.js";
 import type { Cache } from "./cache.js";
 import { digest, readModules } from "./files.js";
 import { buildPlugins, linksOf, type Link } from "./plugins.js";
+import { zoneTextsOf } from "./zones.js";
 
 export interface CompileOptions {
   readonly optimize: boolean;
@@ -96,6 +97,7 @@ export async function compileQueries(queries: readonly QueryWithImports[], optio
       platform: PLATFORM,
       instructionSets: options.instructionSets,
       queries: compiled.map(({ spec }) => spec),
+      zones: zoneTextsOf(compiled.map(({ spec }) => spec)),
     },
     addon: { path, hash },
     unchanged: compiled.filter((each) => each.objects.every(({ cached }) => cached)).map(({ spec }) => spec.name),

@@ -13,7 +13,7 @@ export function signatureOf(name: string, { parameters, result, throws }: CFunct
   return {
     name,
     parameters: parameters.map(() => "i64"),
-    result: result === "void" ? undefined : "i64",
+    result: result === "void" ? undefined : result === "__int128" ? "i128" : "i64",
     throws: throws ?? false,
   };
 }

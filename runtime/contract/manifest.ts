@@ -157,4 +157,6 @@ export interface Manifest {
   readonly platform: string;
   readonly instructionSets: readonly InstructionSet[];
   readonly queries: readonly QuerySpec[];
+  /** The rules of the zones that columns and parameters are declared in: see zone-text.ts. */
+  readonly zones?: Readonly<Record<string, string>>;
 }

@@ -3,6 +3,7 @@ import { types } from "node:util";
 import { type ColumnType, formatType, type Logical } from "../contract/column-type.js";
 import { parseDecimal } from "./decimals.js";
 import { DAY_NANOSECONDS, parseTime, parseTimestamp, UNIT_NANOSECONDS } from "./times.js";
+import { instantsOf } from "./wall-clock.js";
 import { type FixedKind, VALUE_WRITERS, ValueError, type ValueWriter } from "./write.js";
 
 type Of<Name> = Extract<Logical, { name: Name }>;
@@ -15,16 +16,23 @@ function fits64(value: unknown): value is bigint {
   return typeof value === "bigint" && BigInt.asIntN(64, value) === value;
 }
 
+/** Text without an offset is a wall time in the zone. */
+function timestampOfText(type: ColumnType, zone: string | undefined, text: string): bigint | undefined {
+  const withOffset = parseTimestamp(text, zone !== undefined);
+  const wall = withOffset === undefined ? parseTimestamp(text, false) : undefined;
+  if (wall === undefined) return withOffset;
+  const { earlier, later, isSkipped } = instantsOf(wall, zone);
+  if (earlier === later) return earlier;
+  throw refusal(type, `text with an offset for a time that the clocks ${isSkipped ? "skipped" : "repeated"}`, text);
+}
+
 function checkTimestamp(type: ColumnType, { unit, zone }: Of<"timestamp">, value: unknown): bigint {
-  // Elsewhere, text without an offset could mean either local time or UTC.
-  const requiresOffset = zone !== undefined && zone !== "UTC";
   let nanoseconds: bigint | undefined;
   if (typeof value === "bigint") nanoseconds = value * UNIT_NANOSECONDS[unit];
-  else if (typeof value === "string") nanoseconds = parseTimestamp(value, requiresOffset);
+  else if (typeof value === "string") nanoseconds = timestampOfText(type, zone, value);
   else if (types.isDate(value) && !Number.isNaN(+value)) nanoseconds = BigInt(+value) * UNIT_NANOSECONDS.ms;
   if (nanoseconds === undefined) {
-    const text = requiresOffset ? 'with an offset, such as "2025-01-31T12:00+01:00"' : 'such as "2025-01-31T12:00:00Z"';
-    throw refusal(type, `a Date, text ${text}, or a bigint of ${unit} since 1970`, value);
+    throw refusal(type, `a Date, text such as "2025-01-31T12:00:00Z", or a bigint of ${unit} since 1970`, value);
   }
   if (nanoseconds % UNIT_NANOSECONDS[unit] !== 0n) throw refusal(type, `only whole ${unit}`, value);
   const units = nanoseconds / UNIT_NANOSECONDS[unit];

@@ -1,4 +1,5 @@
 import { COLLECTION_OPS } from "./collection.js";
+import { CAST_OPS } from "./cast.js";
 import { DECIMAL_OPS } from "./decimal.js";
 import { FLOAT_OPS } from "./float.js";
 import { INTEGER_OPS } from "./integer.js";
@@ -13,6 +14,7 @@ import { PLUGIN_OPS } from "./plugin.js";
 import { STRING_LIBRARY_OPS } from "./string-library.js";
 import { STRING_PLACE_OPS } from "./string-places.js";
 import { STRING_OPS } from "./string.js";
+import { TIME_OPS } from "./time.js";
 
 const OPS = {
   ...LOGIC_OPS,
@@ -28,6 +30,8 @@ const OPS = {
   ...ROUTINE_OPS,
   ...PLUGIN_OPS,
   ...DECIMAL_OPS,
+  ...CAST_OPS,
+  ...TIME_OPS,
   ...COLLECTION_OPS,
 };
 

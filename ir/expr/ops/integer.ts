@@ -59,6 +59,27 @@ function division(op: "div" | "rem", apply: Fold, range: (a: Range, b: Range) =>
   };
 }
 
+const floorQuotient: Fold = (a, b) => (a < 0n ? ~(~a / b) : a / b);
+
+/** Only AVX-512 has the lanes, and converts 64-bit integers as vectors. */
+const CONVERTING_LANES = 16;
+/** From this divisor on, a quotient in doubles is off by at most one. */
+const FLOAT_DIVISOR = 4096n;
+
+function lowerFloorDivision(k: Builder, a: Value, node: Call): Value {
+  const divisor = node.args[1]!.range!.min;
+  if (!isNarrow(node) && a.type.lanes >= CONVERTING_LANES && divisor >= FLOAT_DIVISOR && divisor < 1n << 61n) {
+    const near = k.convert(k.unary("floor", k.mul(k.convert(a, "f64"), 1 / Number(divisor))), "i64");
+    const rest = k.sub(a, k.mul(near, divisor));
+    return k.add(k.add(near, k.binary("ashr", rest, 63)), k.convertUnsigned(k.compare("le", divisor, rest), "i64"));
+  }
+  const [x, top] = isNarrow(node) ? [k.convert(a, "i32"), 31] : [a, 63];
+  const sign = node.args[0]!.range!.min < 0n ? k.binary("ashr", x, top) : 0;
+  // The mask changes nothing, but tells LLVM that no sign is left to correct for.
+  const size = k.and(k.xor(x, sign), (1n << BigInt(top)) - 1n);
+  return k.convert(k.xor(k.binary("div", size, divisor), sign), "i64");
+}
+
 function quotientRange(a: Range, b: Range): Range {
   if (b.min > 0n) return cornersOf(a, b, (x, y) => x / y);
   return b.min === 0n ? spanOf(a.min, a.max, 0n) : spanOf(-magnitudeOf(a), magnitudeOf(a));
@@ -80,6 +101,13 @@ export const INTEGER_OPS = {
   mul: binary("mul", (a, b) => a * b),
   div: division("div", (a, b) => a / b, quotientRange),
   rem: division("rem", (a, b) => a % b, remainderRange),
+  /** Rounds down. The divisor must be a positive constant. */
+  floorDiv: define({
+    type: uniform(2, ["int"]),
+    fold: floorQuotient,
+    range: (a, b) => cornersOf(a, b, floorQuotient),
+    lower: (k, [a], node) => lowerFloorDivision(k, a, node),
+  }),
   bitAnd: binary("and", (a, b) => a & b, maskedRange),
   bitOr: binary("or", (a, b) => a | b, bitSpanOf),
   bitXor: binary("xor", (a, b) => a ^ b, bitSpanOf),

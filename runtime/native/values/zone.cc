@@ -2,17 +2,16 @@
 
 #include <algorithm>
 
+#include "abi_time.h"
 #include "values/calendar.h"
 
 namespace fuseq {
-namespace {
-
-// The rules end with these years, which have every calendar that there is.
-constexpr int64_t kFirstModelYear = 2101;
-constexpr int64_t kEndYear = 2129;
 
 // The same moment of a year that has rules, and the same weekdays from March on.
-int64_t withinRules(int64_t instant) {
+static int64_t withinRules(int64_t instant) {
+  // The rules end with these years, which have every calendar that there is.
+  constexpr int64_t kEndYear = ZONE_RULES_END_YEAR;
+  constexpr int64_t kFirstModelYear = kEndYear - 28;
   constexpr int64_t kEnd = daysFromCivil(kEndYear, 1, 1) * kSecondsPerDay;
   constexpr int64_t kCycle = kDaysPer400Years * kSecondsPerDay;
   if (instant < kEnd) return instant;
@@ -24,8 +23,6 @@ int64_t withinRules(int64_t instant) {
     if (days % 7 == 0) return instant - days * kSecondsPerDay;
   }
 }
-
-}  // namespace
 
 int64_t Zone::offsetAt(int64_t instant) const {
   return offsets[std::ranges::upper_bound(changes, withinRules(instant)) - changes.begin()];
@@ -42,3 +39,5 @@ Zone::Instants Zone::instantsOf(int64_t wallTime) const {
 }
 
 }  // namespace fuseq
+
+int64_t fq_withinZoneRules(int64_t seconds) { return fuseq::withinRules(seconds); }

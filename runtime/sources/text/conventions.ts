@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { ColumnType } from "../../contract/column-type.js";
 import type { TableSpec } from "../../contract/manifest.js";
-import { type ZoneRules, zoneRules } from "../../values/zones.js";
+import { zoneRules, zonesIn } from "../../values/zones.js";
 import { codePageOf, WESTERN } from "./encodings.js";
 import type { Layout } from "./layout.js";
 import type { TextOptions } from "./options.js";
@@ -50,12 +50,6 @@ function roleOf({ kind, logical }: ColumnType): "date" | "fraction" | "integer" 
   return logical || kind === "string" || kind === "bool" ? undefined : "integer";
 }
 
-function zonesOf({ logical }: ColumnType): ZoneRules[] {
-  if (logical?.name === "timestamp") return logical.zone === undefined ? [] : [zoneRules(logical.zone)];
-  if (logical?.name === "struct") return logical.fields.flatMap(({ type }) => zonesOf(type));
-  return logical && "element" in logical ? zonesOf(logical.element) : [];
-}
-
 /**
  * What a file's first rows show of how it spells values. The first value that can be read in only one way decides. No
  * row is parsed while an earlier one waits for that, so a stream gives the same rows however its bytes arrive.
@@ -96,7 +90,7 @@ export class Conventions {
       nullValues: options.nullValues,
       quotedNulls: options.nullValues?.filter((text) => layout.quotesAll || text === "") ?? [],
       ambiguousTime: options.ambiguousTime ?? "reject",
-      zones: [...new Set(reads.flatMap((read) => zonesOf(columns[read]!.type)))],
+      zones: [...new Set(reads.flatMap((read) => zonesIn(columns[read]!.type)))].map(zoneRules),
     };
   }
 
