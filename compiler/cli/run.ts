@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
 import type { Query } from "../../ir/plan/nodes.js";
-import type { QuerySpec } from "../../runtime/contract/manifest.js";
+import { isInput, type QuerySpec } from "../../runtime/contract/manifest.js";
 import { listNames } from "../../runtime/values/describe.js";
 import { functionsOf } from "./functions.js";
 import { compileInProcess } from "./in-process.js";
@@ -21,7 +21,8 @@ async function chooseQuery(target: string): Promise<Query> {
   throw new UsageError(`Name one query as ${file}#QUERY. It has ${listNames(queries.map(({ name }) => name))}.`);
 }
 
-function inputsOf({ tables }: QuerySpec, texts: readonly string[], options: readonly string[]): object {
+function inputsOf(query: QuerySpec, texts: readonly string[], options: readonly string[]): object {
+  const tables = query.tables.filter(isInput);
   const inputs = givenInputs(tables, texts, options);
   const { name } = tables.find((table) => !inputs.has(table.name)) ?? {};
   if (name !== undefined)

@@ -1,6 +1,6 @@
 import type { Field } from "../../runtime/contract/column-type.js";
-import type { Manifest, QuerySpec } from "../../runtime/contract/manifest.js";
 import { mappersOf } from "../../runtime/execution/mapper.js";
+import { isInput, type Manifest, type QuerySpec } from "../../runtime/contract/manifest.js";
 import { arrowType, givenType, nameText, objectType, rowType } from "./type-text.js";
 
 export const BANNER = "// Written by fuseq build. Do not edit.";
@@ -41,7 +41,7 @@ function functionsType(query: QuerySpec): string[] {
 function queryType(query: QuerySpec): string {
   const { tables, parameters, result } = query;
   const inputs = new Map(
-    tables.map(({ name, columns }) => [name, `readonly ${nameText(name)}: Input<${givenType(columns)}>`]),
+    tables.filter(isInput).map(({ name, columns }) => [name, `readonly ${nameText(name)}: Input<${givenType(columns)}>`]),
   );
   const typeArguments = [
     objectType([...inputs.values()]),

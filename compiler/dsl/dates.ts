@@ -1,12 +1,13 @@
+import type { Type } from "./column-types.js";
+import { dt } from "./time/dt.js";
+import type { Instant } from "./times.js";
+
 declare const DAY_BRAND: unique symbol;
 
 /** A date, as a whole number of days since 1970-01-01. After arithmetic, write `(d + 7) as Day`. */
 export type Day = number & { readonly [DAY_BRAND]: true };
 
 const MILLISECONDS_PER_DAY = 86_400_000;
-
-/** The Gregorian calendar repeats after 400 years, which are this many days. */
-export const DAYS_PER_ERA = 146_097;
 
 export const NOT_A_DAY = " is not a whole number of days that fits in 32 bits";
 
@@ -20,23 +21,24 @@ export function day(text: string): Day {
   return (time / MILLISECONDS_PER_DAY) as Day;
 }
 
-/** The same calendar day in an era near 1970, as `Date` does not reach every `Day`. */
-function nearEpoch(date: Day): Date {
-  if ((date | 0) !== date) throw new RangeError(`${date}${NOT_A_DAY}`);
-  return new Date((date % DAYS_PER_ERA) * MILLISECONDS_PER_DAY);
+interface DateField {
+  /** In the timestamp's zone. Outside lambdas, give its type. */
+  (at: Instant, type?: Type<Instant | null>): number;
+  (date: Day): number;
+}
+
+function field(name: "year" | "month" | "dayOfMonth"): DateField {
+  return (value: Day | Instant, type?: Type<Instant | null>) => {
+    if (typeof value !== "bigint" && (value | 0) !== value) throw new RangeError(`${value}${NOT_A_DAY}`);
+    return dt[name](value, type);
+  };
 }
 
 /** The year in the Gregorian calendar. */
-export function year(date: Day): number {
-  return nearEpoch(date).getUTCFullYear() + 400 * Math.trunc(date / DAYS_PER_ERA);
-}
+export const year = field("year");
 
 /** The month, from 1 to 12. */
-export function month(date: Day): number {
-  return nearEpoch(date).getUTCMonth() + 1;
-}
+export const month = field("month");
 
 /** The day of the month, from 1 to 31. */
-export function dayOfMonth(date: Day): number {
-  return nearEpoch(date).getUTCDate();
-}
+export const dayOfMonth = field("dayOfMonth");

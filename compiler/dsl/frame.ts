@@ -28,6 +28,7 @@ import type {
   WithoutNulls,
 } from "./row-types.js";
 import type { GivenOrAll, KeyOf, NameOf, NameOrSelector } from "./selector-types.js";
+import type { TimeWindowOptions, TimeWindows } from "./time/windows.js";
 import type { Window, WindowOptions } from "./window.js";
 
 declare const ROW: unique symbol;
@@ -123,6 +124,12 @@ export interface Frame<Row> {
   groupBy<Name extends NameOf<Row> = never, const Given extends Namings<Row> = Name[]>(
     ...keys: Given
   ): GroupedFrame<Row, Given[number]>;
+
+  /** Groups rows by the windows that their date or timestamp lies in. A row whose time is null is in none. */
+  groupByTime<Name extends NameOf<Row>, By extends NameOf<Row> = never, Start extends string = "start", End extends string = "end">(
+    time: Name,
+    options: TimeWindowOptions<By, Start, End>,
+  ): TimeWindows<Row, Name, NoInfer<By>, NoInfer<Start | End>>;
 
   /** Summarizes the whole frame as exactly one row. */
   agg<New extends Columns<New>>(summarize: (group: Group<Row, null>) => New): Frame<Rebuilt<EntriesOf<Stored<New>>>>;

@@ -1,9 +1,11 @@
 import { AsyncLocalStorage } from "node:async_hooks";
+import type { RangeKind } from "./range-lists.js";
 
 /** What gives `table` and `query` their effect. Arguments come from users, so it trusts none of them. */
 export interface Planner {
   table(name: unknown, columns: unknown, hints: unknown): unknown;
   query(parameters: unknown, build: unknown): unknown;
+  range(kind: RangeKind, args: readonly unknown[]): unknown;
 }
 
 const inertFrame: object = new Proxy(
@@ -12,7 +14,7 @@ const inertFrame: object = new Proxy(
 );
 
 /** Lets a query file be imported without the compiler, such as to test its functions. */
-const INERT: Planner = { table: () => inertFrame, query: () => Object.freeze({}) };
+const INERT: Planner = { table: () => inertFrame, range: () => inertFrame, query: () => Object.freeze({}) };
 
 const active = new AsyncLocalStorage<Planner>();
 

@@ -1,7 +1,7 @@
 // Instants, and what a zone's clocks show at them. Both are seconds since 1970.
 import { OFFSET_BIAS, OFFSET_BITS } from "../../runtime/contract/library/time.js";
 import { readZoneText } from "../../runtime/contract/zone-text.js";
-import { floorDiv, greatest, le, lt, minus, plus } from "./arithmetic.js";
+import { floorDiv, le, lt, minus, plus } from "./arithmetic.js";
 import { and, call, FALSE, int, not, select, string } from "./build.js";
 import type { Expr } from "./node.js";
 
@@ -40,12 +40,10 @@ export class Zone {
     return plus(instant, this.offsetAt(instant));
   }
 
-  /** The latest time that the clocks have shown so far, which is not the current one while they repeat an hour. */
-  furthestWallTime(instant: Expr): Expr {
-    const wall = this.wallTimeOf(instant);
-    if (this.fixedOffset !== undefined) return wall;
+  /** The last second that the clocks showed before they were changed. If that was days ago, it is some earlier one. */
+  wallTimeBeforeChange(instant: Expr): Expr {
     const age = this.ageAt(instant);
-    return select(lt(age, 2 * DAY), greatest(wall, this.wallTimeOf(minus(instant, plus(age, 1)))), wall);
+    return select(lt(age, 2 * DAY), this.wallTimeOf(minus(instant, plus(age, 1))), minus(instant, 2 * DAY));
   }
 
   instantsOf(wall: Expr): Instants {

@@ -1,4 +1,5 @@
 import type { Field } from "../../runtime/contract/column-type.js";
+import { isInput } from "../../runtime/contract/manifest.js";
 import type { Column } from "../expr/node.js";
 import { columnsOf } from "../expr/traverse.js";
 import type { Plan, Query, Table } from "../plan/nodes.js";
@@ -37,5 +38,5 @@ export function neededColumns(queries: readonly Query[]): Table[] {
       if (!fields.has(name)) fields.set(name, { name, type });
     }
   }
-  return [...tables].map(([name, fields]) => ({ name, columns: [...fields.values()] }));
+  return [...tables].map(([name, fields]) => ({ name, columns: [...fields.values()] })).filter(isInput);
 }

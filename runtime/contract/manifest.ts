@@ -21,6 +21,11 @@ export interface TableSpec {
   readonly reads: readonly number[];
 }
 
+/** What ranges start from. It is no input, and no user's table can have its name. */
+export const ONE_ROW_TABLE = { name: "", columns: [] } as const;
+
+export const isInput = ({ name }: { readonly name: string }): boolean => name !== ONE_ROW_TABLE.name;
+
 /** A place where generated code can fail the query. */
 export interface FailureSite {
   /** The class of the error, such as `RangeError`. */

@@ -1,5 +1,5 @@
 import type { InputBatch } from "../contract/buffers.js";
-import type { TableSpec } from "../contract/manifest.js";
+import { isInput, type TableSpec } from "../contract/manifest.js";
 import { InputError } from "../errors.js";
 import { asArrowTable } from "../sources/arrow-objects.js";
 import { FileSet } from "../sources/file-set.js";
@@ -13,6 +13,7 @@ import { ownOrClassProperty } from "../values/write.js";
 import type { Addon, TableFacts } from "./addon.js";
 
 export function inputOf(inputs: unknown, { name }: TableSpec): unknown {
+  if (!isInput({ name })) return [{}];
   const isRecord = typeof inputs === "object" && inputs !== null && !(Symbol.iterator in inputs);
   const input = isRecord ? ownOrClassProperty(inputs, name) : undefined;
   if (input !== undefined) return input;

@@ -33,7 +33,7 @@ export function summarized(
     const columns = withoutDuplicates(lambda.build, [...keys, ...stored.columns]);
     const plan: Plan = {
       kind: "aggregate",
-      input: inputs.plan(),
+      input: inputs.plan(keys),
       keys: [...new Set(keys.values())],
       measures: measures.calls,
     };

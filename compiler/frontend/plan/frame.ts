@@ -22,6 +22,7 @@ import { scalarsStep } from "./scalars.js";
 import { computeStep, filterStep, project, type Lambda, type Relation } from "./steps.js";
 import { unnestStep } from "./unnest.js";
 import { unpivotStep } from "./unpivot.js";
+import { timeWindowStep } from "./time-windows.js";
 import { windowStep } from "./window.js";
 
 /** What a `Frame` is during a build. */
@@ -87,6 +88,11 @@ export class PlannedFrame {
           firstOfGroups(this.#build, plan, keys!.values(), rankingOf(this.#build, columns, orders), count),
         ),
     };
+  }
+
+  groupByTime(name: unknown, options: unknown): Record<"agg", (summarize: unknown) => PlannedFrame> {
+    const step = this.#relation && timeWindowStep(this.#build, this.#relation, name, options);
+    return { agg: (summarize) => this.#then(() => step!(this.#lambda(summarize))) };
   }
 
   agg(summarize: unknown): PlannedFrame {

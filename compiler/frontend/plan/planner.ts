@@ -3,6 +3,7 @@ import { newColumn, newParameter } from "../../../ir/expr/node.js";
 import type { Query, Table } from "../../../ir/plan/nodes.js";
 import type { Span } from "../../diagnostics/diagnostic.js";
 import type { Planner } from "../../dsl/planner.js";
+import type { RangeKind } from "../../dsl/range-lists.js";
 import { isStackOverflow, type Build } from "../build.js";
 import type { QueryWithImports } from "../plugins.js";
 import { checkName } from "./arguments.js";
@@ -11,6 +12,7 @@ import { PlannedFrame } from "./frame.js";
 import { TypeHints } from "./hints.js";
 import { parameterToken } from "./parameters.js";
 import { checkQuery, reportTooDeep } from "./query-checks.js";
+import { rangeFrame } from "./ranges.js";
 import { statisticsOfHints } from "./table-hints.js";
 
 type UnnamedQuery = Omit<Query, "name">;
@@ -35,6 +37,10 @@ export class QueryPlanner implements Planner {
     const columns = table.columns.map((field) => newColumn(field.name, field.type));
     const named = new Map(columns.map((column) => [column.name, column]));
     return new PlannedFrame(this.build, this.hints, { plan: { kind: "scan", table, columns }, columns: named });
+  }
+
+  range(kind: RangeKind, args: readonly unknown[]): PlannedFrame {
+    return new PlannedFrame(this.build, this.hints, rangeFrame(this.build, kind, args));
   }
 
   query(schema: unknown, describe: unknown): object {

@@ -10,6 +10,7 @@ import { Machine } from "../lambda/machine.js";
 import { constantBoolean, isPoisoned, NULL, only, POISON, UNDEFINED, type Value } from "../lambda/value.js";
 import type { Hint } from "./hints.js";
 import { guarded, project, rowValue, type Lambda, type Relation } from "./steps.js";
+import type { NamedColumns } from "./arguments.js";
 import { storeValue } from "./store.js";
 import { isFunction, refuse, Refused } from "./summary-options.js";
 
@@ -60,10 +61,10 @@ export class SummaryInputs {
     return new SummaryInputs(this.input, this.lambda, scope, this.checks, this.define);
   }
 
-  /** The incoming rows with these columns. */
-  plan(): Plan {
+  /** The incoming rows with these columns. `keys` stay too, though lambdas may not see them. */
+  plan(keys: NamedColumns = new Map()): Plan {
     const checked = guarded(this.input.plan, this.checks);
-    return this.define.length > 0 ? project(checked, this.input.columns, this.define).plan : checked;
+    return this.define.length > 0 ? project(checked, new Map([...this.input.columns, ...keys]), this.define).plan : checked;
   }
 
   /** What `fn` gives for each row. It is null, and `fn` does not run, where a row fails `where`. */
