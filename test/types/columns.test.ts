@@ -310,7 +310,7 @@ describe("JavaScript values", () => {
     expect((await failureOf(queries.unread.run({ data: [{ n: 1, numbers: ["a"] }] }))).message).toContain(
       "at [0], t.f64",
     );
-    const error = await failureOf(queries.echo.run({ data: [] }, { params: { at: "2020-01-01 12:00" } }));
+    const error = await failureOf(queries.echo.run({ data: [] }, { params: { at: "2020-03-29 02:30" } }));
     expect(error).toMatchObject({ parameter: "at", message: expect.stringContaining("with an offset") });
   });
 

@@ -46,7 +46,7 @@ type Moment = Day | Instant | Time;
 type Fields = { readonly [Name in FieldName]?: Maybe<number> };
 /** The type of a bigint, which a lambda takes from its column. */
 type Given = Type<Maybe<Moment | Duration>>;
-type NullIn<Record> = { [Key in keyof Record]: NullIf<Record[Key]> }[keyof Record];
+type NullIn<Record> = { [Key in keyof Record]-?: NullIf<Record[Key]> }[keyof Record];
 
 type Reading<In, Out> = <Value extends Maybe<In>>(value: Value, type?: Given) => Out | NullIf<Value>;
 type Stepping = <Value extends Maybe<Moment | Duration>>(value: Value, step: Step, type?: Given) => StoredValue<Value>;
@@ -68,9 +68,9 @@ function reading<In, Out>(kinds: readonly ClockKind[], read: (wall: bigint, inst
 }
 
 const dateField = (name: DateField): Reading<Day | Instant, number> =>
-  reading(ON_CALENDAR, (wall) => fieldsOfWall(wall)[name]);
+  reading<Day | Instant, number>(ON_CALENDAR, (wall) => fieldsOfWall(wall)[name]);
 const timeField = (name: TimeField): Reading<Instant | Time, number> =>
-  reading(WITH_HOURS, (wall) => fieldsOfWall(wall)[name]);
+  reading<Instant | Time, number>(WITH_HOURS, (wall) => fieldsOfWall(wall)[name]);
 
 /** A time of day goes round at midnight. */
 const movedTo = (instant: bigint, clock: Clock): number | bigint =>
@@ -165,11 +165,11 @@ function fromWallTime<Value extends Maybe<Instant>, Zone extends string>(
   });
 }
 
-function fromFields<Given extends Fields, Made extends Maybe<Moment>>(
-  fields: Given,
+function fromFields<Some extends Fields, Made extends Maybe<Moment>>(
+  fields: Some,
   type: Type<Made>,
   choices?: Choices,
-): NonNullable<Made> | NullIn<Given> {
+): NonNullable<Made> | NullIn<Some> {
   const clock = clockOf(checkType(type), MOMENTS);
   checkFieldNames(clock, Object.keys(fields));
   return unlessMissing(Object.values(fields), () => valueAt(instantAt(wallOfFields(fields), clock, checkChoices(choices)), clock));

@@ -1,5 +1,5 @@
 import { float, readColumn } from "../../../ir/expr/build.js";
-import type { Plan } from "../../../ir/plan/nodes.js";
+import type { Table } from "../../../ir/plan/nodes.js";
 import { EXACT_NUMBER_RANGE } from "../../../runtime/contract/column-type.js";
 import { ONE_ROW_TABLE } from "../../../runtime/contract/manifest.js";
 import { checkClosed, defaultClosed, defaultStep, type RangeKind } from "../../dsl/range-lists.js";
@@ -15,6 +15,8 @@ import { Options } from "./options.js";
 import { parameterOf, rejectParameter } from "./parameters.js";
 import { StepChecks } from "./step-checks.js";
 import { guarded, project, type Relation } from "./steps.js";
+
+const ONE_ROW: Table = { ...ONE_ROW_TABLE, statistics: { rows: { value: 1, exact: true }, columns: new Map() } };
 
 function operandOf(build: Build, given: unknown): Atom {
   const parameter = parameterOf(build, given);
@@ -43,8 +45,7 @@ function progressionOf(build: Build, checks: StepChecks, kind: RangeKind, args: 
 export function rangeFrame(build: Build, kind: RangeKind, args: readonly unknown[]): Relation {
   const checks = new StepChecks(build, "See docs/ranges.md.");
   const { type, count, at } = progressionOf(build, checks, kind, args);
-  const oneRow: Plan = { kind: "scan", table: { ...ONE_ROW_TABLE, statistics: ONE_ROW }, columns: [] };
-  const rows = repeated(guarded(oneRow, checks.all), count);
+  const rows = repeated(guarded({ kind: "scan", table: ONE_ROW, columns: [] }, checks.all), count);
   const value = define("value", type, at(readColumn(rows.index)));
   return project(rows, new Map([["value", value.column]]), [value]);
 }

@@ -4,34 +4,44 @@ import { isPoisoned, knownPrimitive, POISON, type Value } from "../value.js";
 import { ARRAY_CHANGE_BUILTINS } from "./array-changes.js";
 import { ARRAY_BUILTINS } from "./arrays.js";
 import type { Builtin } from "./builtin.js";
+import { CAST_BUILTINS } from "./casts.js";
 import { COLLECTION_BUILTINS } from "./collections.js";
 import { COLUMN_BUILTINS } from "./columns.js";
 import { COMPARISON_BUILTINS } from "./comparison.js";
 import { CONVERSION_BUILTINS } from "./conversions.js";
 import { DATE_BUILTINS } from "./dates.js";
 import { LIST_BUILTINS } from "./lists.js";
+import { DECIMAL_BUILTINS } from "./decimals.js";
+import { HASH_BUILTIN } from "./hash.js";
 import { MATH_BUILTINS } from "./math.js";
 import { NUMBER_TEXT_BUILTINS } from "./number-text.js";
 import { pluginBuiltin } from "./plugins.js";
 import { STR_BUILTINS } from "./str.js";
 import { REGEXP_BUILTINS } from "./regexp.js";
+import { RANGE_BUILTINS } from "./ranges.js";
 import { STRING_BUILTINS } from "./strings.js";
+import { TIME_BUILTINS } from "./time.js";
 import { TYPED_VALUE_BUILTINS } from "./typed-values.js";
 
 const BUILTINS = new Map([
   ...ARRAY_BUILTINS,
   ...ARRAY_CHANGE_BUILTINS,
+  ...CAST_BUILTINS,
   ...COLLECTION_BUILTINS,
   ...COLUMN_BUILTINS,
   ...COMPARISON_BUILTINS,
   ...CONVERSION_BUILTINS,
   ...DATE_BUILTINS,
   ...LIST_BUILTINS,
+  ...DECIMAL_BUILTINS,
+  HASH_BUILTIN,
   ...MATH_BUILTINS,
   ...NUMBER_TEXT_BUILTINS,
   ...STR_BUILTINS,
   ...REGEXP_BUILTINS,
+  ...RANGE_BUILTINS,
   ...STRING_BUILTINS,
+  ...TIME_BUILTINS,
   ...TYPED_VALUE_BUILTINS,
 ]);
 
