@@ -1,12 +1,13 @@
 import fc from "fast-check";
 import { zoneRules } from "../../runtime/values/zones.js";
+import { isThorough } from "../frames/duckdb.js";
 import { differential, seed } from "./oracle.js";
 
 export const SHARED = `const NY = t.timestamp("ms", "America/New_York"), HOWE = t.timestamp("us", "Australia/Lord_Howe"),
   APIA = t.timestamp("s", "Pacific/Apia"), NS = t.timestamp("ns"), INDIA = t.timestamp("ms", "+05:30"), MS = t.duration("ms");
   const LATE = { skipped: "later", repeated: "later" }, EARLY = { skipped: "earlier", repeated: "earlier" };`;
 
-const COUNT = 320;
+const COUNT = isThorough ? 320 : 100;
 const [MIN, MAX] = [-(2n ** 63n), 2n ** 63n - 1n];
 
 const sample = (arbitrary, salt: number) => fc.sample(arbitrary, { seed: seed + salt, numRuns: COUNT });

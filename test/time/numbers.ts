@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { ROUNDINGS } from "../../runtime/contract/library/decimal.js";
+import { isThorough } from "../frames/duckdb.js";
 import { differential, seed } from "./oracle.js";
 
-const COUNT = 240;
+const COUNT = isThorough ? 240 : 70;
 
 const sample = (arbitrary, salt: number) => fc.sample(arbitrary, { seed: seed + salt, numRuns: COUNT });
 const cycle = (values) => Array.from({ length: COUNT }, (_, at) => values[at % values.length]);
@@ -11,7 +12,7 @@ const cycle = (values) => Array.from({ length: COUNT }, (_, at) => values[at % v
 function digits(precision: number, salt: number) {
   const most = 10n ** BigInt(precision) - 1n;
   const cut = fc.tuple(fc.noBias(fc.bigInt(-most, most)), fc.nat(precision)).map(([all, places]) => all / 10n ** BigInt(places));
-  return sample(fc.oneof(cut, cut, fc.constantFrom(most, -most, 0n, 5n, -50n, 150n, 250n, -250n, 200n, 5_000_000n)), salt);
+  return sample(fc.oneof(cut, cut, fc.constantFrom(most, -most, 0n, 5n, -50n, 150n, 250n, -250n, 200n, 5_000_000n % most)), salt);
 }
 
 const columns = {

@@ -3,8 +3,12 @@ import { expect, test } from "vitest";
 import * as fuseq from "../../compiler/dsl/index.js";
 import { formatDay } from "../../runtime/values/days.js";
 import { formatDecimal } from "../../runtime/values/decimals.js";
+import { isThorough } from "../frames/duckdb.js";
 
 export const seed = Number(process.env.FUSEQ_SEED ?? 1);
+
+/** The first few of some costly cases, or all of them in a run with a seed. */
+export const sampled = (count: number, cases) => (isThorough ? cases : cases.slice(0, count));
 
 const CASES_PER_QUERY = 16;
 const FAILING_ROWS_TRIED = 6;
@@ -18,6 +22,16 @@ function asInput(types, row) {
     return kind === "date" ? formatDay(value) : formatDecimal(value, logical.scale);
   };
   return Object.fromEntries(Object.entries(types).map(([name, { type }]) => [name, convert(type, row[name])]));
+}
+
+/** The first body for each helper, and a few more. */
+function someOf(bodies: string[]) {
+  const seen = new Set();
+  return bodies.filter((body, index) => {
+    const { size } = seen;
+    for (const name of body.match(/(dt|dec|cast|range)\.\w+|hash/g) ?? []) seen.add(name);
+    return seen.size > size || index % 5 === 0;
+  });
 }
 
 const isLong = (value) => typeof value === "bigint" && BigInt.asIntN(64, value) !== value;
@@ -36,7 +50,7 @@ function bareForm(values) {
  * the types that a lambda takes from its columns.
  */
 export function differential(name: string, schema: string, rows, bodies: string[], shared = "") {
-  const cases = bodies.map((body) => {
+  const cases = (isThorough ? bodies : someOf(bodies)).map((body) => {
     const lambda = inNode(`${shared}; return (r) => (${body.replace(/\/\*|\*\//g, "")})`);
     const outcomes = rows.map((row) => {
       try {

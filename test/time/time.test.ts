@@ -1,15 +1,18 @@
+// One process and one artifact serve all tests of time, decimals, casts and ranges, as compiling is their main cost.
 import { beforeAll, describe } from "vitest";
 import { isThorough } from "../frames/duckdb.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
 import { instructionSets } from "../support/settings.js";
+import { declareFrameTests, FRAMES } from "./frames.js";
+import { declareMistakeTests } from "./mistakes.js";
 import { moments, SHARED } from "./moments.js";
 import { numbers } from "./numbers.js";
+import { declarePeerTests } from "./peers.js";
+import { declareWindowTests, WINDOWS } from "./windows.js";
 
 const SOURCE = `// @ts-nocheck
-import { cast, dayOfMonth, dec, dt, hash, month, query, range, t, table, year } from "fuseq";
-${SHARED}
-${moments.source}
-${numbers.source}`;
+import { cast, dayOfMonth, day, dec, dt, hash, instant, month, query, range, t, table, time, year } from "fuseq";
+${[SHARED, moments.source, numbers.source, FRAMES, WINDOWS].join("\n")}`;
 
 const sets = isThorough ? instructionSets : instructionSets.slice(-1);
 const builds = [];
@@ -24,3 +27,7 @@ beforeAll(async () => {
 
 describe("time, as in Node", () => moments.declareTests(() => builds));
 describe("decimals, casts and the hash, as in Node", () => numbers.declareTests(() => builds));
+describe("ranges as frames, and wall times as input", () => declareFrameTests(() => builds));
+describe("time windows", () => declareWindowTests(() => builds));
+describe("the helpers in Node", declarePeerTests);
+describe("types and mistakes", declareMistakeTests);
