@@ -41,7 +41,9 @@ function functionsType(query: QuerySpec): string[] {
 function queryType(query: QuerySpec): string {
   const { tables, parameters, result } = query;
   const inputs = new Map(
-    tables.filter(isInput).map(({ name, columns }) => [name, `readonly ${nameText(name)}: Input<${givenType(columns)}>`]),
+    tables
+      .filter(isInput)
+      .map(({ name, columns }) => [name, `readonly ${nameText(name)}: Input<${givenType(columns)}>`]),
   );
   const typeArguments = [
     objectType([...inputs.values()]),

@@ -2,7 +2,15 @@ import { digitsRange } from "../../ir/expr/types.js";
 import { formatType, INTEGER_RANGES, type ColumnType, type Range } from "../../runtime/contract/column-type.js";
 import type { Rounding } from "../../runtime/contract/library/decimal.js";
 import type { Type } from "./column-types.js";
-import { checkOptions, checkType, nullOnFailure, trimAscii, unlessMissing, type Maybe, type NullIf } from "./helper-arguments.js";
+import {
+  checkOptions,
+  checkType,
+  nullOnFailure,
+  trimAscii,
+  unlessMissing,
+  type Maybe,
+  type NullIf,
+} from "./helper-arguments.js";
 import { checkRounding, matchNumeral, roundedRatio, scaledNumeral } from "./rounding.js";
 import { checkChoices, clockOf, MOMENTS, type Choices, type Clock } from "./time/clock.js";
 import { ISO_CODES } from "./time/patterns.js";

@@ -126,7 +126,12 @@ export interface Frame<Row> {
   ): GroupedFrame<Row, Given[number]>;
 
   /** Groups rows by the windows that their date or timestamp lies in. A row whose time is null is in none. */
-  groupByTime<Name extends NameOf<Row>, By extends NameOf<Row> = never, Start extends string = "start", End extends string = "end">(
+  groupByTime<
+    Name extends NameOf<Row>,
+    const By extends NameOrSelector<Row> = never,
+    Start extends string = "start",
+    End extends string = "end",
+  >(
     time: Name,
     options: TimeWindowOptions<By, Start, End>,
   ): TimeWindows<Row, Name, NoInfer<By>, NoInfer<Start | End>>;

@@ -1,4 +1,10 @@
-import { HASH_INCREMENT, HASH_MULTIPLIERS, HASH_SHIFTS, HASH_TAGS, HASHED_NAN } from "../../runtime/contract/stable-hash.js";
+import {
+  HASH_INCREMENT,
+  HASH_MULTIPLIERS,
+  HASH_SHIFTS,
+  HASH_TAGS,
+  HASHED_NAN,
+} from "../../runtime/contract/stable-hash.js";
 import { isMissing } from "./helper-arguments.js";
 import type { ColumnValue } from "./row-types.js";
 

@@ -39,11 +39,18 @@ export const INTEGER_STEPS: Range = { min: -signedRange(64).max, max: signedRang
 export const WIDEST_SPACE = 1e290;
 
 /** `at` must not turn back. It is given counts of steps, up to `mostSteps`. */
-function stepped(at: (steps: bigint) => bigint, direction: bigint, end: bigint, ends: Ends, mostSteps: bigint): bigint[] {
+function stepped(
+  at: (steps: bigint) => bigint,
+  direction: bigint,
+  end: bigint,
+  ends: Ends,
+  mostSteps: bigint,
+): bigint[] {
   if (direction === 0n) throw new RangeError(ZERO_STEP);
   const isInside = (steps: bigint): boolean => (end - at(steps)) * direction > (ends.hasEnd ? -1n : 0n);
   const first = ends.hasStart ? 0n : 1n;
-  if (first + LONGEST_LIST <= mostSteps && isInside(first + LONGEST_LIST)) throw new RangeError(tooManyValues(LONGEST_LIST));
+  if (first + LONGEST_LIST <= mostSteps && isInside(first + LONGEST_LIST))
+    throw new RangeError(tooManyValues(LONGEST_LIST));
   const values = [];
   for (let steps = first; isInside(steps); steps++) values.push(at(steps));
   return values;
@@ -69,9 +76,12 @@ export function steppedList(kind: SteppedKind, start: unknown, end: unknown, opt
   const [key, amount] = kind === "integers" ? ["", step] : entryOfStep(step);
   return unlessMissing([start, end, amount], () => {
     if (kind === "timestamps") return moments(start, end, key, amount, ends, clockOfValue(start, type, ["timestamp"]));
-    if (kind !== "integers") return moments(start, end, key, amount, ends, clockOf(kind === "dates" ? DATE : TIME, MOMENTS));
+    if (kind !== "integers")
+      return moments(start, end, key, amount, ends, clockOf(kind === "dates" ? DATE : TIME, MOMENTS));
     const isBig = typeof start === "bigint";
-    const [from, to] = [start, end].map((bound) => wholeIn("The bound", bound, isBig ? signedRange(64) : EXACT_NUMBER_RANGE));
+    const [from, to] = [start, end].map((bound) =>
+      wholeIn("The bound", bound, isBig ? signedRange(64) : EXACT_NUMBER_RANGE),
+    );
     const size = wholeIn("The step", amount, INTEGER_STEPS);
     const values = stepped((steps) => from! + steps * size, size, to!, ends, LONGEST_LIST + 1n);
     return isBig ? values : values.map(Number);
@@ -85,7 +95,12 @@ function pointOf(start: number, stop: number, index: number, intervals: number):
   return Math.abs(width) < WIDEST_SPACE ? start + (width * index) / intervals : start * (1 - share) + stop * share;
 }
 
-export function linearList(kind: "linear" | "linearDates", bounds: unknown[], samples: unknown, options: unknown): never {
+export function linearList(
+  kind: "linear" | "linearDates",
+  bounds: unknown[],
+  samples: unknown,
+  options: unknown,
+): never {
   const { hasStart, hasEnd } = checkClosed(checkOptions(options, ["closed"]).closed ?? defaultClosed(kind));
   return unlessMissing([...bounds, samples], () => {
     const midnight = (day: unknown): bigint => wholeIn("The date", day, signedRange(32)) * BigInt(DAY_MILLISECONDS);

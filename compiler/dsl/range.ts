@@ -20,7 +20,13 @@ interface Stepping<By> extends Closing {
 type Values<Value> = Frame<{ value: Value }>;
 
 /** A literal is widened, and a brand stays. */
-type Like<Value> = Value extends number ? number : Value extends bigint ? (Value extends object ? Value : bigint) : never;
+type Like<Value> = Value extends number
+  ? number
+  : Value extends bigint
+    ? Value extends object
+      ? Value
+      : bigint
+    : never;
 type Integer<Value> = Value extends number ? number : Value extends bigint ? bigint : never;
 type SameKind<Value> = Maybe<NoInfer<Integer<Value>>>;
 
@@ -44,7 +50,8 @@ export const range = Object.freeze({
   ): Integer<Start>[] | NullIf<Start | End> => steppedList("integers", start, end, options),
 
   /** The default step is a day. */
-  dates: (start: Day, end: Day, options?: Partial<Stepping<Step>>): Values<Day> => frameOf("dates", start, end, options),
+  dates: (start: Day, end: Day, options?: Partial<Stepping<Step>>): Values<Day> =>
+    frameOf("dates", start, end, options),
   dateList: <Start extends Maybe<Day>, End extends Maybe<Day>>(
     start: Start,
     end: End,
@@ -59,8 +66,12 @@ export const range = Object.freeze({
   ): Time[] | NullIf<Start | End> => steppedList("times", start, end, options),
 
   /** `type` gives the unit and zone, unless a bound is a parameter. */
-  timestamps: <Value extends Instant>(start: Value, end: Instant, options: Stepping<Step>, type?: Type<Instant>): Values<Value> =>
-    frameOf("timestamps", start, end, options, type),
+  timestamps: <Value extends Instant>(
+    start: Value,
+    end: Instant,
+    options: Stepping<Step>,
+    type?: Type<Instant>,
+  ): Values<Value> => frameOf("timestamps", start, end, options, type),
   timestampList: <Start extends Maybe<Instant>, End extends Maybe<Instant>>(
     start: Start,
     end: End,
@@ -91,5 +102,6 @@ export const range = Object.freeze({
     stop: Stop,
     samples: Samples,
     options?: Closing,
-  ): Instant<"ms", undefined>[] | NullIf<Start | Stop | Samples> => linearList("linearDates", [start, stop], samples, options),
+  ): Instant<"ms", undefined>[] | NullIf<Start | Stop | Samples> =>
+    linearList("linearDates", [start, stop], samples, options),
 });

@@ -7,7 +7,12 @@ export const checkRounding = (rounding: unknown): Rounding => checkChoice("The r
 const sizeOf = (value: bigint): bigint => (value < 0n ? -value : value);
 
 /** `dividend * 10^exponent / divisor`, or undefined if that must be exact and is not. */
-export function roundedRatio(dividend: bigint, divisor: bigint, exponent: number, rounding: Rounding): bigint | undefined {
+export function roundedRatio(
+  dividend: bigint,
+  divisor: bigint,
+  exponent: number,
+  rounding: Rounding,
+): bigint | undefined {
   const above = dividend * 10n ** BigInt(Math.max(exponent, 0));
   const below = divisor * 10n ** BigInt(Math.max(-exponent, 0));
   const [whole, twice] = [above / below, 2n * sizeOf(above % below)];

@@ -38,7 +38,11 @@ function findPeriod(k: Builder, rules: string, instant: Value): Value {
     k.set(found, k.add(k.get(found), 1));
   });
   const offset = k.load("i32", k.bytes(bytesOf(Int32Array.from(offsets, (each) => each + OFFSET_BIAS))), k.get(found));
-  const since = k.select(k.compare("eq", k.get(found), 0), k.sub(time, OLDEST_PERIOD), k.load("i64", startsAt, k.get(found)));
+  const since = k.select(
+    k.compare("eq", k.get(found), 0),
+    k.sub(time, OLDEST_PERIOD),
+    k.load("i64", startsAt, k.get(found)),
+  );
   return k.or(k.shl(k.min(k.sub(time, since), OLDEST_PERIOD), OFFSET_BITS), k.convertUnsigned(offset, "i64"));
 }
 

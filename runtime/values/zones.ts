@@ -70,7 +70,8 @@ function findRules(name: string): ZoneRules {
 
 /** `name` is an IANA zone, or an offset such as "+05:30". */
 export function zoneRules(name: string): ZoneRules {
-  if (!known.has(name)) known.set(name, baked.has(name) ? rulesOf(name, ...readZoneText(baked.get(name)!)) : findRules(name));
+  if (!known.has(name))
+    known.set(name, baked.has(name) ? rulesOf(name, ...readZoneText(baked.get(name)!)) : findRules(name));
   return known.get(name)!;
 }
 

@@ -223,7 +223,7 @@ describe("formatDiagnostics", () => {
       ' 2 |   return ["日本"].length * Math.random();',
       "   |                            ^^^^^^^^^^^^^",
       "  called from main.ts:4:48",
-      "  help: Hash a column with Math.imul.",
+      "  help: Hash a column, as in hash(r.id).",
     ]);
     expect(formatDiagnostics(diagnostics, { color: true })).toContain("\x1b[1;31merror FQ303\x1b[0m");
   });

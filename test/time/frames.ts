@@ -37,14 +37,32 @@ export function declareFrameTests(builds) {
   each("a range takes no memory, streams, and is in order on any threads", async (_, artifact, tuning) => {
     const options = { params: { end: 5e7 }, memoryLimit: 4 << 20, threads: 2, tuning };
     expect(await artifact.total.rows({}, options)).toEqual([{ rows: 5e7, last: 5e7 - 1 }]);
-    const endless = { params: { start: 0n, end: 10n ** 15n, step: 3n }, threads: 3, tuning: { ...tuning, morselRows: 37 } };
+    const endless = {
+      params: { start: 0n, end: 10n ** 15n, step: 3n },
+      threads: 3,
+      tuning: { ...tuning, morselRows: 37 },
+    };
     const seen = [];
-    for await (const batch of artifact.integers.stream({}, endless)) if (seen.push(...batch.getChild("value")) > 999) break;
+    for await (const batch of artifact.integers.stream({}, endless))
+      if (seen.push(...batch.getChild("value")) > 999) break;
     expect(seen).toEqual(seen.map((_, index) => 3n * BigInt(index)));
   });
 
   each("a linear space has the closed ends exactly", async (values) => {
-    expect(await values("spaces", { samples: 4 })).toEqual([0, 1 / 3, 2 / 3, 1, 0, 0.25, 0.5, 0.75, 0.25, 0.5, 0.75, 1]);
+    expect(await values("spaces", { samples: 4 })).toEqual([
+      0,
+      1 / 3,
+      2 / 3,
+      1,
+      0,
+      0.25,
+      0.5,
+      0.75,
+      0.25,
+      0.5,
+      0.75,
+      1,
+    ]);
     expect((await values("spaces", { samples: 50 }))[49]).toBe(1);
     expect(await values("spaces", { samples: 1 })).toEqual([0, 0, 1]);
     expect(await values("spaces", { samples: 0 })).toEqual([]);

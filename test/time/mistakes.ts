@@ -36,7 +36,11 @@ TYPED.push(
   ["range.integers(0n, 5n)", "bigint", "t.i64"],
   ['range.times(time("09:00"), time("17:00"), { step: { minutes: 30 } })', "ReturnType<typeof time>", "t.time"],
   ['range.linearDates(day("2025-01-01"), day("2025-02-01"), 3)', 'Instant<"ms", undefined>', 't.timestamp("ms")'],
-  ['rows.groupByTime("seen", { every: "day", by: "s", end: "value" }).agg((g) => ({ n: g.count() })).select("value")', 'Instant<"us", undefined>', 't.timestamp("us")'],
+  [
+    'rows.groupByTime("seen", { every: "day", by: "s", end: "value" }).agg((g) => ({ n: g.count() })).select("value")',
+    'Instant<"us", undefined>',
+    't.timestamp("us")',
+  ],
 );
 
 const value = (body) => `rows.select((r) => ({ c: ${body} }))`;
@@ -62,7 +66,10 @@ const MISTAKES = [
   [value("range.integers(0, r.n) as never"), "This range is a frame"],
   ["range.integers(0, 1, { step: 0 })", "step of a range cannot be 0"],
   ["range.integers(0, 1, { step: 0.1 })", "0.1 is not a whole number"],
-  ['range.timestamps(instant("2025-01-01", "s"), instant("2025-01-02", "s"), { step: "hour" })', "does not tell its unit"],
+  [
+    'range.timestamps(instant("2025-01-01", "s"), instant("2025-01-02", "s"), { step: "hour" })',
+    "does not tell its unit",
+  ],
   [windows("n", '{ every: "day" }'), "Expected a date or timestamp"],
   [windows("at", '{ every: "day", period: { hours: -1 } }'), "option period"],
   [windows("at", '{ every: "day", offset: { months: 1 } }'), "would not lie in order"],

@@ -24,12 +24,46 @@ export function instantsIn(zone: string, perSecond: bigint, salt: number): bigin
 }
 
 const TEXTS = [
-  ...["2024-02-29", "2023-02-29", "2024-13-01", "2024-1-5", " 2024-01-05\t", "+012345-06-07", "-0001-12-31", "+9999999-01-01"],
-  ...["", "2024", "2024-01-05x", "２０２４-01-05", "2024-01-05T10:20", "2024-01-05 10:20:30.123", "2024-01-05t10:20:30.1234"],
-  ...["2024-11-03 01:30:00", "2024-03-10 02:30:00", "2024-11-03T01:30:00-05:00", "2024-11-03T01:30:00 +0530", "2024-01-05T10:20Z"],
+  ...[
+    "2024-02-29",
+    "2023-02-29",
+    "2024-13-01",
+    "2024-1-5",
+    " 2024-01-05\t",
+    "+012345-06-07",
+    "-0001-12-31",
+    "+9999999-01-01",
+  ],
+  ...[
+    "",
+    "2024",
+    "2024-01-05x",
+    "２０２４-01-05",
+    "2024-01-05T10:20",
+    "2024-01-05 10:20:30.123",
+    "2024-01-05t10:20:30.1234",
+  ],
+  ...[
+    "2024-11-03 01:30:00",
+    "2024-03-10 02:30:00",
+    "2024-11-03T01:30:00-05:00",
+    "2024-11-03T01:30:00 +0530",
+    "2024-01-05T10:20Z",
+  ],
   ...["2024-01-05T10:20+05:", "2024-01-05T10:20+24", "2024-01-05T24:00", "2024-01-05 10:20:60", "2024-01-05 10:20:30."],
-  ...["2262-04-11T23:47:16.854775807", "2262-04-11T23:47:16.854775808", "1677-09-21T00:12:43.145224192", "1677-09-21T00:12:43.145224191"],
-  ...["Fri,  5 Jan 24 12:05 am", "friday, 05 JANUARY 24 1:05 PM", "Sat, 5 Jan 24 12:05 am", "Sun, 5 Jan 69 13:05 pm", "Sun, 5 Jan 69 12:05 pm"],
+  ...[
+    "2262-04-11T23:47:16.854775807",
+    "2262-04-11T23:47:16.854775808",
+    "1677-09-21T00:12:43.145224192",
+    "1677-09-21T00:12:43.145224191",
+  ],
+  ...[
+    "Fri,  5 Jan 24 12:05 am",
+    "friday, 05 JANUARY 24 1:05 PM",
+    "Sat, 5 Jan 24 12:05 am",
+    "Sun, 5 Jan 69 13:05 pm",
+    "Sun, 5 Jan 69 12:05 pm",
+  ],
   ...["2024366", "2023366", "2023000", "10:20", "23:59:59.999999999", "1:2", "10:20:3", "é😀 10%", "é😀 24%"],
 ];
 
@@ -40,16 +74,28 @@ const columns = {
   apia: [MIN, MAX, 10n ** 14n, ...instantsIn("Pacific/Apia", 1n, 4)],
   ns: [MIN, MAX, MIN + 1n, -1n, 0n, ...sample(evenly(MIN, MAX), 5)],
   india: sample(fc.option(evenly(-(10n ** 13n), 10n ** 13n)), 6),
-  d: [-(2 ** 31), 2 ** 31 - 1, 19_753, 19_782, ...sample(fc.oneof(evenly(18_000n, 22_000n), evenly(-800_000n, 4_000_000n)), 7).map(Number)],
+  d: [
+    -(2 ** 31),
+    2 ** 31 - 1,
+    19_753,
+    19_782,
+    ...sample(fc.oneof(evenly(18_000n, 22_000n), evenly(-800_000n, 4_000_000n)), 7).map(Number),
+  ],
   d2: sample(evenly(18_000n, 22_000n), 8).map(Number),
-  clock: [0n, 86_399_999_999_999n, ...sample(evenly(0n, 86_399n), 9).map((second, at) => second * 10n ** 9n + BigInt(at % 3) * 500_000n)],
+  clock: [
+    0n,
+    86_399_999_999_999n,
+    ...sample(evenly(0n, 86_399n), 9).map((second, at) => second * 10n ** 9n + BigInt(at % 3) * 500_000n),
+  ],
   wait: [MAX, MIN, ...sample(fc.option(evenly(-(10n ** 10n), 10n ** 10n)), 10)],
   n: sample(evenly(-14n, 32n), 11).map(Number),
   x: sample(fc.constantFrom(0, -0, 1, -1, 2, 13, 0.5, NaN, 1e300, 2 ** 31, null), 12),
   text: Array.from({ length: COUNT }, (_, at) => TEXTS[at % (TEXTS.length + 1)] ?? null),
 };
 
-const ROWS = Array.from({ length: COUNT }, (_, at) => Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[at]])));
+const ROWS = Array.from({ length: COUNT }, (_, at) =>
+  Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[at]])),
+);
 
 const SCHEMA = `ny: NY, ny2: NY, howe: HOWE, apia: APIA, ns: NS, india: INDIA.nullable(), d: t.date, d2: t.date, clock: t.time,
   wait: MS.nullable(), n: t.i32, x: t.f64.nullable(), text: t.string.nullable()`;

@@ -6,7 +6,14 @@ import { ROUNDINGS } from "../../runtime/contract/library/decimal.js";
 import { instantsIn } from "./moments.js";
 import { sampled } from "./oracle.js";
 
-const ZONES = sampled(2, ["America/New_York", "Australia/Lord_Howe", "Pacific/Apia", "Africa/Casablanca", "Asia/Gaza", "America/Havana"]);
+const ZONES = sampled(2, [
+  "America/New_York",
+  "Australia/Lord_Howe",
+  "Pacific/Apia",
+  "Africa/Casablanca",
+  "Asia/Gaza",
+  "America/Havana",
+]);
 const NY = t.timestamp("ms", "America/New_York");
 
 export function declarePeerTests() {
@@ -29,9 +36,13 @@ export function declarePeerTests() {
       "quarter(at)": (at) => dt.quarter(at, NY),
       "day(last_day(at::date))": (at) => dt.daysInMonth(at, NY),
       "timezone(at)": (at) => dt.utcOffset(at, NY),
-      "strftime(at, '%a %A %b %B %y %j %I %p %-d %f %G %V %u')": (at) => dt.format(at, "%a %A %b %B %y %j %I %p %-d %f %G %V %u", NY),
+      "strftime(at, '%a %A %b %B %y %j %I %p %-d %f %G %V %u')": (at) =>
+        dt.format(at, "%a %A %b %B %y %j %I %p %-d %f %G %V %u", NY),
       ...Object.fromEntries(
-        ["hour", "day", "week", "month", "year"].map((unit) => [`epoch_ms(date_trunc('${unit}', at))`, (at) => unlessRepeated(dt.truncate(at, unit, NY))]),
+        ["hour", "day", "week", "month", "year"].map((unit) => [
+          `epoch_ms(date_trunc('${unit}', at))`,
+          (at) => unlessRepeated(dt.truncate(at, unit, NY)),
+        ]),
       ),
       "epoch_ms(at + interval '13 months -1 day')": (at) => unlessRepeated(dt.add(at, { months: 13, days: -1 }, NY)),
       "epoch_ms(at + interval '1 day')": (at) => unlessRepeated(dt.add(at, { days: 1 }, NY)),
@@ -39,12 +50,16 @@ export function declarePeerTests() {
     const connection = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
     await connection.run("set TimeZone = 'America/New_York'");
     const source = `(select make_timestamptz(1000 * unnest([${instants}]::bigint[])) as "at")`;
-    const sql = `select ${Object.keys(columns).join(", ").replace(/\bat\b/g, '"at"')} from ${source}`;
+    const sql = `select ${Object.keys(columns)
+      .join(", ")
+      .replace(/\bat\b/g, '"at"')} from ${source}`;
     const rows = (await connection.runAndReadAll(sql)).getRows();
     const wrong = Object.entries(columns).flatMap(([name, compute], column) =>
       instants.flatMap((at, row) => {
         const [mine, theirs] = [compute(at), rows[row][column]];
-        return mine === undefined || String(mine) === String(theirs) ? [] : `${name} of ${at} is ${mine}, not ${theirs}`;
+        return mine === undefined || String(mine) === String(theirs)
+          ? []
+          : `${name} of ${at} is ${mine}, not ${theirs}`;
       }),
     );
     expect(wrong.slice(0, 5)).toEqual([]);
@@ -73,7 +88,11 @@ export function declarePeerTests() {
   });
 
   test.each(ROUNDINGS.slice(1))("round by %s as Intl does", (rounding) => {
-    const format = new Intl.NumberFormat("en", { maximumFractionDigits: 0, roundingMode: rounding, signDisplay: "negative" });
+    const format = new Intl.NumberFormat("en", {
+      maximumFractionDigits: 0,
+      roundingMode: rounding,
+      signDisplay: "negative",
+    });
     const texts = ["0", "0.01", "0.49", "0.5", "0.51", "1", "1.5", "2.5"].flatMap((text) => [text, `-${text}`]);
     const mine = texts.map((text) => String(dec.rescale(decimal(text, 2), { scale: 0, rounding, scales: [2] })));
     expect(mine).toEqual(texts.map((text) => format.format(text)));
@@ -88,14 +107,25 @@ export function declarePeerTests() {
   });
 
   test("list ranges", () => {
-    expect(["both", "left", "right", "none"].map((closed) => range.integerList(3, 1, { step: -1, closed }))).toEqual([[3, 2, 1], [3, 2], [2, 1], [2]]);
+    expect(["both", "left", "right", "none"].map((closed) => range.integerList(3, 1, { step: -1, closed }))).toEqual([
+      [3, 2, 1],
+      [3, 2],
+      [2, 1],
+      [2],
+    ]);
     expect(range.linearList(1, 0, 3, { closed: "none" })).toEqual([0.75, 0.5, 0.25]);
     expect(range.linearDateList(day("1970-01-01"), day("1970-01-02"), 3)).toEqual([0n, 43_200_000n, 86_400_000n]);
   });
 
   // These come from a program that follows docs/casts.md. They may never change.
   test("hash as documented", () => {
-    expect([hash(null), hash(1), hash("fuseq"), hash(-1n, true), hash({ b: [0.5], a: "é", c: null })]).toEqual([7070836379803831727n, 2019182795721694225n, 1880850724494397366n, 22371856209392074n, 2757720290374556066n]);
+    expect([hash(null), hash(1), hash("fuseq"), hash(-1n, true), hash({ b: [0.5], a: "é", c: null })]).toEqual([
+      7070836379803831727n,
+      2019182795721694225n,
+      1880850724494397366n,
+      22371856209392074n,
+      2757720290374556066n,
+    ]);
     expect([hash(-0), hash(undefined), hash({ x: 1, y: 2 })]).toEqual([hash(0), hash(null), hash({ y: 2, x: 1 })]);
   });
 }

@@ -85,7 +85,8 @@ export function partsOfSpan(span: object, clock: Clock): Partial<Record<Length["
   const parts: ReturnType<typeof partsOfSpan> = {};
   for (const [key, amount] of Object.entries(span)) {
     const unit = checkSpanKey(key, clock);
-    parts[unit.part] = (parts[unit.part] ?? 0n) + unit.size * wholeIn(`The number of ${key}`, amount, amountsOf(unit, clock));
+    parts[unit.part] =
+      (parts[unit.part] ?? 0n) + unit.size * wholeIn(`The number of ${key}`, amount, amountsOf(unit, clock));
   }
   return parts;
 }

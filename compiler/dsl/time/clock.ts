@@ -1,4 +1,10 @@
-import { formatType, INTEGER_RANGES, logicalType, type ColumnType, type Range } from "../../../runtime/contract/column-type.js";
+import {
+  formatType,
+  INTEGER_RANGES,
+  logicalType,
+  type ColumnType,
+  type Range,
+} from "../../../runtime/contract/column-type.js";
 import { DAY_NANOSECONDS, UNIT_NANOSECONDS } from "../../../runtime/values/times.js";
 import { checkChoice, checkOptions, checkType } from "../helper-arguments.js";
 import { ArgumentError, show } from "../type-arguments.js";
@@ -37,7 +43,9 @@ export function clockOf(given: ColumnType, kinds: readonly ClockKind[]): Clock {
 
 /** That of the durations between two values. */
 export function durationClock({ type: { logical } }: Clock): Clock {
-  return clockOf(logicalType({ name: "duration", unit: logical && "unit" in logical ? logical.unit : "ns" }), ["duration"]);
+  return clockOf(logicalType({ name: "duration", unit: logical && "unit" in logical ? logical.unit : "ns" }), [
+    "duration",
+  ]);
 }
 
 export function untypedBigint(): ArgumentError {
@@ -48,7 +56,8 @@ export function untypedBigint(): ArgumentError {
 /** The clock of a value outside a lambda. A number is a date. */
 export function clockOfValue(value: unknown, type: unknown, kinds: readonly ClockKind[]): Clock {
   if (typeof value === "number") return clockOf(DATE, kinds);
-  if (typeof value !== "bigint") throw new ArgumentError(`${show(value)} is no date or time`, "Parse it with dt.parse.");
+  if (typeof value !== "bigint")
+    throw new ArgumentError(`${show(value)} is no date or time`, "Parse it with dt.parse.");
   if (type === undefined) throw untypedBigint();
   return clockOf(
     checkType(type),
@@ -90,7 +99,12 @@ export const USUAL_CHOICES: Required<Choices> = { skipped: "later", repeated: "e
 const from = (min: number, max: number): Range => ({ min: BigInt(min), max: BigInt(max) });
 
 export const DATE_FIELDS = { year: from(-9_999_999, 9_999_999), month: from(1, 12), day: from(1, 31) };
-export const TIME_FIELDS = { hour: from(0, 23), minute: from(0, 59), second: from(0, 59), nanosecond: from(0, 1e9 - 1) };
+export const TIME_FIELDS = {
+  hour: from(0, 23),
+  minute: from(0, 59),
+  second: from(0, 59),
+  nanosecond: from(0, 1e9 - 1),
+};
 export const FIELD_RANGES = { ...DATE_FIELDS, ...TIME_FIELDS };
 
 export type FieldName = keyof typeof FIELD_RANGES;

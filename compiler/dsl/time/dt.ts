@@ -63,7 +63,10 @@ function withInstant(
   });
 }
 
-function reading<In, Out>(kinds: readonly ClockKind[], read: (wall: bigint, instant: bigint, clock: Clock) => unknown): Reading<In, Out> {
+function reading<In, Out>(
+  kinds: readonly ClockKind[],
+  read: (wall: bigint, instant: bigint, clock: Clock) => unknown,
+): Reading<In, Out> {
   return (value, type) => withInstant(value, type, kinds, (at, clock) => read(wallOf(at, clock), at, clock));
 }
 
@@ -172,7 +175,9 @@ function fromFields<Some extends Fields, Made extends Maybe<Moment>>(
 ): NonNullable<Made> | NullIn<Some> {
   const clock = clockOf(checkType(type), MOMENTS);
   checkFieldNames(clock, Object.keys(fields));
-  return unlessMissing(Object.values(fields), () => valueAt(instantAt(wallOfFields(fields), clock, checkChoices(choices)), clock));
+  return unlessMissing(Object.values(fields), () =>
+    valueAt(instantAt(wallOfFields(fields), clock, checkChoices(choices)), clock),
+  );
 }
 
 function combine<Date extends Maybe<Day>, At extends Maybe<Time>, Made extends Maybe<Instant>>(
@@ -210,7 +215,12 @@ function parse<Text extends Maybe<string>, Made extends Maybe<Moment>>(
   type: Type<Made>,
   choices?: Choices,
 ): NonNullable<Made> | NullIf<Text> {
-  const settings = [parsingCodes(pattern), notAMatch(pattern), clockOf(checkType(type), MOMENTS), checkChoices(choices)] as const;
+  const settings = [
+    parsingCodes(pattern),
+    notAMatch(pattern),
+    clockOf(checkType(type), MOMENTS),
+    checkChoices(choices),
+  ] as const;
   return unlessMissing([text], () => readMoment(text!, ...settings));
 }
 
@@ -288,6 +298,10 @@ export const dt = Object.freeze({
   format,
   /** Reads text by a pattern. Without an offset it is a wall time in the zone of `type`. */
   parse,
-  parseOrNull: <Made extends Maybe<Moment>>(text: Maybe<string>, pattern: string, type: Type<Made>, choices?: Choices): Made | null =>
-    nullOnFailure(() => parse(text, pattern, type, choices)),
+  parseOrNull: <Made extends Maybe<Moment>>(
+    text: Maybe<string>,
+    pattern: string,
+    type: Type<Made>,
+    choices?: Choices,
+  ): Made | null => nullOnFailure(() => parse(text, pattern, type, choices)),
 });

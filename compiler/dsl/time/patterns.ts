@@ -25,7 +25,12 @@ interface Directive {
   readonly code?: string | undefined;
 }
 
-const digits = (field: Printed, width: number, fill: "0" | " " = "0"): Piece => ({ kind: "number", field, width, fill });
+const digits = (field: Printed, width: number, fill: "0" | " " = "0"): Piece => ({
+  kind: "number",
+  field,
+  width,
+  fill,
+});
 const named = (field: Printed, names: readonly string[], length?: number): Piece => ({
   kind: "name",
   field,
@@ -87,7 +92,10 @@ function directivesOf(pattern: unknown): (Directive & { readonly source: string 
     if (SHORTHANDS[name]) return directivesOf(SHORTHANDS[name]);
     const directive = DIRECTIVES.get(name);
     if (directive) return { source, ...directive };
-    throw new ArgumentError(`${show(source)} means nothing in a pattern`, "See docs/time.md. Write %% for a percent sign.");
+    throw new ArgumentError(
+      `${show(source)} means nothing in a pattern`,
+      "See docs/time.md. Write %% for a percent sign.",
+    );
   });
 }
 

@@ -80,7 +80,10 @@ const READERS: Readonly<Record<string, Reader>> = {
   6: fraction("6"),
   9: fraction("9"),
   ".": [/\.(\d{1,9})|(?!\.)/y, (_, digits) => nanoseconds(digits)],
-  ":": [/(?::(\d\d)(?:\.(\d{1,9}))?)?/y, (_, second = "0", digits) => ({ second: Number(second), ...nanoseconds(digits) })],
+  ":": [
+    /(?::(\d\d)(?:\.(\d{1,9}))?)?/y,
+    (_, second = "0", digits) => ({ second: Number(second), ...nanoseconds(digits) }),
+  ],
   _: [/[ Tt]/y, () => ({})],
   o: offset(" ?"),
   z: offset(""),
@@ -110,7 +113,8 @@ function readFields(text: string, codes: string): Read | undefined {
 function wallOfRead(read: Read): bigint | null {
   const { year = 1970, dayOfYear = 1, weekday, hour12 = 12, afternoon = 0, hour = (hour12 % 12) + afternoon } = read;
   const start = nullOnFailure(() => wallOfFields({ ...read, hour }));
-  const isReal = hour12 >= 1 && hour12 <= 12 && dayOfYear >= 1 && dayOfYear <= firstOfMonth(year, 13) - firstOfMonth(year, 1);
+  const isReal =
+    hour12 >= 1 && hour12 <= 12 && dayOfYear >= 1 && dayOfYear <= firstOfMonth(year, 13) - firstOfMonth(year, 1);
   if (start === null || !isReal) return null;
   const wall = start + midnightOf(dayOfYear - 1);
   return weekday === undefined || weekday === weekdayOf(dayOf(wall)) ? wall : null;

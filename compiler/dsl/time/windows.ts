@@ -1,7 +1,8 @@
 import type { Group } from "../group.js";
 import type { Frame } from "../frame.js";
 import type { Closed } from "../range-lists.js";
-import type { Columns, Extended, KeyOf, Picked } from "../row-types.js";
+import type { Columns, Extended, Picked } from "../row-types.js";
+import type { KeyOf } from "../selector-types.js";
 import type { Span, Step, Unit } from "./spans.js";
 
 export interface TimeWindowOptions<By, Start, End> {

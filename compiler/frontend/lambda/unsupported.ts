@@ -27,7 +27,7 @@ export function refuseSyntax(m: Machine, node: ts.Node): Value {
   return m.refuse("unsupportedSyntax", `A lambda cannot use ${what}.`, suggestion, node);
 }
 
-const DATE_ADVICE = 'Use day("2025-01-01"), year(d), month(d) and dayOfMonth(d). Pass today as a t.date parameter.';
+const DATE_ADVICE = 'Use day("2025-01-01"), year(d) and the helpers in dt. Pass today as a t.date parameter.';
 
 function isMemberOf(owner: object, fn: unknown): boolean {
   return Object.values(Object.getOwnPropertyDescriptors(owner)).some(({ value }) => value === fn);
@@ -41,7 +41,7 @@ export function refuseFunction(m: Machine, fn: { readonly name: string }): Value
     return m.refuse(
       "impure",
       "Math.random would make results differ from run to run.",
-      "Hash a column with Math.imul.",
+      "Hash a column, as in hash(r.id).",
     );
   }
   if (fn === Date || isMemberOf(Date, fn) || isMemberOf(Date.prototype, fn) || fn === performance.now) {

@@ -18,7 +18,8 @@ type Message = readonly (Expr | string)[];
 
 /** A value that is known to be of a type, and is stored as that. A decimal is given as its digits. */
 export function typedValue(type: ColumnType, expr: Expr): Value {
-  if (type.logical?.name !== "decimal") return valueOfSlot({ type, value: expr.type === "wide" ? asInt(expr) : expr, valid: TRUE });
+  if (type.logical?.name !== "decimal")
+    return valueOfSlot({ type, value: expr.type === "wide" ? asInt(expr) : expr, valid: TRUE });
   return only({ ...bigintAtom(expr, false), ...tagsOf(type.logical, true), declared: type });
 }
 
@@ -43,11 +44,17 @@ function numericOf(atom: Castable): Expr {
   return (atom.kind === "number" && atom.whole) || atom.expr;
 }
 
-function toInteger(checks: Checks, atom: Castable, { type, range, scale, rounding }: CastTarget, message: Message): Expr {
+function toInteger(
+  checks: Checks,
+  atom: Castable,
+  { type, range, scale, rounding }: CastTarget,
+  message: Message,
+): Expr {
   const value = numericOf(atom);
   const fitted = (integer: Expr): Expr => within(checks, integer, range!, ...message);
   if (value.type === "string") return fitted(call("parseScaled", value, int(scale), roundingCode(rounding)));
-  if (value.type !== "float") return fitted(roundedRatio(checks, { factors: [value], exponent: scale }, "trunc", ...message));
+  if (value.type !== "float")
+    return fitted(roundedRatio(checks, { factors: [value], exponent: scale }, "trunc", ...message));
   if (type.logical?.name !== "decimal") return wholeFloat(checks, roundedFloat(value, rounding), range!, ...message);
   return fitted(call("scaleDouble", call("floatBits", value), int(scale), roundingCode(rounding)));
 }
@@ -66,7 +73,11 @@ function toBoolean(checks: Checks, atom: Castable, message: Message): Expr {
   if (value.type !== "string") return not(compareNumeric("eq", value, int(0)));
   const spells = (word: string): Expr => {
     const bytes = (text: string): Expr => int(Buffer.from(text).readUIntLE(0, word.length));
-    const inCapitals = call("bitAnd", call("loadWord", value, int(0)), int(Buffer.alloc(6, 0xdf).readUIntLE(0, word.length)));
+    const inCapitals = call(
+      "bitAnd",
+      call("loadWord", value, int(0)),
+      int(Buffer.alloc(6, 0xdf).readUIntLE(0, word.length)),
+    );
     return and(eq(call("byteLength", value), word.length), eq(inCapitals, bytes(word)));
   };
   require(checks, or(spells("TRUE"), spells("FALSE")), ...message);

@@ -44,7 +44,10 @@ export function require(checks: Checks, holds: Expr, ...message: (Expr | string)
 export function within(checks: Checks, value: Expr, range: Range, ...message: (Expr | string)[]): Expr {
   const known = value.range!;
   // A bound beyond an `int` must not be wrapped into one.
-  const bounds = { min: range.min > known.min ? range.min : known.min, max: range.max < known.max ? range.max : known.max };
+  const bounds = {
+    min: range.min > known.min ? range.min : known.min,
+    max: range.max < known.max ? range.max : known.max,
+  };
   const isPossible = bounds.min <= bounds.max;
   require(checks, isPossible ? inRange(value, bounds) : FALSE, ...message);
   if (!isPossible) return fitsIn(range, INT64_RANGE) ? int(range.min) : value;

@@ -72,7 +72,10 @@ export function roundedRatio(checks: Checks, ratio: Ratio, rounding: Rounding, .
     if (rounding === "exact") require(checks, not(isInexact), ...problem);
     const isOdd = eq(call("bitAnd", whole, int(1)), 1);
     const cut = { isNegative, isInexact, isOdd, isHalf: eq(twice, sizeOf(d)), isAboveHalf: lt(sizeOf(d), twice) };
-    return assumeRange(plus(whole, select(roundsAway(rounding, cut), select(isNegative, int(-1), int(1)), int(0))), bounds);
+    return assumeRange(
+      plus(whole, select(roundsAway(rounding, cut), select(isNegative, int(-1), int(1)), int(0))),
+      bounds,
+    );
   }
   const result = call("scaleRatio", asWide(a), asWide(b), asWide(divisor), int(exponent), roundingCode(rounding));
   if (rounding === "exact" || bounds === DECIMAL_RANGE)

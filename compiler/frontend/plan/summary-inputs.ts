@@ -64,7 +64,9 @@ export class SummaryInputs {
   /** The incoming rows with these columns. `keys` stay too, though lambdas may not see them. */
   plan(keys: NamedColumns = new Map()): Plan {
     const checked = guarded(this.input.plan, this.checks);
-    return this.define.length > 0 ? project(checked, new Map([...this.input.columns, ...keys]), this.define).plan : checked;
+    return this.define.length > 0
+      ? project(checked, new Map([...this.input.columns, ...keys]), this.define).plan
+      : checked;
   }
 
   /** What `fn` gives for each row. It is null, and `fn` does not run, where a row fails `where`. */

@@ -40,7 +40,13 @@ function gridOf(build: Build, options: WindowOptions, line: Timeline): WindowGri
   const every = checkStep(options.get("every"), line.clock);
   const period = options.has("period") ? spanOf(build, options, "period", line.clock) : { [every.part]: every.size };
   const offset = options.has("offset") ? spanOf(build, options, "offset", line.clock) : {};
-  return new WindowGrid(line, every, period, offset, checkClosed(rejectParameter(build, options.get("closed")) ?? "left"));
+  return new WindowGrid(
+    line,
+    every,
+    period,
+    offset,
+    checkClosed(rejectParameter(build, options.get("closed")) ?? "left"),
+  );
 }
 
 /** Each row once for each window that it lies in, with the number of that window. */

@@ -5,7 +5,15 @@ import type { Expr } from "../../../ir/expr/node.js";
 import { INT64_RANGE } from "../../../ir/expr/range.js";
 import { formatType, logicalType, type ColumnType } from "../../../runtime/contract/column-type.js";
 import { checkType } from "../../dsl/helper-arguments.js";
-import { clockOf, DATE, durationClock, outOfRange, untypedBigint, type Clock, type ClockKind } from "../../dsl/time/clock.js";
+import {
+  clockOf,
+  DATE,
+  durationClock,
+  outOfRange,
+  untypedBigint,
+  type Clock,
+  type ClockKind,
+} from "../../dsl/time/clock.js";
 import { amountsOf, checkSpanKey, type Length } from "../../dsl/time/spans.js";
 import { ArgumentError } from "../../dsl/type-arguments.js";
 import { unitOf, widerMeaning, type Meaning } from "../lambda/units.js";

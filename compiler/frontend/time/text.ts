@@ -33,7 +33,9 @@ function digits(value: Expr, width: number): Bytes[] {
 
 const sizeOf = (value: Expr): Expr => between(select(lt(value, 0), minus(0, value), value), 0, 2 ** 31 - 1);
 const signOf = (value: Expr): Bytes => [select(lt(value, 0), int(0x2d), int(0x2b)), 1];
-const firstBytes = (length: Expr, pieces: Bytes[]): Bytes[] => [[call("byteSlice", joinPieces(pieces), int(0), length), 0]];
+const firstBytes = (length: Expr, pieces: Bytes[]): Bytes[] => [
+  [call("byteSlice", joinPieces(pieces), int(0), length), 0],
+];
 
 function anyYear(year: Expr): Bytes[] {
   const signed = (width: number): Expr => joinPieces([signOf(year), ...digits(sizeOf(year), width)]);
@@ -84,13 +86,24 @@ export function printMoment(line: Timeline, value: Expr, pieces: readonly Piece[
     }
   };
   const years = pieces.flatMap((piece) => (piece.kind === "year" ? FIELDS[piece.field](wall, line) : []));
-  const print = (printYear: (year: Expr) => Bytes[]): Expr => joinPieces(pieces.flatMap((piece) => bytesOf(piece, printYear)));
+  const print = (printYear: (year: Expr) => Bytes[]): Expr =>
+    joinPieces(pieces.flatMap((piece) => bytesOf(piece, printYear)));
   const areUsual = and(...years.map((year) => inRange(year, FOUR_DIGITS)));
-  return select(areUsual, print((year) => digits(between(year, 0, 9999), 4)), print(anyYear));
+  return select(
+    areUsual,
+    print((year) => digits(between(year, 0, 9999), 4)),
+    print(anyYear),
+  );
 }
 
 /** `problem` follows the text in the error, if it does not fit the codes. */
-export function readMoment(line: Timeline, text: Expr, codes: string, problem: string, choices: Required<Choices>): Expr {
+export function readMoment(
+  line: Timeline,
+  text: Expr,
+  codes: string,
+  problem: string,
+  choices: Required<Choices>,
+): Expr {
   const read = call("parseMoment", text, string(codes));
   const half = constant("wide", 32n);
   const details = asInt(call("shr", call("shr", read, half), half));

@@ -94,7 +94,10 @@ export class Timeline {
   atSeconds(seconds: Expr, fraction: Expr): Expr {
     const { perSecond, clock } = this;
     if (perSecond === 1n) return seconds;
-    const [min, max] = [clock.range.min, clock.range.max].map((end) => plain.floorDiv(end, perSecond)) as [bigint, bigint];
+    const [min, max] = [clock.range.min, clock.range.max].map((end) => plain.floorDiv(end, perSecond)) as [
+      bigint,
+      bigint,
+    ];
     const fits = or(
       inRange(seconds, { min: min + 1n, max: max - 1n }),
       and(eq(seconds, min), le(clock.range.min - min * perSecond, fraction)),
@@ -107,7 +110,8 @@ export class Timeline {
   /** The value that shows a wall time. A date has only its days, and a time only the rest. */
   at(wall: Wall, pick: (instants: Instants) => Expr): Expr {
     if (this.clock.kind === "date") return this.fitted(wall.days);
-    if (this.clock.kind === "time") return between(plus(times(wall.second, this.perSecond), wall.fraction), 0, this.clock.range.max);
+    if (this.clock.kind === "time")
+      return between(plus(times(wall.second, this.perSecond), wall.fraction), 0, this.clock.range.max);
     return this.atSeconds(pick(this.zone.instantsOf(secondsOf(wall))), wall.fraction);
   }
 

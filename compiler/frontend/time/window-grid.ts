@@ -48,7 +48,8 @@ export class WindowGrid {
     this.period = extentOf(period);
     this.offset = extentOf({ ...offset, days: (offset.days ?? 0n) + (every.origin ?? 0n) });
     if (!this.every.months && (this.offset.months || (this.period.months && this.every.ticks % perDay !== 0n))) {
-      const suggestion = "An offset in months needs every in months, and a period in months needs whole days or months.";
+      const suggestion =
+        "An offset in months needs every in months, and a period in months needs whole days or months.";
       throw new ArgumentError("These windows would not lie in order", suggestion);
     }
     const isExact = ({ months, days }: SpanParts): boolean => !months && !days;
@@ -62,12 +63,20 @@ export class WindowGrid {
   checked(value: Expr): Expr {
     const { checks, clock, perDay } = this.line;
     const sizeOf = (x: bigint): bigint => (x < 0n ? -x : x);
-    const lengths = [this.every, this.period, this.offset].map(({ months, ticks }) => sizeOf(months) * 31n * perDay + sizeOf(ticks));
+    const lengths = [this.every, this.period, this.offset].map(
+      ({ months, ticks }) => sizeOf(months) * 31n * perDay + sizeOf(ticks),
+    );
     const reach = lengths.reduce((a, b) => a + b, 2n * perDay);
     const { min, max } = calendarRangeOf(clock);
     const type = formatType(clock.type);
     if (reach >= max) throw new ArgumentError(`These windows are too long for ${type}`, "Use a coarser unit.");
-    return within(checks, value, { min: min + reach, max: max - reach }, value, ` is too near the end of ${type} to have windows`);
+    return within(
+      checks,
+      value,
+      { min: min + reach, max: max - reach },
+      value,
+      ` is too near the end of ${type} to have windows`,
+    );
   }
 
   /** The last window that starts early enough for a value. */
@@ -109,9 +118,12 @@ export class WindowGrid {
   private boundOf(window: Expr, months: bigint): Expr {
     const { every, offset } = this;
     const { perDay } = this.line;
-    if (every.months) return plus(times(firstDayOf(plus(times(window, every.months), offset.months + months)), perDay), offset.ticks);
+    if (every.months)
+      return plus(times(firstDayOf(plus(times(window, every.months), offset.months + months)), perDay), offset.ticks);
     const start = plus(times(window, every.ticks), offset.ticks);
-    return months ? plus(times(addMonths(floorDiv(start, perDay), int(months)), perDay), floorMod(start, perDay)) : start;
+    return months
+      ? plus(times(addMonths(floorDiv(start, perDay), int(months)), perDay), floorMod(start, perDay))
+      : start;
   }
 
   /** While clocks repeat an hour, this stays at the latest time that they have shown, so that it never goes back. */

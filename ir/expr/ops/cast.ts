@@ -44,7 +44,9 @@ export const CAST_OPS = {
     costly: true,
     allocates: true,
     lower: (k, [digits, scale], _, context) =>
-      buildString(k, context, DECIMAL_TEXT_ROOM, (out) => k.call(native("printScaled"), ...wordsOf(k, digits), scale, out)),
+      buildString(k, context, DECIMAL_TEXT_ROOM, (out) =>
+        k.call(native("printScaled"), ...wordsOf(k, digits), scale, out),
+      ),
   }),
   /** One step of the stable hash: a state and a word give the next state. */
   hashWord: define({ type: signature(["int", "int"], "int"), lower: (k, [state, word]) => absorb(k, state, word) }),

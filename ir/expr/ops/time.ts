@@ -21,6 +21,7 @@ export const TIME_OPS = {
   parseMoment: define({
     type: signature(["string", "string"], "wide"),
     costly: true,
-    lower: (k, args) => k.call(native("parseMoment"), ...args.flatMap((text) => [addressOf(k, text), lengthOf(k, text)])),
+    lower: (k, args) =>
+      k.call(native("parseMoment"), ...args.flatMap((text) => [addressOf(k, text), lengthOf(k, text)])),
   }),
 };

@@ -6,7 +6,14 @@ import type { Expr } from "../../../../ir/expr/node.js";
 import { fitsIn, INT64_RANGE, magnitudeOf } from "../../../../ir/expr/range.js";
 import { digitsRange } from "../../../../ir/expr/types.js";
 import { EXACT_NUMBER_RANGE, logicalType, MAX_DECIMAL_DIGITS } from "../../../../runtime/contract/column-type.js";
-import { alignedTo, checkDecimalTarget, dec, decimalOverflow, scaleOfOperand, type DecimalTarget } from "../../../dsl/dec.js";
+import {
+  alignedTo,
+  checkDecimalTarget,
+  dec,
+  decimalOverflow,
+  scaleOfOperand,
+  type DecimalTarget,
+} from "../../../dsl/dec.js";
 import { checkOptions } from "../../../dsl/helper-arguments.js";
 import { ArgumentError } from "../../../dsl/type-arguments.js";
 import { typedValue } from "../../numeric/casts.js";
@@ -30,7 +37,8 @@ function operandOf({ checks, values, settings }: Call, place: number): Scaled {
   if (atom.kind === "number") return { digits: wholeOf(checks, "The operand", atom, EXACT_NUMBER_RANGE), scale: 0 };
   if (atom.kind !== "bigint") throw unexpected("a decimal", atom);
   const { expr, unit, meaning, isHeld } = atom;
-  if (unit && unit.scale === undefined) throw new ArgumentError(`Expected a decimal, but got ${unit.label}`, "Convert it first.");
+  if (unit && unit.scale === undefined)
+    throw new ArgumentError(`Expected a decimal, but got ${unit.label}`, "Convert it first.");
   const held = isHeld && meaning?.name === "decimal" ? digitsRange(meaning.precision) : expr.range!;
   const digits = fitsIn(held, expr.range!) ? assumeRange(fitsIn(held, INT64_RANGE) ? asInt(expr) : expr, held) : expr;
   return { digits, scale: scaleOfOperand(settings[0], place, unit?.scale) };
@@ -38,7 +46,11 @@ function operandOf({ checks, values, settings }: Call, place: number): Scaled {
 
 function operator(count: number, compile: (checks: Checks, options: unknown, a: Scaled, b: Scaled) => Value): Builtin {
   return helper(count, (given) =>
-    compile(given.checks, given.settings[0], ...(given.values.map((_, place) => operandOf(given, place)) as [Scaled, Scaled])),
+    compile(
+      given.checks,
+      given.settings[0],
+      ...(given.values.map((_, place) => operandOf(given, place)) as [Scaled, Scaled]),
+    ),
   );
 }
 
@@ -80,13 +92,20 @@ export const DECIMAL_BUILTINS: BuiltinEntry[] = membersOf<keyof typeof dec>(dec,
   add: sum("add"),
   sub: sum("sub"),
   mul: operator(2, (checks, options, a, b) =>
-    result(checks, { factors: [a.digits, b.digits] }, a.scale + b.scale, checkDecimalTarget(options, a.scale + b.scale)),
+    result(
+      checks,
+      { factors: [a.digits, b.digits] },
+      a.scale + b.scale,
+      checkDecimalTarget(options, a.scale + b.scale),
+    ),
   ),
   div: operator(2, (checks, options, a, b) => {
     require(checks, not(compareNumeric("eq", b.digits, int(0))), "Division by zero");
     return result(checks, { factors: [a.digits], divisor: b.digits }, a.scale - b.scale, checkDecimalTarget(options));
   }),
-  rescale: operator(1, (checks, options, a) => result(checks, { factors: [a.digits] }, a.scale, checkDecimalTarget(options))),
+  rescale: operator(1, (checks, options, a) =>
+    result(checks, { factors: [a.digits] }, a.scale, checkDecimalTarget(options)),
+  ),
   compare: operator(2, (_, __, a, b) => {
     const [x, y] = [a, b].map((each) => comparable(each, Math.max(a.scale, b.scale))) as [Expr, Expr];
     return numberValue(minus(oneIf(compareNumeric("lt", y, x)), oneIf(compareNumeric("lt", x, y))));

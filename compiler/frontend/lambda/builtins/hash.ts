@@ -36,7 +36,9 @@ function bitsOf(atom: NumberAtom): Expr {
 
 function highWordOf(value: Expr): Expr {
   const half = constant("wide", 32n);
-  return value.type === "int" ? call("shr", value, int(63)) : asInt(call("shr", call("shr", asWide(value), half), half));
+  return value.type === "int"
+    ? call("shr", value, int(63))
+    : asInt(call("shr", call("shr", asWide(value), half), half));
 }
 
 const stateValue = (state: Expr): Value => only(bigintAtom(state, false));
@@ -61,7 +63,8 @@ class Hasher {
   }
 
   private absorb(tag: keyof typeof HASH_TAGS, ...words: Expr[]): void {
-    const step = (state: Expr, word: Expr): Expr => call(word.type === "string" ? "hashBytes" : "hashWord", state, word);
+    const step = (state: Expr, word: Expr): Expr =>
+      call(word.type === "string" ? "hashBytes" : "hashWord", state, word);
     this.m.write(this.cell, stateValue([int(HASH_TAGS[tag]), ...words].reduce(step, this.state)));
   }
 
@@ -81,7 +84,11 @@ class Hasher {
       return forEachElement(m, atom, (element) => this.take(element, depth));
     }
     if (!kind)
-      return void m.refuse("invalidArgument", `hash cannot take ${describeAtom(atom)}.`, "Hash what a column can hold.");
+      return void m.refuse(
+        "invalidArgument",
+        `hash cannot take ${describeAtom(atom)}.`,
+        "Hash what a column can hold.",
+      );
     this.absorb("object");
     for (const name of inCodePointOrder(ownKeysOf(atom))) {
       const field = ownValue(m, atom, name);

@@ -4,7 +4,17 @@ import { Failures, unexpected, type Checks } from "../../numeric/checks.js";
 import { checkingArguments } from "../brands.js";
 import type { Machine } from "../machine.js";
 import { elementsOf, nestedKindOf, ownKeysOf, ownValue } from "../objects.js";
-import { choose, isNullish, isPoisoned, NULL, POISON, primitiveOf, UNDEFINED, type Atom, type Value } from "../value.js";
+import {
+  choose,
+  isNullish,
+  isPoisoned,
+  NULL,
+  POISON,
+  primitiveOf,
+  UNDEFINED,
+  type Atom,
+  type Value,
+} from "../value.js";
 import type { Builtin } from "./builtin.js";
 
 /** One call, for the rows in which none of its values is null. It may throw an `ArgumentError`. */
@@ -31,9 +41,16 @@ export function constantOf(m: Machine, value: Value): unknown {
 export const reporting = (m: Machine, run: () => Value): Value => checkingArguments(m, run) ?? POISON;
 
 /** Gives null where one of the values is. */
-export function withAtoms(m: Machine, values: readonly Value[], run: (atoms: Atom[]) => Value, before: Atom[] = []): Value {
+export function withAtoms(
+  m: Machine,
+  values: readonly Value[],
+  run: (atoms: Atom[]) => Value,
+  before: Atom[] = [],
+): Value {
   if (before.length === values.length) return reporting(m, () => run(before));
-  return m.split(values[before.length]!, (atom) => (isNullish(atom) ? NULL : withAtoms(m, values, run, [...before, atom])));
+  return m.split(values[before.length]!, (atom) =>
+    isNullish(atom) ? NULL : withAtoms(m, values, run, [...before, atom]),
+  );
 }
 
 /** The properties of an object, as values of the call. */

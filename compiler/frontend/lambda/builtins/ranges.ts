@@ -16,7 +16,10 @@ import type { Builtin, BuiltinEntry } from "./builtin.js";
 import { constantOf, helper, reporting, withAtoms } from "./helpers.js";
 
 function listOf(m: Machine, { type, count, at }: Progression): Value {
-  return sequenceValue(m, indexedSequence(count, (index) => typedValue(type, at(index)), m.reached));
+  return sequenceValue(
+    m,
+    indexedSequence(count, (index) => typedValue(type, at(index)), m.reached),
+  );
 }
 
 /** The keys of an object, each with its value in a lambda. Anything else must be a constant. */
@@ -26,7 +29,11 @@ function opened(m: Machine, atom: Atom): unknown {
 }
 
 function stepped(kind: SteppedKind): Builtin {
-  const compile = (m: Machine, [start = UNDEFINED, end = UNDEFINED, , type = UNDEFINED]: readonly Value[], options: Atom): Value => {
+  const compile = (
+    m: Machine,
+    [start = UNDEFINED, end = UNDEFINED, , type = UNDEFINED]: readonly Value[],
+    options: Atom,
+  ): Value => {
     const given = checkOptions(opened(m, options), ["step", "closed"]) as { step?: Value; closed?: Value };
     const ends = checkClosed(constantOf(m, given.closed ?? UNDEFINED) ?? defaultClosed(kind));
     const settings = { ...ends, checks: m, most: LONGEST_LIST, type: constantOf(m, type) };
@@ -40,18 +47,26 @@ function stepped(kind: SteppedKind): Builtin {
     });
   };
   return (m, args) =>
-    args.some(isPoisoned) ? POISON : m.split(args[2] ?? UNDEFINED, (options) => reporting(m, () => compile(m, args, options)));
+    args.some(isPoisoned)
+      ? POISON
+      : m.split(args[2] ?? UNDEFINED, (options) => reporting(m, () => compile(m, args, options)));
 }
 
 function linear(kind: "linear" | "linearDates"): Builtin {
   return helper(3, ({ m, checks, values, settings: [options] }) => {
     const ends = checkClosed(checkOptions(options, ["closed"]).closed ?? defaultClosed(kind));
-    return listOf(m, linearSpace(kind === "linearDates", values, { ...ends, checks, most: LONGEST_LIST, type: undefined }));
+    return listOf(
+      m,
+      linearSpace(kind === "linearDates", values, { ...ends, checks, most: LONGEST_LIST, type: undefined }),
+    );
   });
 }
 
 function frameOnly(fn: object, list: string): BuiltinEntry {
-  return [fn, (m) => m.refuse("unsupportedFunction", "This range is a frame, which a lambda cannot make.", `Use range.${list}.`)];
+  return [
+    fn,
+    (m) => m.refuse("unsupportedFunction", "This range is a frame, which a lambda cannot make.", `Use range.${list}.`),
+  ];
 }
 
 export const RANGE_BUILTINS: BuiltinEntry[] = [

@@ -39,7 +39,12 @@ import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { helper, orNull, withProperties, type Call, type Helper } from "./helpers.js";
 
 /** The timeline of a call's first `count` values, and their ticks. `typeAt` is the place of the setting with their type. */
-function operandsOf({ checks, values, settings }: Call, kinds: readonly ClockKind[], typeAt: number, count = 1): [Timeline, Expr, Expr] {
+function operandsOf(
+  { checks, values, settings }: Call,
+  kinds: readonly ClockKind[],
+  typeAt: number,
+  count = 1,
+): [Timeline, Expr, Expr] {
   const atoms = values.slice(0, count);
   const clock = clockOfAtoms(atoms, settings[typeAt], kinds);
   return [new Timeline(checks, clock), ...(atoms.map((atom) => ticksOf(checks, atom, clock)) as [Expr, Expr])];
@@ -52,8 +57,10 @@ function reading(kinds: readonly ClockKind[], read: (wall: Wall, line: Timeline,
   });
 }
 
-export const dateField = (name: DateField): Builtin => reading(ON_CALENDAR, (wall, line) => numberValue(FIELDS[name](wall, line)));
-const timeField = (name: TimeField): Builtin => reading(WITH_HOURS, (wall, line) => numberValue(FIELDS[name](wall, line)));
+export const dateField = (name: DateField): Builtin =>
+  reading(ON_CALENDAR, (wall, line) => numberValue(FIELDS[name](wall, line)));
+const timeField = (name: TimeField): Builtin =>
+  reading(WITH_HOURS, (wall, line) => numberValue(FIELDS[name](wall, line)));
 
 const changed = ({ type }: Clock, change: object): ColumnType => logicalType({ ...type.logical, ...change } as Logical);
 const inZone = (clock: Clock, zone: unknown): ColumnType => changed(clock, { zone: checkZone(zone) });
@@ -72,7 +79,10 @@ const add: Helper = (given) => {
   const { clock } = line;
   const moved = ({ calendar, ticks }: Parts): Value => {
     const start = calendar ? line.addCalendar(value, ...calendar) : value;
-    return typedValue(clock.type, wrapped(line, checkedSum(checks, "add", start, wrapped(line, ticks), outOfRange(clock))));
+    return typedValue(
+      clock.type,
+      wrapped(line, checkedSum(checks, "add", start, wrapped(line, ticks), outOfRange(clock))),
+    );
   };
   if (by.kind === "bigint") return moved({ ticks: ticksOf(checks, by, durationClock(clock)) });
   return withProperties(m, by, (span) => moved(partsOfSpan(checks, span, clock)));
@@ -112,14 +122,24 @@ const fromFields: Helper = ({ m, checks, values, settings: [type, choices] }) =>
 
 const combine: Helper = ({ checks, values: [date, time], settings: [type, choices] }) => {
   const line = new Timeline(checks, clockOf(checkType(type), ["timestamp"]));
-  const [days, nanoseconds] = [ticksOf(checks, date, clockOf(DATE, MOMENTS)), ticksOf(checks, time, clockOf(TIME, MOMENTS))];
-  return made(line, { days, second: floorDiv(nanoseconds, 1e9), fraction: line.fractionOf(floorMod(nanoseconds, 1e9)) }, choices);
+  const [days, nanoseconds] = [
+    ticksOf(checks, date, clockOf(DATE, MOMENTS)),
+    ticksOf(checks, time, clockOf(TIME, MOMENTS)),
+  ];
+  return made(
+    line,
+    { days, second: floorDiv(nanoseconds, 1e9), fraction: line.fractionOf(floorMod(nanoseconds, 1e9)) },
+    choices,
+  );
 };
 
 const parse: Helper = ({ checks, values: [text], settings: [pattern, type, choices] }) => {
   if (text.kind !== "string") throw unexpected("a string", text);
   const line = new Timeline(checks, clockOf(checkType(type), MOMENTS));
-  return typedValue(line.clock.type, readMoment(line, text.expr, parsingCodes(pattern), notAMatch(pattern), checkChoices(choices)));
+  return typedValue(
+    line.clock.type,
+    readMoment(line, text.expr, parsingCodes(pattern), notAMatch(pattern), checkChoices(choices)),
+  );
 };
 
 export const TIME_BUILTINS: BuiltinEntry[] = membersOf<keyof typeof dt>(dt, {
@@ -141,7 +161,9 @@ export const TIME_BUILTINS: BuiltinEntry[] = membersOf<keyof typeof dt>(dt, {
   nanosecond: timeField("nanosecond"),
   utcOffset: reading(["timestamp"], (_, line, value) => numberValue(line.offsetAt(value))),
   date: reading(["timestamp"], ({ days }) => typedValue(DATE, days)),
-  time: reading(["timestamp"], (wall, line) => typedValue(TIME, plus(times(wall.second, 1e9), line.nanosecondOf(wall)))),
+  time: reading(["timestamp"], (wall, line) =>
+    typedValue(TIME, plus(times(wall.second, 1e9), line.nanosecondOf(wall))),
+  ),
   truncate: stepping(truncated),
   round: stepping(rounded),
   add: helper(2, add),

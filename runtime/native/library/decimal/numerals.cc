@@ -50,7 +50,9 @@ struct PlainNumeral {
   }
 
   int digitCount() const { return whole.size() + fraction.size(); }
-  int digitAt(size_t index) const { return (index < whole.size() ? whole[index] : fraction[index - whole.size()]) - '0'; }
+  int digitAt(size_t index) const {
+    return (index < whole.size() ? whole[index] : fraction[index - whole.size()]) - '0';
+  }
 
   int firstNonzeroFrom(int index) const {
     while (index < digitCount() && digitAt(index) == 0) index++;
