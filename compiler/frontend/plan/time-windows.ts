@@ -10,7 +10,7 @@ import type { Build } from "../build.js";
 import { Timeline } from "../time/timeline.js";
 import { WindowGrid, type SpanParts } from "../time/window-grid.js";
 import { aggregateStep } from "./aggregate.js";
-import { checkName, findColumn, pickColumns, withoutDuplicates } from "./arguments.js";
+import { checkName, expandKeys, findColumn, pickColumns, withoutDuplicates } from "./arguments.js";
 import { define, extended, validOf } from "./columns.js";
 import { repeated } from "./explode.js";
 import { Options } from "./options.js";
@@ -69,7 +69,7 @@ export function timeWindowStep(
 ): (lambda: Lambda) => Relation | undefined {
   const options = new Options(build, "groupByTime", OPTIONS, given);
   const time = findColumn(build, input.columns, name);
-  const by = pickColumns(build, input.columns, options.list("by"));
+  const by = pickColumns(build, input.columns, expandKeys(build, input.columns, options.list("by")));
   const names = (["start", "end"] as const).map((bound) => checkName(build, options.get(bound) ?? bound, "column"));
   const checks = new StepChecks(build, "Use shorter windows.");
   const line = new Timeline(checks, clockOf(time.type, ON_CALENDAR));
