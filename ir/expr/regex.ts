@@ -1,5 +1,5 @@
 // Searches of one text with one pattern. Positions and spans are those of runtime/contract/library/regex.ts.
-import type { Regex } from "../regex/regex.js";
+import { partsOfLiteral, regexOf, type Regex } from "../regex/regex.js";
 import { mayBeEmpty } from "../regex/tree.js";
 import { and, assumeRange, bool, call, FALSE, int, select, string, TRUE } from "./build.js";
 import type { Expr } from "./node.js";
@@ -32,6 +32,13 @@ export class Search {
     private readonly options: SearchOptions,
   ) {
     this.length = call("byteLength", text);
+  }
+
+  /** If the pattern is one character, a search for whole runs of it. */
+  byRuns(): Search {
+    if (this.regex.root.kind !== "characters") return this;
+    const { source, flags } = partsOfLiteral(this.regex.text);
+    return new Search(regexOf(`/(?:${source})+/${flags}`), this.text, this.options);
   }
 
   /** The first match from a position on. */

@@ -97,6 +97,12 @@ export class Subject {
     return k.branch(k.compare("eq", width, UNDECIDED), decoded, () => width);
   }
 
+  /** Whether a position is within the bytes of one code point. */
+  continuesAt(position: Value): Value {
+    const { k } = this;
+    return k.and(k.compare("lt", position, this.length), k.compare("lt", k.load("i8", this.address, position), -64));
+  }
+
   isBefore(position: Value, set: sets.CharSet): Value {
     return this.k.compare("ne", this.widthAt(position, set), 0);
   }

@@ -2,35 +2,11 @@
 import { createHash } from "node:crypto";
 import type { Builder } from "../kernel/builder.js";
 import type { Signature, Value, Variable } from "../kernel/nodes.js";
-import { onlyMemberOf, union, without, WORD, type CharSet } from "../regex/char-set.js";
+import { WORD, type CharSet } from "../regex/char-set.js";
 import type { Regex } from "../regex/regex.js";
-import { cannotFail, isMark, type Step } from "../regex/simple.js";
+import { cannotFail, consumes, isMark, type Consuming, type Step } from "../regex/simple.js";
 import { Subject } from "./regex-characters.js";
-import { byteIndexOf } from "./string-search.js";
-import { makeString, stringConstant } from "./string-value.js";
-
-type Consuming = Extract<Step, { count: number }>;
-
-const consumes = (step: Step): step is Consuming => "count" in step;
-
-/** The ASCII text that every match starts with. */
-function prefixOf(steps: readonly Consuming[]): string {
-  const codes = steps.map((step) => (step.kind === "take" && step.count === 1 ? onlyMemberOf(step.set) : undefined));
-  const end = [...codes, undefined].findIndex((code) => code === undefined || code > 0x7f);
-  return String.fromCharCode(...(codes.slice(0, end) as number[]));
-}
-
-/** The first position from `from` on at which a match might start. */
-function candidate(k: Builder, subject: Subject, steps: readonly Consuming[], from: Value): Value {
-  const prefix = prefixOf(steps);
-  if (prefix.length > 1) {
-    const rest = makeString(k, k.add(subject.address, from), k.sub(subject.length, from));
-    const found = byteIndexOf(k, rest, stringConstant(k, prefix));
-    return k.select(k.compare("lt", found, 0), subject.length, k.add(from, found));
-  }
-  const firsts = steps.slice(0, steps.findIndex(({ kind }) => kind === "take") + 1).map(({ set }) => set);
-  return firsts.length > 0 ? subject.endOfRun(from, without(subject.everything, union(...firsts))) : from;
-}
+import { earliestStart, startFinder } from "./regex-starts.js";
 
 function holds(k: Builder, subject: Subject, step: Step, at: Value): Value {
   if (step.kind === "start") return k.compare("eq", at, 0);
@@ -92,10 +68,11 @@ function search(k: Builder, regex: Regex, subject: Subject, from: Value, spans: 
   const spanOf = (start: Value, end: Value): Value =>
     k.or(k.shl(k.min(start, subject.length), 32), k.min(end, subject.length));
 
-  const next = k.variable(from);
+  const next = k.variable(isAnchored ? from : earliestStart(k, subject, steps, from));
+  const findStart = isAnchored ? () => from : startFinder(k, subject, consuming);
   k.loop(({ breakIf, continueIf }) => {
     breakIf(k.compare("lt", subject.length, k.get(next)));
-    const start = isAnchored ? from : candidate(k, subject, consuming, k.get(next));
+    const start = findStart(k.get(next));
     const failIf = isAnchored ? breakIf : continueIf;
     k.set(next, k.add(start, k.max(subject.widthAt(start, subject.everything), 1)));
     const opened = new Map<number, Value>();
@@ -103,7 +80,9 @@ function search(k: Builder, regex: Regex, subject: Subject, from: Value, spans: 
     for (const step of steps) {
       if (isEndless(step)) {
         const memory = memories.get(step);
-        at = memory ? rememberedRun(k, subject, step.set, at, memory) : subject.endOfRun(at, step.set);
+        // From the start of the match, a leading run need not wait for the width of its first character.
+        const runStart = step === leading ? start : at;
+        at = memory ? rememberedRun(k, subject, step.set, at, memory) : subject.endOfRun(runStart, step.set);
         if (step === leading) k.set(next, k.max(k.get(next), at));
       } else if (consumes(step)) at = take(k, subject, step, at, (step as Step).kind === "take" ? failIf : undefined);
       else if (step.kind === "open") opened.set(step.index, at);

@@ -1,7 +1,7 @@
 import { isSubset, overlaps, SURROGATES } from "./char-set.js";
 import { parsePattern } from "./parse.js";
 import { translate, type Translation } from "./pcre.js";
-import { simpleStepsOf, type Step } from "./simple.js";
+import { consumes, simpleStepsOf, type Step } from "./simple.js";
 import { lengthOf, mayBeEmpty, termsWithin, waysOf, type Pattern } from "./tree.js";
 
 /** A pattern and the way that it runs: as inline `steps`, or else on PCRE2. */
@@ -22,10 +22,10 @@ const known = new Map<string, Regex>();
 
 /** Whether every step that takes a half goes on to the end of the pair, and no match can start with the second. */
 function keepsPairs(steps: readonly Step[]): boolean {
-  const takesHalf = (step?: Step): boolean => !!step && "count" in step && overlaps(step.set, SURROGATES);
+  const takesHalf = (step?: Step): boolean => !!step && consumes(step) && overlaps(step.set, SURROGATES);
   const takesAll = (step?: Step): boolean =>
     step?.kind === "run" && step.count === Infinity && isSubset(SURROGATES, step.set);
-  const first = steps.find((step) => "count" in step);
+  const first = steps.find(consumes);
   const startsOutside = first?.kind === "take" && !takesHalf(first);
   const isPlus = (step: Step, at: number): boolean =>
     step.kind === "take" && step.count === 1 && isSubset(SURROGATES, step.set) && takesAll(steps[at + 1]);
@@ -41,9 +41,14 @@ function mayCutPairs({ root, isUnicode }: Pattern, steps: readonly Step[] | unde
   return termsWithin(root).some((term) => term.kind === "characters" && overlaps(term.set, SURROGATES));
 }
 
-function choose(text: string): Regex {
+export function partsOfLiteral(text: string): { source: string; flags: string } {
   const cut = text.lastIndexOf("/");
-  const pattern = parsePattern(text.slice(1, cut), text.slice(cut + 1));
+  return { source: text.slice(1, cut), flags: text.slice(cut + 1) };
+}
+
+function choose(text: string): Regex {
+  const { source, flags } = partsOfLiteral(text);
+  const pattern = parsePattern(source, flags);
   const steps = simpleStepsOf(pattern.root);
   const common = { ...pattern, text, mayCutPairs: mayCutPairs(pattern, steps) };
   if (steps) return { ...common, steps, mayGiveUp: false };

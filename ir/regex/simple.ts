@@ -10,6 +10,10 @@ export type Step =
   | { readonly kind: "open" | "close"; readonly index: number }
   | { readonly kind: "start" | "end" | "boundary" | "nonBoundary" };
 
+export type Consuming = Extract<Step, { count: number }>;
+
+export const consumes = (step: Step): step is Consuming => "count" in step;
+
 const MOST_STEPS = 64;
 /** A counted run may be read again from each start. */
 const GREATEST_COUNT = 256;

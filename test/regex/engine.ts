@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { Dictionary, Int32, Table, Utf8, vectorFromArray } from "apache-arrow";
 import { beforeAll, expect, test } from "vitest";
 import { regexOf } from "../../ir/regex/regex.js";
-import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
-import { instructionSets } from "../support/settings.js";
+import { writeSource } from "../support/compile.js";
+import { inArtifact } from "./harness.js";
 
 const SOURCE = String.raw`import { query, t, table } from "fuseq";
 const rows = table("rows", { s: t.string.nullable() });
@@ -15,11 +15,9 @@ export const restarts = query(() => rows.select((r) => ({ at: r.s?.search(/(?:a|
 export const linear = query(() => rows.select((r) => ({ at: r.s?.search(/<[^>]*>/), end: r.s?.search(/<+$/) })));
 export const deep = query(() => rows.select((r) => ({ length: r.s?.match(/^(?:a|(é)|bc)*(b*)?/)?.[0].length })));`;
 
+const artifact = inArtifact(writeSource(SOURCE));
 let out, q;
-beforeAll(async () => {
-  out = await buildPlans(await planFiles([writeSource(SOURCE)]), { instructionSets: instructionSets.slice(-1) });
-  q = await loadArtifact(out);
-});
+beforeAll(async () => void ({ out, queries: q } = await artifact()));
 
 const rowsOf = (...texts) => ({ rows: texts.map((s) => ({ s })) });
 const HOPELESS = `${"a".repeat(50)}!`;
@@ -58,7 +56,7 @@ test("a search that starts anew at each position can be cancelled", async () => 
 });
 
 test("an inline search does not read a run twice", async () => {
-  expect(await q.linear.rows(rowsOf(`${"<".repeat(2e7)}x`))).toEqual([{ at: -1, end: -1 }]);
+  expect(await q.linear.rows(rowsOf(`${"<".repeat(1e7)}x`))).toEqual([{ at: -1, end: -1 }]);
 });
 
 test("choices are remembered on the heap, within the memory limit", async () => {

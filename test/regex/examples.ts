@@ -3,14 +3,11 @@ import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { packagePath } from "../../compiler/package-root.js";
-import { buildPlans, planFiles } from "../support/compile.js";
-import { instructionSets } from "../support/settings.js";
+import { inArtifact } from "./harness.js";
 
+const [artifact] = ["phones", "emails"].map((name) => inArtifact(packagePath("examples", name, `${name}.query.ts`)));
 let out;
-beforeAll(async () => {
-  const plans = await planFiles(["phones", "emails"].map((name) => packagePath("examples", name, `${name}.query.ts`)));
-  out = await buildPlans(plans, { instructionSets: instructionSets.slice(-1) });
-});
+beforeAll(async () => void ({ out } = await artifact()));
 
 function linesOf(example: string) {
   const main = join(out, "..", `${example}.mjs`);

@@ -1,6 +1,5 @@
-import { beforeAll, describe, test } from "vitest";
+import { test } from "vitest";
 import { str } from "../../compiler/dsl/index.js";
-import { instructionSets } from "../support/settings.js";
 import { compileBodies, SUBJECTS } from "./harness.js";
 
 const shared = String.raw`
@@ -39,7 +38,7 @@ const METHODS = String.raw`
 /** Where PCRE2 left to itself, or a run that gave nothing back, would differ from JavaScript. */
 const MEANINGS = String.raw`
   /.$|\s/g /^.*$/gm /(?:^|c)$/gm /\s+/g /\b\w+\b/giu /\B./g /[k-s]+/gi /ß|σ|𐐀|i/giu /ß|σ|𐐀|i/gi /\p{Lu}\P{L}?/gu
-  /[^]{2}|[]/g /[\p{L}--[a-b]]+/gv /<.*?>/g /\w+?\b/g /a*ab/g /(?<![a-z])\d{1,2}(?!\d)/g /[😀]/g
+  /[^]{2}|[]/g /[\p{L}--[a-b]]+/gv /<.*?>/g /\w+?\b/g /a*ab/g /(?<![a-z])\d{1,2}(?!\d)/g /[😀]/g /[acegikmoqsuwy][\d ]?$/g /\d+-(\d)/g
   /(?:(a)|(b)|c)+/g /(?:(a)?(?:(b)|(c))+ ?)+/g /(a*)*/g /(a*)+b/g /(a*)?b/g /(?:|a)*/g /(?:a*?){2,3}b?/g /(a?b?){1,3}/g
   /(a)?\1b/g /\1(a\1)/g /(\w)\1/gi /(?:([ab])\1|c)+/g /(.)\1/g /(?=(a+))a*b\1?/g /(?!(a))\1./g
   /(?<=a|bc?|^)./g /(?<=\s+)\S/g /(?<!\d{1,2}-?)\d/g /(?<=(a)(.))./gu /(?<=.)/g /(?<=\ude00)./g`;
@@ -47,16 +46,7 @@ const MEANINGS = String.raw`
 const lines = METHODS.trim().split(/\n\s*/);
 const patterns = MEANINGS.trim().split(/(?<=\/[gimuv]+)\s+/);
 
-describe("regular expressions give Node's results", () => {
-  const bodies = [...lines, ...patterns.map((pattern) => `trace(s, ${pattern})`)];
-  let check;
-  beforeAll(async () => {
-    const trace = `const trace = (s, re) => s.replace(re, "<$&|$1|$2|$3>");`;
-    check = await compileBodies(bodies, {
-      shared: shared + trace,
-      imports: { str },
-      instructionSets: instructionSets.slice(-1),
-    });
-  });
-  test.each(bodies.map((body, at) => [body, at]))("%s", (_, at) => check(at, SUBJECTS));
-});
+const bodies = [...lines, ...patterns.map((pattern) => `s.replace(${pattern}, "<$&|$1|$2|$3>")`)];
+const check = compileBodies("methods", bodies, { shared, imports: { str } });
+
+test.each(bodies.map((body, at) => [body, at]))("%s", (_, at) => check(at, SUBJECTS));

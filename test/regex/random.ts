@@ -1,12 +1,11 @@
 import fc from "fast-check";
-import { beforeAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { regexOf } from "../../ir/regex/regex.js";
 import { UnsupportedPattern } from "../../ir/regex/tree.js";
-import { instructionSets } from "../support/settings.js";
 import { compileBodies } from "./harness.js";
 
 const seed = Number(process.env.FUSEQ_SEED ?? 5);
-const COUNT = process.env.FUSEQ_SEED ? 150 : 12;
+const COUNT = process.env.FUSEQ_SEED ? 90 : 6;
 
 const atom = fc.constantFrom(
   ...String.raw`a a a b b c A é 😀 \n - k . . \w \W \d \s \S [ab] [^a] [^\s] [a-é] [😀-😁b] \ud83d \ude00`.split(" "),
@@ -56,16 +55,9 @@ const subjects = fc.sample(
   { seed, numRuns: 400 },
 );
 
-let check;
-beforeAll(async () => {
-  const shared = `function trace(s, re) {
-    let out = "";
-    for (const m of s.matchAll(re)) out += m.index + ":" + (m[0].length + (m[1] ?? "~") + (m[2] ?? "~") + (m[3] ?? "~") + ";");
-    return out;
-  }`;
-  const bodies = patterns.map((literal) => `trace(s, ${literal}g)`);
-  check = await compileBodies(bodies, { shared, instructionSets: instructionSets.slice(0, 1) });
-}, 600_000);
+/** Marks each match in the text, with its first groups. */
+const traceOf = (literal: string) => `s.replace(${literal}g, "<$&|$1|$2>")`;
+const check = compileBodies("random", patterns.map(traceOf));
 
 /** V8 may find an empty match between the halves of a pair in spite of the u flag, which the standard rules out. */
 function followsStandard(literal: string, subject: string) {

@@ -68,17 +68,13 @@ export const REGEX_OPS = {
       const [address, length] = [addressOf(k, text), lengthOf(k, text)];
       const last = k.min(k.max(end, 0), length);
       const first = k.min(k.max(start, 0), last);
-      const isWithin = (at: Value): Value =>
-        k.and(
-          k.and(k.compare("le", 2, at), k.compare("lt", at, length)),
-          k.compare("lt", k.load("i8", address, at), -64),
-        );
+      const subject = new Subject(k, address, length, false);
       const copy = (): Value =>
         buildString(k, context, k.add(k.sub(last, first), 6), (target) =>
           k.call(library("regexCut"), address, length, first, last, target),
         );
       const slice = (): Value => makeString(k, k.add(address, first), k.sub(last, first));
-      return k.branch(k.or(isWithin(first), isWithin(last)), copy, slice);
+      return k.branch(k.or(subject.continuesAt(first), subject.continuesAt(last)), copy, slice);
     },
   }),
   /** The span of the first match. */

@@ -4,7 +4,7 @@ import { factsOf } from "../../../../ir/expr/cost.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { Search } from "../../../../ir/expr/regex.js";
 import { conjunctsOf } from "../../../../ir/expr/traverse.js";
-import { regexOf } from "../../../../ir/regex/regex.js";
+import { partsOfLiteral, regexOf } from "../../../../ir/regex/regex.js";
 import { UnsupportedPattern } from "../../../../ir/regex/tree.js";
 import type { FailureSite } from "../../../../runtime/contract/manifest.js";
 import { positionOf } from "../positions.js";
@@ -59,8 +59,8 @@ export function newRegExp(m: Machine, args: readonly Value[]): Value {
 }
 
 export function regExpLiteral(m: Machine, text: string): Value {
-  const cut = text.lastIndexOf("/");
-  return newRegExp(m, [stringValue(text.slice(1, cut)), stringValue(text.slice(cut + 1))]);
+  const { source, flags } = partsOfLiteral(text);
+  return newRegExp(m, [source, flags].map(stringValue));
 }
 
 /** The cell behind a property, if that is the lastIndex of a RegExp that the lambda made. */

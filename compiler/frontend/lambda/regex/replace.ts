@@ -36,7 +36,8 @@ function finish(m: Machine, search: Search, isFound: Expr, parts: readonly Expr[
   return textValue(select(isFound, whole, search.text));
 }
 
-function replaceAllByTemplate(m: Machine, search: Search, template: Expr): Value {
+function replaceAllByTemplate(m: Machine, given: Search, template: Expr): Value {
+  const search = template === string("") ? given.byRuns() : given;
   const first = search.from(int(0));
   const [match, done, end] = [loopVariable(first.type), loopVariable("string"), loopVariable("int", POSITIONS)];
   const [span, next, isFound] = [spanOf(match), search.after(match), isSet(spanOf(first))];
