@@ -68,5 +68,6 @@ export function startFinder(k: Builder, subject: Subject, steps: readonly Consum
   }
   const firsts = steps.slice(0, steps.findIndex(({ kind }) => kind === "take") + 1).map(({ set }) => set);
   const skip = bySign(k, subject, steps) ?? ((from: Value): Value => from);
-  return (from) => (firsts.length > 0 ? subject.endOfRun(skip(from), without(subject.everything, union(...firsts))) : from);
+  return (from) =>
+    firsts.length > 0 ? subject.endOfRun(skip(from), without(subject.everything, union(...firsts))) : from;
 }

@@ -42,12 +42,15 @@ export function compileBodies(name: string, bodies: string[], { shared = "", imp
     const select = `select((r) => ({\n${columns.slice(first, first + PER_QUERY).join("")}}))`;
     queries.push(`export const ${name}${first / PER_QUERY} = query(() => rows.${select});`);
   }
-  const artifact = inArtifact(writeSource(
-    `// @ts-nocheck
+  const artifact = inArtifact(
+    writeSource(
+      `// @ts-nocheck
     import { query, t, table, ${Object.keys(imports)} } from "fuseq";
     const rows = table("rows", { s: t.string, z: t.string });
     ${SHOW} ${shared}
-    ${queries.join("\n")}`));
+    ${queries.join("\n")}`,
+    ),
+  );
   const inNode = new Function(...Object.keys(imports), `${SHOW} ${shared}; return [${lambdas.join(",\n")}];`)(
     ...Object.values(imports),
   );

@@ -6,6 +6,7 @@ import { libraryOf } from "../../lower/abi.js";
 import { buildString } from "../../lower/arena.js";
 import { Subject } from "../../lower/regex-characters.js";
 import { searchBySteps } from "../../lower/regex-steps.js";
+import { callBuilder } from "../../lower/string-library.js";
 import { addressOf, lengthOf, makeString } from "../../lower/string-value.js";
 import { ASCII } from "../../regex/char-set.js";
 import { regexOf, type Regex } from "../../regex/regex.js";
@@ -69,10 +70,7 @@ export const REGEX_OPS = {
       const last = k.min(k.max(end, 0), length);
       const first = k.min(k.max(start, 0), last);
       const subject = new Subject(k, address, length, false);
-      const copy = (): Value =>
-        buildString(k, context, k.add(k.sub(last, first), 6), (target) =>
-          k.call(library("regexCut"), address, length, first, last, target),
-        );
+      const copy = (): Value => callBuilder(k, context, library("regexCut"), [text, first, last]);
       const slice = (): Value => makeString(k, k.add(address, first), k.sub(last, first));
       return k.branch(k.or(subject.continuesAt(first), subject.continuesAt(last)), copy, slice);
     },

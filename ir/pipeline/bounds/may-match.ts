@@ -1,8 +1,8 @@
 import { and, bool, call, int, not, or, readColumn, select, TRUE } from "../../expr/build.js";
-import { factsOf, isInvariant } from "../../expr/cost.js";
+import { isInvariant } from "../../expr/cost.js";
 import type { Column, Expr } from "../../expr/node.js";
 import { argsOf } from "../../expr/simplify.js";
-import { columnsOf, postOrder, substituter } from "../../expr/traverse.js";
+import { columnsOf, hasLoop, postOrder, substituter } from "../../expr/traverse.js";
 import type { Pipeline } from "../nodes.js";
 import { newBounds, spanOf, type BoundsOf, type ColumnBounds, type Span } from "./spans.js";
 
@@ -91,7 +91,7 @@ function fromConstants(test: Expr, boundsOf: BoundsOf): Outcomes {
 function ofTest(test: Expr, boundsOf: BoundsOf, position: Column): Outcomes {
   if (isInvariant(test)) return { mayHold: test, mayFail: not(test) };
   // A loop may end only for the rows that reach it.
-  if (factsOf(test).looping || columnsOf([test]).has(position)) return EITHER;
+  if (hasLoop([test]) || columnsOf([test]).has(position)) return EITHER;
   const ranged = fromRanges(test, boundsOf);
   const isExact = ranged && test.args.every(({ type }) => type === "int" || type === "wide");
   if (isExact) return ranged;

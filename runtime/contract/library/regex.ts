@@ -20,8 +20,8 @@ export const FUNCTIONS = {
    * Writes each character, a code point or a UTF-16 unit, and its position in 4 bytes each, and gives the end of that.
    */
   regexWiden: { result: "uint8_t*", parameters: [...TEXT, "int64_t isUnicode", "uint8_t* target"] },
-  /** Copies the text between two positions, with three bytes for each half of a pair, and gives the end of the copy. */
-  regexCut: { result: "uint8_t*", parameters: [...TEXT, "int64_t start", "int64_t end", "uint8_t* target"] },
+  /** Builds the text between two positions last in the block arena, with three bytes for each half of a pair. */
+  regexCut: { result: "const uint8_t*", parameters: ["Context* context", ...TEXT, "int64_t start", "int64_t end"] },
   /**
    * Gives the span of the first match from a position on, and sets `spans[1]` to `spans[groups]`. `program` has four
    * C strings: the pattern for ASCII, that for widened text, the literal, and the `FailureSite` as JSON if it may give up.

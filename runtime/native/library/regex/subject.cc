@@ -25,17 +25,20 @@ uint8_t* fq_regexWiden(const uint8_t* text, int64_t length, int64_t isUnicode, u
   return target + WIDENED_SPARE_BYTES + 8 * count;
 }
 
-uint8_t* fq_regexCut(const uint8_t* text, int64_t length, int64_t start, int64_t end, uint8_t* target) {
+const uint8_t* fq_regexCut(Context* context, const uint8_t* text, int64_t length, int64_t start, int64_t end) {
   auto isWithinPair = [&](int64_t position) { return position >= 2 && position < length && continues(text[position]); };
   auto pairAround = [&](int64_t position) {
     const uint8_t* at = text + position - 2;
     return read(at);
   };
-  if (start < end && isWithinPair(start)) {
-    target = write(lowOf(pairAround(start)), target);
-    start += 2;
-  }
-  if (start >= end) return target;
-  if (!isWithinPair(end)) return copy(text + start, text + end, target);
-  return write(highOf(pairAround(end)), copy(text + start, text + std::max(start, end - 2), target));
+  constexpr int64_t kGrowth = 6;
+  return build(context, end - start + kGrowth, [&](uint8_t* target) {
+    if (start < end && isWithinPair(start)) {
+      target = write(lowOf(pairAround(start)), target);
+      start += 2;
+    }
+    if (start >= end) return target;
+    if (!isWithinPair(end)) return copy(text + start, text + end, target);
+    return write(highOf(pairAround(end)), copy(text + start, text + std::max(start, end - 2), target));
+  });
 }
