@@ -132,10 +132,13 @@ export interface Aggregates<Row, IfEmpty, Options> {
     Suffix extends string = "",
   >(
     columns: OneOrMore<Given>,
-    summarize: (column: (row: Row) => EachValue<Row, Given>, name: string) => Result,
+    summarize: (column: Reader<Row, EachValue<Row, Given>>, name: string) => Result,
     options?: AcrossOptions<Prefix, Suffix>,
   ): NoInfer<Across<Row, Given, Result, Prefix, Suffix>>;
 }
+
+/** Declared as a method, so that a frame can still stand in for one with fewer columns. */
+type Reader<Row, Value> = { read(row: Row): Value }["read"];
 
 type Listed<Value, KeepsNulls> = KeepsNulls extends true
   ? readonly StoredValue<Value>[]

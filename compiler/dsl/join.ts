@@ -13,7 +13,7 @@ export interface JoinOptions<
   Left,
   Right,
   How extends JoinKind = JoinKind,
-  On = SharedKey<Left, Right>,
+  On = NameOf<Left> & NameOf<Right>,
   Suffix extends string = string,
 > {
   /** Keys that have the same name on both sides. Each appears once in the result. */
@@ -34,15 +34,15 @@ export interface JoinOptions<
 }
 
 export type MatchOptions<Left, Right> = Pick<
-  JoinOptions<Left, Right>,
+  JoinOptions<Left, Right, JoinKind, SharedKey<Left, Right>>,
   "on" | "leftOn" | "rightOn" | "where" | "matchNulls"
 >;
 
 export interface AsofOptions<
   Left,
   Right,
-  On = SharedKey<Left, Right>,
-  By = SharedKey<Left, Right>,
+  On = NameOf<Left> & NameOf<Right>,
+  By = NameOf<Left> & NameOf<Right>,
   Suffix extends string = string,
 > {
   /** The ordered key, a number, bigint, decimal, date or time, if it has the same name on both sides. It appears once in the result. */

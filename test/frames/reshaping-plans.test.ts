@@ -112,12 +112,19 @@ const TYPES = [
   ],
 ];
 
+// TypeScript works out whether a frame can stand in for a narrower one from the types of all its methods.
+const STAND_INS = `
+const standIns: [Frame<{ id: number }>, Frame<{ id: number | null }>, Frame<object>, Frame<unknown>] = [a, a, a, a];
+const countBy = <Key extends "id" | "s">(key: Key) => a.groupBy(key).agg((g) => ({ n: g.count() })).sort(key, "n");
+countBy("s").filter((r) => r.n > r.s.length);
+`;
+
 test("row types agree with the columns of the plan", async () => {
   const source = TYPES.map(
     ([frame, row], at) =>
       `const f${at} = ${frame}; const same${at}: Same<RowOf<typeof f${at}>, { ${row} }> = true; export const q${at} = query(() => ${frame});`,
   );
-  const plans = await plansOf(TABLES + source.join("\n"));
+  const plans = await plansOf(TABLES + STAND_INS + source.join("\n"));
   TYPES.forEach(([frame, , columns], at) => {
     const expected = columns.split(" ").map((each) => each.replace(":", ": t.").replace("?", ".nullable()"));
     expect(schemaOf(plans.find(({ name }) => name === `q${at}`)), frame).toEqual(expected);
