@@ -3,6 +3,7 @@ import type { Column } from "../../../ir/expr/node.js";
 import type { Count, SortKey } from "../../../ir/plan/nodes.js";
 import { INTEGER_RANGES } from "../../../runtime/contract/column-type.js";
 import { ColumnSelector, type Candidates } from "../../dsl/selector.js";
+import { ArgumentError } from "../../dsl/type-arguments.js";
 import type { Build } from "../build.js";
 import { parameterOf, rejectParameter } from "./parameters.js";
 
@@ -52,13 +53,22 @@ export function candidatesOf(columns: NamedColumns): Candidates {
   return { names: [...columns.keys()], typeOf: (name) => columns.get(name)!.type };
 }
 
+function pickedBy(build: Build, columns: NamedColumns, selector: ColumnSelector): readonly string[] {
+  try {
+    return selector.pick({ ...candidatesOf(columns), refuse: (name) => findColumn(build, columns, name) });
+  } catch (error) {
+    throw error instanceof ArgumentError
+      ? build.error("invalidArgument", `${error.message}.`, error.suggestion)
+      : error;
+  }
+}
+
 /** Puts names in place of selectors, but none that is given elsewhere in the list. */
 export function expandSelectors(build: Build, columns: NamedColumns, given: readonly unknown[]): unknown[] {
   const taken = new Set(given);
-  const refuse = (name: string): unknown => findColumn(build, columns, name);
   return given.flatMap((each) =>
     each instanceof ColumnSelector
-      ? each.pick({ ...candidatesOf(columns), refuse }).filter((name) => !taken.has(name) && taken.add(name))
+      ? pickedBy(build, columns, each).filter((name) => !taken.has(name) && taken.add(name))
       : [each],
   );
 }
