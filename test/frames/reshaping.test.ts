@@ -12,6 +12,7 @@ import { fileOf } from "../operators/data.js";
 import { buildPlans, loadArtifact, planFiles, scratchFolder, writeSource } from "../support/compile.js";
 import { instructionSets } from "../support/settings.js";
 import { isThorough, randomOf, settingsFor } from "./duckdb.js";
+import "./reshaping-plans.js";
 
 const PRELUDE = `import { cols, desc, query, t, table } from "fuseq";
 const docs = table("docs", {
