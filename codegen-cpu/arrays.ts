@@ -1,4 +1,4 @@
-import { allocates, factsOf } from "../ir/expr/cost.js";
+import { allocates, factsOf, isCostly, isInvariant } from "../ir/expr/cost.js";
 import type { ColumnRead, Expr } from "../ir/expr/node.js";
 import { argsOf } from "../ir/expr/simplify.js";
 import { postOrder } from "../ir/expr/traverse.js";
@@ -38,17 +38,26 @@ function isLoadable(node: Expr): boolean {
   return node.kind === "column" || !!(keyedColumn(node) ?? testedColumn(node));
 }
 
+/** The costly nodes that are computed for each row, whatever the tests on dictionaries do. */
+function computedByRow(exprs: readonly Expr[]): Set<Expr> {
+  return new Set(postOrder(exprs, isLoadable).filter((node) => isCostly(node) && !isLoadable(node) && !isInvariant(node)));
+}
+
 /** The arrays that exist at one point of a pipeline. A column is loaded when a loop first needs it. */
 export class Arrays {
   private readonly arrays = new Map<Expr, BlockArray>();
+  private readonly byRow: ReadonlySet<Expr>;
+  private readonly repeating = new Map<Expr, boolean>();
 
   constructor(
     private readonly frame: Frame,
     private readonly source: Source,
-  ) {}
+  ) {
+    this.byRow = computedByRow(frame.exprs);
+  }
 
   /** Whether a loop gets this node from memory. */
-  readonly isLeaf = (node: Expr): boolean => this.arrays.has(node) || isLoadable(node);
+  readonly isLeaf = (node: Expr): boolean => this.arrays.has(node) || (isLoadable(node) && !this.onlyRepeatsWork(node));
 
   get(node: Expr): BlockArray | undefined {
     return this.arrays.get(node);
@@ -90,6 +99,16 @@ export class Arrays {
         return readStored(this.frame.k, storage, address, row, lanes);
       },
     };
+  }
+
+  /** Whether all that takes time in a test is computed for each row anyway, so that a function of its own gains nothing. */
+  private onlyRepeatsWork(test: Expr): boolean {
+    if (this.byRow.size === 0 || !testedColumn(test)) return false;
+    if (!this.repeating.has(test)) {
+      const costly = postOrder([test], (node) => this.byRow.has(node) || isInvariant(node)).filter((node) => isCostly(node) && !isInvariant(node));
+      this.repeating.set(test, costly.length > 0 && costly.every((node) => this.byRow.has(node)));
+    }
+    return this.repeating.get(test)!;
   }
 
   private fetch(node: Expr, wanted: Wanted): BlockArray {

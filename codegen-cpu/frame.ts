@@ -78,7 +78,7 @@ export class Frame {
     readonly k: Builder,
     readonly stage: Stage,
     readonly context: Value,
-    exprs: readonly Expr[],
+    readonly exprs: readonly Expr[],
   ) {
     this.scratch = readField(k, context, "Context", "scratch");
     this.cancelled = readField(k, context, "Context", "cancelled");

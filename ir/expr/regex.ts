@@ -108,10 +108,11 @@ export class Search {
   /** The reverse. With the u flag, an index within a pair stands for the start of the pair. */
   positionAt(index: Expr): Expr {
     if (index === int(0)) return index;
-    const offset = call("byteOffset", this.text, index);
-    const units = call("utf16Length", call("byteSlice", this.text, int(0), offset));
-    const excess = select(call("lt", index, units), int(this.regex.isUnicode ? 4 : 2), int(0));
-    return select(call("lt", units, index), int(POSITIONS.max), call("sub", offset, excess));
+    const place = call("placeOf", this.text, index);
+    const continues = call("eq", call("bitAnd", this.byteAt(place), int(0xc0)), int(0x80));
+    const inside = this.regex.isUnicode ? select(continues, call("sub", place, int(2)), place) : place;
+    const atEnd = select(call("lt", call("utf16Length", this.text), index), int(POSITIONS.max), place);
+    return select(call("lt", place, this.length), inside, atEnd);
   }
 
   private get mayCutPairs(): boolean {

@@ -1,6 +1,7 @@
 import { and, bool, call, FALSE, float, int, not, or, select, TRUE } from "./build.js";
 import type { Expr } from "./node.js";
 import type { OpName } from "./ops/index.js";
+import { fitsIn } from "./range.js";
 
 type Rule = (a: Expr, b: Expr, c: Expr) => Expr | undefined;
 
@@ -69,6 +70,22 @@ function compareUnits(op: "eq" | "lt" | "le", a: Expr, b: Expr): Expr | undefine
   return x && y && [x, y].every(({ range }) => range!.min >= 0n && range!.max <= 0xffffn) ? call(op, x, y) : undefined;
 }
 
+/** A float that is a small integer where a test holds and else NaN, as the result of `charCodeAt` is. */
+function integerOrNaN(node: Expr): [integer: Expr, isNumber: Expr] | undefined {
+  const [test, yes, no] = argsOf(node, "select") ?? [];
+  const integer = argsOf(no === float(NaN) ? yes! : node, "toFloat")?.[0];
+  const isSmall = integer?.type === "int" && fitsIn(integer.range!, { min: -(1n << 52n), max: 1n << 52n });
+  return isSmall ? [integer, test ?? TRUE] : undefined;
+}
+
+/** Keeps a hash such as `(h * 31 + s.charCodeAt(i)) | 0` in integers. */
+function wrapWithoutFloats(a: Expr): Expr | undefined {
+  const terms = (argsOf(a, "fadd") ?? [a]).map(integerOrNaN);
+  if (!terms.every((term) => term !== undefined) || terms.every(([, isNumber]) => isNumber === TRUE)) return undefined;
+  const sum = terms.reduce((total, [integer]) => call("add", total, integer), int(0));
+  return select(and(...terms.map(([, isNumber]) => isNumber)), call("wrap32", sum), int(0));
+}
+
 const RULES: Partial<Record<OpName, Rule>> = {
   not: (a) => argsOf(a, "not")?.[0],
   and: (a, b) => connective("and", false, a, b),
@@ -104,6 +121,7 @@ const RULES: Partial<Record<OpName, Rule>> = {
     return isLiteral(b, 1n) ? a : undefined;
   },
   utf16Length: (a) => ((argsOf(a, "codeText")?.[0]!.range!.max ?? 0x10000n) <= 0xffffn ? int(1) : undefined),
+  toInt32: wrapWithoutFloats,
   narrow: (a) => (argsOf(a, "widen") ?? argsOf(a, "widenUnsigned"))?.[0],
   packDecimal: (a) => argsOf(a, "unpackDecimal")?.[0],
   pow: (a, b) => (b === float(2) ? call("fmul", a, a) : undefined),

@@ -10,11 +10,13 @@ const SHARED = `
   const half = (r) => r.z.slice(r.i & 1, 1 + (r.j & 3));
   const exact = (text) => text + "|\\ud83e" + text + "\\udd8a";
   const WORDS = ["a", "ab", "b, ", "ba", "quick brown", "k b", "é", "😀😁", "aba"];
+  const HALVES = new Set(Array.from({ length: 62 }, (_, n) => String.fromCharCode(0xd800 + n)));
   const MANY = new Set([...WORDS, ...Array.from({ length: 99 }, (_, n) => n + " ")]);`;
 
 const GROUPS = {
   building: [
     "`${r.s},${r.x}${r.ms}` + r.i + (r.i > 0) + r.z.concat(r.w, 1)",
+    "`${r.z.split('')}` + [r.ms, [r.i]] + String([r.x])",
     "r.s.slice(0, r.i) + r.z.slice(9) + r.s.slice(r.i)",
     "String.fromCharCode(0xd83d + r.i, r.x, 0xde00) + String.fromCodePoint(r.j + 3, 0x1f600 + r.i, 0xd83d, 0xde00)",
     '{ let out = ""; for (let k = 0; k < r.j; k++) { out += k; if (k % 3) { out += r.s; if (k % 2) out += ";"; } } return out; }',
@@ -24,9 +26,9 @@ const GROUPS = {
   ],
   positions: [
     "[r.s[r.i], r.s[r.x], r.s[0], r.s.at(r.x), r.s.at(-1), r.s.charAt(r.x), r.ms?.[1]]",
-    "[r.s.length, r.s.charCodeAt(r.x), r.s.charCodeAt(r.j), r.s.codePointAt(r.i), r.s.codePointAt(r.x)]",
+    "[r.s.length, [...r.s].length, r.i ^ r.s.charCodeAt(r.j), r.s.charCodeAt(r.x), r.s.charCodeAt(r.j), r.s.codePointAt(r.i), r.s.codePointAt(r.x)]",
     "[r.s.slice(r.x, r.j), exact(r.s.slice(r.i, r.x)), r.s.substring(r.j, r.x), r.s.substr(r.x, r.i), r.s.slice(-2)]",
-    '[r.s[r.i] === "a", r.s[1] >= "a", r.s[0] === r.z[0], half(r) < r.s, r.s.slice(1) <= r.z.slice(1), half(r).isWellFormed()]',
+    '[r.s[r.i] === "a", r.s[1] >= "a", r.s[0] === r.z[0], half(r) < r.s, r.s.slice(1) <= r.z.slice(1), half(r).isWellFormed(), HALVES.has(r.s[r.i])]',
     '{ let out = "", sum = 0; for (let k = 0; k < r.s.length; k++) { out += r.s[k]; sum = (sum * 31 + r.s.charCodeAt(k)) | 0; } return out + sum; }',
     '{ let out = ""; for (const each of r.s.slice(r.i)) out = each + "." + out; return out; }',
     "({ all: [...r.s.slice(0, r.j)], parts: [{ text: half(r), n: 0xa0ed }] })",

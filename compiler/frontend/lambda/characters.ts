@@ -38,5 +38,6 @@ export function codePointsOf(text: Expr): Sequence {
     initials: [int(0), int(0)],
     born: TRUE,
     serial: nextSerial(),
+    length: call("codePointCount", text),
   };
 }

@@ -6,7 +6,7 @@ import { concatenate, nullishnessOf, toNumeric, truthOf } from "./convert.js";
 import { fromHost } from "./host.js";
 import type { Machine } from "./machine.js";
 import { arrayValue, copyProperties, newObject, setOwn } from "./objects.js";
-import { applyBinary, applyUnary, applyWithInteger } from "./operators.js";
+import { applyBinary, applyUnary, applyWithInteger, toPrimitive } from "./operators.js";
 import { fixedKey, isAccess, keyOf, keyOfAccess, referenceTo } from "./patterns.js";
 import { getComputed } from "./properties.js";
 import { regExpLiteral } from "./regex/objects.js";
@@ -189,7 +189,7 @@ function dispatch(m: Machine, scope: Scope, node: ts.Expression): Value {
   }
   if (ts.isTemplateExpression(node)) {
     const spans = node.templateSpans.flatMap((span) => [
-      evaluate(m, scope, span.expression),
+      toPrimitive(m, evaluate(m, scope, span.expression)),
       stringValue(span.literal.text),
     ]);
     return concatenate(m, [stringValue(node.head.text), ...spans]);

@@ -1,11 +1,13 @@
 import { ts } from "ts-morph";
 import { int, not } from "../../../ir/expr/build.js";
 import { applyToBigints } from "./bigints.js";
+import { callValue } from "./calls.js";
 import { equals, looselyEquals, order } from "./compare.js";
 import { concatenate, toNumber, toNumeric, truthOf } from "./convert.js";
-import { fail } from "./host.js";
+import { fail, fromHost } from "./host.js";
 import type { Machine } from "./machine.js";
 import { negateNumber, NUMBER_OPERATORS, type ArithmeticOperator } from "./numbers.js";
+import { isArrayAtom } from "./objects.js";
 import { hasProperty } from "./properties.js";
 import {
   bigintAtom,
@@ -33,11 +35,18 @@ function arithmetic(m: Machine, operator: ArithmeticOperator, left: Value, right
   );
 }
 
+/** JavaScript's ToPrimitive, as far as a lambda has it: an array is joined with commas. */
+export function toPrimitive(m: Machine, value: Value): Value {
+  if (!value.some(({ atom }) => isArrayAtom(atom))) return value;
+  const join = fromHost(m, Array.prototype.join);
+  return m.split(value, (atom) => (isArrayAtom(atom) ? callValue(m, join, only(atom), []) : only(atom)));
+}
+
 function add(m: Machine, left: Value, right: Value): Value {
   const hasString = (value: Value): boolean => value.some(({ atom }) => typeOfAtom(atom) === "string");
   if (!hasString(left) && !hasString(right)) return arithmetic(m, "+", left, right);
   const isAllStrings = (value: Value): boolean => value.every(({ atom }) => typeOfAtom(atom) === "string");
-  if (isAllStrings(left) || isAllStrings(right)) return concatenate(m, [left, right]);
+  if (isAllStrings(left) || isAllStrings(right)) return concatenate(m, [toPrimitive(m, left), toPrimitive(m, right)]);
   return m.split(left, (a) => m.split(right, (b) => add(m, only(a), only(b))));
 }
 

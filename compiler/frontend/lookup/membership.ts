@@ -1,5 +1,6 @@
 import { and, call, constant, float, int, not, or, select } from "../../../ir/expr/build.js";
 import type { Expr, Literal } from "../../../ir/expr/node.js";
+import { wtf8Of } from "../../../ir/lower/string-value.js";
 import { SHORT_STRING_BYTES } from "../../../runtime/contract/abi.js";
 import { integerAt, stringAt, wordAt, wordOf } from "./constant-array.js";
 import { mix, mixExpr, perfectHash } from "./perfect-hash.js";
@@ -34,7 +35,7 @@ function normalized({ expr, values }: Sought): Sought<bigint | string> {
 /** The words that a key is made of. */
 function* wordsOf({ expr, values }: Sought<bigint | string>): Generator<Sought<bigint>> {
   if (expr.type !== "string") return yield { expr, values: values as readonly bigint[] };
-  const texts = values.map((value) => Buffer.from(value as string));
+  const texts = values.map((value) => wtf8Of(value as string));
   for (let start = 0; texts.some(({ length }) => length > start); start += SHORT_STRING_BYTES) {
     yield { expr: wordAt(expr, int(start)), values: texts.map((text) => wordOf(text, start)) };
   }

@@ -45,16 +45,6 @@ export const STRING_PLACE_OPS = {
     costly: true,
     lower: (k, [text, position]) => placeOfUnit(k, text, position),
   }),
-  /** As `placeOf`, except that half a pair counts as all of it. */
-  byteOffset: define({
-    type: signature(["string", "int"], "int"),
-    range: () => LENGTHS,
-    costly: true,
-    lower(k, [text, position]) {
-      const place = placeOfUnit(k, text, position);
-      return k.select(isWithinPair(k, text, place), k.add(place, 2), place);
-    },
-  }),
   placeTable: define({
     ...BUILDS,
     type: signature(["string"], "string"),

@@ -7,6 +7,7 @@ import { failOnOverflow } from "../bigints.js";
 import { parseBigint, toNumber, toNumeric, toText, truthOf } from "../convert.js";
 import { fail, fold } from "../host.js";
 import type { Machine } from "../machine.js";
+import { toPrimitive } from "../operators.js";
 import {
   bigintAtom,
   booleanValue,
@@ -89,7 +90,7 @@ export const CONVERSION_BUILTINS: BuiltinEntry[] = [
   [Boolean, (m, [value = UNDEFINED]) => booleanValue(truthOf(m, value))],
   [Number, (m, [value = UNDEFINED]) => m.split(toNumeric(m, value), numberFrom)],
   [BigInt, (m, [value = UNDEFINED]) => m.split(value, (atom) => bigintFrom(m, atom))],
-  [String, (m, [value = UNDEFINED]) => toText(m, value)],
+  [String, (m, [value = UNDEFINED]) => toText(m, toPrimitive(m, value))],
   [globalThis.isNaN, (m, [value = UNDEFINED]) => booleanValue(isNaN(toNumber(m, value)))],
   [globalThis.isFinite, (m, [value = UNDEFINED]) => booleanValue(isFinite(toNumber(m, value)))],
   ...membersOf(Number, {

@@ -14,7 +14,7 @@ import { booleanValue, holdsWhere, isPoisoned, knownPrimitive, POISON, type Atom
 type Tabled = number | bigint | string;
 
 function isTabled(entry: unknown): entry is Tabled {
-  return typeof entry === "number" || typeof entry === "bigint" || (typeof entry === "string" && entry.isWellFormed());
+  return typeof entry === "number" || typeof entry === "bigint" || typeof entry === "string";
 }
 
 function isAmongIntegers(expr: Expr, integers: readonly bigint[]): Expr {
