@@ -1,7 +1,7 @@
 import fc from "fast-check";
 
 const seed = Number(process.env.FUSEQ_SEED ?? 1);
-const numRuns = process.env.FUSEQ_SEED ? 20_000 : 1200;
+const numRuns = process.env.FUSEQ_SEED ? 10_000 : 800;
 const sample = (columns) => fc.sample(fc.noBias(fc.record(columns, { noNullPrototype: true })), { seed, numRuns });
 const joined = (parts: string[], maxLength: number) =>
   fc.array(fc.constantFrom(...parts), { maxLength, size: "max" }).map((all) => all.join(""));

@@ -1,7 +1,11 @@
+import { execFileSync } from "node:child_process";
+import { copyFileSync } from "node:fs";
+import { join } from "node:path";
 import { Dictionary, Int32, Table, Utf8, vectorFromArray } from "apache-arrow";
 import { describe, expect, test } from "vitest";
 import { str } from "../../compiler/dsl/index.js";
-import { compileSource } from "../support/compile.js";
+import { packagePath } from "../../compiler/package-root.js";
+import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
 import { expectColumnOfNode, lambdaInNode, queryOf, SWEEP } from "./text-oracle.js";
 import { alphabets, documents, numbers, NUMBERS, texts, TEXTS } from "./text-rows.js";
 
@@ -88,7 +92,7 @@ const THROWING = [
   ["{ const long = r.s.repeat(r.x); return `" + "${long}".repeat(40) + "`; }", [2 ** 23]],
 ] as const;
 
-const artifact = await compileSource(
+const source = writeSource(
   `// @ts-nocheck
   import { query, str, t, table } from "fuseq";
   const texts = table("texts", { ${TEXTS} }), numbers = table("numbers", { ${NUMBERS} });
@@ -102,12 +106,15 @@ const artifact = await compileSource(
     ${THROWING.map(([body], at) => `if (row.only === ${at}) return { out: ((r) => ${body})(row) };`).join("\n")}
     return { out: String(BigInt(row.s)) };
   }));
+  export const joined = query(() => lines
+    .join(table("others", { z: t.string }), { how: "semi", where: (a, b) => a.s[0] === b.z.toLowerCase().slice(0, 1) }));
   export const keys = query(() => lines
     .filter((r) => r.s.trim().toLowerCase().replaceAll("x", "").padEnd(2) !== "no")
     .withColumns((r) => ({ key: r.s[0] ?? "" }))
     .groupBy("key").agg((g) => ({ rows: g.count(), last: g.max((r) => r.s.slice(1)) })).sort("key"));`,
-  SWEEP,
 );
+const folder = await buildPlans(await planFiles([source, packagePath("examples/weather/weather.query.ts")]), SWEEP);
+const artifact = await loadArtifact(folder);
 
 describe.each(Object.entries(GROUPS))("%s", (name, bodies) => {
   const [table, rows] = inputOf(name);
@@ -191,4 +198,22 @@ test("the helpers mean the same outside lambdas", () => {
   const found = [0, 1, 2, 3, 4].map((index) => str.jsonPath(json, `$.a.b[${index}]`));
   expect(found).toEqual(["x\n", "1.50", null, '{"c": []}', null]);
   expect(() => str.jsonPath(json, "$..a")).toThrow(SyntaxError);
+});
+
+test("a join's condition tells halves apart", async () => {
+  const lines = ["😀", "🦊", "\ufffd", "ab", "Ab"].map((s) => ({ s }));
+  const found = await artifact.joined.rows({ lines, others: [{ z: "😁" }, { z: "A" }] });
+  expect(found.map(({ s }) => s).sort()).toEqual(["ab", "😀"]);
+});
+
+test("the weather example", () => {
+  const main = join(folder, "..", "main.mjs");
+  copyFileSync(packagePath("examples/weather/main.mjs"), main);
+  const lines = execFileSync(process.execPath, [main], { encoding: "utf8" }).trim().split("\n");
+  expect(lines.map((line) => JSON.parse(line))).toEqual([
+    { station: "Harbour", entries: 10, errors: 1 },
+    { station: "Ridge", entries: 13, errors: 4 },
+    { station: "Harbour", ranks: [0.33, 1, 0.67] },
+    { station: "Ridge", ranks: [0.75, 0.38, 0.38, 1] },
+  ]);
 });
