@@ -40,7 +40,9 @@ function isLoadable(node: Expr): boolean {
 
 /** The costly nodes that are computed for each row, whatever the tests on dictionaries do. */
 function computedByRow(exprs: readonly Expr[]): Set<Expr> {
-  return new Set(postOrder(exprs, isLoadable).filter((node) => isCostly(node) && !isLoadable(node) && !isInvariant(node)));
+  return new Set(
+    postOrder(exprs, isLoadable).filter((node) => isCostly(node) && !isLoadable(node) && !isInvariant(node)),
+  );
 }
 
 /** The arrays that exist at one point of a pipeline. A column is loaded when a loop first needs it. */
@@ -105,7 +107,9 @@ export class Arrays {
   private onlyRepeatsWork(test: Expr): boolean {
     if (this.byRow.size === 0 || !testedColumn(test)) return false;
     if (!this.repeating.has(test)) {
-      const costly = postOrder([test], (node) => this.byRow.has(node) || isInvariant(node)).filter((node) => isCostly(node) && !isInvariant(node));
+      const costly = postOrder([test], (node) => this.byRow.has(node) || isInvariant(node)).filter(
+        (node) => isCostly(node) && !isInvariant(node),
+      );
       this.repeating.set(test, costly.length > 0 && costly.every((node) => this.byRow.has(node)));
     }
     return this.repeating.get(test)!;

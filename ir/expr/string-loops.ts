@@ -85,8 +85,8 @@ export function withLinearLoops(roots: readonly Expr[], isLeaf: IsLeaf): readonl
   if (!nodes.some(isSlow) || !nodes.some(({ kind }) => kind === "loop")) return roots;
   const results = new Map<Loop, Expr[]>();
   const rewrite = rewriter(roots, isLeaf, (node, rewritten) => {
-    if (node.kind !== "result") return undefined;
-    const original = node.args[0] as Loop;
+    const [original] = node.args;
+    if (node.kind !== "result" || original?.kind !== "loop") return undefined;
     if (!results.has(original))
       results.set(original, resultsOf(loopParts({ ...original, args: original.args.map(rewritten) }), isLeaf));
     return results.get(original)![node.index];

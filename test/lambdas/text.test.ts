@@ -35,6 +35,7 @@ const GROUPS = {
     '[r.s[r.i] === "a", r.s[1] >= "a", r.s[0] === r.z[0], half(r) < r.s, r.s.slice(1) <= r.z.slice(1), half(r).isWellFormed(), HALVES.has(r.s[r.i])]',
     '{ let out = "", sum = 0; for (let k = 0; k < r.s.length; k++) { out += r.s[k]; sum = (sum * 31 + r.s.charCodeAt(k)) | 0; } return out + sum; }',
     '{ let out = ""; for (const each of r.s.slice(r.i)) out = each + "." + out; return out; }',
+    "{ const back = (n) => (n < 0 ? '' : back(n - 1) + r.s.charAt(n)); return back(r.j); }",
     "({ all: [...r.s.slice(0, r.j)], parts: [{ text: half(r), n: 0xa0ed }] })",
   ],
   searches: [

@@ -2,12 +2,14 @@
 import { ts } from "ts-morph";
 import { and, call, int, not, select, string, TRUE } from "../../../../ir/expr/build.js";
 import type { Expr } from "../../../../ir/expr/node.js";
+import { END } from "../../../../ir/expr/places.js";
 import { MOST_RECORDS } from "../../../../runtime/contract/library/arrays.js";
 import { callValue } from "../calls.js";
 import { LIMITS } from "../limits.js";
 import type { Machine } from "../machine.js";
 import { arrayValue, elementsOf, nestedKindOf, newArray, ownKeysOf } from "../objects.js";
 import { indexOfKey } from "../packed.js";
+import { positionOf } from "../positions.js";
 import { getProperty } from "../properties.js";
 import { mapElements } from "../sequences/lazy.js";
 import { growable, lengthOfArray, push, replaceContents, sequenceValue, truncate } from "../sequences/local-arrays.js";
@@ -32,7 +34,6 @@ import { method, withSequence } from "./array-method.js";
 import { toReversed } from "./arrays.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { sorted } from "./sorting.js";
-import { END, positionOf } from "./strings.js";
 
 export function refuseForeignArray(m: Machine, atom: Atom): Value {
   if (atom.kind !== "packed") return m.refuseCapturedWrite("a captured array");

@@ -1,15 +1,16 @@
 // What the methods of arrays share.
 import { ts } from "ts-morph";
 import type { Expr } from "../../../../ir/expr/node.js";
+import { END } from "../../../../ir/expr/places.js";
 import { callValue } from "../calls.js";
 import type { Machine } from "../machine.js";
 import { newArray } from "../objects.js";
+import { positionOf } from "../positions.js";
 import { mapElements, type Callback } from "../sequences/lazy.js";
 import { sequenceOf } from "../sequences/reading.js";
 import type { Sequence } from "../sequences/sequence.js";
 import { numberValue, only, POISON, UNDEFINED, type Atom, type Value } from "../value.js";
 import type { Builtin } from "./builtin.js";
-import { END, positionOf } from "./strings.js";
 
 export type Method = (m: Machine, array: Atom, args: readonly Value[]) => Value;
 

@@ -1,6 +1,7 @@
 // The methods that read an array, or make another of it.
 import { call, int, string } from "../../../../ir/expr/build.js";
 import type { Expr } from "../../../../ir/expr/node.js";
+import { END } from "../../../../ir/expr/places.js";
 import { BINARY } from "../../../../ir/expr/types.js";
 import { MOST_COMPARISONS } from "../../lookup/membership.js";
 import { callValue } from "../calls.js";
@@ -38,7 +39,6 @@ import { callbackOf, iterating, method, signedPosition, withSequence, type Metho
 import { ARRAY_SEARCHES } from "./array-searches.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { sorted } from "./sorting.js";
-import { END } from "./strings.js";
 
 function reducing(isBackward: boolean): Builtin {
   return method(2, (m, array, [callback = UNDEFINED, initial]) => {

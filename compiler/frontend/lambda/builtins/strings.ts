@@ -26,8 +26,6 @@ import { method, patternMethod, type StringFunction } from "./string-method.js";
 import { replace, split } from "./string-pieces.js";
 import { contains, indexOf, lastIndexOf } from "./string-search.js";
 
-export { END, positionOf };
-
 /** A negative position counts from the end, and may be before the start. */
 function relativePosition(m: Machine, text: Expr, value: Value, fallback: number): Expr {
   const position = positionOf(m, value, fallback, -END);
