@@ -53,7 +53,7 @@ export function candidatesOf(columns: NamedColumns): Candidates {
   return { names: [...columns.keys()], typeOf: (name) => columns.get(name)!.type };
 }
 
-function pickedBy(build: Build, columns: NamedColumns, selector: ColumnSelector): readonly string[] {
+function pickedBy(build: Build, columns: NamedColumns, selector: ColumnSelector<unknown>): readonly string[] {
   try {
     return selector.pick({ ...candidatesOf(columns), refuse: (name) => findColumn(build, columns, name) });
   } catch (error) {
