@@ -16,6 +16,8 @@ export const spanOf = (match: Expr): Expr => (match.type === "int" ? match : cal
 
 export interface SearchOptions {
   readonly hasGroups: boolean;
+  /** There may be many matches, so it pays to find out once whether the text is ASCII. */
+  readonly isRepeated: boolean;
   /** A search may start within a pair. */
   readonly startsAnywhere: boolean;
   /** For a pattern that may give up: its `FailureSite` as JSON, and the rows that search. */
@@ -102,7 +104,8 @@ export class Search {
     const units = call("utf16Length", call("byteSlice", this.text, int(0), position));
     const continues = call("eq", call("bitAnd", this.byteAt(position), int(0xc0)), int(0x80));
     const isWithinPair = this.mayCutPairs ? and(call("lt", position, this.length), continues) : FALSE;
-    return assumeRange(select(isWithinPair, call("sub", units, int(1)), units), { min: 0n, max: (1n << 31n) - 1n });
+    const counted = select(isWithinPair, call("sub", units, int(1)), units);
+    return assumeRange(select(this.isAscii, position, counted), { min: 0n, max: (1n << 31n) - 1n });
   }
 
   /** The reverse. With the u flag, an index within a pair stands for the start of the pair. */
@@ -113,6 +116,10 @@ export class Search {
     const inside = this.regex.isUnicode ? select(continues, call("sub", place, int(2)), place) : place;
     const atEnd = select(call("lt", call("utf16Length", this.text), index), int(POSITIONS.max), place);
     return select(call("lt", place, this.length), inside, atEnd);
+  }
+
+  private get isAscii(): Expr {
+    return this.options.isRepeated ? call("eq", call("utf16Length", this.text), this.length) : FALSE;
   }
 
   private get mayCutPairs(): boolean {

@@ -51,9 +51,18 @@ function hasOptionalGroup(term: Term): boolean {
   return termsWithin(term).some((each) => mayBeSkipped(each) && groupsWithin(each).length > 0);
 }
 
-/** No less than the code units that PCRE2 compiles a term to. It copies a group for each count. */
+/** Whether the part of a set in ASCII needs no bitmap: at most one character, or the two cases of a letter. */
+function isOneLetter(set: sets.CharSet): boolean {
+  const [first, second, ...others] = sets
+    .intersection(set, sets.ASCII)
+    .map((range) => sets.onlyMemberOf([range]) ?? -1);
+  if (second === undefined) return first !== -1;
+  return others.length === 0 && first! >= 0x41 && first! <= 0x5a && second === first! + 0x20;
+}
+
+/** No less than the bytes that PCRE2 compiles a term to for ASCII. It copies a group for each count. */
 function sizeOf(term: Term): number {
-  if (term.kind === "characters") return sets.onlyMemberOf(term.set) === undefined ? 33 + 5 * term.set.length : 3;
+  if (term.kind === "characters") return (isOneLetter(term.set) ? 3 : 33) + (term.set.length >> 2);
   const parts = term.kind === "look" && term.behind ? fixedFormsOf(term.body) : partsOf(term);
   const size = sum(parts.map(sizeOf));
   if (term.kind !== "repeat") return term.kind === "sequence" ? size : size + 20 + 12 * parts.length;
@@ -96,7 +105,8 @@ class Writer {
   private characters(given: sets.CharSet): string {
     const escape = (code: number): string => `\\x{${code.toString(16)}}`;
     const set = sets.intersection(given, this.alphabet);
-    if (set.length === 0) return `[^${escape(0)}-${escape(this.alphabet.at(-1)![1])}]`;
+    // No subject has the character after the last.
+    if (set.length === 0) return escape(this.alphabet.at(-1)![1] + 1);
     const ranges = set.map(([first, last]) => (first === last ? escape(first) : `${escape(first)}-${escape(last)}`));
     return sets.onlyMemberOf(set) === undefined ? `[${ranges.join("")}]` : ranges[0]!;
   }

@@ -82,6 +82,7 @@ const CASES = [
   ["FQ313", "may skip group 1", column("§/(?:(a*)b|c)+/.exec(r.s)?.[1]")],
   ["FQ313", "group of ASCII characters", column("§/(.)\\1/i.test(r.s)")],
   ["FQ313", "strings of several characters", column('§new RegExp("[\\\\q{ab}]", "v").test(r.s)')],
+  ["FQ302", "next", column("§r.s.matchAll(/a/g).next().done")],
   ["FQ313", "too large", column("§/(?:(?:ab){999}){999}/.test(r.s)")],
   ["FQ301", "async", column("Boolean(§f())", "async function f() {}")],
   ["FQ301", "generator", column("[...§f()][0]!", "function* f() { yield 1; }")],

@@ -35,6 +35,8 @@ const MORE_METHODS = String.raw`
   { const re = /\w/g; re.lastIndex = 2; return all(s, re) + re.lastIndex + s.replace(re, "") + re.lastIndex; }
   s.replace(/a|b/gy, "_") + list(s.match(/\w/gy))
   new RegExp("A" + "+", "i").test(s) + " " + RegExp(DATE, "g").test(s) + (z < s ? /a/ : /é/).test(s) + DATE.source.length
+  { const depth = (x) => { const y = x.replace(/a.?b/g, ""); return y === x ? 0 : 1 + depth(y); }; return depth(s); }
+  [...s.matchAll(/(\w)(\d)?/g)].toReversed().map(show).join() + s.split(/ /).map((w) => w.replace(/a/g, "_")).join()
   /^1/.test(s.length) + " " + "a1b".replace(/\d/, s) + list("a b".split(/ /))
   all(s.slice(1, 3), /./gu) + all(s.slice(2), /\p{Cs}|b./gu)`;
 

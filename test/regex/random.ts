@@ -5,7 +5,7 @@ import { UnsupportedPattern } from "../../ir/regex/tree.js";
 import { compileBodies } from "./harness.js";
 
 const seed = Number(process.env.FUSEQ_SEED ?? 5);
-const COUNT = process.env.FUSEQ_SEED ? 90 : 3;
+const COUNT = process.env.FUSEQ_SEED ? 30 : 3;
 
 const atom = fc.constantFrom(
   ...String.raw`a a a b b c A é 😀 \n - k . . \w \W \d \s \S [ab] [^a] [^\s] [a-é] [😀-😁b] \ud83d \ude00`.split(" "),

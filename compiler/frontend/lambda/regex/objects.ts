@@ -127,7 +127,15 @@ export function withSearch(m: Machine, regexp: RegExp, text: Expr, use: Use, run
     }
     const site: FailureSite = { name: "RangeError", position: m.build.positionOf(m.site) };
     const isNeeded = rowsFor(m, text, use);
-    return run(new Search(regex, text, { hasGroups, startsAnywhere, site: JSON.stringify(site), isNeeded }));
+    return run(
+      new Search(regex, text, {
+        hasGroups,
+        startsAnywhere,
+        isRepeated: keepsPosition(regexp),
+        site: JSON.stringify(site),
+        isNeeded,
+      }),
+    );
   } catch (error) {
     if (!(error instanceof UnsupportedPattern)) throw error;
     return m.refuse("unsupportedPattern", error.message, error.suggestion);
