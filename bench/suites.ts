@@ -1,3 +1,4 @@
+import { FUNCTION_WORKLOADS } from "./functions/workloads.js";
 import { GROUP_BY_WORKLOADS } from "./h2o/group-by.js";
 import { JOIN_WORKLOADS } from "./h2o/join.js";
 import { OPERATOR_WORKLOADS } from "./operators/workloads.js";
@@ -10,6 +11,7 @@ export function suitesAt(scale: number): Suite[] {
     { name: "parquet", workloads: tpchWorkloads(scale).map((each) => fromFiles(each, "parquet")), target: 1.3 },
     { name: "text", workloads: TEXT_WORKLOADS },
     { name: "h2o", workloads: [...GROUP_BY_WORKLOADS, ...JOIN_WORKLOADS], target: 1.5 },
+    { name: "functions", workloads: FUNCTION_WORKLOADS, target: 2, loopTarget: 4 },
     { name: "operators", workloads: [...OPERATOR_WORKLOADS, SMALL_Q1] },
   ];
 }

@@ -35,6 +35,9 @@ export type FileFormat = "parquet" | "csv" | "ndjson";
 /** What a target compares fuseq with. */
 export type Baseline = "faster peer" | "DuckDB" | "V8 loop" | "one thread";
 
+/** The values of each column. */
+export type LoopAnswer = Readonly<Record<string, readonly (string | number)[]>>;
+
 /** One question, in the language of every engine. */
 export interface Workload {
   readonly name: string;
@@ -47,8 +50,8 @@ export interface Workload {
   readonly sql: string;
   /** Polars is passed in, because it must not be loaded before its thread count is set. */
   readonly polars: (polars: typeof pl, table: (name: string) => pl.LazyDataFrame) => pl.LazyDataFrame;
-  /** Prepares a plain JavaScript loop that gives the answer, which is one number named `total`. */
-  readonly loop?: (tables: Tables) => () => number;
+  /** Prepares a plain JavaScript loop that gives the answer. */
+  readonly loop?: (tables: Tables) => () => LoopAnswer;
   /** The columns that the answer is sorted by. Rows that tie on them may come in any order. */
   readonly sortedBy?: readonly string[];
   /** How many times faster than each baseline fuseq should be. */
@@ -61,6 +64,8 @@ export interface Suite {
   readonly workloads: readonly Workload[];
   /** How many times faster than the faster peer fuseq should be, as a geometric mean. */
   readonly target?: number;
+  /** The same against the workloads' loops. */
+  readonly loopTarget?: number;
 }
 
 /** Work of the compiler that is timed from process start. */

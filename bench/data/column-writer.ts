@@ -1,4 +1,4 @@
-import { Bool, type Data, type DataType, DateDay, Float64, Int32, Int64, makeData, Utf8 } from "apache-arrow";
+import { Bool, type Data, type DataType, DateDay, Field, Float64, Int32, Int64, List, makeData, TimestampMicrosecond, Utf8 } from "apache-arrow";
 
 export const BATCH_ROWS = 65_536;
 
@@ -114,6 +114,26 @@ export class StringWriter extends ColumnWriter<string> {
   }
 }
 
+export class NumberListWriter extends ColumnWriter<readonly number[]> {
+  readonly type = new List(new Field("item", new Float64(), true));
+  private readonly ends = [0];
+  private readonly elements: number[] = [];
+
+  push(values: readonly number[]): void {
+    this.ends[++this.length] = this.elements.push(...values);
+  }
+
+  protected pushPlaceholder(): void {
+    this.push([]);
+  }
+
+  protected takeValues(common: CommonProps): Data {
+    const child = makeData({ type: new Float64(), data: Float64Array.from(this.elements.splice(0)) });
+    const valueOffsets = Int32Array.from(this.ends.slice(0, common.length + 1));
+    return makeData({ ...common, type: this.type, valueOffsets, child });
+  }
+}
+
 export const column = {
   bool: (): BoolWriter => new BoolWriter(),
   i32: (): FixedWidthWriter<number> => new FixedWidthWriter(new Int32(), new Int32Array(BATCH_ROWS), 0),
@@ -121,5 +141,8 @@ export const column = {
   f64: (): FixedWidthWriter<number> => new FixedWidthWriter(new Float64(), new Float64Array(BATCH_ROWS), 0),
   /** Takes days since 1970. */
   date: (): FixedWidthWriter<number> => new FixedWidthWriter(new DateDay(), new Int32Array(BATCH_ROWS), 0),
+  /** Takes microseconds since 1970. */
+  timestamp: (): FixedWidthWriter<bigint> => new FixedWidthWriter(new TimestampMicrosecond(), new BigInt64Array(BATCH_ROWS), 0n),
+  numbers: (): NumberListWriter => new NumberListWriter(),
   string: (): StringWriter => new StringWriter(),
 };

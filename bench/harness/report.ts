@@ -4,7 +4,7 @@ import type { ProcessResult } from "../processes/jobs.js";
 import type { Suite } from "../workload.js";
 import type { Options } from "./options.js";
 import type { Failure, Measurement } from "./run.js";
-import { geometricMean } from "./targets.js";
+import { geometricMean, speedupOver } from "./targets.js";
 import type { Timing } from "./timing.js";
 
 export interface Setup {
@@ -23,6 +23,7 @@ export interface SuiteResult {
   readonly workloads: readonly Measurement[];
   /** Geometric means, for a suite that has a target. It is judged only if all its workloads were measured. */
   readonly mean?: { fuseqMs: number; speedup: number | undefined; target: number; met: boolean | undefined };
+  readonly loopTarget?: number | undefined;
 }
 
 export interface BuildResult {
@@ -57,7 +58,7 @@ export function describeSetup({ dataDirectory, scale, engines, stats, threads }:
 }
 
 export function summarizeSuite(
-  { name, workloads: all, target }: Suite,
+  { name, workloads: all, target, loopTarget }: Suite,
   workloads: readonly Measurement[],
 ): SuiteResult {
   if (target === undefined || workloads.length === 0) return { name, workloads };
@@ -65,13 +66,13 @@ export function summarizeSuite(
   const speedups = workloads.flatMap(({ speedup }) => speedup ?? []);
   const speedup = speedups.length > 0 ? geometricMean(speedups) : undefined;
   const met = speedups.length === all.length ? speedup! >= target : undefined;
-  return { name, workloads, mean: { fuseqMs, speedup, target, met } };
+  return { name, workloads, mean: { fuseqMs, speedup, target, met }, loopTarget };
 }
 
 /** The report as Markdown that also reads well in a terminal. */
 export function formatReport({ setup, suites, builds, processes, failures }: Report): string {
   const targetRows = [
-    ...suites.flatMap((suite) => [...formatMeanTarget(suite), ...suite.workloads.flatMap(formatTargets)]),
+    ...suites.flatMap((suite) => [...formatMeanTarget(suite), ...formatLoopTarget(suite), ...suite.workloads.flatMap(formatTargets)]),
     ...processes.map(({ title, ratio, target }) => [
       title,
       `at most ${target}x`,
@@ -109,17 +110,21 @@ function formatSetup({
   ].join("\n");
 }
 
-function formatSuite({ workloads, mean }: SuiteResult): string {
+function formatSuite({ workloads, mean, loopTarget }: SuiteResult): string {
   const [first] = workloads;
   if (!first) return "";
   const header = [`Median ms, ${first.strings} strings`, "Rows in", "Rows out", "fuseq"];
   const rows = workloads.map(formatTimes);
   if (first.speedup !== undefined) header.push("DuckDB", "Polars", "Faster peer / fuseq");
+  const hasLoops = loopTarget !== undefined && first.speedup !== undefined;
+  const overLoops = hasLoops ? workloads.map(({ timings }) => speedupOver("V8 loop", timings)!) : [];
+  if (hasLoops) header.push("V8 loop / fuseq");
+  overLoops.forEach((speedup, index) => rows[index]!.push(`${round(speedup)}x`));
   if (mean) {
     const peer = (name: "DuckDB" | "Polars"): string =>
       round(geometricMean(workloads.map(({ timings }) => timings[name]!.medianMs)));
     const peers = mean.speedup === undefined ? [] : [peer("DuckDB"), peer("Polars"), `${round(mean.speedup)}x`];
-    rows.push(["Geometric mean", "", "", round(mean.fuseqMs), ...peers]);
+    rows.push(["Geometric mean", "", "", round(mean.fuseqMs), ...peers, ...(hasLoops ? [`${round(geometricMean(overLoops))}x`] : [])]);
   }
   return formatTable(header, rows);
 }
@@ -137,6 +142,14 @@ function formatMeanTarget({ name, workloads, mean }: SuiteResult): string[][] {
   return [
     [title, `${mean.target}x`, `${round(mean.speedup)}x`, mean.met === undefined ? "incomplete" : verdict(mean.met)],
   ];
+}
+
+function formatLoopTarget({ name, workloads, mean, loopTarget }: SuiteResult): string[][] {
+  const speedups = workloads.flatMap(({ timings }) => speedupOver("V8 loop", timings) ?? []);
+  if (loopTarget === undefined || speedups.length === 0) return [];
+  const speedup = geometricMean(speedups);
+  const title = `${name} against V8 loop, geometric mean of ${speedups.length}`;
+  return [[title, `${loopTarget}x`, `${round(speedup)}x`, mean?.met === undefined ? "incomplete" : verdict(speedup >= loopTarget)]];
 }
 
 function formatTargets({ name, timings, targets }: Measurement): string[][] {

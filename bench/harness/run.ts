@@ -1,10 +1,11 @@
-import { tableFromArrays } from "apache-arrow";
+import { column } from "../data/column-writer.js";
 import { copyAs, type FileCopy } from "../data/file-copies.js";
 import { loadStored, storeTables, type TableFile } from "../data/store.js";
+import { TableWriter } from "../data/table-writer.js";
 import type { Contender, Mode } from "../engines/contender.js";
 import { type Artifact, fuseqMode, type Inputs } from "../engines/fuseq.js";
 import type { Peers } from "../engines/peers.js";
-import { type Dataset, type FileFormat, type Strings, stringsOf, type Tables, type Workload } from "../workload.js";
+import { type Dataset, type FileFormat, type LoopAnswer, type Strings, stringsOf, type Tables, type Workload } from "../workload.js";
 import { compareDigests, digestOf } from "./compare.js";
 import type { Options } from "./options.js";
 import { checkTargets, speedupOver, type TargetResult } from "./targets.js";
@@ -178,12 +179,19 @@ async function countRows({ mode }: Entry): Promise<number> {
   return rows;
 }
 
-function loopMode(run: () => number): Mode {
+function loopMode(run: () => LoopAnswer): Mode {
   return {
-    name: "typed array",
+    name: "loop",
     run,
     async *answer() {
-      yield tableFromArrays({ total: Float64Array.of(run()) });
+      const columns = Object.entries(run());
+      const writers = columns.map(([, [first]]) => (typeof first === "string" ? column.string() : column.f64()));
+      const table = new TableWriter(Object.fromEntries(columns.map(([name], index) => [name, writers[index]!])));
+      for (let row = 0; row < columns[0]![1].length; row++) {
+        columns.forEach(([, values], index) => writers[index]!.push(values[row] as never));
+        table.endRow();
+      }
+      yield table.finish();
     },
   };
 }

@@ -53,7 +53,7 @@ export const OPERATOR_WORKLOADS: readonly Workload[] = [
     },
     loop(tables) {
       const prices = tables["lineitem"]!.getChild("l_extendedprice")!.toArray() as Float64Array;
-      return () => sumCommissions(prices);
+      return () => ({ total: [sumCommissions(prices)] });
     },
   },
   // Rows arrive in the order of the first key, and in no order of the second.
