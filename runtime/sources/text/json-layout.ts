@@ -4,13 +4,14 @@ import { missingHint } from "../bound-type.js";
 import { FormatError } from "../bytes.js";
 import { COMMENT } from "./header.js";
 import type { Layout } from "./layout.js";
-import { matchNames } from "./names.js";
+import { matchNames, MISSING } from "./names.js";
 import type { TextOptions } from "./options.js";
 import { lineAt, nextLine, nextObject, textStart } from "./records.js";
 import { NEEDS_MORE, type Sample } from "./sample.js";
 
 type JsonObject = Readonly<Record<string, unknown>>;
 
+const MAX_SAMPLED_OBJECTS = 200;
 const SPACE = /[ \t\r\n]*/y;
 const AFTER_OBJECT = /[ \t]*,?[ \t]*([^]?)/y;
 
@@ -55,6 +56,18 @@ function misfitOf(first: JsonObject, places: number[], { columns }: TableSpec, l
   return new FormatError(`${cause} Declare the column .nullable() to allow that.`, name, { line, row: 0 });
 }
 
+/** The keys of the objects that the sample has from `offset` on. */
+function laterKeys(sample: Sample, offset: number): string[] {
+  const stretch = { text: sample.text, isFinal: true };
+  const keys = new Set<string>();
+  for (let count = 0, next; count < MAX_SAMPLED_OBJECTS && (next = nextObject(stretch, offset)); count++) {
+    for (const key of Object.keys(parseObject(sample.decode(sample.text.slice(next.start, next.end))) ?? {}))
+      keys.add(key);
+    offset = next.end;
+  }
+  return [...keys];
+}
+
 export function findJsonLayout(sample: Sample, table: TableSpec, options: TextOptions): Layout {
   const { text } = sample;
   const offset = jsonStart(sample, textStart(sample, options.skip));
@@ -68,8 +81,14 @@ export function findJsonLayout(sample: Sample, table: TableSpec, options: TextOp
   const declared = table.columns.map(({ name }) => name);
   const present = Object.keys(first ?? {});
   const places = matchNames(declared, present);
-  // The first object shows how the file spells each key.
-  const spelled = declared.map((name, index) => present[places[index]!] ?? name);
+  // The first object that has a key shows how the file spells it.
+  const lacking = declared.filter((_, index) => places[index] === MISSING);
+  const later = found && lacking.length > 0 ? laterKeys(sample, found.end) : [];
+  const fresh = later.filter((key) => !present.includes(key) && (lacking.includes(key) || !declared.includes(key)));
+  const laterPlaces = matchNames(lacking, fresh);
+  const spelled = declared.map(
+    (name, index) => present[places[index]!] ?? fresh[laterPlaces[lacking.indexOf(name)]!] ?? name,
+  );
   const keys = table.reads.flatMap((read, slot) =>
     [...new Set([declared[read]!, spelled[read]!])].map((name) => ({ name, slot })),
   );

@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, it } from "vitest";
 import { randomOf } from "../../frames/duckdb.js";
 import { failureOf } from "../../runtime/support/read.js";
-import { compileTables, inChunks, outcome, refusal, save, utf16 } from "./support.js";
+import { compileTables, inChunks, outcome, read, refusal, save, utf16 } from "./support.js";
 
 let q;
 beforeAll(async () => {
@@ -230,6 +230,11 @@ it.each([
 });
 
 describe("JSON", () => {
+  it("learns the spelling of a key that the first object lacks", async () => {
+    const rows = await read(q.loose, `{"N":1}\n{"N":2,"S":"b"}\n`);
+    expect(rows.map(({ s }) => s)).toEqual([null, "b"]);
+  });
+
   const ROWS = pairs("a", "}\n");
   it.each([
     '{"n":1,"s":"a"}\r\n\r\n \t{ "s" : "}\\n" , "x":[{"n":[]},-0.5e+3,true,null,"\\""], "\\u006e": 2 } ',
