@@ -1,4 +1,17 @@
-import { Bool, type Data, type DataType, DateDay, Field, Float64, Int32, Int64, List, makeData, TimestampMicrosecond, Utf8 } from "apache-arrow";
+import {
+  Bool,
+  type Data,
+  type DataType,
+  DateDay,
+  Field,
+  Float64,
+  Int32,
+  Int64,
+  List,
+  makeData,
+  TimestampMicrosecond,
+  Utf8,
+} from "apache-arrow";
 
 export const BATCH_ROWS = 65_536;
 
@@ -142,7 +155,8 @@ export const column = {
   /** Takes days since 1970. */
   date: (): FixedWidthWriter<number> => new FixedWidthWriter(new DateDay(), new Int32Array(BATCH_ROWS), 0),
   /** Takes microseconds since 1970. */
-  timestamp: (): FixedWidthWriter<bigint> => new FixedWidthWriter(new TimestampMicrosecond(), new BigInt64Array(BATCH_ROWS), 0n),
+  timestamp: (): FixedWidthWriter<bigint> =>
+    new FixedWidthWriter(new TimestampMicrosecond(), new BigInt64Array(BATCH_ROWS), 0n),
   numbers: (): NumberListWriter => new NumberListWriter(),
   string: (): StringWriter => new StringWriter(),
 };

@@ -48,7 +48,12 @@ function records(rows: number): Table {
   for (let row = 0; row < rows; row++) {
     const accent = random.between(0, 9) === 0 ? random.pick(ACCENTED) : "";
     const second = FIRST_SECOND + random.between(0, SECONDS);
-    const [open, close, gap] = random.pick([["(", ") ", "-"], ["", ".", "."], ["+1 ", " ", " "], ["", "", ""]]);
+    const [open, close, gap] = random.pick([
+      ["(", ") ", "-"],
+      ["", ".", "."],
+      ["+1 ", " ", " "],
+      ["", "", ""],
+    ]);
     title.push(`${random.pick(["", " "])}${capitalized(word())}${accent} ${word()}${random.pick(["", "  "])}`);
     text.push(times(random.between(4, 20), word).join(" "));
     phone.push(`${open}${digits(3)}${close}555${gap}01${digits(2)}`);

@@ -9,13 +9,15 @@ const records = table("records", {
   amount: t.string,
   logged: t.string,
   day: t.date,
-  at: t.timestamp("us"),
+  at: t.timestamp("us", "America/New_York"),
   readings: t.list(t.f64),
 });
 
-const sum = (frame: Frame<{ value: number }>): Frame<{ value: number }> => frame.agg((g) => ({ value: g.sum((r) => r.value) }));
-const counts = <Value extends string | number>(frame: Frame<{ value: Value }>): Frame<{ value: Value; count: number }> =>
-  frame.groupBy("value").agg((g) => ({ count: g.count() })) as never;
+const sum = (frame: Frame<{ value: number }>): Frame<{ value: number }> =>
+  frame.agg((g) => ({ value: g.sum((r) => r.value) }));
+const counts = <Value extends string | number>(
+  frame: Frame<{ value: Value }>,
+): Frame<{ value: Value; count: number }> => frame.groupBy("value").agg((g) => ({ count: g.count() })) as never;
 
 export const words = query(() => counts(emails.select((r) => ({ value: f.words(r) })).explode("value")));
 export const heading = query(() => emails.select((r) => ({ value: f.heading(r) })));

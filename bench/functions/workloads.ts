@@ -53,7 +53,9 @@ function objectsOf(table: Table): object[] {
     if (name === "day" || name === "at") return [name, vector.data.flatMap(({ values }) => [...values])] as const;
     return [name, Array.from(vector, (value) => (name === "readings" ? [...value.toArray()] : value))] as const;
   });
-  return Array.from({ length: table.numRows }, (_, row) => Object.fromEntries(columns.map(([name, all]) => [name, all[row]])));
+  return Array.from({ length: table.numRows }, (_, row) =>
+    Object.fromEntries(columns.map(([name, all]) => [name, all[row]])),
+  );
 }
 
 const objects = new WeakMap<Table, object[]>();
@@ -108,19 +110,33 @@ export const FUNCTION_WORKLOADS: readonly Workload[] = [
     "heading",
     ALL,
     "regexp_extract(raw, '(?m)^From: (\\S+)', 1) || ': ' || regexp_extract(raw, '(?m)^Subject: (.*)', 1)",
-    (pl) => pl.concatString(["(?m)^From: (\\S+)", "(?m)^Subject: (.*)"].map((each) => pl.col("raw").str.extract(each, 1)), ": "),
+    (pl) =>
+      pl.concatString(
+        ["(?m)^From: (\\S+)", "(?m)^Subject: (.*)"].map((each) => pl.col("raw").str.extract(each, 1)),
+        ": ",
+      ),
   ),
   workload("string-upper", "upper", ALL, "upper(title)", (pl) => pl.col("title").str.toUpperCase()),
   workload("string-concat", "label", ALL, "trim(title) || ' (' || amount || ')'", (pl) =>
     pl.concatString([pl.col("title").str.strip(), pl.lit(" ("), pl.col("amount"), pl.lit(")")], ""),
   ),
-  workload("string-replace", "slug", ALL, "replace(text, ' ', '-')", (pl) => pl.col("text").str.replaceAll(" ", "-", true)),
-  workload("string-split", "longWords", SUM, "len(list_filter(string_split(text, ' '), lambda w: strlen(w) > 5))", (pl) =>
-    pl.col("text").str.split(" ").lst.eval(pl.element().str.lengths().gt(5)).lst.sum(),
+  workload("string-replace", "slug", ALL, "replace(text, ' ', '-')", (pl) =>
+    pl.col("text").str.replaceAll(" ", "-", true),
+  ),
+  workload(
+    "string-split",
+    "longWords",
+    SUM,
+    "len(list_filter(string_split(text, ' '), lambda w: strlen(w) > 5))",
+    (pl) => pl.col("text").str.split(" ").lst.eval(pl.element().str.lengths().gt(5)).lst.sum(),
   ),
   workload("string-number", "parsed", SUM, "amount::DOUBLE", (pl) => pl.col("amount").cast(pl.Float64)),
-  workload("regex-test", "matches", SUM, `regexp_matches(text, '${PATTERN}')::INT`, (pl) => pl.col("text").str.contains(PATTERN)),
-  workload("regex-replace", "digits", ALL, "regexp_replace(phone, '\\D', '', 'g')", (pl) => pl.col("phone").str.replaceAll("[^0-9]", "")),
+  workload("regex-test", "matches", SUM, `regexp_matches(text, '${PATTERN}')::INT`, (pl) =>
+    pl.col("text").str.contains(PATTERN),
+  ),
+  workload("regex-replace", "digits", ALL, "regexp_replace(phone, '\\D', '', 'g')", (pl) =>
+    pl.col("phone").str.replaceAll("[^0-9]", ""),
+  ),
   workload("list-map", "squares", SUM, "list_sum(list_transform(readings, lambda x: x * x))", (pl) =>
     pl.col("readings").lst.eval(pl.element().mul(pl.element())).lst.sum(),
   ),
@@ -134,7 +150,9 @@ export const FUNCTION_WORKLOADS: readonly Workload[] = [
   workload("date-zone", "localHour", COUNTS, `hour(timezone('America/New_York', timezone('UTC', "at")))`, (pl) =>
     pl.col("at").date.replaceTimeZone("UTC").date.convertTimeZone("America/New_York").date.hour(),
   ),
-  workload("date-format", "formatted", ALL, "strftime(day, '%d/%m/%Y')", (pl) => pl.col("day").date.strftime("%d/%m/%Y")),
+  workload("date-format", "formatted", ALL, "strftime(day, '%d/%m/%Y')", (pl) =>
+    pl.col("day").date.strftime("%d/%m/%Y"),
+  ),
   workload("date-parse", "loggedMonth", COUNTS, `month(strptime(logged, '${LOGGED}'))`, (pl) =>
     pl.col("logged").str.strptime(pl.Datetime("us"), LOGGED).date.month(),
   ),

@@ -72,7 +72,11 @@ export function summarizeSuite(
 /** The report as Markdown that also reads well in a terminal. */
 export function formatReport({ setup, suites, builds, processes, failures }: Report): string {
   const targetRows = [
-    ...suites.flatMap((suite) => [...formatMeanTarget(suite), ...formatLoopTarget(suite), ...suite.workloads.flatMap(formatTargets)]),
+    ...suites.flatMap((suite) => [
+      ...formatMeanTarget(suite),
+      ...formatLoopTarget(suite),
+      ...suite.workloads.flatMap(formatTargets),
+    ]),
     ...processes.map(({ title, ratio, target }) => [
       title,
       `at most ${target}x`,
@@ -124,7 +128,14 @@ function formatSuite({ workloads, mean, loopTarget }: SuiteResult): string {
     const peer = (name: "DuckDB" | "Polars"): string =>
       round(geometricMean(workloads.map(({ timings }) => timings[name]!.medianMs)));
     const peers = mean.speedup === undefined ? [] : [peer("DuckDB"), peer("Polars"), `${round(mean.speedup)}x`];
-    rows.push(["Geometric mean", "", "", round(mean.fuseqMs), ...peers, ...(hasLoops ? [`${round(geometricMean(overLoops))}x`] : [])]);
+    rows.push([
+      "Geometric mean",
+      "",
+      "",
+      round(mean.fuseqMs),
+      ...peers,
+      ...(hasLoops ? [`${round(geometricMean(overLoops))}x`] : []),
+    ]);
   }
   return formatTable(header, rows);
 }
@@ -149,7 +160,14 @@ function formatLoopTarget({ name, workloads, mean, loopTarget }: SuiteResult): s
   if (loopTarget === undefined || speedups.length === 0) return [];
   const speedup = geometricMean(speedups);
   const title = `${name} against V8 loop, geometric mean of ${speedups.length}`;
-  return [[title, `${loopTarget}x`, `${round(speedup)}x`, mean?.met === undefined ? "incomplete" : verdict(speedup >= loopTarget)]];
+  return [
+    [
+      title,
+      `${loopTarget}x`,
+      `${round(speedup)}x`,
+      mean?.met === undefined ? "incomplete" : verdict(speedup >= loopTarget),
+    ],
+  ];
 }
 
 function formatTargets({ name, timings, targets }: Measurement): string[][] {

@@ -5,7 +5,15 @@ import { TableWriter } from "../data/table-writer.js";
 import type { Contender, Mode } from "../engines/contender.js";
 import { type Artifact, fuseqMode, type Inputs } from "../engines/fuseq.js";
 import type { Peers } from "../engines/peers.js";
-import { type Dataset, type FileFormat, type LoopAnswer, type Strings, stringsOf, type Tables, type Workload } from "../workload.js";
+import {
+  type Dataset,
+  type FileFormat,
+  type LoopAnswer,
+  type Strings,
+  stringsOf,
+  type Tables,
+  type Workload,
+} from "../workload.js";
 import { compareDigests, digestOf } from "./compare.js";
 import type { Options } from "./options.js";
 import { checkTargets, speedupOver, type TargetResult } from "./targets.js";
