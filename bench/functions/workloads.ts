@@ -50,7 +50,6 @@ const COUNTS: Ending = {
 function objectsOf(table: Table): object[] {
   const columns = table.schema.fields.map(({ name }) => {
     const vector = table.getChild(name)!;
-    if (name === "day" || name === "at") return [name, vector.data.flatMap(({ values }) => [...values])] as const;
     return [name, Array.from(vector, (value) => (name === "readings" ? [...value.toArray()] : value))] as const;
   });
   return Array.from({ length: table.numRows }, (_, row) =>
@@ -68,6 +67,11 @@ function workload(
   polars: (polars: typeof pl, frame: pl.LazyDataFrame) => pl.Expr | pl.LazyDataFrame,
 ): Workload {
   const table = name.startsWith("email") ? "emails" : "records";
+  const loop: Workload["loop"] = (tables) => {
+    const data = tables[table]!;
+    if (!objects.has(data)) objects.set(data, objectsOf(data));
+    return () => ending.loop(objects.get(data)!, lambdas[query] as (row: object) => Value);
+  };
   return {
     name,
     dataset: texts,
@@ -78,11 +82,8 @@ function workload(
       const made = polars(pl, frameOf(table));
       return ending.polars(pl, "collect" in made ? made : frameOf(table).select(made.alias("value")));
     },
-    loop(tables) {
-      const data = tables[table]!;
-      if (!objects.has(data)) objects.set(data, objectsOf(data));
-      return () => ending.loop(objects.get(data)!, lambdas[query] as (row: object) => Value);
-    },
+    // The helpers for dates are slow in Node, which would flatter the ratio.
+    ...(!name.startsWith("date") && { loop }),
   };
 }
 
@@ -145,15 +146,13 @@ export const FUNCTION_WORKLOADS: readonly Workload[] = [
     pl.col("readings").lst.contains(pl.lit(50).cast(pl.Float64)),
   ),
   workload("date-fields", "yearMonth", COUNTS, "year(day) * 100 + month(day)", (pl) =>
-    pl.col("day").date.year().mul(pl.lit(100).cast(pl.Int32)).add(pl.col("day").date.month()),
+    pl.col("day").dt.year().mul(pl.lit(100).cast(pl.Int32)).add(pl.col("day").dt.month()),
   ),
   workload("date-zone", "localHour", COUNTS, `hour(timezone('America/New_York', timezone('UTC', "at")))`, (pl) =>
-    pl.col("at").date.replaceTimeZone("UTC").date.convertTimeZone("America/New_York").date.hour(),
+    pl.col("at").dt.replaceTimeZone("UTC").dt.convertTimeZone("America/New_York").dt.hour(),
   ),
-  workload("date-format", "formatted", ALL, "strftime(day, '%d/%m/%Y')", (pl) =>
-    pl.col("day").date.strftime("%d/%m/%Y"),
-  ),
+  workload("date-format", "formatted", ALL, "strftime(day, '%d/%m/%Y')", (pl) => pl.col("day").dt.strftime("%d/%m/%Y")),
   workload("date-parse", "loggedMonth", COUNTS, `month(strptime(logged, '${LOGGED}'))`, (pl) =>
-    pl.col("logged").str.strptime(pl.Datetime("us"), LOGGED).date.month(),
+    pl.col("logged").str.strptime(pl.Datetime, LOGGED).dt.month(),
   ),
 ];

@@ -120,10 +120,13 @@ function formatSuite({ workloads, mean, loopTarget }: SuiteResult): string {
   const header = [`Median ms, ${first.strings} strings`, "Rows in", "Rows out", "fuseq"];
   const rows = workloads.map(formatTimes);
   if (first.speedup !== undefined) header.push("DuckDB", "Polars", "Faster peer / fuseq");
-  const hasLoops = loopTarget !== undefined && first.speedup !== undefined;
-  const overLoops = hasLoops ? workloads.map(({ timings }) => speedupOver("V8 loop", timings)!) : [];
-  if (hasLoops) header.push("V8 loop / fuseq");
-  overLoops.forEach((speedup, index) => rows[index]!.push(`${round(speedup)}x`));
+  const overLoops = loopTarget === undefined ? [] : workloads.map(({ timings }) => speedupOver("V8 loop", timings));
+  const timed = overLoops.filter((speedup) => speedup !== undefined);
+  const hasLoops = timed.length > 0;
+  if (hasLoops) {
+    header.push("V8 loop / fuseq");
+    overLoops.forEach((speedup, index) => rows[index]!.push(speedup === undefined ? "" : `${round(speedup)}x`));
+  }
   if (mean) {
     const peer = (name: "DuckDB" | "Polars"): string =>
       round(geometricMean(workloads.map(({ timings }) => timings[name]!.medianMs)));
@@ -134,7 +137,7 @@ function formatSuite({ workloads, mean, loopTarget }: SuiteResult): string {
       "",
       round(mean.fuseqMs),
       ...peers,
-      ...(hasLoops ? [`${round(geometricMean(overLoops))}x`] : []),
+      ...(hasLoops ? [`${round(geometricMean(timed))}x`] : []),
     ]);
   }
   return formatTable(header, rows);

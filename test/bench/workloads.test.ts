@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { queryFilesOf } from "../../bench/engines/fuseq.js";
+import { FUNCTION_WORKLOADS } from "../../bench/functions/workloads.js";
 import { GROUP_BY_WORKLOADS } from "../../bench/h2o/group-by.js";
 import { JOIN_WORKLOADS } from "../../bench/h2o/join.js";
 import { findDifference } from "../../bench/harness/compare.js";
@@ -16,6 +17,7 @@ const instructionSets = ["x86-64-v2"];
 // The 10,000 groups of the ninth group-by question need this many rows for each to have a correlation.
 const GROUPS = [
   { title: "single operators", workloads: OPERATOR_WORKLOADS, scale: 0.003 },
+  { title: "functions", workloads: FUNCTION_WORKLOADS, scale: 0.001 },
   { title: "H2O's group-by questions", workloads: GROUP_BY_WORKLOADS.slice(0, -1), scale: 0.025 },
   { title: "H2O's large answers", workloads: GROUP_BY_WORKLOADS.slice(-1), scale: 0.0005 },
   { title: "H2O's join questions", workloads: JOIN_WORKLOADS, scale: 0.0003 },
