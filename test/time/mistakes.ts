@@ -57,6 +57,7 @@ const MISTAKES = [
   [value('dt.format(r.d, "%H")'), "A date has nothing to print for %H"],
   [value('dt.format(r.d, "100%")'), '"%" means nothing'],
   [value('dt.parse(r.s, "%I:%M", t.time)'), "%I and %p go together"],
+  [value('dt.parse(r.s, "%F %b", t.date)'), "reads a field twice"],
   [value('dt.inZone(r.at, "Mars/Olympus")'), "is not a time zone"],
   [value("dec.add(r.price, (r.price * 2n) as never)"), "does not tell its scale"],
   [value("cast.to(r.price, t.f64)"), "would take a decimal of scale 2 as a bare integer"],

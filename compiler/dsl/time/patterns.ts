@@ -80,6 +80,8 @@ for (const name of "mdjyVHIMS") {
 }
 
 const SHORTHANDS: Readonly<Record<string, string>> = { F: "%Y-%m-%d", T: "%H:%M:%S", R: "%H:%M", D: "%m/%d/%y" };
+/** The codes that read the same field as another. */
+const SAME_FIELDS: Readonly<Record<string, string>> = { y: "Y", b: "m", e: "d", 3: "f", 6: "f", 9: "f", ".": "f" };
 const LONGEST_PATTERN = 256;
 
 function directivesOf(pattern: unknown): (Directive & { readonly source: string })[] {
@@ -116,6 +118,9 @@ export function parsingCodes(pattern: unknown): string {
     if (code) return `%${code}`;
     throw new ArgumentError(`${source} can be printed, but not parsed`, "Parse the year, month and day.");
   });
+  const fields = codes.filter((code) => /^%[^%]/.test(code)).map((code) => SAME_FIELDS[code[1]!] ?? code[1]);
+  if (new Set(fields).size < fields.length)
+    throw new ArgumentError(`${show(pattern)} reads a field twice`, "Cut the text down to one date and time first.");
   const has = (...some: string[]): boolean => some.some((code) => codes.includes(code));
   if (has("%I") !== has("%p") || (has("%I") && has("%H")))
     throw new ArgumentError("%I and %p go together, and not with %H", 'Write "%I:%M %p" or "%H:%M".');

@@ -1,5 +1,5 @@
 // Exact multiplication and division of integers, with rounding.
-import { asInt, asWide, eq, lt, minus, over, plus, times } from "../../../ir/expr/arithmetic.js";
+import { asInt, asWide, eq, floorDiv, lt, minus, over, plus, times } from "../../../ir/expr/arithmetic.js";
 import { and, assumeRange, call, constant, FALSE, float, int, not, or, select, TRUE } from "../../../ir/expr/build.js";
 import type { Expr } from "../../../ir/expr/node.js";
 import { fitsIn, INT128_RANGE, INT64_RANGE, magnitudeOf } from "../../../ir/expr/range.js";
@@ -66,7 +66,9 @@ export function roundedRatio(checks: Checks, ratio: Ratio, rounding: Rounding, .
   const bounds = most < DECIMAL_RANGE.max ? { min: -most, max: most } : DECIMAL_RANGE;
   if (above < SMALL && below < SMALL) {
     const [n, d] = [asInt(product()), times(asInt(divisor), down)];
-    const whole = over(n, d);
+    // A constant divisor has a vector form.
+    const size = d.kind === "constant" && d.range!.min > 0n ? floorDiv(sizeOf(n), d.range!.min) : undefined;
+    const whole = size ? select(lt(n, 0), minus(0, size), size) : over(n, d);
     const twice = times(sizeOf(minus(n, times(whole, d))), 2);
     const [isNegative, isInexact] = [lt(call("bitXor", n, d), 0), not(eq(twice, 0))];
     if (rounding === "exact") require(checks, not(isInexact), ...problem);

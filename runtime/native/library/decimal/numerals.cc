@@ -2,6 +2,7 @@
 #include <bit>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 
 #include "abi_decimal.h"
 #include "library/decimal/rounding.h"
@@ -25,13 +26,28 @@ std::string_view takeDigits(std::string_view& text) {
   return digits;
 }
 
+// Takes a minus and up to 8 digits without a loop. It reads into the padding of the text.
+bool readShortInteger(const char* text, int64_t length, int64_t& value) {
+  bool isNegative = *text == '-';
+  uint64_t count = length - isNegative, digits;
+  if (count - 1 >= 8) return false;
+  memcpy(&digits, text + isNegative, 8);
+  digits = (digits ^ 0x3030303030303030) << (64 - 8 * count);
+  if (((digits + 0x7676767676767676) | digits) & 0x8080808080808080) return false;
+  digits = (digits * 10 + (digits >> 8)) & 0x00ff00ff00ff00ff;
+  digits = (digits * 100 + (digits >> 16)) & 0x0000ffff0000ffff;
+  digits = (digits * 10'000 + (digits >> 32)) & 0xffffffff;
+  value = isNegative ? -digits : digits;
+  return true;
+}
+
 // A number as programs write it. Unlike one in a file it has no groups, and to be refused costs no exception.
 struct PlainNumeral {
   bool isNegative, isValid;
   std::string_view withoutSign, whole, fraction;
   int exponent = 0;
 
-  PlainNumeral(const char* start, int64_t length) {
+  [[gnu::always_inline]] PlainNumeral(const char* start, int64_t length) {
     constexpr int kBeyondAny = 100'000;
     std::string_view text = trimAsciiSpace({start, static_cast<size_t>(length)});
     isValid = text.size() <= LONGEST_NUMERAL;
@@ -80,6 +96,9 @@ struct PlainNumeral {
 using namespace fuseq;
 
 __int128 fq_parseScaled(const char* text, int64_t length, int64_t scale, int64_t rounding) {
+  int64_t integer;
+  if (length > 0 && scale + 8 <= kDecimalDigits && readShortInteger(text, length, integer))
+    return integer * kTenToThe[scale];
   return PlainNumeral(text, length).scaled(scale, rounding);
 }
 

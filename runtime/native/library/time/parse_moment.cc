@@ -1,8 +1,8 @@
 #include <string_view>
 
 #include "abi_time.h"
+#include "files/text/plain.h"
 #include "library/trim.h"
-#include "values/calendar.h"
 
 namespace fuseq {
 namespace {
@@ -16,29 +16,53 @@ class MomentReader {
  public:
   explicit MomentReader(std::string_view text) : at_(text.begin()), end_(text.end()) {}
 
-  __int128 read(const char* code, const char* lastCode) {
-    for (; code < lastCode && isValid_; code++) {
-      if (*code != '%') {
-        isValid_ = take(*code);
-      } else if (*++code != '?') {
-        readField(*code);
-      } else if (at_ == end_) {
+  [[gnu::flatten]] __int128 read(std::string_view codes) {
+    int32_t days = 0;
+    bool hasPlainDate = end_ - at_ >= 10 && codes.starts_with(kDateCodes) && text::readPlainDate(at_, days);
+    if (hasPlainDate) skip(10, codes, kDateCodes);
+    while (!codes.empty() && isValid_) {
+      if (codes[0] != '%') {
+        isValid_ = take(codes[0]);
+        codes.remove_prefix(1);
+      } else if (codes[1] == '?' && at_ == end_) {
         break;
+      } else if (codes[1] != 'H' || !takePlainClock(codes)) {
+        readField(codes[1]);
+        codes.remove_prefix(2);
       }
     }
     if (!isValid_ || at_ != end_) return -1;
-    int64_t days = daysFromCivil(year_, month_ == kMissing ? 1 : month_, day_ == kMissing ? 1 : day_);
-    if (dayOfYear_ != kMissing) {
-      if (dayOfYear_ > 365 + isLeapYear(year_)) return -1;
-      days += dayOfYear_ - 1;
-    }
-    if (month_ != kMissing && day_ > daysInMonth(year_, month_)) return -1;
+    return finish(hasPlainDate ? days : daysFromCivil(year_, month_, day_) + dayOfYear_ - 1);
+  }
+
+ private:
+  // A pattern has no field twice, so nothing later can change what these give.
+  static constexpr std::string_view kDateCodes = "%Y-%m-%d", kClockCodes = "%H:%M:%S", kIsoClockCodes = "%H:%M%:";
+
+  void skip(int characters, std::string_view& codes, std::string_view done) {
+    at_ += characters;
+    codes.remove_prefix(done.size());
+  }
+
+  bool takePlainClock(std::string_view& codes) {
+    int32_t seconds;
+    bool isIso = codes.starts_with(kIsoClockCodes);
+    if (end_ - at_ < 8 || !(isIso || codes.starts_with(kClockCodes)) || !text::readPlainClock(at_, seconds))
+      return false;
+    second_ = seconds;
+    skip(8, codes, isIso ? kIsoClockCodes : kClockCodes);
+    if (isIso && take('.')) readFraction(1, 9);
+    return true;
+  }
+
+  __int128 finish(int64_t days) const {
+    if (dayOfYear_ == 366 && !isLeapYear(year_)) return -1;
+    if (day_ > 28 && day_ > daysInMonth(year_, month_)) return -1;
     if (weekday_ != kMissing && (days % 7 + 10) % 7 + 1 != weekday_) return -1;
     uint64_t seconds = days * kSecondsPerDay + (hour_ + afternoon_) * 3600 + minute_ * 60 + second_;
     return static_cast<__int128>(biasedOffset_ << 32 | nanoseconds_) << 64 | seconds;
   }
 
- private:
   bool take(char wanted) { return at_ < end_ && *at_ == wanted && ++at_; }
   bool isAtDigit() const { return at_ < end_ && static_cast<unsigned>(*at_ - '0') < 10; }
 
@@ -120,6 +144,7 @@ class MomentReader {
       case '.':
         if (take('.')) readFraction(1, 9);
         break;
+      case '?': break;
       case '_': isValid_ = take(' ') || takeWord("t"); break;
       case 'o': take(' '); [[fallthrough]];
       case 'z': readOffset(); break;
@@ -130,7 +155,7 @@ class MomentReader {
   const char* at_;
   const char* end_;
   bool isValid_ = true;
-  int year_ = 1970, month_ = kMissing, day_ = kMissing, dayOfYear_ = kMissing, weekday_ = kMissing;
+  int year_ = 1970, month_ = 1, day_ = 1, dayOfYear_ = 1, weekday_ = kMissing;
   int hour_ = 0, afternoon_ = 0, minute_ = 0, second_ = 0;
   int64_t nanoseconds_ = 0, biasedOffset_ = 0;
 };
@@ -139,5 +164,6 @@ class MomentReader {
 }  // namespace fuseq
 
 __int128 fq_parseMoment(const char* text, int64_t length, const char* codes, int64_t codeCount) {
-  return fuseq::MomentReader(fuseq::trimAsciiSpace({text, static_cast<size_t>(length)})).read(codes, codes + codeCount);
+  return fuseq::MomentReader(fuseq::trimAsciiSpace({text, static_cast<size_t>(length)}))
+      .read({codes, static_cast<size_t>(codeCount)});
 }
