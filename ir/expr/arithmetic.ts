@@ -35,6 +35,6 @@ export function floorMod(a: Expr, by: number | bigint): Expr {
   return between(minus(a, times(floorDiv(a, by), by)), 0, BigInt(by) - 1n);
 }
 
-export const asWide = (a: Expr): Expr => (a.type === "wide" ? a : call("widen", a));
+export const widened = (a: Expr): Expr => (a.type === "wide" ? a : call("widen", a));
 /** Its low 64 bits. */
 export const asInt = (a: Expr): Expr => (a.type === "wide" ? call("narrow", a) : a);

@@ -1,4 +1,5 @@
 import { EXACT_NUMBER_RANGE, type ColumnType } from "../../runtime/contract/column-type.js";
+import { widened } from "./arithmetic.js";
 import { call, constant, float, inRange, select } from "./build.js";
 import type { Expr } from "./node.js";
 import { decimalOf, isWideDecimal } from "./types.js";
@@ -6,8 +7,6 @@ import { decimalOf, isWideDecimal } from "./types.js";
 /** A double holds every power of ten up to this one, and every integer of up to `EXACT_DIGITS` digits. */
 const EXACT_POWER = 22;
 const EXACT_DIGITS = 15;
-
-const widened = (digits: Expr): Expr => (digits.type === "wide" ? digits : call("widen", digits));
 
 /** A decimal's stored value as the number times 10^scale. */
 export function digitsOf(type: ColumnType, stored: Expr): Expr {

@@ -1,6 +1,7 @@
 // Reads and builds lists, arrays and structs, as runtime/contract/packing.ts lays them out. No read can leave the value.
 import { BLOCK_WIDTHS, INTEGER_RANGES, type ColumnType } from "../../runtime/contract/column-type.js";
 import { END_OFFSET_BYTES, fixedSize, slotSize } from "../../runtime/contract/packing.js";
+import { oneIf, plus } from "./arithmetic.js";
 import { assumeRange, call, int, select, string, TRUE, zeroOf } from "./build.js";
 import type { Expr } from "./node.js";
 import { holdsFloats, isNested, partTypesOf } from "./types.js";
@@ -16,9 +17,6 @@ export interface Slot {
 export type Piece = readonly [value: Expr, size: number];
 
 const LENGTHS = { min: 0n, max: (1n << 31n) - 1n };
-
-const plus = (a: Expr, b: Expr | number): Expr => call("add", a, typeof b === "number" ? int(b) : b);
-const bit = (test: Expr): Expr => select(test, int(1), int(0));
 
 function unsignedAt(bytes: Expr, offset: Expr, size: number): Expr {
   return call("bitAnd", call("loadWord", bytes, offset), int(2 ** (8 * size) - 1));
@@ -90,7 +88,7 @@ export function fieldOf(type: ColumnType, struct: Expr, index: number): Slot {
 export function pieceOf(type: ColumnType, value: Expr): Piece {
   const size = fixedSize(type) ?? 0;
   if (value.type === "float") return [call(type.kind === "f32" ? "singleBits" : "floatBits", value), size];
-  return [value.type === "bool" ? bit(value) : value, size];
+  return [value.type === "bool" ? oneIf(value) : value, size];
 }
 
 export function sizeOfPiece([value, size]: Piece): Expr {
@@ -104,7 +102,7 @@ export function joinPieces(pieces: readonly Piece[]): Expr {
 
 export function piecesOf({ type, value, valid }: Slot): Piece[] {
   if (!type.nullable) return [pieceOf(type, value)];
-  return [[bit(valid), 1], pieceOf(type, select(valid, value, zeroOf(value.type)))];
+  return [[oneIf(valid), 1], pieceOf(type, select(valid, value, zeroOf(value.type)))];
 }
 
 /** The list or array with these elements, or the struct with these fields. */

@@ -77,25 +77,24 @@ const MISTAKES = [
   [windows("at", '{ every: "day", start: "n" }'), "two columns named"],
 ];
 
-export function declareMistakeTests() {
-  let queries, diagnostics;
+/** It typechecks just if each frame has the type that is listed. */
+export const TYPED_SOURCE = `${HEAD}type Same<A, B> = [A, B] extends [B, A] ? true : A;
+${TYPED.map(
+  ([frame, type], at) =>
+    `const f${at} = ${frame}, same${at}: Same<RowOf<typeof f${at}>["value"], ${type}> = true;
+    export const typed${at} = query(() => f${at});`,
+).join("\n")}`;
+
+export function declareMistakeTests(plans) {
+  let diagnostics;
 
   beforeAll(async () => {
-    const typed = TYPED.map(
-      ([frame, type], at) =>
-        `const f${at} = ${frame}, same${at}: Same<RowOf<typeof f${at}>["value"], ${type}> = true; export const typed${at} = query(() => f${at});`,
-    );
-    const same = "type Same<A, B> = [A, B] extends [B, A] ? true : A;\n";
-    ({ queries } = await loadProject({ "main.ts": HEAD + same + typed.join("\n") }).then((loaded) => {
-      expect(loaded.diagnostics.map(({ message, span }) => `${message} ${span.lineText}`)).toEqual([]);
-      return loaded;
-    }));
     const wrong = MISTAKES.map(([frame], at) => `export const q${at} = query(() => ${frame});`);
     ({ diagnostics } = await loadProject({ "main.ts": HEAD + wrong.join("\n") }));
   });
 
   test.each(TYPED.map((each, index) => [...each, index]))("%s is %s", (_, __, column, index) => {
-    expect(schemaOf(queries.find(({ name }) => name === `typed${index}`))).toEqual([`value: ${column}`]);
+    expect(schemaOf(plans().find(({ name }) => name === `typed${index}`))).toEqual([`value: ${column}`]);
   });
 
   test.each(MISTAKES.map((each, index) => [...each, index]))("%s is refused", (_, text, index) => {

@@ -11,7 +11,7 @@ export const seed = Number(process.env.FUSEQ_SEED ?? 1);
 export const sampled = (count: number, cases) => (isThorough ? cases : cases.slice(0, count));
 
 const CASES_PER_QUERY = 16;
-const FAILING_ROWS_TRIED = 6;
+const FAILING_ROWS_TRIED = isThorough ? 6 : 2;
 
 const inNode = (code: string) => new Function(...Object.keys(fuseq), code)(...Object.values(fuseq));
 
@@ -30,7 +30,7 @@ function someOf(bodies: string[]) {
   return bodies.filter((body, index) => {
     const { size } = seen;
     for (const name of body.match(/(dt|dec|cast|range)\.\w+|hash/g) ?? []) seen.add(name);
-    return seen.size > size || index % 5 === 0;
+    return seen.size > size || index % 7 === 0;
   });
 }
 

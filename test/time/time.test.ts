@@ -4,7 +4,7 @@ import { isThorough } from "../frames/duckdb.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
 import { instructionSets } from "../support/settings.js";
 import { declareFrameTests, FRAMES } from "./frames.js";
-import { declareMistakeTests } from "./mistakes.js";
+import { declareMistakeTests, TYPED_SOURCE } from "./mistakes.js";
 import { moments, SHARED } from "./moments.js";
 import { numbers } from "./numbers.js";
 import { declarePeerTests } from "./peers.js";
@@ -16,11 +16,13 @@ ${[SHARED, moments.source, numbers.source, FRAMES, WINDOWS].join("\n")}`;
 
 const sets = isThorough ? instructionSets : instructionSets.slice(-1);
 const builds = [];
+let plans;
 
 beforeAll(async () => {
-  const plans = await planFiles([writeSource(SOURCE)]);
+  plans = await planFiles([writeSource(SOURCE), writeSource(TYPED_SOURCE)]);
+  const compiled = plans.filter(({ name }) => !name.startsWith("typed"));
   for (const optimize of isThorough ? [true, false] : [true]) {
-    const artifact = await loadArtifact(await buildPlans(plans, { optimize, instructionSets: sets }));
+    const artifact = await loadArtifact(await buildPlans(compiled, { optimize, instructionSets: sets }));
     builds.push(...sets.map((instructionSet) => ({ artifact, tuning: { instructionSet } })));
   }
 });
@@ -30,4 +32,4 @@ describe("decimals, casts and the hash, as in Node", () => numbers.declareTests(
 describe("ranges as frames, and wall times as input", () => declareFrameTests(() => builds));
 describe("time windows", () => declareWindowTests(() => builds));
 describe("the helpers in Node", declarePeerTests);
-describe("types and mistakes", declareMistakeTests);
+describe("types and mistakes", () => declareMistakeTests(() => plans));

@@ -1,4 +1,5 @@
 import type { ts } from "ts-morph";
+import { widened } from "../../../ir/expr/arithmetic.js";
 import {
   and,
   bool,
@@ -225,9 +226,7 @@ export function floatOf({ expr }: NumberAtom): Expr {
   return expr.type === "float" ? expr : call("toFloat", expr);
 }
 
-export function widened(expr: Expr): Expr {
-  return expr.type === "wide" ? expr : call("widen", expr);
-}
+export { widened };
 
 export function integerConstant(value: bigint): Expr {
   return constant(fitsIn({ min: value, max: value }, INT64_RANGE) ? "int" : "wide", value);

@@ -1,5 +1,5 @@
 // Checked integer arithmetic for the helpers, which serves lambdas, their null-on-failure forms and the steps of frames.
-import { asInt, asWide, exprOf, lt } from "../../../ir/expr/arithmetic.js";
+import { asInt, widened, exprOf, lt } from "../../../ir/expr/arithmetic.js";
 import {
   and,
   assumeRange,
@@ -10,7 +10,6 @@ import {
   inRange,
   int,
   not,
-  or,
   select,
   string,
 } from "../../../ir/expr/build.js";
@@ -24,15 +23,6 @@ import { describeAtom, type Atom } from "../lambda/value.js";
 /** What becomes of the rows that fail. A `Machine` is one. */
 export interface Checks {
   failIf(condition: Expr, name: string, message: readonly Expr[]): void;
-}
-
-/** Only notes which rows fail. */
-export class Failures implements Checks {
-  any: Expr = FALSE;
-
-  failIf(condition: Expr): void {
-    this.any = or(this.any, condition);
-  }
 }
 
 export function require(checks: Checks, holds: Expr, ...message: (Expr | string)[]): void {
@@ -80,7 +70,7 @@ export function wholeOf(checks: Checks, label: string, atom: Atom, range: Range)
 
 /** The result as an `int` if that is sure to hold it, and else as a `wide`. */
 export function exactly(op: "add" | "sub" | "mul", a: Expr, b: Expr): Expr {
-  return fitsIn(exactRange(op, a, b)!, INT64_RANGE) ? call(op, asInt(a), asInt(b)) : call(op, asWide(a), asWide(b));
+  return fitsIn(exactRange(op, a, b)!, INT64_RANGE) ? call(op, asInt(a), asInt(b)) : call(op, widened(a), widened(b));
 }
 
 /** The sum or difference of two `int`s, with a check for overflow that has a vector form. */

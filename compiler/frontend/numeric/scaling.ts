@@ -1,5 +1,5 @@
 // Exact multiplication and division of integers, with rounding.
-import { asInt, asWide, eq, floorDiv, lt, minus, over, plus, times } from "../../../ir/expr/arithmetic.js";
+import { asInt, widened, eq, floorDiv, lt, minus, over, plus, times } from "../../../ir/expr/arithmetic.js";
 import { and, assumeRange, call, constant, FALSE, float, int, not, or, select, TRUE } from "../../../ir/expr/build.js";
 import type { Expr } from "../../../ir/expr/node.js";
 import { fitsIn, INT128_RANGE, INT64_RANGE, magnitudeOf } from "../../../ir/expr/range.js";
@@ -79,7 +79,7 @@ export function roundedRatio(checks: Checks, ratio: Ratio, rounding: Rounding, .
       bounds,
     );
   }
-  const result = call("scaleRatio", asWide(a), asWide(b), asWide(divisor), int(exponent), roundingCode(rounding));
+  const result = call("scaleRatio", widened(a), widened(b), widened(divisor), int(exponent), roundingCode(rounding));
   if (rounding === "exact" || bounds === DECIMAL_RANGE)
     require(checks, not(call("eq", result, constant("wide", INT128_RANGE.min))), ...problem);
   return assumeRange(fitsIn(bounds, INT64_RANGE) ? asInt(result) : result, bounds);

@@ -1,7 +1,7 @@
 // Ranges, as the number of their values and the value at each index. Frames and lists are both made of these.
 import {
   asInt,
-  asWide,
+  widened,
   between,
   eq,
   greatest,
@@ -62,10 +62,10 @@ function trimmed(settings: RangeSettings, type: ColumnType, reached: Expr, at: (
 
 function evenly(settings: RangeSettings, type: ColumnType, start: Expr, end: Expr, step: Expr): Progression {
   const isDown = lt(step, 0);
-  const gap = select(isDown, asWide(exactly("sub", start, end)), asWide(exactly("sub", end, start)));
+  const gap = select(isDown, widened(exactly("sub", start, end)), widened(exactly("sub", end, start)));
   const room = exactly("sub", gap, int(settings.hasEnd ? 0 : 1));
   const size = select(isDown, minus(0, step), step);
-  const steps = exactly("add", room.type === "wide" ? call("div", room, asWide(size)) : over(room, size), int(1));
+  const steps = exactly("add", room.type === "wide" ? call("div", room, widened(size)) : over(room, size), int(1));
   const reached = select(call("lt", room, constant(room.type, 0n)), constant(steps.type, 0n), steps);
   const range = unionOf(start.range!, end.range!);
   return trimmed(settings, type, reached, (index) => assumeRange(plus(start, times(index, step)), range));
@@ -151,7 +151,7 @@ export function linearSpace(
   const place = (index: Expr): Expr => plus(index, Number(!hasStart));
   const integers = (type: ColumnType, [from, to]: readonly Expr[]): Progression => {
     const share = (index: Expr): Expr =>
-      call("div", asWide(exactly("mul", exactly("sub", to!, from!), place(index))), asWide(intervals));
+      call("div", widened(exactly("mul", exactly("sub", to!, from!), place(index))), widened(intervals));
     return { type, count, at: (index) => plus(from!, asInt(share(index))) };
   };
   const bounds = [start!, stop!];

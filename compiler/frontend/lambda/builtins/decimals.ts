@@ -1,5 +1,5 @@
 // The helpers in `dec`.
-import { asInt, asWide, minus, oneIf } from "../../../../ir/expr/arithmetic.js";
+import { asInt, widened, minus, oneIf } from "../../../../ir/expr/arithmetic.js";
 import { assumeRange, call, int, not, select } from "../../../../ir/expr/build.js";
 import { nearestFloat } from "../../../../ir/expr/decimals.js";
 import type { Expr } from "../../../../ir/expr/node.js";
@@ -83,9 +83,9 @@ function comparable({ digits, scale }: Scaled, wanted: number): Expr {
   const factor = 10n ** BigInt(wanted - scale);
   const limit = 10n ** BigInt(MAX_DECIMAL_DIGITS) / factor;
   if (factor === 1n || magnitudeOf(digits.range!) <= limit) return exactly("mul", digits, integerConstant(factor));
-  const [x, low, high] = [digits, integerConstant(-limit), integerConstant(limit)].map(asWide) as [Expr, Expr, Expr];
+  const [x, low, high] = [digits, integerConstant(-limit), integerConstant(limit)].map(widened) as [Expr, Expr, Expr];
   const held = select(call("lt", x, low), low, select(call("lt", high, x), high, x));
-  return call("mul", held, asWide(integerConstant(factor)));
+  return call("mul", held, widened(integerConstant(factor)));
 }
 
 export const DECIMAL_BUILTINS: BuiltinEntry[] = membersOf<keyof typeof dec>(dec, {
@@ -113,6 +113,6 @@ export const DECIMAL_BUILTINS: BuiltinEntry[] = membersOf<keyof typeof dec>(dec,
   from: helper(1, ({ settings: [type, options], ...given }) =>
     castValue({ ...given, settings: [type, { rounding: "halfExpand", ...checkOptions(options, ["rounding"]) }] }),
   ),
-  toText: operator(1, (_, __, { digits, scale }) => textValue(call("printScaled", asWide(digits), int(scale)))),
+  toText: operator(1, (_, __, { digits, scale }) => textValue(call("printScaled", widened(digits), int(scale)))),
   toNumber: operator(1, (_, __, { digits, scale }) => numberValue(nearestFloat(digits, scale, digitCount(digits)))),
 });

@@ -1,5 +1,5 @@
 // `hash`, whose words docs/casts.md lists.
-import { asInt, asWide, oneIf } from "../../../../ir/expr/arithmetic.js";
+import { asInt, widened, oneIf } from "../../../../ir/expr/arithmetic.js";
 import { call, constant, float, int, select } from "../../../../ir/expr/build.js";
 import { wellFormed } from "../../../../ir/expr/halves.js";
 import type { Expr } from "../../../../ir/expr/node.js";
@@ -38,7 +38,7 @@ function highWordOf(value: Expr): Expr {
   const half = constant("wide", 32n);
   return value.type === "int"
     ? call("shr", value, int(63))
-    : asInt(call("shr", call("shr", asWide(value), half), half));
+    : asInt(call("shr", call("shr", widened(value), half), half));
 }
 
 const stateValue = (state: Expr): Value => only(bigintAtom(state, false));

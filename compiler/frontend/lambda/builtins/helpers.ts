@@ -1,6 +1,8 @@
 // How the helpers in `dt`, `dec`, `cast` and `range` take their arguments: values that may be null, and constant settings.
+import { and, FALSE, or } from "../../../../ir/expr/build.js";
+import type { Expr } from "../../../../ir/expr/node.js";
 import { ArgumentError } from "../../../dsl/type-arguments.js";
-import { Failures, unexpected, type Checks } from "../../numeric/checks.js";
+import { unexpected, type Checks } from "../../numeric/checks.js";
 import { checkingArguments } from "../brands.js";
 import type { Machine } from "../machine.js";
 import { elementsOf, nestedKindOf, ownKeysOf, ownValue } from "../objects.js";
@@ -76,8 +78,11 @@ export function helper(valueCount: number, compile: Helper): Builtin {
 /** The form of a helper that gives null where it would fail. */
 export function orNull(compile: Helper): Helper {
   return (call) => {
-    const checks = new Failures();
-    const value = compile({ ...call, checks });
-    return isPoisoned(value) ? value : choose(checks.any, NULL, value);
+    const { m } = call;
+    const entry = m.path;
+    let fails = FALSE;
+    const failIf = (condition: Expr): void => void (fails = or(fails, and(m.relativeTo(entry, m.path), condition)));
+    const value = compile({ ...call, checks: { failIf } });
+    return isPoisoned(value) ? value : choose(fails, NULL, value);
   };
 }
