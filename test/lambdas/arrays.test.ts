@@ -1,109 +1,105 @@
+import { beforeAll, describe, expect, test } from "vitest";
+import { allocates } from "../../ir/expr/cost.js";
+import { postOrder } from "../../ir/expr/traverse.js";
+import { exprsOfPlan } from "../../ir/plan/traverse.js";
+import { formatType } from "../../runtime/contract/column-type.js";
+import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
+import { instructionSets } from "../support/settings.js";
+import { CASES, CORNERS, SHARED } from "./array-cases.js";
 import { matchesNodeOnLists } from "./list-oracle.js";
 
-const SHARED = `
-  const SMALL = [5, 1, 4];
-  const SQUARES = Array.from({ length: 3000 }, (_, i) => i * i);
-  const CITIES = new Map(Array.from({ length: 1500 }, (_, i) => ["w" + i, { id: i, tags: ["x", "y😀", "z"].slice(i % 4), at: i % 3 ? [i, 0.5] : null }]));
-  const SPARSE = new Map(Array.from({ length: 50 }, (_, i) => [i * i * 1000 - 3, i % 2 ? BigInt(i) : null]));
-  const NAMES = Object.fromEntries(Array.from({ length: 1100 }, (_, i) => [i % 2 ? "w" + i : i / 4, "name" + i]));
-  enum Level { Low, High = 5 }
-  function firstOr<T>(items: readonly T[], fallback: T): T { return items.length > 0 ? items[0] : fallback; }
-  function rest(first, ...others) { return [first, others.length]; }
-  function fib(n) { return n < 2 ? n : fib(n - 1) + fib(n - 2); }
-  const gcd = (a, b) => (b === 0 ? a : gcd(b, a % b));
-  function isEven(n) { return n === 0 || isOdd(n - 1); }
-  function isOdd(n) { return n > 99 ? isOdd(n - 100) : n !== 0 && isEven(n - 1); }
-  function ackermann(a, b) { return a === 0 ? b + 1 : ackermann(a - 1, b === 0 ? 1 : ackermann(a, b - 1)); }
-  function quicksort([pivot, ...others]) {
-    if (pivot === undefined) return [];
-    return [...quicksort(others.filter((x) => x < pivot)), pivot, ...quicksort(others.filter((x) => x >= pivot))];
-  }
-  function span(xs, from, to) {
-    if (to - from < 2) return from < to ? { min: xs[from], max: xs[from] } : null;
-    const [a, b] = [span(xs, from, (from + to) >> 1), span(xs, (from + to) >> 1, to)];
-    return { min: Math.min(a.min, b.min), max: Math.max(a.max, b.max) };
-  }
-  function countDown(n, steps = 0) {
-    if (n === 7 && steps > 0) throw new TypeError("own " + steps + " steps");
-    return n === 0 ? steps : countDown(n - 1, steps + 1) + countDown(n > 0 ? 0 : n);
-  }
-  function positive(x) { if (x < 0) throw new RangeError("own " + x); return x; }`;
+matchesNodeOnLists("arrays", process.env.FUSEQ_SEED ? [...CASES, ...CORNERS] : CASES, SHARED);
 
-const READING = [
-  `[r.xs.length, r.xs[r.n], r.xs.at(r.n), r.v3.at(r.n), r.bin.at(-1), SMALL.at(r.n), r.xs.filter((x) => x > 2)[1], r.xs.filter((x) => x > 2).at(-1), r.xs.filter((x) => x > 2)[r.n]]`,
-  `r.xs.map((x, i) => x * i).filter((x, i) => (x + i) % 3).map((x, i) => ({ x, i }))`,
-  `r.deep.map((ws) => ws?.filter((w) => w !== "a").map((w) => w?.length))`,
-  `r.xs.map((x) => r.xs.filter((y) => y < x).length)`,
-  `r.xs.map((x, i, all) => all[i + 1])`,
-  `[r.fs.reduce((a, b) => a + b, 0), r.v40.reduce((a, b, i) => a + b * i), r.xs.reduceRight((a, b) => a / 2 - b, 1)]`,
-  `r.ws.reduce((a, b) => (a.length >= b.length ? a : b))`,
-  `[r.xs.some((x) => x > r.n), r.ws.every((w) => w), r.fs.includes(NaN), r.fs.includes(0, r.n), r.ns?.includes(null), r.bin.includes(0)]`,
-  `[r.fs.indexOf(NaN), r.xs.indexOf(2, r.n), r.ws.lastIndexOf(r.s), r.xs.lastIndexOf(1, r.n), r.xs.findIndex((x) => x > 3), r.xs.findLastIndex((x) => x > 3), r.v3.findLastIndex((x) => x > 3), SMALL.lastIndexOf(r.n)]`,
-  `[r.ps.find((p) => p.v > 3), r.ps.findLast((p) => p.v === null)]`,
-  `[r.xs.slice(r.n), r.xs.slice(1, r.n), r.xs.filter((x) => x).slice(-2), SMALL.slice(r.n), r.xs.toReversed(), r.xs.concat(7, [r.n], r.xs), [1, ...r.xs, ...(r.n > 2 ? [3] : [])]]`,
-  `{ const [a, , b = 7, ...others] = r.xs; return { a, b, others }; }`,
-  `[r.ws.join(), r.fs.join(r.s), r.ns?.join(""), r.deep.join("|"), r.bin.join("."), [r.n, null, r.s].join("-"), String(r.xs)]`,
-  `[r.deep.flat(), r.ws.flatMap((w, i) => (i % 2 ? [w, w] : i % 3 ? w : [])), [r.deep, [r.ws]].flat(Infinity)]`,
-  `[Math.max(...r.fs), Math.min(3, ...r.xs), ...rest(...r.xs), firstOr(r.xs, Level.High)]`,
-  `[Array.from({ length: r.n }, (_, i) => i * 2), Array.from(r.bin), Array.from(r.xs, (x, i) => x + i), [...r.xs.keys()], new Array(r.xs.length).fill(r.n)]`,
-  `[r.bin.slice(1, r.n), r.bin.map((b) => b * 3), r.bin.filter((b) => b > 9), r.bin.toSorted(), r.bin.toReversed()]`,
-  `[equals(r.xs.filter((x) => x >= 0), r.xs), compare(r.xs.map((x) => -x), [1, 2]) < 0, Array.isArray(r.xs.slice(1))]`,
-  `r.ns ?? r.fs.filter((x) => x)`,
+const SOURCE = `
+  import { desc, list, query, t, table } from "fuseq";
+  const rows = table("rows", { n: t.i32, s: t.string, xs: t.list(t.i32) });
+  const fib = (n: number): number => (n < 2 ? n : fib(n - 1) + fib(n - 2));
+  const keyed = rows.withColumns((r) => ({ key: { odd: r.n % 2 === 1, of: { small: r.xs.filter((x) => x < 3).map((x) => x * 0) } } }));
+
+  export const counted = query(() => rows.select((r) => ({ out: r.s.split(" ").filter((w) => w.length > r.n).length })));
+  export const summed = query(() => rows.select((r) => ({ out: list.sum(r.xs.slice(1).map((x) => x * x).filter((x) => x > r.n)) })));
+  export const second = query(() => rows.select((r) => ({ out: r.s.split(",").map((w) => w.trim())[1] })));
+  export const typed = query(() => rows.select((r) => ({ kept: r.xs.toSorted((a, b) => a - b), made: r.xs.map((x) => x + 1), ranks: list.rank(r.xs) })));
+
+  export const among = query({ wanted: t.list(t.i32) }, (p) => rows.filter((r) => p.wanted.some((x) => r.xs.includes(x))).select("n"));
+  export const grouped = query(() => keyed.groupBy("key").agg((g) => ({ n: g.max((r) => r.n), total: g.sum((r) => list.sum(r.xs)) })).sort(desc("key")));
+  export const ranked = query(() =>
+    keyed.join(keyed.select("key"), { on: "key" }).window({ orderBy: "key" }, (w) => ({ place: w.denseRank() })).select("n", "place").sort("n"));
+  export const slow = query(() => rows.select((r) => ({ out: fib(r.n) })));
+  export const long = query(() => rows.select((r) => {
+    const xs: number[] = [];
+    for (let i = 0; i < r.n; i++) if (i % 3 > 0) xs.push((i * 7919) % 1000);
+    for (let i = 1; i < xs.length; i++) xs[i] = Math.max(xs[i]!, xs[i - 1]! - 500);
+    return { count: xs.length, distinct: list.unique(xs).length, last: xs.toSorted((a, b) => (a < b ? -1 : 0)).at(-1) };
+  }));
+  export const aliased = query(() => rows.select((r) => {
+    const item = { n: 0 }, items = [];
+    for (const x of r.xs) { item.n = x; if (x > 5) items.push(item); }
+    return { items };
+  }));`;
+
+const rows = [
+  { n: 1, s: "", xs: [1, -2, 7] },
+  { n: 2, s: "", xs: [] },
+  { n: 3, s: "", xs: [-1, 2] },
+  { n: 5, s: "", xs: [2] },
 ];
 
-const SORTING = [
-  `[r.ws.toSorted(), r.ws.filter((w) => w).sort().reverse()]`,
-  `[r.fs.toSorted(), r.fs.toSorted((a, b) => a - b), r.xs.toSorted((a, b) => b - a), r.v3.toSorted((a, b) => a - b), r.xs.map((x) => (x > 5 ? undefined : x)).sort((a, b) => a - b)]`,
-  `[r.ps.toSorted((a, b) => (a.k < b.k ? -1 : a.k > b.k ? 1 : 0)), r.ps.toSorted((a, b) => b.k.length - a.k.length)]`,
-  `{ let asked = 0; r.xs.slice(0, 60).sort((a, b) => ((asked = (asked * 31 + a * 7 + b) | 0), a > b ? 1 : -1)); return asked; }`,
-  `{ const xs = [...r.xs], same = xs; if (r.n > 2) xs.sort((a, b) => a - b); else if (r.n > 0) xs.reverse(); return same; }`,
-];
+let plans, queries;
+const planOf = (wanted) => plans.find(({ name }) => name === wanted);
 
-const EFFECTS = [
-  `r.xs.map(positive).length`,
-  `r.xs.map(positive).filter((x) => positive(5 - x))[0]`,
-  `r.xs.find((x) => positive(x) > 4)`,
-  `{ let k = 1; const ys = r.xs.map((x) => x * k); k = 2; return ys; }`,
-  `{ let sum = 0; const ys = r.xs.map((x) => (sum += x)).filter((x) => x * 2 > sum); return [sum, ...ys]; }`,
-  `{ const log = []; r.xs.filter((x) => log.push(x) % 2).forEach((x, i) => log.push(-x * i)); return log; }`,
-  `{ let n = 0; for (const [i, w] of r.ws.entries()) { if (!w) continue; if (w === "b") break; if (i > 8) return -1; n += i; } return n; }`,
-  `{ const out = [0], alias = out; for (const x of r.xs) for (let i = 0; i < x % 4; i++) if (i !== 1) alias.push(x / 2); return out; }`,
-  `{ const xs = r.xs.slice(); const before = xs.map((x) => x + 1); xs.push(1); xs[0] = 9; return [before, xs]; }`,
-  `{ const queue = [r.n]; for (const x of queue) if (x > 1) queue.push(x - 2, x - 3); return queue; }`,
-  `{ const xs = [...r.xs]; xs.forEach((x, i) => { if (i + 1 < xs.length) xs[i + 1] += x; }); return xs; }`,
-  `{ const stack = []; for (const x of r.xs) { while (stack.length > 0 && stack.at(-1) < x) stack.pop(); stack.push(x); } stack.unshift(stack.shift() ?? 0, 4); return stack; }`,
-  `{ const counts = new Array(101).fill(0); for (const x of r.xs) counts[Math.abs(x)]++; counts.length = 5; return counts; }`,
-  `{ const groups = []; let group = []; for (const x of r.xs) { if (x > 5) { groups.push(group); group = []; } else group.push(x); } return [...groups, group]; }`,
-  `r.ps.reduce((acc, p) => ({ n: acc.n + 1, best: p.v > acc.best.v ? { ...p } : acc.best, keys: [...acc.keys, p.k] }), { n: 0, best: { k: "", v: 0 }, keys: [] })`,
-  `r.xs.reduce((acc, x) => (acc[x & 1].push(x), acc), [[], []])`,
-  `{ let [a, b] = [{ n: 0 }, { n: 1 }]; for (const x of r.xs) { b.n += x; [a, b] = [b, x > 3 ? { n: x } : a]; } return [a, b]; }`,
-  `{ for (const x of r.xs) if (x > 4) return r.xs.filter((y) => y < x); return null; }`,
-  `{ const set = new Set(r.fs); return { size: set.size, all: [...set], hits: r.xs.filter((x) => set.has(x)), words: [...new Set(r.ws)] }; }`,
-  `{ const seen = new Set(); return r.ws.filter((w) => !seen.has(w) && seen.add(w)); }`,
-];
+beforeAll(async () => {
+  plans = await planFiles([writeSource(SOURCE)]);
+  const run = plans.filter(({ name }) => !["counted", "summed", "second", "typed"].includes(name));
+  queries = await loadArtifact(await buildPlans(run, { instructionSets: instructionSets.slice(-1) }));
+});
 
-const LOOKUPS = [
-  `[SQUARES[r.n * 400], SQUARES[r.n / 2], SQUARES.at(r.n), SQUARES.indexOf(r.n), SQUARES.findIndex((x) => x > r.n * 1000), SQUARES.filter((x) => x < r.n).length]`,
-  `r.ws.map((w) => CITIES.get(w))`,
-  `r.xs.map((x) => [SPARSE.get(x * x * 1000 - 3), SPARSE.get(x / 2)])`,
-  `[NAMES[r.n / 2], NAMES[r.ws[3]], r.ws[5] in NAMES ? "in" : "out", Level[r.n]]`,
-];
+describe("arrays in queries", () => {
+  test.each(["counted", "summed", "second"])("the chain of %s is one loop that allocates nothing", (name) => {
+    const exprs = exprsOfPlan(planOf(name).plan);
+    expect([postOrder(exprs).filter(({ kind }) => kind === "loop").length, allocates(exprs)]).toEqual([1, false]);
+  });
 
-const HELPERS = [
-  `[list.sum(r.fs), list.sum(r.ns ?? []), list.mean(r.ns ?? []), list.min(r.fs), list.max(r.fs), list.max(r.v3), list.min(r.bin)]`,
-  `{ return { s: list.max(r.ws), p: list.min(r.ps), b: list.max(r.bs), share: list.rank([17, 15, 16], { descending: true }).map((x) => x / 3) }; }`,
-  `[list.rank(r.fs), list.rank(r.ns ?? [], { method: "min", descending: r.n > 2 }), list.rank(r.ws, { method: "dense" }), list.rank(r.bs, { method: "max", descending: true }), list.rank(r.ps, { method: "ordinal" })]`,
-  `[list.unique(r.fs), list.union(r.xs, r.ns ?? []), list.intersection(r.xs, r.fs), list.difference(r.xs, SMALL), list.symmetricDifference(r.ns ?? [], r.xs)]`,
-  `{ return { deep: list.unique(r.deep), ps: list.difference(r.ps, [{ k: r.s, v: null }, { k: "a", v: 0.5 }]) }; }`,
-];
+  test("an element that passes through keeps its type", () => {
+    const types = planOf("typed").outputs.map(({ column }) => formatType(column.type));
+    expect(types).toEqual(["t.list(t.i32)", "t.list(t.f64)", "t.list(t.f64)"]);
+  });
 
-const RECURSION = [
-  `[fib(r.n + 6), gcd(r.xs[0] ?? 0, r.n), Number(isEven(Math.abs(r.n) * 500)), fib(24)]`,
-  `quicksort(r.xs)`,
-  `{ const out = []; let calls = 0; const walk = (at, path) => { calls++; if (at >= r.ws.length) return; for (const side of [1, 2]) walk(2 * at + side, path + side); out.push(path + r.ws[at]); }; walk(0, ""); return { out, calls }; }`,
-  `span(r.xs, 0, r.xs.length)`,
-  `countDown(r.n)`,
-  `ackermann(2, Math.abs(r.n))`,
-];
+  test("a list parameter has the methods", async () => {
+    expect(await queries.among.rows({ rows }, { params: { wanted: [2, 9] } })).toEqual([{ n: 3 }, { n: 5 }]);
+  });
 
-matchesNodeOnLists("arrays", [...READING, ...SORTING, ...EFFECTS, ...LOOKUPS, ...HELPERS, ...RECURSION], SHARED);
+  test("a computed object with a computed list in it is a key to group, sort, join and rank", async () => {
+    const groups = await queries.grouped.rows({ rows });
+    expect(groups.map(({ n, total }) => [n, total])).toEqual([
+      [3, 7],
+      [5, 2],
+      [2, 0],
+    ]);
+    const places = await queries.ranked.rows({ rows });
+    expect(places.map(({ n, place }) => [n, place])).toEqual([
+      [1, 3],
+      [1, 3],
+      [2, 1],
+      [3, 3],
+      [3, 3],
+      [5, 2],
+    ]);
+  });
+
+  test("a signal stops a recursion", async () => {
+    const running = queries.slow.rows({ rows: [{ ...rows[0], n: 200 }] }, { signal: AbortSignal.timeout(20) });
+    await expect(running).rejects.toMatchObject({ name: expect.stringMatching(/Abort|Timeout/) });
+  });
+
+  test("pushing and assigning take linear memory, which counts against the limit", async () => {
+    const input = { rows: [{ ...rows[0], n: 150_000 }] };
+    expect(await queries.long.rows(input, { memoryLimit: 2 ** 27 })).toMatchObject([{ count: 100_000, last: 999 }]);
+    await expect(queries.long.rows(input, { memoryLimit: 2 ** 22 })).rejects.toThrow(/memory/i);
+  });
+
+  test("changing an object fails only once an array holds a copy of it", async () => {
+    expect(await queries.aliased.rows({ rows: rows.slice(0, 1) })).toEqual([{ items: [{ n: 7 }] }]);
+    await expect(queries.aliased.rows({ rows: [{ ...rows[0], xs: [7, 1] }] })).rejects.toThrow(/holds a copy/);
+  });
+});

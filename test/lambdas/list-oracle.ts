@@ -34,7 +34,7 @@ const randomRow = fc.record({
 });
 const sampled = fc.sample(randomRow, { seed, numRuns: 60 });
 const long = (length, item) => Array.from({ length }, (_, index) => item((index * 7919) % 101));
-export const ROWS = [
+const ROWS = [
   ...sampled,
   { ...sampled[0], xs: [], fs: [], ws: [], bs: [], ns: [], deep: [], ps: [], bin: new Uint8Array() },
   {
@@ -70,7 +70,7 @@ function outcomesInNode(bodies, shared) {
   );
 }
 
-export const LIST_TABLE = `// @ts-nocheck
+const LIST_TABLE = `// @ts-nocheck
   import { compare, equals, list, query, t, table } from "fuseq";
   const rows = table("rows", { ${SCHEMA} });`;
 

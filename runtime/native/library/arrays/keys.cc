@@ -2,6 +2,7 @@
 #include <bit>
 #include <cstring>
 #include <new>
+#include <optional>
 
 #include "hash.h"
 #include "sort.h"
@@ -34,7 +35,43 @@ bool isTextBefore(const Key& a, const Key& b, bool byUtf16) {
   return (*x < *y) != isFlipped;
 }
 
+// A word that orders as the key does among those of its rank, if there is one.
+std::optional<int64_t> wordOf(const Key& key, int64_t order) {
+  if (order == KEYS_BY_DIFFERENCE) {
+    const double number = std::bit_cast<double>(key.word) + 0.0;
+    const auto bits = std::bit_cast<int64_t>(number);
+    return number == number ? std::optional(bits ^ (bits >> 63 & INT64_MAX)) : std::nullopt;
+  }
+  if (key.length == 0) return key.word;
+  uint64_t bytes;
+  std::memcpy(&bytes, key.text, sizeof bytes);
+  bytes &= ~(~uint64_t{0} << 8 * (key.length & 7));
+  const bool isShortAscii = key.length < 8 && !(bytes & 0x8080808080808080);
+  return isShortAscii ? std::optional<int64_t>(__builtin_bswap64(bytes) | key.length) : std::nullopt;
+}
+
+// Places each of a few keys by counting those before it, which has no branch to mispredict. Null if it cannot.
+Records* sortedByCounting(Context* context, const Key* keys, int64_t count, int64_t order, bool isDescending) {
+  constexpr int64_t kMostCounted = 32;
+  if (count > kMostCounted) return nullptr;
+  int64_t words[kMostCounted];
+  for (int64_t at = 0; at < count; at++) {
+    const auto word = wordOf(keys[at], order);
+    if (!word || keys[at].rank != keys[0].rank) return nullptr;
+    words[at] = isDescending ? ~*word : *word;
+  }
+  Records* result = newRecords(context, count, count, sizeof(int64_t));
+  for (int64_t at = 0; at < count; at++) {
+    int64_t place = 0;
+    for (int64_t other = 0; other < count; other++)
+      place += (words[other] < words[at]) | ((words[other] == words[at]) & (other < at));
+    reinterpret_cast<int64_t*>(result->data)[place] = at;
+  }
+  return result;
+}
+
 Records* sorted(Context* context, const Key* keys, int64_t count, int64_t order, bool isDescending) {
+  if (Records* counted = sortedByCounting(context, keys, count, order, isDescending)) return counted;
   Sort sort(context, count);
   while (sort.first >= 0) {
     const Key *a = keys + sort.first, *b = keys + sort.second;
