@@ -169,7 +169,7 @@ export function exprsOfSnapshot(snapshot: Snapshot): Expr[] {
 export function uncopiedIn(snapshot: Snapshot, start: number, depth: number = 0): Atom | "depth" | undefined {
   if (depth > MAX_TYPE_DEPTH) return "depth";
   for (const { atom } of snapshot) {
-    if (atom.kind !== "copy" && "serial" in atom && atom.serial >= start) return atom;
+    if (atom.kind !== "copy" && "serial" in atom && (atom.serial ?? -1) >= start) return atom;
     const inner = atom.kind === "copy" ? atom.parts : atom.kind === "items" ? [atom.sequence.element] : [];
     const found = inner.map((part) => uncopiedIn(part, start, depth + 1)).find(Boolean);
     if (found) return found;
