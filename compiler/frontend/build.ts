@@ -35,6 +35,8 @@ export class Build {
   readonly locators = new Map<string, Locator>();
   /** The brand of an expression's type. It tells nothing until the files have been typechecked. */
   brandOf: (node: ts.Node) => Brand | undefined = () => undefined;
+  /** Whether the current step has put captured objects in a table as copies, or must keep them themselves. */
+  tableObjects: "unused" | "copied" | "kept" = "unused";
 
   constructor(readonly cwd: string) {}
 

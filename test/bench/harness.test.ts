@@ -84,6 +84,7 @@ describe("targets", () => {
         setup: { answersChecked: speedups[0] !== undefined, versions: {} },
         suites: [summarizeSuite({ name: "s", workloads: [{}, {}], target: 2 }, speedups.map(measured))],
         builds: [],
+        processes: [],
         failures: [],
       });
 

@@ -75,6 +75,8 @@ matchesNode(
     "{ for (const [key, name] of names) if (key > r.i) return name; }",
     "{ let best = tiers[0]; for (let k = 0; k < r.u8; k++) best = tiers[k & 1]; return best.name; }",
     "squares[r.u8] + squares.length",
+    "levels[r.u8] === levels[3] ? -1 : levels[r.u8]?.rate",
+    "levels.indexOf(levels.find(({ rate }) => rate > r.x)!)",
   ],
   {
     shared: `
@@ -84,6 +86,7 @@ matchesNode(
       const mixed = new Set([NaN, 0, null, 3n, "ab"]);
       const names = new Map([[1, "one"], [2, "two"], [64, "many"]]);
       const tiers = [{ upTo: 1, name: "low", fee: (x) => x + 1 }, { upTo: 100, name: "high", fee(x) { return x * this.upTo; } }];
+      const levels = Array.from({ length: 40 }, (_, k) => ({ rate: k >> 1 }));
       const squares = Array.from({ length: 200 }, (_, k) => k * k);`,
   },
 );

@@ -61,7 +61,7 @@ const MISTAKES = [
   [fold("null", "(r.b ? undefined : r.x)"), "state is sometimes null and sometimes undefined."],
   [fold("({ a: 0 })", "({ a: 1, b: r.x })"), "more in it than the one that init gives"],
   [fold("null", "({ a: r.x })"), "state cannot be an object."],
-  [fold("new Set()", "s"), "A lambda cannot call Set."],
+  [fold("new Map()", "s"), "A lambda cannot call Map."],
   [window("", "w.sum((r) => r.x * w.row.x)"), "not another aggregate or w.row"],
   [window("", "w.lag((r) => r.x, 0.5)"), "The offset cannot be 0.5."],
   [window("", "w.ntile(0)"), "The number of buckets cannot be 0."],

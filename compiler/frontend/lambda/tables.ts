@@ -4,6 +4,7 @@ import type { Expr } from "../../../ir/expr/node.js";
 import { fitsIn, INT64_RANGE, spanOf } from "../../../ir/expr/range.js";
 import { BINARY, DECIMAL_RANGE } from "../../../ir/expr/types.js";
 import { MAX_TYPE_DEPTH } from "../../../runtime/contract/column-type.js";
+import type { Build } from "../build.js";
 import { bytesAt, floatAt, integerAt, rangeOfAll, spanAt, stringAt } from "../lookup/constant-array.js";
 import { parameterOf } from "../plan/parameters.js";
 import { fromHost } from "./host.js";
@@ -78,6 +79,8 @@ class TableBuilder {
     if (value === null || typeof value === "function") return value;
     if (typeof value !== "object") return typeof value;
     if (parameterOf(this.m.build, value) || depth >= MAX_TYPE_DEPTH || this.isRepeated(value, depth)) return value;
+    if (this.m.build.tableObjects === "kept") return value;
+    this.m.build.tableObjects = "copied";
     if (value instanceof Uint8Array) return "binary";
     if (Array.isArray(value)) return Object.keys(value).length === value.length ? "array" : value;
     return isPlain(value) ? JSON.stringify(Object.keys(value)) : value;
@@ -134,6 +137,22 @@ export function oncePerLambda<Result>(m: Machine, owner: object, what: string, m
   const made = owners.get(owner) ?? owners.set(owner, new Map()).get(owner)!;
   if (!made.has(what)) made.set(what, make());
   return made.get(what) as Result;
+}
+
+/** A copy has no identity. A step that asks for one is made again, with captured objects that are told apart in turn. */
+export function keepingIdentities<Result>(build: Build, step: () => Result): Result {
+  const reported = build.diagnostics.length;
+  const attempt = (objects: Build["tableObjects"]): Result => {
+    build.tableObjects = objects;
+    return step();
+  };
+  const result = attempt("unused");
+  if (build.diagnostics.length === reported || build.tableObjects !== "copied") return result;
+  const mistakes = build.diagnostics.splice(reported);
+  const slower = attempt("kept");
+  if (build.diagnostics.length === reported) return slower;
+  build.diagnostics.splice(reported, Infinity, ...mistakes);
+  return result;
 }
 
 /** Gives nothing if the values are too unlike for a table. */

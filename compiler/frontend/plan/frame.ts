@@ -1,6 +1,7 @@
 import type { Plan } from "../../../ir/plan/nodes.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
 import type { Build } from "../build.js";
+import { keepingIdentities } from "../lambda/tables.js";
 import { aggregateStep } from "./aggregate.js";
 import { describeArgument, pickColumns, pickSome, rowCountOf, namedOrAll, rankingOf, sortKeysOf } from "./arguments.js";
 import { asofStep } from "./asof.js";
@@ -208,7 +209,8 @@ export class PlannedFrame {
   }
 
   #then(step: (input: Relation) => Relation | undefined): PlannedFrame {
-    return new PlannedFrame(this.#build, this.#hints, this.#relation && step(this.#relation));
+    const input = this.#relation;
+    return new PlannedFrame(this.#build, this.#hints, input && keepingIdentities(this.#build, () => step(input)));
   }
 
   /** A step that picks or orders rows, and keeps the columns. */
