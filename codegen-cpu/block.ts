@@ -1,9 +1,10 @@
 import { and, TRUE } from "../ir/expr/build.js";
-import { hasVectorForm } from "../ir/expr/cost.js";
+import { hasVectorForm, leavesOnlyGarbage } from "../ir/expr/cost.js";
 import type { Expr } from "../ir/expr/node.js";
 import type { LoopControl } from "../ir/kernel/builder.js";
 import type { Value } from "../ir/kernel/nodes.js";
 import { readField } from "../ir/lower/abi.js";
+import { markArena } from "../ir/lower/arena.js";
 import { bytesOf, readStored, VALUE_STORAGE, writeStored, type Storage } from "../ir/lower/storage.js";
 import type { Source } from "../ir/pipeline/nodes.js";
 import { BLOCK_ROWS, MAX_LANES } from "../runtime/contract/abi.js";
@@ -209,7 +210,10 @@ export class Block {
       const passes = frame.evaluate([this.deferred], inputs, start)[0]!;
       cursor = { ...start, mask: start.mask ? frame.k.and(start.mask, passes) : passes };
     }
-    visitor.visit(frame.evaluate(exprs, inputs, cursor), cursor);
+    const release = leavesOnlyGarbage(exprs, this.arrays.isLeaf) ? markArena(frame.k, frame.context) : undefined;
+    const values = frame.evaluate(exprs, inputs, cursor);
+    release?.();
+    visitor.visit(values, cursor);
   }
 
   /** A block reads each column for too short a stretch for the hardware to see the pattern. */

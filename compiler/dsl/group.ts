@@ -9,11 +9,14 @@ export type NullOf<Value> = Value extends null | undefined ? null : never;
 
 export type Total<Value> = [NonNullable<Value>] extends [bigint] ? BigTotal<NonNullable<Value>> : number;
 
-type BigTotal<Value> = [Value] extends [Decimal<number, infer Scale>]
-  ? Decimal<38, Scale>
-  : [Value] extends [Duration]
-    ? Value
-    : bigint;
+/** The first test is for `any`, which would pass for a decimal. */
+type BigTotal<Value> = 0 extends 1 & Value
+  ? Value
+  : [Value] extends [Decimal<number, infer Scale>]
+    ? Decimal<38, Scale>
+    : [Value] extends [Duration]
+      ? Value
+      : bigint;
 
 export type Summable = number | bigint | null | undefined;
 

@@ -60,3 +60,20 @@ export function hasVectorForm(roots: Iterable<Expr>, isLoaded: (node: Expr) => b
 export function allocates(roots: Iterable<Expr>): boolean {
   return postOrder(roots).some((node) => node.kind === "call" && operation(node.op).allocates);
 }
+
+/**
+ * Whether the expressions allocate in loops, which has no bound, and none of that is needed once they have their values.
+ * A list of records that was made earlier would come to point at the version that is written here.
+ */
+export function leavesOnlyGarbage(roots: readonly Expr[], isLoaded: (node: Expr) => boolean): boolean {
+  const nodes = postOrder(roots, isLoaded);
+  const strings = [...roots, ...nodes.filter(isLoaded)].filter(({ type }) => type === "string");
+  const isPlain = (text: Expr): boolean => !factsOf(text).looping && !factsOf(text).isPerRow;
+  const piles = (node: Expr): boolean =>
+    node.kind === "invocation" || (node.kind === "call" && !!operation(node.op).allocates && factsOf(node).looping);
+  return (
+    nodes.some((node) => !isLoaded(node) && piles(node)) &&
+    strings.every(isPlain) &&
+    !allocates(roots.filter((root) => root.type === "string" && !isLoaded(root)))
+  );
+}

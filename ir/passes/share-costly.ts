@@ -8,8 +8,21 @@ import type { Pass } from "../verify.js";
 function shareIn(pipeline: Pipeline): Pipeline {
   const uses = [...pipeline.steps.map(hotExprsOfStep), exprsOfSink(pipeline.sink)];
   const free = freeVariablesOf(uses.flat());
-  const results = postOrder(uses.flat()).filter((node) => node.kind === "result");
+  const nodes = postOrder(uses.flat());
+  const results = nodes.filter((node) => node.kind === "result");
   const stored = new Set<Expr>();
+
+  const isCheap = (root: Expr): boolean =>
+    !free.has(root) &&
+    postOrder([root], (node) => stored.has(node)).every(
+      (node) => (node !== root && stored.has(node)) || !isCostly(node),
+    );
+  /** If only a few numbers are read from a loop's string or list, they are kept, so that its memory can be freed. */
+  const partsKept = (result: Expr): Expr[] => {
+    if (result.type !== "string" || uses.flat().includes(result)) return [result];
+    const readers = nodes.filter(({ args }) => args.includes(result));
+    return readers.every((reader) => reader.type !== "string" && isCheap(reader)) ? readers : [result];
+  };
 
   const steps = pipeline.steps.flatMap((step, index): Step[] => {
     const later = new Set(postOrder(uses.slice(index + 1).flat()));
@@ -17,8 +30,10 @@ function shareIn(pipeline: Pipeline): Pipeline {
       isCostly(node) && later.has(node) && !free.has(node) && !isInvariant(node);
     const shared = postOrder(uses[index]!, isShared).filter((node) => isShared(node) && !stored.has(node));
     for (const node of shared) stored.add(node);
-    const values = shared.flatMap((node) => (repeats(node) ? results.filter(({ args }) => args[0] === node) : node));
-    return values.length > 0 ? [{ kind: "compute", values }, step] : [step];
+    const values = shared.flatMap((node) =>
+      repeats(node) ? results.filter(({ args }) => args[0] === node).flatMap(partsKept) : node,
+    );
+    return values.length > 0 ? [{ kind: "compute", values: [...new Set(values)] }, step] : [step];
   });
   return { ...pipeline, steps };
 }

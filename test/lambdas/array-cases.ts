@@ -57,6 +57,9 @@ const SORTING = [
 ];
 
 const EFFECTS = [
+  `[r.xs.toSpliced(r.n), r.xs.toSpliced(-2, r.n, 7, 0.5), SMALL.toSpliced(), r.xs.with(r.n, 50), SMALL.with(-1, r.n)]`,
+  `{ const xs = [...r.xs], cut = r.n > 5 ? [] : xs.splice(r.n, 2, 40); return [cut, xs.fill(0, 1, r.n), [1, 2, 3].fill(9, r.n)]; }`,
+  `r.ws.map((w) => w.split(" ")).map((parts) => parts.pop() + parts.reverse().join("+"))`,
   `r.xs.map(positive).length`,
   `r.xs.map(positive).filter((x) => positive(5 - x))[0]`,
   `r.xs.find((x) => positive(x) > 4)`,
@@ -92,6 +95,9 @@ const RECURSION = [
 
 /** These run only with FUSEQ_SEED, as they take long to compile. */
 export const CORNERS = [
+  `[...Array(r.xs.length).keys(), ...[...Array(2)].map((_, i) => i), Array(r.xs.length).join("-").length]`,
+  `{ let text = ""; const set = new Set(r.ws); set.forEach((w, key) => { text += w + key; set.add("z"); }); CITIES.forEach((city, name) => { if (city.id === r.n) text += name; }); return Object.assign({ text, n: 0 }, null, { n: r.n }); }`,
+  `{ let sum = 0; for (const p of r.xs.map((x) => ({ x }))) { p.x *= 2; sum += p.x; } return sum; }`,
   `r.xs.map((x) => r.xs.filter((y) => y < x).length)`,
   `{ const log = []; r.xs.filter((x) => log.push(x) % 2).forEach((x, i) => log.push(-x * i)); return log; }`,
   `{ const queue = [r.n]; for (const x of queue) if (x > 1) queue.push(x - 2, x - 3); return queue; }`,

@@ -11,7 +11,7 @@ import { matchesNodeOnLists } from "./list-oracle.js";
 matchesNodeOnLists("arrays", process.env.FUSEQ_SEED ? [...CASES, ...CORNERS] : CASES, SHARED);
 
 const SOURCE = `
-  import { desc, list, query, t, table } from "fuseq";
+  import { desc, list, query, range, t, table } from "fuseq";
   const rows = table("rows", { n: t.i32, s: t.string, xs: t.list(t.i32) });
   const fib = (n: number): number => (n < 2 ? n : fib(n - 1) + fib(n - 2));
   const keyed = rows.withColumns((r) => ({ key: { odd: r.n % 2 === 1, of: { small: r.xs.filter((x) => x < 3).map((x) => x * 0) } } }));
@@ -22,7 +22,7 @@ const SOURCE = `
   export const typed = query(() => rows.select((r) => ({ kept: r.xs.toSorted((a, b) => a - b), made: r.xs.map((x) => x + 1), ranks: list.rank(r.xs) })));
 
   export const among = query({ wanted: t.list(t.i32) }, (p) => rows.filter((r) => p.wanted.some((x) => r.xs.includes(x))).select("n"));
-  export const grouped = query(() => keyed.groupBy("key").agg((g) => ({ n: g.max((r) => r.n), total: g.sum((r) => list.sum(r.xs)) })).sort(desc("key")));
+  export const grouped = query(() => keyed.groupBy("key").agg((g) => ({ n: g.max((r) => r.n), total: g.sum((r): any => list.sum(r.xs)) })).sort(desc("key")));
   export const ranked = query(() =>
     keyed.join(keyed.select("key"), { on: "key" }).window({ orderBy: "key" }, (w) => ({ place: w.denseRank() })).select("n", "place").sort("n"));
   export const slow = query(() => rows.select((r) => ({ out: fib(r.n) })));
@@ -31,6 +31,17 @@ const SOURCE = `
     for (let i = 0; i < r.n; i++) if (i % 3 > 0) xs.push((i * 7919) % 1000);
     for (let i = 1; i < xs.length; i++) xs[i] = Math.max(xs[i]!, xs[i - 1]! - 500);
     return { count: xs.length, distinct: list.unique(xs).length, last: xs.toSorted((a, b) => (a < b ? -1 : 0)).at(-1) };
+  }));
+  export const guarded = query(() => rows.select((r) => {
+    if (r.n > 1000) return { sum: null };
+    const [ones, down] = [new Array<number>(r.n).fill(1), range.integerList(0, r.n).toReversed()];
+    for (let i = 1; i < r.n; i++) down[i] = down[i]! + (ones[i] = ones[i - 1]! + 1);
+    return { sum: down.at(-1)! + ones.at(-1)! };
+  }));
+  export const wasteful = query(() => rows.select((r) => {
+    let line = [1];
+    for (let i = 0; i < r.n; i++) line = [...line.map((x, at) => (x + (line[at - 1] ?? 0)) % 1000), 1];
+    return { s: r.s, second: line[1]! };
   }));
   export const aliased = query(() => rows.select((r) => {
     const item = { n: 0 }, items = [];
@@ -96,6 +107,17 @@ describe("arrays in queries", () => {
     const input = { rows: [{ ...rows[0], n: 150_000 }] };
     expect(await queries.long.rows(input, { memoryLimit: 2 ** 27 })).toMatchObject([{ count: 100_000, last: 999 }]);
     await expect(queries.long.rows(input, { memoryLimit: 2 ** 22 })).rejects.toThrow(/memory/i);
+  });
+
+  test("a long array is not made for a row that does not get to it", async () => {
+    const input = { rows: [3, 100_000_000].map((n) => ({ ...rows[0], n })) };
+    expect(await queries.guarded.rows(input, { memoryLimit: 2 ** 24 })).toEqual([{ sum: 6 }, { sum: null }]);
+  });
+
+  test("what a row's loops allocate on the way to a number is freed before the next row", async () => {
+    const many = Array.from({ length: 600 }, (_, at) => ({ ...rows[0], n: 150 + (at % 7), s: `row ${at}` }));
+    const result = await queries.wasteful.rows({ rows: many }, { memoryLimit: 2 ** 24, threads: 1 });
+    expect(result).toEqual(many.map(({ n, s }) => ({ s, second: n })));
   });
 
   test("changing an object fails only once an array holds a copy of it", async () => {

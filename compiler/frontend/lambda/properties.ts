@@ -9,7 +9,7 @@ import { toNumber, toText } from "./convert.js";
 import { fail, fromHost } from "./host.js";
 import { positionInTable, propertyInTable } from "./lookups.js";
 import type { Machine } from "./machine.js";
-import { hasUnknownLength, isHostArray, ownKeysOf, setOwn, withinLimit } from "./objects.js";
+import { hasUnknownLength, isArrayAtom, isHostArray, ownKeysOf, setOwn, withinLimit } from "./objects.js";
 import { fieldNamesOf, getPackedProperty, indexOfKey, isPackedSequence, refuseUnknownLength } from "./packed.js";
 import { lastIndexCell } from "./regex/objects.js";
 import { contentsOf, lengthOfArray, push, setElement, truncate } from "./sequences/local-arrays.js";
@@ -75,6 +75,9 @@ function refuseProperty(m: Machine, atom: Atom): Value {
 
 export function getProperty(m: Machine, atom: Atom, key: string): Value {
   if (isNullish(atom)) return fail(m, "TypeError", `Cannot read properties of ${atom.kind} (reading '${key}')`);
+  // An iterator is compiled as an array, so this would be undefined, and its call would fail on each row.
+  if (key === "next" && isArrayAtom(atom))
+    return m.refuse("unsupportedValue", "A lambda cannot step through an iterator.", "Use for…of, or destructure it.");
   const cell = atom.kind === "array" ? atom.named.get(key) : lastIndexCell(atom, key);
   if (cell) return m.read(cell);
   if (atom.kind === "host") return getHostProperty(m, atom, atom.value, key);

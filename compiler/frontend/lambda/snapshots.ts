@@ -113,6 +113,14 @@ export function asElement(m: Machine, given: Value, start: number = 0): Snapshot
   return share(takeSnapshots(m, [value], start)[0]!);
 }
 
+/** A copy that takes the place of a value and may still change. Gives nothing if it holds an object from before `start`. */
+export function handedOver(m: Machine, given: Value, start: number): Snapshot | undefined {
+  const value = m.narrow(given);
+  let isNew = true;
+  reach(m, [value], 0, ({ serial }) => (isNew &&= serial >= start));
+  return isNew ? takeSnapshots(m, [value], start)[0] : undefined;
+}
+
 /** A value with new objects for the copies. */
 export function revive(m: Machine, snapshot: Snapshot): Value {
   const revived = snapshot.map(({ when, atom }) => {

@@ -30,7 +30,7 @@ import {
   type Atom,
   type Value,
 } from "../value.js";
-import { method, withSequence } from "./array-method.js";
+import { chainedCall, method, withSequence } from "./array-method.js";
 import { toReversed } from "./arrays.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { sorted } from "./sorting.js";
@@ -41,14 +41,17 @@ export function refuseForeignArray(m: Machine, atom: Atom): Value {
   return m.refuse("capturedWrite", `A lambda cannot change ${describeAtom(atom)}.`, suggestion);
 }
 
-function changing(arity: number, compile: (m: Machine, array: ArrayAtom, args: readonly Value[]) => Value): Builtin {
+export function changing(
+  arity: number,
+  compile: (m: Machine, array: ArrayAtom, args: readonly Value[]) => Value,
+): Builtin {
   return method(arity, (m, atom, args) =>
     atom.kind === "array" ? compile(m, atom, args) : refuseForeignArray(m, atom),
   );
 }
 
 /** Gives an array the elements of another. */
-function become(m: Machine, array: ArrayAtom, other: Value): Value {
+export function become(m: Machine, array: ArrayAtom, other: Value): Value {
   return m.split(other, (atom) => {
     const isFixed =
       !array.contents && atom.kind === "array" && !atom.contents && atom.elements.length === array.elements.length;
@@ -59,13 +62,13 @@ function become(m: Machine, array: ArrayAtom, other: Value): Value {
   });
 }
 
-function repeated(m: Machine, length: Expr, value: Value): Value {
+export function repeated(m: Machine, length: Expr, value: Value): Value {
   if (length.kind === "constant" && Number(length.value) <= LIMITS.unrolledTurns)
     return arrayValue(m, new Array<Value>(Number(length.value)).fill(value));
   const element = asElement(m, value);
   return sequenceValue(
     m,
-    indexedSequence(length, () => element),
+    indexedSequence(length, () => element, m.reached),
   );
 }
 
@@ -75,13 +78,19 @@ function checkedLength(m: Machine, length: Expr, isValid: Expr = TRUE): Expr {
   return select(fits, length, int(0));
 }
 
-/** `new Array(n)` has holes, so it is compiled only where `fill` closes them at once. */
+/** Whether what is done with the array at once cannot tell a hole from undefined. */
+function hidesHoles(array: ts.Node): boolean {
+  const { parent } = array;
+  if (ts.isCallExpression(parent)) return parent.expression.getText() === "Array.from" && parent.arguments[0] === array;
+  const chained = chainedCall(array);
+  if (!chained) return ts.isSpreadElement(parent);
+  return chained.name === "fill" ? chained.args.length === 1 : ["keys", "join"].includes(chained.name);
+}
+
+/** `new Array(n)` has holes, so it is compiled only where they cannot show. */
 const sized: Builtin = (m, args) => {
-  const { parent } = m.site;
-  const isFilled =
-    ts.isPropertyAccessExpression(parent) && parent.name.text === "fill" && ts.isCallExpression(parent.parent);
   const size = args.length === 1 && args[0]!.length === 1 ? args[0]![0]!.atom : undefined;
-  return isFilled && size?.kind === "number"
+  return hidesHoles(m.site) && size?.kind === "number"
     ? repeated(m, checkedLength(m, ...indexOfKey(size)), UNDEFINED)
     : undefined;
 };
@@ -127,7 +136,6 @@ export const ARRAY_CHANGE_BUILTINS: BuiltinEntry[] = [
       become(m, array, only(longer));
       return numberValue(lengthOfArray(array));
     }),
-    fill: changing(1, (m, array, [value = UNDEFINED]) => become(m, array, repeated(m, lengthOfArray(array), value))),
     reverse: changing(0, (m, array) => become(m, array, toReversed(m, array, []))),
     sort: changing(1, (m, array, [comparator]) => become(m, array, sorted(m, array, comparator, "text"))),
   }),

@@ -36,6 +36,25 @@ export function withSequence(m: Machine, array: Atom, run: (sequence: Sequence) 
   return sequence ? run(sequence) : POISON;
 }
 
+/** The method that is called on the result of an expression, as in `expression.name(...args)`. */
+export function chainedCall({ parent }: ts.Node): { name: string; args: readonly ts.Expression[] } | undefined {
+  if (!ts.isPropertyAccessExpression(parent)) return undefined;
+  const call = parent.parent;
+  return ts.isCallExpression(call) && call.expression === parent
+    ? { name: parent.name.text, args: call.arguments }
+    : undefined;
+}
+
+const isLooped = (node: ts.Node): boolean => ts.isForOfStatement(node.parent) && node.parent.expression === node;
+
+/** Whether each element of the array that an expression gives is handed out once, and the array is never seen again. */
+export function isConsumedOnce(node: ts.Node): boolean {
+  const { name = "", args: [callback] = [] } = chainedCall(node) ?? {};
+  if (!callback || !ts.isArrowFunction(callback)) return isLooped(node);
+  const seesArray = callback.parameters.some(({ dotDotDotToken }, at) => dotDotDotToken || at > 1);
+  return ["map", "flatMap", "forEach"].includes(name) && !seesArray;
+}
+
 /** A position that may count from the end. */
 export function signedPosition(m: Machine, value: Value | undefined, fallback: number): Expr {
   return positionOf(m, value ?? UNDEFINED, fallback, -END);
@@ -45,7 +64,6 @@ export function signedPosition(m: Machine, value: Value | undefined, fallback: n
 export function iterating(itemOf: (m: Machine, element: Value, index: Expr) => Value): Builtin {
   return method(0, (m, of) => {
     const view = { of, itemOf: (element: Value, index: Expr): Value => itemOf(m, element, index) };
-    const isLooped = ts.isForOfStatement(m.site.parent) && m.site.parent.expression === m.site;
-    return isLooped ? only({ ...newArray(m, []), view }) : mapElements(m, of, view.itemOf);
+    return isLooped(m.site) ? only({ ...newArray(m, []), view }) : mapElements(m, of, view.itemOf);
   });
 }

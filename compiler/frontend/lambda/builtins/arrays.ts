@@ -35,7 +35,15 @@ import {
   type ArrayAtom,
   type Value,
 } from "../value.js";
-import { callbackOf, iterating, method, signedPosition, withSequence, type Method } from "./array-method.js";
+import {
+  callbackOf,
+  isConsumedOnce,
+  iterating,
+  method,
+  signedPosition,
+  withSequence,
+  type Method,
+} from "./array-method.js";
 import { ARRAY_SEARCHES } from "./array-searches.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { sorted } from "./sorting.js";
@@ -128,7 +136,8 @@ const READERS = {
   values: iterating((_, element) => element),
 };
 
-const map: Method = (m, array, [callback]) => mapElements(m, array, callbackOf(m, array, callback));
+const map: Method = (m, array, [callback]) =>
+  mapElements(m, array, callbackOf(m, array, callback), isConsumedOnce(m.site));
 
 const filter: Method = (m, array, [callback]) =>
   filterElements(m, array, (element, index) => truthOf(m, callbackOf(m, array, callback)(element, index)));

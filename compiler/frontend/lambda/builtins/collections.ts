@@ -1,15 +1,18 @@
 import { not, or } from "../../../../ir/expr/build.js";
 import { MOST_COMPARISONS } from "../../lookup/membership.js";
+import { callValue } from "../calls.js";
 import { equals } from "../compare.js";
 import { fromHost } from "../host.js";
 import { positionInTable, valueInTable } from "../lookups.js";
 import type { Machine } from "../machine.js";
-import { arrayValue, fixedKeysOf, newObject, setOwn, withElements, withinLimit } from "../objects.js";
+import { arrayValue, copyProperties, fixedKeysOf, newObject, setOwn, withElements, withinLimit } from "../objects.js";
 import { fixedKey } from "../patterns.js";
 import { getProperty, hasProperty } from "../properties.js";
+import { forEachElement } from "../sequences/iteration.js";
 import {
   booleanValue,
   constantBoolean,
+  isPoisoned,
   knownPrimitive,
   merge,
   only,
@@ -19,9 +22,10 @@ import {
   type ArrayAtom,
   type Atom,
   type HostAtom,
+  type ObjectAtom,
   type Value,
 } from "../value.js";
-import { iterating } from "./array-method.js";
+import { iterating, method } from "./array-method.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { withLookUp } from "./membership.js";
 import { addToSet, newSet, setHas } from "./sets.js";
@@ -94,6 +98,24 @@ const fromEntries: Builtin = (m, [entries = UNDEFINED]) =>
     return only(object);
   });
 
+/** A Set gives each value as its key too, and goes on to those that are added meanwhile. */
+const forEachEntry = method(1, (m, collection, [callback = UNDEFINED]) => {
+  const isMap = collection.kind === "host" && collection.value instanceof Map;
+  const visit = (entry: Value): void => {
+    const part = (index: string): Value => (isMap ? m.split(entry, (pair) => getProperty(m, pair, index)) : entry);
+    callValue(m, callback, UNDEFINED, [part("1"), part("0"), only(collection)]);
+  };
+  return (forEachElement(m, collection, visit, { statement: {} }), UNDEFINED);
+});
+
+const assign: Builtin = (m, [target = UNDEFINED, ...sources]) => {
+  if (!m.narrow(target).every(({ atom }) => atom.kind === "object")) return undefined;
+  return m.split(target, (object) => {
+    const outcomes = sources.map((source) => copyProperties(m, object as ObjectAtom, source));
+    return outcomes.some(isPoisoned) ? POISON : only(object);
+  });
+};
+
 export const COLLECTION_BUILTINS: BuiltinEntry[] = [
   [Set, newSet],
   ...membersOf(Set.prototype, {
@@ -101,12 +123,14 @@ export const COLLECTION_BUILTINS: BuiltinEntry[] = [
     add: onLocalSet(addToSet, mutates),
     delete: onLocalSet(() => undefined, mutates),
     clear: onLocalSet(() => undefined, mutates),
+    forEach: forEachEntry,
     values: iterating((_, element) => element),
   }),
   ...membersOf(Map.prototype, {
     keys: capturedPart((map) => map.keys()),
     values: capturedPart((map) => map.values()),
     entries: capturedPart((map) => map.entries()),
+    forEach: forEachEntry,
     has,
     get: lookUp((m, map, key) => fromHost(m, (map as Map<unknown, unknown>).get(key)), UNDEFINED),
     set: mutates,
@@ -115,6 +139,7 @@ export const COLLECTION_BUILTINS: BuiltinEntry[] = [
   }),
   ...membersOf(Object, {
     is: (m, [a = UNDEFINED, b = UNDEFINED]) => booleanValue(equals(m, a, b, "sameValue")),
+    assign,
     fromEntries,
     hasOwn: (m, [owner = UNDEFINED, key = UNDEFINED]) => hasProperty(m, owner, key, "own"),
     keys: listing((_m, _owner, key) => stringValue(key)),

@@ -2,6 +2,7 @@ import { LONGEST_CONSTANT } from "../../../../ir/expr/concat.js";
 import { fold } from "../host.js";
 import { isPoisoned, knownPrimitive, POISON, type Value } from "../value.js";
 import { ARRAY_CHANGE_BUILTINS } from "./array-changes.js";
+import { ARRAY_SPLICE_BUILTINS } from "./array-splices.js";
 import { ARRAY_BUILTINS } from "./arrays.js";
 import type { Builtin } from "./builtin.js";
 import { CAST_BUILTINS } from "./casts.js";
@@ -26,6 +27,7 @@ import { TYPED_VALUE_BUILTINS } from "./typed-values.js";
 const BUILTINS = new Map([
   ...ARRAY_BUILTINS,
   ...ARRAY_CHANGE_BUILTINS,
+  ...ARRAY_SPLICE_BUILTINS,
   ...CAST_BUILTINS,
   ...COLLECTION_BUILTINS,
   ...COLUMN_BUILTINS,

@@ -2,7 +2,7 @@ import { call, int, select } from "../../../../ir/expr/build.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { isSet, startOf } from "../../../../ir/expr/regex.js";
 import { toComparableString, toNumber, withDefault } from "../convert.js";
-import { fail, fromHost } from "../host.js";
+import { fail } from "../host.js";
 import type { Machine } from "../machine.js";
 import { searchOnce } from "../regex/exec.js";
 import { matchArray, matchSequence, pieceSequence } from "../regex/matches.js";
@@ -65,10 +65,7 @@ const matchAll: Method = (m, regexp, text) => {
   const index = lastIndexOf(m, regexp);
   return withSearch(m, regexp, text, { hasGroups: true, startsAnywhere: index !== int(0) }, (search) => {
     const elementOf = (each: Expr): Snapshot => asElement(m, matchArray(m, search, each, regexp.hasIndices));
-    const matches = sequenceValue(m, matchSequence(m, search, search.from(search.positionAt(index)), elementOf));
-    // It stands for an iterator, so a call of next is refused rather than left to fail on each row.
-    const named = new Map([["next", m.newCell(fromHost(m, "".matchAll(/^/g).next))]]);
-    return only(Object.assign(matches[0]!.atom, { named }));
+    return sequenceValue(m, matchSequence(m, search, search.from(search.positionAt(index)), elementOf));
   });
 };
 

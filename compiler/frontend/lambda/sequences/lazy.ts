@@ -8,7 +8,7 @@ import { toComparableString } from "../convert.js";
 import { nextSerial, type Machine } from "../machine.js";
 import { newArray } from "../objects.js";
 import { runtimeLoop } from "../runtime-loop.js";
-import { asElement, revive, uncopiedIn, type Snapshot } from "../snapshots.js";
+import { asElement, handedOver, revive, uncopiedIn, type Snapshot } from "../snapshots.js";
 import { NEVER, only, textValue, type Atom, type Value } from "../value.js";
 import { executeIf, forEachElement, forEachOfSequence } from "./iteration.js";
 import { push, sequenceValue } from "./local-arrays.js";
@@ -34,8 +34,8 @@ export function ifPure<Result>(m: Machine, when: Expr, run: () => Result | undef
   return isPure ? result : undefined;
 }
 
-function lastingElement(m: Machine, value: Value): Snapshot | undefined {
-  const element = asElement(m, value);
+function lastingElement(m: Machine, value: Value, isConsumedOnce: boolean = false): Snapshot | undefined {
+  const element = (isConsumedOnce && handedOver(m, value, m.turnStart)) || asElement(m, value);
   return uncopiedIn(element, m.turnStart) ? undefined : element;
 }
 
@@ -52,8 +52,10 @@ function lazily<Result>(
   return result && sequenceValue(m, { ...derive(own, result), born: m.reached, serial: nextSerial() });
 }
 
-export function mapElements(m: Machine, atom: Atom, callback: Callback<Value>): Value {
-  const elementOf: Callback<Snapshot | undefined> = (element, index) => lastingElement(m, callback(element, index));
+/** With `isConsumedOnce`, whoever gets an element is the only one to see it, and so may change it. */
+export function mapElements(m: Machine, atom: Atom, callback: Callback<Value>, isConsumedOnce: boolean = false): Value {
+  const elementOf: Callback<Snapshot | undefined> = (element, index) =>
+    lastingElement(m, callback(element, index), isConsumedOnce);
   const lazy = lazily(m, runtimeSequenceOf(m, atom), elementOf, withElement);
   if (lazy) return lazy;
   const result = newArray(m, []);

@@ -103,7 +103,8 @@ export function elementFromEitherEnd(m: Machine, sequence: Sequence, position: E
 
 /** `length` elements, of which the one at an index is the source's at `positionOf(index)`. */
 export function rearranged(source: Sequence, length: Expr, positionOf: (index: Expr) => Expr): Sequence {
-  return indexedSequence(length, (index) => uncheckedAt(source, assumeRange(positionOf(index), INDEXES)));
+  const moved = (index: Expr): Snapshot => uncheckedAt(source, assumeRange(positionOf(index), INDEXES));
+  return indexedSequence(length, moved, source.born);
 }
 
 export function reversed(sequence: Sequence): Sequence {
