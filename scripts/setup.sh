@@ -24,8 +24,8 @@ fi
 
 installed=node_modules/.installed-lock.json
 if ! cmp -s package-lock.json "$installed"; then
-  echo "Installing npm packages. llvm-bindings takes about two minutes to compile." >&2
-  npm ci --include=dev --no-audit --no-fund >&2
+  echo "Installing npm packages. Compiling llvm-bindings and the native runtime takes a few minutes." >&2
+  CMAKE_BUILD_PARALLEL_LEVEL=$(nproc) npm ci --include=dev --no-audit --no-fund >&2
   cp package-lock.json "$installed"
 fi
 

@@ -13,14 +13,14 @@ export const total = query(() => data.agg((g) => ({ x: g.sum((r) => r.x * 2) }))
 `;
 const DATA = tableFromArrays({ name: ["a", "b,c"], x: Float64Array.of(1, 2.5) });
 
-function project(source = SOURCE) {
+function project(source = SOURCE, cache = packagePath(".build", "cache")) {
   const cwd = dirname(writeSource(source, { "data.arrow": tableToIPC(DATA, "file") }));
   const fuseq = (line, { env, input } = {}) =>
     spawnSync(process.execPath, [packagePath("dist/compiler/cli/main.js"), ...line.split(" ")], {
       cwd,
       input,
       encoding: "utf8",
-      env: { ...process.env, FUSEQ_CACHE_DIR: "cache", ...env },
+      env: { ...process.env, FUSEQ_CACHE_DIR: cache, ...env },
     });
   const write = (name, text) => writeFileSync(join(cwd, name), text);
   const snapshot = () =>
@@ -32,7 +32,7 @@ const BUILD = "build test.query.ts --out gen";
 
 describe("build", () => {
   it("compiles only what changed, and a failure leaves the artifact as it was", async () => {
-    const { cwd, fuseq, write, snapshot } = project();
+    const { cwd, fuseq, write, snapshot } = project(SOURCE, "cache");
     expect(fuseq(BUILD)).toMatchObject({
       status: 0,
       stdout: "",

@@ -6,7 +6,7 @@ import { beforeAll, expect, it } from "vitest";
 import { createDuckDbTable } from "../../bench/data/duckdb-arrow.js";
 import { fileOf } from "../operators/data.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
-import { instructionSets, settings } from "../support/settings.js";
+import { instructionSets, isThorough, settings } from "../support/settings.js";
 
 const MILLISECONDS_PER_DAY = 86_400_000;
 const ARROW_TYPES = {
@@ -23,9 +23,6 @@ const ARROW_TYPES = {
   date: arrow.DateDay,
   string: arrow.Utf8,
 };
-
-/** A run with FUSEQ_SEED is a hunt for faults, so it also compiles the combinations that are left out for time. */
-export const isThorough = process.env.FUSEQ_SEED !== undefined;
 
 const oneInstructionSet = instructionSets.slice(-1);
 

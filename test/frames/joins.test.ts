@@ -1,6 +1,6 @@
 import { describe } from "vitest";
-import { instructionSets } from "../support/settings.js";
-import { isThorough, itMatchesDuckDb, randomOf, tableOf } from "./duckdb.js";
+import { instructionSets, isThorough } from "../support/settings.js";
+import { itMatchesDuckDb, randomOf, tableOf } from "./duckdb.js";
 
 const KEYS = { n: "i32", maybe: "i64?", s: "string?", f: "f64?", b: "bool?", d: "date", u: "u64" };
 const schemas = {

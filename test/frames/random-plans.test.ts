@@ -1,5 +1,6 @@
 import { describe } from "vitest";
-import { isThorough, itMatchesDuckDb, randomOf, tableOf } from "./duckdb.js";
+import { itMatchesDuckDb, randomOf, tableOf } from "./duckdb.js";
+import { isThorough } from "../support/settings.js";
 import { PlanGenerator } from "./random-plans.js";
 
 const SEED = Number(process.env.FUSEQ_SEED ?? 1);

@@ -10,8 +10,8 @@ import { cols } from "../../compiler/dsl/index.js";
 import { packagePath } from "../../compiler/package-root.js";
 import { fileOf } from "../operators/data.js";
 import { buildPlans, loadArtifact, planFiles, scratchFolder, writeSource } from "../support/compile.js";
-import { instructionSets } from "../support/settings.js";
-import { isThorough, randomOf, settingsFor } from "./duckdb.js";
+import { instructionSets, isThorough } from "../support/settings.js";
+import { randomOf, settingsFor } from "./duckdb.js";
 import "./reshaping-plans.js";
 
 const PRELUDE = `import { cols, desc, query, t, table } from "fuseq";

@@ -3,7 +3,7 @@ import { ts } from "ts-morph";
 import { beforeAll, describe, expect, test } from "vitest";
 import { day, dayOfMonth, month, year } from "../../compiler/dsl/index.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
-import { instructionSets } from "../support/settings.js";
+import { builds, instructionSets } from "../support/settings.js";
 import { ROWS, SCHEMA } from "./rows.js";
 
 const LAMBDAS_PER_QUERY = 12;
@@ -80,8 +80,8 @@ export function matchesNode(title: string, bodies: string[], { shared = "", ulps
     beforeAll(async () => {
       outcomes = outcomesInNode(bodies, shared);
       const plans = await planFiles([writeSource(querySource(bodies, shared, outcomes))]);
-      const build = async (optimize: boolean) => loadArtifact(await buildPlans(plans, { optimize, instructionSets }));
-      artifacts = [await build(true), await build(false)];
+      artifacts = [];
+      for (const options of builds) artifacts.push(await loadArtifact(await buildPlans(plans, options)));
       allRows = await artifacts[0].asTable.run({ rows: ROWS });
     });
 
@@ -90,7 +90,9 @@ export function matchesNode(title: string, bodies: string[], { shared = "", ulps
       const failing = outcomes[index].filter((each) => "error" in each);
       const passingRows =
         failing.length > 0 ? await artifacts[0].asTable.run({ rows: passing.map(({ row }) => row) }) : allRows;
-      for (const [artifact, instructionSet] of artifacts.flatMap((each) => instructionSets.map((set) => [each, set]))) {
+      for (const [artifact, instructionSet] of builds.flatMap((each, at) =>
+        each.instructionSets.map((set) => [artifacts[at], set]),
+      )) {
         const query = artifact[`q${Math.floor(index / LAMBDAS_PER_QUERY)}`];
         const run = (rows) => query.rows({ rows }, { params: { only: index }, tuning: { instructionSet } });
 

@@ -2,8 +2,10 @@ import { isDeepStrictEqual } from "node:util";
 import { beforeAll, expect, it } from "vitest";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
 import { comparable, runInNode } from "../support/reference.js";
-import { instructionSets, settings } from "../support/settings.js";
+import { builds, settings } from "../support/settings.js";
 import { fileOf } from "./data.js";
+
+const usable = settings.filter(({ tuning }) => builds[0].instructionSets.includes(tuning.instructionSet));
 
 /** One test for each query over the table `all`: every setting, with and without the optimizer, must give what Node does. */
 export function itMatchesNode(queries, datasets) {
@@ -11,10 +13,8 @@ export function itMatchesNode(queries, datasets) {
   let optimized, plain, tables, expected;
   beforeAll(async () => {
     const plans = await planFiles([writeSource(fileOf({ ...queries, copy: "all" }))]);
-    optimized = await loadArtifact(await buildPlans(plans));
-    plain = await loadArtifact(
-      await buildPlans(plans, { optimize: false, instructionSets: instructionSets.slice(-1) }),
-    );
+    optimized = await loadArtifact(await buildPlans(plans, builds[0]));
+    plain = await loadArtifact(await buildPlans(plans, builds[1]));
     tables = await Promise.all(datasets.map((all) => optimized.copy.run({ all })));
     expected = datasets.map((all) => runInNode(source, { all }));
   });
@@ -22,7 +22,7 @@ export function itMatchesNode(queries, datasets) {
   it.each(Object.keys(queries))("%s", async (name) => {
     for (const [index, all] of tables.entries()) {
       const wanted = comparable(expected[index][name]());
-      const runs = [...settings.map((options) => [optimized, options]), [plain, {}]];
+      const runs = [...usable.map((options) => [optimized, options]), [plain, {}]];
       for (const [artifact, options] of runs) {
         const actual = comparable(await artifact[name].rows({ all }, options));
         // The matcher is slow on many rows, so it only describes a difference.

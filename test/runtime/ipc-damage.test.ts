@@ -5,10 +5,11 @@ import { mutate, seeded } from "../fuzz/mutate.js";
 import { SAMPLE_COLUMNS, SAMPLE_ROWS, sampleIpc } from "./support/ipc-sample.js";
 import { readBatches, tableSpec } from "./support/read.js";
 
-/** The number of rows, or "refused". Any other error is a bug. */
+/** The number of rows, "refused", or nothing if a batch is left to native code, as test/fuzz tries. */
 async function outcome(input, table) {
   try {
-    return (await readBatches(input, table)).reduce((sum, { rows }) => sum + rows, 0);
+    const batches = await readBatches(input, table);
+    return batches.some(({ part }) => part) ? undefined : batches.reduce((sum, { rows }) => sum + rows, 0);
   } catch (error) {
     if (error.name !== "InputError") throw error;
     return "refused";
@@ -22,6 +23,7 @@ async function outcomesOfMutants(bytes, table, count) {
     const mutant = mutate(bytes, random);
     outcomes.add(await outcome(i % 2 === 0 ? mutant : [mutant], table));
   }
+  outcomes.delete(undefined);
   return outcomes;
 }
 

@@ -10,6 +10,15 @@ const NEEDS = {
 /** Those that this CPU runs. */
 export const instructionSets = Object.keys(NEEDS).filter((name) => NEEDS[name].every((flag) => flags.has(flag)));
 
+/** A run with FUSEQ_SEED is a hunt for faults, so it also compiles the combinations that are left out for time. */
+export const isThorough = process.env.FUSEQ_SEED !== undefined;
+
+/** Builds that between them have every instruction set, and the optimizer on and off. The first is optimized. */
+export const builds = [
+  { optimize: true, instructionSets: isThorough ? instructionSets : instructionSets.slice(-2) },
+  { optimize: false, instructionSets: isThorough ? instructionSets : instructionSets.slice(0, 1) },
+];
+
 const SCHEDULES = [
   { threads: 2 },
   { threads: 1, morselRows: 2 },

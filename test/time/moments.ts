@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { zoneRules } from "../../runtime/values/zones.js";
-import { isThorough } from "../frames/duckdb.js";
+import { isThorough } from "../support/settings.js";
 import { differential, seed } from "./oracle.js";
 
 export const SHARED = `const NY = t.timestamp("ms", "America/New_York"), HOWE = t.timestamp("us", "Australia/Lord_Howe"),

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { ROUNDINGS } from "../../runtime/contract/library/decimal.js";
-import { isThorough } from "../frames/duckdb.js";
+import { isThorough } from "../support/settings.js";
 import { differential, seed } from "./oracle.js";
 
 const COUNT = isThorough ? 240 : 70;

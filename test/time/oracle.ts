@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import * as fuseq from "../../compiler/dsl/index.js";
 import { formatDay } from "../../runtime/values/days.js";
 import { formatDecimal } from "../../runtime/values/decimals.js";
-import { isThorough } from "../frames/duckdb.js";
+import { isThorough } from "../support/settings.js";
 
 export const seed = Number(process.env.FUSEQ_SEED ?? 1);
 

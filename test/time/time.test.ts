@@ -1,8 +1,7 @@
 // One process and one artifact serve all tests of time, decimals, casts and ranges, as compiling is their main cost.
 import { beforeAll, describe } from "vitest";
-import { isThorough } from "../frames/duckdb.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
-import { instructionSets } from "../support/settings.js";
+import { instructionSets, isThorough } from "../support/settings.js";
 import { declareFrameTests, FRAMES } from "./frames.js";
 import { declareMistakeTests, TYPED_SOURCE } from "./mistakes.js";
 import { moments, SHARED } from "./moments.js";

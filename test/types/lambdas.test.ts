@@ -2,9 +2,8 @@ import { ts } from "ts-morph";
 import { beforeAll, expect, test } from "vitest";
 import * as fuseq from "../../compiler/dsl/index.js";
 import { formatType } from "../../runtime/contract/column-type.js";
-import { isThorough } from "../frames/duckdb.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
-import { instructionSets } from "../support/settings.js";
+import { instructionSets, isThorough } from "../support/settings.js";
 import { asGiven, asResult, fieldsOf, PRELUDE, recordOf, ROWS } from "./typed-rows.js";
 
 const SHARED = `const NOON = time("12:00"), LIMIT = decimal("-1000000000000000000000000", 6), MAGIC = new Uint8Array([0, 255]);

@@ -2,9 +2,8 @@ import { DuckDBInstance } from "@duckdb/node-api";
 import { tableFromArrays } from "apache-arrow";
 import { beforeAll, expect, test } from "vitest";
 import { formatType } from "../../runtime/contract/column-type.js";
-import { isThorough } from "../frames/duckdb.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
-import { instructionSets } from "../support/settings.js";
+import { instructionSets, isThorough } from "../support/settings.js";
 import { asGiven, asResult, fieldsOf, PRELUDE, recordOf, ROWS } from "./typed-rows.js";
 
 const SQL_TYPES = { bool: "BOOLEAN", f32: "FLOAT", f64: "DOUBLE", string: "VARCHAR", date: "DATE", u64: "UBIGINT" };
