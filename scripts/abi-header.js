@@ -16,7 +16,8 @@ function enumeration(name, members) {
 
 function constantsOf(module) {
   const constants = Object.entries(module).filter(([, value]) => typeof value === "number");
-  return constants.map(([name, value]) => `inline constexpr int64_t ${name} = ${value};`);
+  // Sorted, as module loaders list exports in different orders and the text names the cached objects.
+  return constants.map(([name, value]) => `inline constexpr int64_t ${name} = ${value};`).sort();
 }
 
 function declarations(functions) {

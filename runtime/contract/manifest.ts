@@ -1,6 +1,6 @@
 import type { ColumnType, Field } from "./column-type.js";
 
-/** Raised whenever the meaning of `manifest.json` changes. */
+/** Raised whenever a field of `manifest.json` changes its meaning, but not for a new one. */
 export const FORMAT_VERSION = 1;
 
 export const INSTRUCTION_SETS = ["x86-64-v2", "x86-64-v3", "x86-64-v4"] as const;

@@ -8,7 +8,7 @@ import { q17 } from "../../bench/tpch/q17.js";
 import { q18 } from "../../bench/tpch/q18.js";
 import { tpchWorkloads } from "../../bench/tpch/workloads.js";
 import { buildPlans, loadArtifact, planFiles } from "../support/compile.js";
-import { instructionSets } from "../support/settings.js";
+import { instructionSets, isThorough } from "../support/settings.js";
 import { expectAnswer, loadEverywhere } from "./peers.js";
 import { DBGEN_DIRECTORY } from "./tpch-data.js";
 
@@ -40,7 +40,7 @@ const settingsFor = (sets: string[]) =>
 const plans = await planFiles(queryFilesOf(STANDARD));
 const builds = [];
 for (const optimize of [true, false]) {
-  const sets = optimize ? instructionSets : instructionSets.slice(0, 1);
+  const sets = isThorough ? instructionSets : [instructionSets.at(optimize ? -1 : 0)];
   const artifact = await loadArtifact(await buildPlans(plans, { optimize, instructionSets: sets }));
   builds.push({ artifact, settings: settingsFor(sets) });
 }

@@ -166,7 +166,7 @@ describe("run", () => {
   it("ends quietly if the reader of its rows has gone", () => {
     const line = `{ "$0" "$1" ${ABOVE} --format csv; echo "status $?" >&2; } | true`;
     const args = ["-c", line, process.execPath, packagePath("dist/compiler/cli/main.js")];
-    const env = { ...process.env, FUSEQ_CACHE_DIR: "cache" };
+    const env = { ...process.env, FUSEQ_CACHE_DIR: packagePath(".build", "cache") };
     expect(spawnSync("sh", args, { cwd, env, encoding: "utf8" }).stderr).toBe("building\nstatus 0\n");
   });
 

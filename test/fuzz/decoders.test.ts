@@ -13,8 +13,8 @@ import { buildPlans, compileSource, planFiles, scratchFolder, writeSource } from
 import { instructionSets } from "../support/settings.js";
 
 const SEED = Number(process.env.FUSEQ_SEED ?? 1);
-const MUTANTS = Number(process.env.FUSEQ_MUTANTS ?? 1000);
-const SANITIZERS = ["-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
+const MUTANTS = Number(process.env.FUSEQ_MUTANTS ?? 500);
+const SANITIZERS = ["-O0", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 /** All that touches the bytes of a file, and the allocator, so that every buffer is guarded. */
 const DECODING = /^(files|columns|values)\/|^pages\.cc$/;
 

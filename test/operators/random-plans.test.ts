@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe } from "vitest";
+import { isThorough } from "../support/settings.js";
 import { randomRows } from "./data.js";
 import { itMatchesNode } from "./sweep.js";
 
@@ -39,6 +40,10 @@ const plans = fc
   .map(([chain, end]) => [START, ...chain].join(".") + end);
 
 describe("random plans", () => {
-  const sample = fc.sample(plans, { seed: Number(process.env.FUSEQ_SEED ?? 1), numRuns: 30, unbiased: true });
+  const sample = fc.sample(plans, {
+    seed: Number(process.env.FUSEQ_SEED ?? 1),
+    numRuns: isThorough ? 30 : 16,
+    unbiased: true,
+  });
   itMatchesNode(Object.fromEntries(sample.map((text, index) => [`plan${index}`, text])), [randomRows(2000, 5)]);
 });

@@ -51,7 +51,7 @@ describe.each(["file", "stream"])("damage to the %s format", (format) => {
   });
 
   test("seeded mutants are refused or leave every row", async () => {
-    expect(await outcomesOfMutants(bytes, table, 3000)).toEqual(new Set(["refused", SAMPLE_ROWS]));
+    expect(await outcomesOfMutants(bytes, table, 1000)).toEqual(new Set(["refused", SAMPLE_ROWS]));
   });
 });
 

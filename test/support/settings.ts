@@ -13,10 +13,10 @@ export const instructionSets = Object.keys(NEEDS).filter((name) => NEEDS[name].e
 /** A run with FUSEQ_SEED is a hunt for faults, so it also compiles the combinations that are left out for time. */
 export const isThorough = process.env.FUSEQ_SEED !== undefined;
 
-/** Builds that between them have every instruction set, and the optimizer on and off. The first is optimized. */
+/** A build with the optimizer and one without. For time they have one instruction set each: the two widest. */
 export const builds = [
-  { optimize: true, instructionSets: isThorough ? instructionSets : instructionSets.slice(-2) },
-  { optimize: false, instructionSets: isThorough ? instructionSets : instructionSets.slice(0, 1) },
+  { optimize: true, instructionSets: isThorough ? instructionSets : instructionSets.slice(-1) },
+  { optimize: false, instructionSets: isThorough ? instructionSets : instructionSets.slice(-2).slice(0, 1) },
 ];
 
 const SCHEDULES = [
