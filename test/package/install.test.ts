@@ -82,7 +82,7 @@ it(
   },
 );
 
-it("a git URL runs the README's example", { timeout: TIMEOUT }, () => {
+it.runIf(FULL || process.env.FUSEQ_SEED)("a git URL runs the README's example", { timeout: TIMEOUT }, () => {
   const repository = emptyFolder();
   const files = run(packagePath(), "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0");
   for (const name of files.filter((each) => each && existsSync(packagePath(each))))
