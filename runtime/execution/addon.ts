@@ -11,7 +11,7 @@ export type NativeBatch = readonly [ArrayBuffer, ...ArrayBuffer[]];
 
 /** A number that does not apply is -1. */
 export interface NativeFailure {
-  readonly kind: "input" | "lambda" | "memoryLimit" | "outOfMemory" | "cancelled" | "internal";
+  readonly kind: "input" | "lambda" | "memoryLimit" | "outOfMemory" | "cancelled" | "internal" | "device";
   readonly cause: string;
   readonly stage: number;
   /** Counts all the batches that the stage was given. */

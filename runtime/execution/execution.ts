@@ -227,6 +227,8 @@ export class Execution {
     }
     if (failure.kind === "outOfMemory")
       return new FuseqError("FUSEQ_MEMORY", `Query ${name} needs more memory than the system gives.`);
+    if (failure.kind === "device")
+      return new FuseqError("FUSEQ_DEVICE", `Query ${name} cannot run on the GPU: ${failure.cause}`);
     return new FuseqError("FUSEQ_INTERNAL", `Query ${name} failed inside fuseq: ${failure.cause}`);
   }
 }
