@@ -1,5 +1,6 @@
 #include "node/handle.h"
 
+#include "gpu/driver/session.h"
 #include "library/plugins/states.h"
 #include "node/parts.h"
 
@@ -42,6 +43,7 @@ void Environment::shutDown(void* self) {
   auto expected = std::exchange(static_cast<Environment*>(self)->expected_, {});
   for (Handle* handle : expected) handle->cancel();
   for (Handle* handle : expected) handle->abandon();
+  gpu::releaseIdleDevices();
 }
 
 Run& Handle::pausedRun() {

@@ -21,7 +21,6 @@ using Event = struct EventHandle*;
 #define FUSEQ_CUDA_CONSTANTS(X)                       \
   X(CUDA_SUCCESS, 0)                                  \
   X(CUDA_ERROR_OUT_OF_MEMORY, 2)                      \
-  X(CUDA_ERROR_NO_DEVICE, 100)                        \
   X(CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT, 16)     \
   X(CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, 75) \
   X(CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, 76) \
@@ -43,7 +42,6 @@ using Event = struct EventHandle*;
   X(cuDeviceGetAttribute, int*, int, int)                                                                           \
   X(cuDevicePrimaryCtxRetain, Context*, int)                                                                        \
   X(cuDevicePrimaryCtxRelease_v2, int)                                                                              \
-  X(cuCtxGetCurrent, Context*)                                                                                      \
   X(cuCtxSetCurrent, Context)                                                                                       \
   X(cuModuleLoadDataEx, Module*, const void*, unsigned, int*, void**)                                               \
   X(cuModuleUnload, Module)                                                                                         \
@@ -66,7 +64,7 @@ using Event = struct EventHandle*;
   X(cuEventDestroy_v2, Event)                                                                                       \
   X(cuEventRecord, Event, Stream)                                                                                   \
   X(cuEventSynchronize, Event)                                                                                      \
-  X(cuEventElapsedTime, float*, Event, Event)                                                                       \
+  X(cuEventElapsedTime_v2, float*, Event, Event)                                                                    \
   X(cuLaunchKernel, Function, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, unsigned, Stream, void**, \
     void**)
 
@@ -85,7 +83,7 @@ struct Api {
   FUSEQ_CUDA_FUNCTIONS(FUSEQ_ENTRY)
 #undef FUSEQ_ENTRY
 
-  // Loads and initializes the library at that path, once. It stays loaded.
+  // Loads the library at that path, once. It stays loaded.
   static const Api& load(const std::string& library);
 
   // As in "cuInit failed with CUDA_ERROR_NO_DEVICE (no CUDA-capable device is detected)".

@@ -42,9 +42,9 @@ class Session {
   // Stops the kernels. Another thread then waits for the streams, and releases what the run had.
   ~Session();
 
-  // Comes before all that may wait, and does nothing a second time. It fails if there is no driver or fit device.
+  // Fails if there is no driver or fit device. Whatever needs the device calls it, and it does its work once.
   void open();
-  const DeviceFacts& facts() const;
+  const DeviceFacts& facts();
 
   // The PTX is compiled once for each device, and must lie at that address for as long as the process lives.
   // It need not end with a zero.
@@ -54,12 +54,12 @@ class Session {
   // Blocks until all streams have done what they have now.
   void synchronize();
 
-  size_t memoryLimit() const;
+  size_t memoryLimit();
   // What the limit leaves, beside the buffers that are alive.
-  size_t memoryLeft() const;
+  size_t memoryLeft();
 
   // There are 1,024, and `cancel` raises them all.
-  StopFlag stopFlag(size_t index = 0) const;
+  StopFlag stopFlag(size_t index = 0);
   void cancel();
   bool isCancelled() const;
   // Says that the run has failed, so that none of its memory is kept for later runs.
@@ -72,15 +72,11 @@ class Session {
   // With spans, if the session is timed. It then waits for the streams.
   Figures figures();
 
-  struct State;
-
  private:
-  friend class Event;
-  friend class Stream;
   template <Space>
   friend class Allocation;
 
-  std::unique_ptr<State> state_;
+  std::unique_ptr<SessionState> state_;
 };
 
 // Waits for the sessions that have ended, and frees all that is kept for later runs on devices that no run is using.

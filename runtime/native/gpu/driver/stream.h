@@ -8,7 +8,7 @@
 
 namespace fuseq::gpu {
 
-class Session;
+struct SessionState;
 class Stream;
 
 struct Kernel {
@@ -45,7 +45,7 @@ class Event {
 // until the copy has been waited for. A copy of no bytes and a launch of no blocks do nothing.
 class Stream {
  public:
-  Stream(Session& session, size_t index, cu::Stream handle) : index(index), session_(session), handle_(handle) {}
+  Stream(SessionState& state, size_t index, cu::Stream handle) : index(index), state_(state), handle_(handle) {}
 
   const size_t index;
 
@@ -68,18 +68,21 @@ class Stream {
   // Blocks this thread.
   void synchronize();
 
+  // How many operations have been queued, and whether that many are known to be over.
+  uint64_t position() const { return queued_; }
+  bool hasReached(uint64_t position) const { return done_ >= position; }
+  cu::Stream handle() const { return handle_; }
+
  private:
   friend class Event;
-  friend class Session;
 
   template <typename Call>
-  void enqueue(Activity activity, const char* name, size_t bytes, Call call);
+  void enqueue(Activity activity, const char* kernel, size_t bytes, Call call);
   void reached(uint64_t position);
 
-  Session& session_;
+  SessionState& state_;
   const cu::Stream handle_;
   std::mutex mutex_;
-  // How many operations have been queued, and how many of them are known to be over.
   std::atomic<uint64_t> queued_{0};
   std::atomic<uint64_t> done_{0};
 };
