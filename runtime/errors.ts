@@ -40,6 +40,11 @@ export class InputError extends FuseqError {
   }
 }
 
+/** What is wrong, without where. */
+export function causeOf(error: InputError): string {
+  return error.message.slice(`${formatLocation(error)}: `.length);
+}
+
 function formatLocation({ table, column, row, file, line }: InputLocation, subject: string = "Table"): string {
   const parts = [`${subject} ${JSON.stringify(table)}`];
   if (file !== undefined) parts.push(`file ${JSON.stringify(file)}`);
@@ -66,8 +71,8 @@ export class StepError extends FuseqError {
 
   /** A step's result is read as a table that has the step's name. */
   static of(error: InputError): StepError {
-    const { table: step, column, row, message } = error;
-    return new StepError(message.slice(`${formatLocation(error)}: `.length), { step, column, row });
+    const { table: step, column, row } = error;
+    return new StepError(causeOf(error), { step, column, row });
   }
 }
 

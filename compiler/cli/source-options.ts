@@ -10,7 +10,7 @@ function readingsOf(text: string): unknown[] {
   } catch {
     // It is plain text, then.
   }
-  return [...readings, text.split(",")];
+  return [...readings, text.split(","), ...(text === "tab" ? ["\t"] : [])];
 }
 
 /** The options of a source, from each `NAME=VALUE` of `--read`. */

@@ -3,7 +3,7 @@ import { unescape } from "node:querystring";
 import type { ColumnBuffers, InputBatch } from "../contract/buffers.js";
 import type { Field } from "../contract/column-type.js";
 import type { TableSpec } from "../contract/manifest.js";
-import { InputError } from "../errors.js";
+import { causeOf, InputError } from "../errors.js";
 import { valueFromText } from "../values/from-text.js";
 import { bitAt, NO_BYTES } from "../values/layouts.js";
 import { FormatError } from "./bytes.js";
@@ -63,8 +63,8 @@ export class Partition {
       row.add(Object.fromEntries(given.map((field) => [field.name, valueOf(field, texts.get(field.name)!)])));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      const cause = error.message.slice(error.message.indexOf(", row 0: ") + ", row 0: ".length);
-      throw new InputError(`in the name of its folder, ${cause}`, { table: whole.name, column: error.column, file });
+      const where = { table: whole.name, column: error.column, file };
+      throw new InputError(`in the name of its folder, ${causeOf(error)}`, where);
     }
     const constants = row.finish().columns;
     const columns = whole.columns.filter((field) => !given.includes(field));

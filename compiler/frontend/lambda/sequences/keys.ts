@@ -1,9 +1,10 @@
 // Turns elements into keys, which native code sorts and hashes: see runtime/contract/library/arrays.ts.
-import { call, constant, float, int, select, string } from "../../../../ir/expr/build.js";
+import { call, constant, int, select, string } from "../../../../ir/expr/build.js";
 import { wellFormed } from "../../../../ir/expr/halves.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { orderKeyOf } from "../../../../ir/expr/packed.js";
 import { INT64_RANGE } from "../../../../ir/expr/range.js";
+import { floatKeyBits, orderFloatBits } from "../../../../ir/pipeline/words.js";
 import type { ColumnType } from "../../../../runtime/contract/column-type.js";
 import { typeOfCases } from "../../plan/result-types.js";
 import { storeAs } from "../../plan/store-as.js";
@@ -26,17 +27,10 @@ const rankOf = (kind: string): Expr => int(INT64_RANGE.max - BigInt(RANKS.indexO
 export const wordKey = (word: Expr, kind: string = "number"): Key => [rankOf(kind), word, string("")];
 export const textKey = (text: Expr, kind: string = "string"): Key => [rankOf(kind), int(0), text];
 
-/** A word that orders as a sort does: 0 equals -0, and NaN is above Infinity. */
-function orderedBits(number: Expr): Expr {
-  const bits = call("floatBits", call("fadd", number, float(0)));
-  const ordered = call("bitXor", bits, call("bitAnd", call("shr", bits, int(63)), int(INT64_RANGE.max)));
-  return select(call("eq", number, number), ordered, int(INT64_RANGE.max));
-}
-
 function primitiveKey(atom: Atom): Key | undefined {
   if (isNullish(atom)) return wordKey(int(0), atom.kind);
   if (atom.kind === "string") return textKey(atom.expr);
-  if (atom.kind === "number") return wordKey(orderedBits(floatOf(atom)));
+  if (atom.kind === "number") return wordKey(orderFloatBits(floatKeyBits(floatOf(atom))));
   if (atom.kind === "boolean") return wordKey(select(atom.expr, int(1), int(0)), atom.kind);
   if (atom.kind !== "bigint") return undefined;
   if (atom.expr.type === "int") return [int(0), atom.expr, string("")];
