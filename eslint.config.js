@@ -4,6 +4,7 @@ import tseslint from "typescript-eslint";
 const layers = {
   compiler: ["(^|/)llvm-bindings"],
   "codegen-cpu": ["/compiler/", "/runtime/(?!contract/)", "^ts-morph", "^llvm-bindings"],
+  "codegen-gpu": ["/compiler/", "/codegen-cpu/", "/runtime/(?!contract/)", "^ts-morph", "^llvm-bindings"],
   ir: ["/compiler/", "/codegen-", "/runtime/(?!contract/)", "^ts-morph", "^llvm-bindings"],
   "ir/llvm": ["/compiler/", "/codegen-", "/runtime/(?!contract/)", "^ts-morph"],
   runtime: ["/compiler/", "/codegen-", "/ir/", "^(?!\\.|node:|apache-arrow$)"],
@@ -25,7 +26,7 @@ export default tseslint.config(
   tseslint.configs.recommended,
   { rules: { "no-undef": "off", "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] } },
   {
-    files: ["{compiler,codegen-cpu,ir,runtime,bench}/**/*.ts"],
+    files: ["{compiler,codegen-cpu,codegen-gpu,ir,runtime,bench}/**/*.ts"],
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       eqeqeq: "error",

@@ -1,22 +1,11 @@
 import type { KernelModule } from "../ir/kernel/nodes.js";
-import { loadBindings } from "../ir/llvm/bindings.js";
 import { emitBitcode } from "../ir/llvm/emit.js";
+import { runTool } from "../ir/llvm/toolchain.js";
 import type { CpuTarget } from "./targets.js";
-import { runTool, ToolchainError } from "./toolchain.js";
 
 // The kernels are vectorized already, so LLVM's own vectorizers and unroller would only cost time.
 const OPT_FLAGS = ["-passes=default<O2>", "-vectorize-loops=false", "-vectorize-slp=false", "-disable-loop-unrolling"];
 const LLC_FLAGS = ["-O2", "-filetype=obj", "-relocation-model=pic", "-fp-contract=off"];
-
-function requireBindings(): void {
-  try {
-    loadBindings();
-  } catch (cause) {
-    throw new ToolchainError('The addon of llvm-bindings is not built. Run "fuseq doctor" to see how to build it.', {
-      cause,
-    });
-  }
-}
 
 /** Compiles kernels to the object file at `path`. Intermediate files are left beside it. */
 export async function compileObject(
@@ -26,7 +15,6 @@ export async function compileObject(
   path: string,
 ): Promise<void> {
   const [bitcode, optimized] = [`${path}.bc`, `${path}.opt.bc`];
-  requireBindings();
   emitBitcode(kernels, { target, prefix, path: bitcode });
   await runTool("opt", [...OPT_FLAGS, bitcode, "-o", optimized]);
   await runTool("llc", [...LLC_FLAGS, optimized, "-o", path]);

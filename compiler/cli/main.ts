@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { ToolchainError } from "../../codegen-cpu/toolchain.js";
+import { ToolchainError } from "../../ir/llvm/toolchain.js";
 import { FuseqError } from "../../runtime/errors.js";
 import { compilerVersion } from "../driver/compile.js";
 import { build, check } from "./build.js";

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { PLATFORM } from "../../codegen-cpu/targets.js";
-import { TOOLS } from "../../codegen-cpu/toolchain.js";
+import { TOOLS } from "../../ir/llvm/toolchain.js";
 import { loadBindings } from "../../ir/llvm/bindings.js";
 import { RUNTIME_OBJECT } from "./compile.js";
 

@@ -1,7 +1,7 @@
 // Finds and checks the files of a plugin, and compiles those that are C.
 import { readFileSync, statSync } from "node:fs";
 import { isAbsolute } from "node:path";
-import { runTool, ToolchainError } from "../../codegen-cpu/toolchain.js";
+import { runTool, ToolchainError } from "../../ir/llvm/toolchain.js";
 import { FuseqError } from "../../runtime/errors.js";
 import { diagnostic, type Span } from "../diagnostics/diagnostic.js";
 import { formatDiagnostics } from "../diagnostics/format.js";

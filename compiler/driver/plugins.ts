@@ -1,6 +1,6 @@
 // Makes each plugin one object file, whose only global symbols are those that generated code calls.
 import { readFileSync, writeFileSync } from "node:fs";
-import { runTool } from "../../codegen-cpu/toolchain.js";
+import { runTool } from "../../ir/llvm/toolchain.js";
 import { instructionsOf, type KernelModule } from "../../ir/kernel/nodes.js";
 import type { FuseqError } from "../../runtime/errors.js";
 import { listNames } from "../../runtime/values/describe.js";

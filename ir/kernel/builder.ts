@@ -1,3 +1,4 @@
+import type { Aligned, GpuAction } from "./gpu.js";
 import {
   isFloat,
   SCALAR_BITS,
@@ -36,6 +37,8 @@ function isValue(operand: Operand): operand is Value {
 export class ModuleBuilder {
   private readonly functions = new Map<string, KernelFunction>();
 
+  constructor(readonly machine: "cpu" | "gpu" = "cpu") {}
+
   /** Adds a function, unless one of this name is there already. */
   define(signature: Signature, exported: boolean, body: FunctionBody): Signature {
     if (!this.functions.has(signature.name)) {
@@ -55,6 +58,7 @@ export class Builder {
   private readonly variables: Variable[] = [];
   private valueCount = 0;
   private loopCount = 0;
+  private alignment: Aligned | undefined;
 
   constructor(readonly module: ModuleBuilder) {}
 
@@ -150,11 +154,28 @@ export class Builder {
   }
 
   load(scalar: Scalar, address: Value, index: Operand = 0, lanes: number = 1): Value {
-    return this.emit({ op: "load" }, [address, this.i64(index)], { scalar, lanes });
+    return this.emit({ op: "load", aligned: this.alignment }, [address, this.i64(index)], { scalar, lanes });
   }
 
   store(address: Value, index: Operand, value: Value): void {
-    this.perform({ op: "store" }, [address, this.i64(index), value]);
+    this.perform({ op: "store", aligned: this.alignment }, [address, this.i64(index), value]);
+  }
+
+  /** Promises that the loads and stores that `write` makes are aligned. Those of a string's bytes are not. */
+  aligned<T>(alignment: Aligned, write: () => T): T {
+    const outer = this.alignment;
+    this.alignment = alignment;
+    const result = write();
+    this.alignment = outer;
+    return result;
+  }
+
+  gpu(gpu: GpuAction, args: readonly Value[], result: Scalar): Value {
+    return this.emit({ op: "gpu", gpu }, args, { scalar: result, lanes: 1 });
+  }
+
+  gpuEffect(gpu: GpuAction, args: readonly Value[] = []): void {
+    this.perform({ op: "gpu", gpu }, args);
   }
 
   /** Reads at an offset in bytes. */

@@ -1,3 +1,5 @@
+import type { Aligned, GpuAction } from "./gpu.js";
+
 export type Scalar = "i1" | "i8" | "i16" | "i32" | "i64" | "i128" | "f32" | "f64";
 
 /** An address is an `i64`, and a string is an `i128` of address and length. */
@@ -38,6 +40,8 @@ export interface Signature {
   readonly result?: Scalar | undefined;
   /** It never returns. */
   readonly throws?: boolean;
+  /** It is the entry of a GPU kernel, whose blocks have at most this many threads. */
+  readonly threads?: number;
 }
 
 /** Signed unless the name says otherwise. `div`, `rem` and the shifts need arguments in their domain. */
@@ -65,14 +69,15 @@ export type Action =
   | { readonly op: "reduce"; readonly which: ReduceOp }
   | { readonly op: "bitcast" | "select" | "splat" | "iota" }
   /** (address, index) */
-  | { readonly op: "load" }
+  | { readonly op: "load"; readonly aligned?: Aligned | undefined }
   /** (address, index, value) */
-  | { readonly op: "store" }
+  | { readonly op: "store"; readonly aligned?: Aligned | undefined }
   /** (address): a byte that another thread may write. */
   | { readonly op: "poll" }
   | { readonly op: "prefetch" }
   | { readonly op: "call"; readonly callee: Signature }
-  | { readonly op: "get" | "set"; readonly variable: Variable };
+  | { readonly op: "get" | "set"; readonly variable: Variable }
+  | { readonly op: "gpu"; readonly gpu: GpuAction };
 
 export interface Instruction {
   readonly kind: "instruction";

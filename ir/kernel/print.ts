@@ -27,6 +27,11 @@ function printAction(action: Action): string {
     case "get":
     case "set":
       return `${action.op} @${action.variable.slot}`;
+    case "load":
+    case "store":
+      return action.aligned ? `${action.op} ${action.aligned.volatile ? "volatile " : ""}${action.aligned.space}` : action.op;
+    case "gpu":
+      return Object.values(action.gpu).join(" ");
     default:
       return action.op;
   }
@@ -60,7 +65,8 @@ function printBlock(block: Block, margin: string): string {
 function printFunction({ signature, exported, parameters, body }: KernelFunction): string {
   const list = parameters.map((each) => `${printValue(each)}: ${printType(each.type)}`).join(", ");
   const result = signature.result ? `: ${signature.result}` : "";
-  return `${exported ? "export " : ""}function ${signature.name}(${list})${result} ${printBlock(body, "")}`;
+  const kind = signature.threads ? `kernel[${signature.threads}]` : "function";
+  return `${exported ? "export " : ""}${kind} ${signature.name}(${list})${result} ${printBlock(body, "")}`;
 }
 
 /** The text holds all that the machine code depends on, so it also serves as a cache key. */

@@ -12,6 +12,7 @@ import {
 import { ensure } from "../verify.js";
 import { loadBindings } from "./bindings.js";
 import { bytesName, helperName, typeWitnessName, writePrelude, type LlvmTarget } from "./prelude.js";
+import { ToolchainError } from "./toolchain.js";
 
 const INTEGER_BINARY = {
   add: "CreateAdd",
@@ -179,6 +180,16 @@ class ModuleEmitter {
   }
 }
 
+function requireBindings(): void {
+  try {
+    loadBindings();
+  } catch (cause) {
+    throw new ToolchainError('The addon of llvm-bindings is not built. Run "fuseq doctor" to see how to build it.', {
+      cause,
+    });
+  }
+}
+
 export interface EmitOptions {
   readonly target: LlvmTarget;
   /** Put before the name of each of the module's functions. */
@@ -189,6 +200,7 @@ export interface EmitOptions {
 
 /** Builds and verifies an LLVM module, and writes its bitcode. */
 export function emitBitcode(kernels: KernelModule, { target, prefix, path }: EmitOptions): void {
+  requireBindings();
   const { LLVMContext, parseIRFile, SMDiagnostic, verifyModule, WriteBitcodeToFile } = loadBindings();
   const own = new Set(kernels.functions.map(({ signature }) => signature.name));
   const symbolOf = (name: string): string => (own.has(name) ? prefix + name : name);

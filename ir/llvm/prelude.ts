@@ -7,6 +7,8 @@ import {
   type Type,
 } from "../kernel/nodes.js";
 import { printType } from "../kernel/print.js";
+import { intrinsic, mangle, typeText, type Helper } from "./helper.js";
+import { alignedAccess, gpuHelper, kernelAnnotations } from "./nvptx.js";
 
 /** What LLVM must know of a machine. */
 export interface LlvmTarget {
@@ -14,37 +16,6 @@ export interface LlvmTarget {
   readonly dataLayout: string;
   /** Function attributes, as LLVM writes them. */
   readonly attributes: string;
-}
-
-/** A small function that does what llvm-bindings cannot build. It is always inlined. */
-interface Helper {
-  readonly name: string;
-  readonly body: string;
-  readonly declares?: string;
-}
-
-function typeText({ scalar, lanes }: Type): string {
-  const element = isFloat(scalar) ? { f32: "float", f64: "double" }[scalar as "f32" | "f64"] : scalar;
-  return lanes === 1 ? element : `<${lanes} x ${element}>`;
-}
-
-function mangle({ scalar, lanes }: Type): string {
-  return lanes === 1 ? scalar : `v${lanes}${scalar}`;
-}
-
-/** Calls an intrinsic. Each argument is a type and a value. */
-function intrinsic(
-  name: string,
-  result: string,
-  args: readonly (readonly [string, string])[],
-  flags: string = "",
-): Helper {
-  const call = `call ${flags} ${result} @llvm.${name}(${args.map((arg) => arg.join(" ")).join(", ")})`;
-  return {
-    name,
-    body: result === "void" ? `${call}\nret void` : `%r = ${call}\nret ${result} %r`,
-    declares: `declare ${result} @llvm.${name}(${args.map(([type]) => type).join(", ")})`,
-  };
 }
 
 /** Sets `%p` to element `%1` of the array at `%0`. */
@@ -72,6 +43,7 @@ function reduction(which: string, type: Type): Helper {
 }
 
 function helperOf({ action, args, result }: Instruction): Helper | undefined {
+  if (action.op === "gpu") return gpuHelper(action.gpu, args);
   const type = (result ?? args.at(-1))?.type;
   if (!type) return undefined;
   const text = typeText(type);
@@ -109,8 +81,10 @@ function helperOf({ action, args, result }: Instruction): Helper | undefined {
     case "reduce":
       return reduction(action.which, operand);
     case "load":
+      if (action.aligned) return alignedAccess("load", type, action.aligned);
       return named(`${elementPointer(type)}\n%r = load ${text}, ${text}* %p, align 1\nret ${text} %r`);
     case "store":
+      if (action.aligned) return alignedAccess("store", type, action.aligned);
       return named(`${elementPointer(type)}\nstore ${text} %2, ${text}* %p, align 1\nret void`);
     case "poll":
       return named("%p = inttoptr i64 %0 to i8*\n%r = load atomic i8, i8* %p monotonic, align 1\nret i8 %r");
@@ -155,6 +129,8 @@ export function writePrelude(module: KernelModule, target: LlvmTarget, symbolOf:
     `attributes #0 = { uwtable ${target.attributes} }`,
   ]);
   const own = new Set(module.functions.map(({ signature }) => signature.name));
+  const entries = module.functions.map(({ signature }) => signature).filter(({ threads }) => threads);
+  const alignment = entries.length > 0 ? ", align 16" : "";
   let bytesCount = 0;
   for (const { signature, body } of module.functions) {
     lines.add(declaration(symbolOf(signature.name), signature, "#0"));
@@ -167,7 +143,7 @@ export function writePrelude(module: KernelModule, target: LlvmTarget, symbolOf:
       if (action.op === "bytes") {
         const escaped = Buffer.from(action.bytes).toString("hex").replace(/../g, "\\$&");
         lines.add(
-          `@${bytesName(bytesCount++)} = private unnamed_addr constant [${action.bytes.length} x i8] c"${escaped}"`,
+          `@${bytesName(bytesCount++)} = private unnamed_addr constant [${action.bytes.length} x i8] c"${escaped}"${alignment}`,
         );
       }
       const helper = helperOf(instruction);
@@ -177,5 +153,5 @@ export function writePrelude(module: KernelModule, target: LlvmTarget, symbolOf:
       if (helper.declares) lines.add(helper.declares);
     }
   }
-  return [...lines].join("\n");
+  return [...lines, ...kernelAnnotations(entries, symbolOf)].join("\n");
 }

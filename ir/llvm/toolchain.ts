@@ -5,6 +5,7 @@ import { availableParallelism } from "node:os";
 export const TOOLS = {
   opt: { command: "opt-14", debianPackage: "llvm-14" },
   llc: { command: "llc-14", debianPackage: "llvm-14" },
+  llvmLink: { command: "llvm-link-14", debianPackage: "llvm-14" },
   linker: { command: "g++", debianPackage: "g++" },
   nm: { command: "nm", debianPackage: "binutils" },
   objcopy: { command: "objcopy", debianPackage: "binutils" },

@@ -1,0 +1,4 @@
+export * from "./grid.js";
+export * from "./memory.js";
+export * from "./scans.js";
+export * from "./warp.js";

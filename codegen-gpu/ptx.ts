@@ -1,0 +1,26 @@
+import type { KernelModule } from "../ir/kernel/nodes.js";
+import { emitBitcode } from "../ir/llvm/emit.js";
+import type { LlvmTarget } from "../ir/llvm/prelude.js";
+import { runTool } from "../ir/llvm/toolchain.js";
+
+// `convergent` keeps calls that may hold a barrier or a shuffle out of new branches.
+const TARGET: LlvmTarget = {
+  triple: "nvptx64-nvidia-cuda",
+  dataLayout: "e-i64:64-i128:128-v16:16-v32:32-n16:32:64",
+  attributes: 'convergent nounwind "target-cpu"="sm_75" "target-features"="+ptx70"',
+};
+
+// The driver's compiler unrolls for the GPU at hand.
+const OPT_FLAGS = ["-passes=internalize,default<O2>", "-vectorize-loops=false", "-vectorize-slp=false", "-disable-loop-unrolling"];
+
+// Without contraction LLVM writes `mul.rn` and `add.rn`, which the driver's compiler may not fuse either.
+const LLC_FLAGS = ["-O2", "-mcpu=sm_75", "-mattr=+ptx70", "-fp-contract=off", "-nvptx-fma-level=0", "-asm-verbose=false"];
+
+/** Compiles kernels to the PTX text at `path`. Intermediate files are left beside it. */
+export async function compilePtx(kernels: KernelModule, path: string): Promise<void> {
+  const [bitcode, optimized] = [`${path}.bc`, `${path}.opt.bc`];
+  const entries = kernels.functions.filter(({ signature }) => signature.threads).map(({ signature }) => signature.name);
+  emitBitcode(kernels, { target: TARGET, prefix: "", path: bitcode });
+  await runTool("opt", [...OPT_FLAGS, `-internalize-public-api-list=${entries.join()}`, bitcode, "-o", optimized]);
+  await runTool("llc", [...LLC_FLAGS, optimized, "-o", path]);
+}
