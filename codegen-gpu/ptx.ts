@@ -11,16 +11,35 @@ const TARGET: LlvmTarget = {
 };
 
 // The driver's compiler unrolls for the GPU at hand.
-const OPT_FLAGS = ["-passes=internalize,default<O2>", "-vectorize-loops=false", "-vectorize-slp=false", "-disable-loop-unrolling"];
+const OPT_FLAGS = [
+  "-passes=internalize,default<O2>",
+  "-vectorize-loops=false",
+  "-vectorize-slp=false",
+  "-disable-loop-unrolling",
+];
 
 // Without contraction LLVM writes `mul.rn` and `add.rn`, which the driver's compiler may not fuse either.
-const LLC_FLAGS = ["-O2", "-mcpu=sm_75", "-mattr=+ptx70", "-fp-contract=off", "-nvptx-fma-level=0", "-asm-verbose=false"];
+const LLC_FLAGS = [
+  "-O2",
+  "-mcpu=sm_75",
+  "-mattr=+ptx70",
+  "-fp-contract=off",
+  "-nvptx-fma-level=0",
+  "-asm-verbose=false",
+];
 
-/** Compiles kernels to the PTX text at `path`. Intermediate files are left beside it. */
-export async function compilePtx(kernels: KernelModule, path: string): Promise<void> {
-  const [bitcode, optimized] = [`${path}.bc`, `${path}.opt.bc`];
+/** Compiles kernels that have their device library to the PTX text at `path`. Intermediate files are left beside it. */
+export async function compilePtx(kernels: KernelModule, path: string, libdevice?: string): Promise<void> {
+  const [bitcode, linked, optimized] = [`${path}.bc`, `${path}.linked.bc`, `${path}.opt.bc`];
   const entries = kernels.functions.filter(({ signature }) => signature.threads).map(({ signature }) => signature.name);
   emitBitcode(kernels, { target: TARGET, prefix: "", path: bitcode });
-  await runTool("opt", [...OPT_FLAGS, `-internalize-public-api-list=${entries.join()}`, bitcode, "-o", optimized]);
+  if (libdevice) await runTool("llvmLink", [bitcode, "--only-needed", libdevice, "-o", linked]);
+  await runTool("opt", [
+    ...OPT_FLAGS,
+    `-internalize-public-api-list=${entries.join()}`,
+    libdevice ? linked : bitcode,
+    "-o",
+    optimized,
+  ]);
   await runTool("llc", [...LLC_FLAGS, optimized, "-o", path]);
 }

@@ -1,5 +1,11 @@
 // Kernels, and where a thread stands in their grid, which has one dimension. All numbers are `i64`.
-import { ModuleBuilder, type Builder, type FunctionBody, type LoopControl, type Operand } from "../../ir/kernel/builder.js";
+import {
+  ModuleBuilder,
+  type Builder,
+  type FunctionBody,
+  type LoopControl,
+  type Operand,
+} from "../../ir/kernel/builder.js";
 import type { GpuRegister } from "../../ir/kernel/gpu.js";
 import type { Scalar, Signature, Value } from "../../ir/kernel/nodes.js";
 
@@ -24,7 +30,8 @@ export function defineKernel(
   return module.define({ name, parameters, threads }, true, body);
 }
 
-const register = (which: GpuRegister) => (k: Builder) => k.convertUnsigned(k.gpu({ op: "register", which }, [], "i32"), "i64");
+const register = (which: GpuRegister) => (k: Builder) =>
+  k.convertUnsigned(k.gpu({ op: "register", which }, [], "i32"), "i64");
 
 /** Within its block. */
 export const threadIndex = register("thread");

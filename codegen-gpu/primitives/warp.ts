@@ -16,7 +16,8 @@ export function shuffle(k: Builder, which: ShuffleMode, value: Value, by: Operan
   const { scalar } = value.type;
   const move = (part: Value): Value => shuffle(k, which, part, by, mask);
   if (scalar === "i32") return k.gpu({ op: "shuffle", which }, [narrow(k, mask), value, narrow(k, by)], "i32");
-  if (scalar === "f32" || scalar === "f64") return k.bitcast(move(k.bitcast(value, scalar === "f32" ? "i32" : "i64")), scalar);
+  if (scalar === "f32" || scalar === "f64")
+    return k.bitcast(move(k.bitcast(value, scalar === "f32" ? "i32" : "i64")), scalar);
   if (scalar !== "i64" && scalar !== "i128") return k.convert(move(k.convertUnsigned(value, "i32")), scalar);
   const [half, bits] = scalar === "i64" ? (["i32", 32] as const) : (["i64", 64] as const);
   const moveHalf = (part: Value): Value => k.convertUnsigned(move(k.convert(part, half)), scalar);

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { PLATFORM } from "../../codegen-cpu/targets.js";
+import { findLibdevice, LIBDEVICE_REMEDY } from "../../codegen-gpu/library/libdevice.js";
 import { TOOLS } from "../../ir/llvm/toolchain.js";
 import { loadBindings } from "../../ir/llvm/bindings.js";
 import { RUNTIME_OBJECT } from "./compile.js";
@@ -13,6 +14,8 @@ export interface Finding {
   readonly detail: string;
   /** Present only if something is wrong. */
   readonly remedy?: string;
+  /** Most builds do without it. */
+  readonly isOptional?: boolean;
 }
 
 const LEAST_NODE = [20, 19] as const;
@@ -75,6 +78,13 @@ function examineArrow(cwd: string): Finding {
   }
 }
 
+function examineLibdevice(): Finding {
+  const [subject, path] = ["libdevice", findLibdevice()];
+  if (path) return { subject, detail: path };
+  const detail = "not found; only functions such as Math.exp need it, with --target cuda";
+  return { subject, detail, remedy: LIBDEVICE_REMEDY, isOptional: true };
+}
+
 /** Checks all that building and running a query needs. */
 export function examine(cwd: string): Finding[] {
   return [
@@ -84,5 +94,6 @@ export function examine(cwd: string): Finding[] {
     examineBindings(),
     examineRuntime(),
     examineArrow(cwd),
+    examineLibdevice(),
   ];
 }

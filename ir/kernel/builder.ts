@@ -164,7 +164,7 @@ export class Builder {
   /** Promises that the loads and stores that `write` makes are aligned. Those of a string's bytes are not. */
   aligned<T>(alignment: Aligned, write: () => T): T {
     const outer = this.alignment;
-    this.alignment = alignment;
+    if (this.module.machine === "gpu") this.alignment = alignment;
     const result = write();
     this.alignment = outer;
     return result;

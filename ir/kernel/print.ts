@@ -29,7 +29,9 @@ function printAction(action: Action): string {
       return `${action.op} @${action.variable.slot}`;
     case "load":
     case "store":
-      return action.aligned ? `${action.op} ${action.aligned.volatile ? "volatile " : ""}${action.aligned.space}` : action.op;
+      return action.aligned
+        ? `${action.op} ${action.aligned.volatile ? "volatile " : ""}${action.aligned.space}`
+        : action.op;
     case "gpu":
       return Object.values(action.gpu).join(" ");
     default:

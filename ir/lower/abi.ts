@@ -33,5 +33,5 @@ export function readField<S extends StructName>(
   struct: S,
   field: keyof (typeof STRUCTS)[S] & string,
 ): Value {
-  return k.loadField("i64", address, offsetOf(struct, field));
+  return k.aligned({ space: "any" }, () => k.loadField("i64", address, offsetOf(struct, field)));
 }

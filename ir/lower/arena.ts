@@ -3,13 +3,10 @@ import { offsetOf } from "../../runtime/contract/abi.js";
 import type { Builder, Operand } from "../kernel/builder.js";
 import type { Value } from "../kernel/nodes.js";
 import { readField, runtime } from "./abi.js";
-import { addressOf, lengthOf, makeString } from "./string-value.js";
-
-/** Bytes copied in one step. A step may start at a string's last byte, so padding must cover it. */
-const STEP = 32;
+import { addressOf, lengthOf, makeString, stepOf } from "./string-value.js";
 
 const setNext = (k: Builder, context: Value, next: Value): void =>
-  k.storeField(context, offsetOf("Context", "arenaNext"), next);
+  k.aligned({ space: "any" }, () => k.storeField(context, offsetOf("Context", "arenaNext"), next));
 
 /**
  * Makes a string of at most `room` bytes. `write` is given their address and gives that of their end. It may also
@@ -29,7 +26,7 @@ export function buildString(k: Builder, context: Value, room: Operand, write: (a
 
 /** Gives the end of the copy. It writes past that end, as only `buildString` allows. */
 export function copyBytes(k: Builder, target: Value, source: Value, length: Value): Value {
-  k.range(0, length, STEP, (offset) => k.store(target, offset, k.load("i8", source, offset, STEP)));
+  k.range(0, length, stepOf(k), (offset) => k.store(target, offset, k.load("i8", source, offset, stepOf(k))));
   return k.add(target, length);
 }
 

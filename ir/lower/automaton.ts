@@ -8,9 +8,11 @@ export interface PatternSet {
 }
 
 /** The cells that start a state's row. The next state for each class of bytes follows. */
-const [DEPTH, MATCH_LENGTH, SHORTER_MATCH, OTHER_BYTES] = [0, 1, 2, 3];
+export const [DEPTH, MATCH_LENGTH, SHORTER_MATCH, OTHER_BYTES] = [0, 1, 2, 3];
 
 const LEAD_BYTES = 3;
+/** The cells come after the classes, the buckets and a flag. */
+export const AUTOMATON_CELLS_OFFSET = 256 + 32 * LEAD_BYTES + 1;
 const BUCKETS = 8;
 /** With more, the buckets would let nearly every byte through. */
 const MOST_PATTERNS_TO_SKIP = 64;

@@ -2,7 +2,8 @@
 import type { Builder } from "../kernel/builder.js";
 import type { Signature, Value } from "../kernel/nodes.js";
 import * as sets from "../regex/char-set.js";
-import { bitsBefore, STEP } from "./string-search.js";
+import { bitsBefore } from "./string-search.js";
+import { stepOf } from "./string-value.js";
 
 /** In a table of widths: the first byte does not tell whether the character is in the set. */
 const UNDECIDED = 0xff;
@@ -137,12 +138,12 @@ export class Subject {
     k.loop(({ breakIf, continueIf }) => {
       if (isVectorized) {
         const at = k.min(k.get(position), this.length);
-        const bytes = k.load("i8", k.add(this.address, at), 0, STEP);
+        const bytes = k.load("i8", k.add(this.address, at), 0, stepOf(k));
         const passes =
           passed.length <= stops.length ? isInRanges(k, bytes, passed) : k.not(isInRanges(k, bytes, stops));
         const count = k.unary("cttz", k.not(bitsBefore(k, passes, k.sub(this.length, at))));
         k.set(position, k.add(at, count));
-        continueIf(k.compare("eq", count, STEP));
+        continueIf(k.compare("eq", count, stepOf(k)));
       }
       if (isVectorized && stopsEnd) return breakIf(k.constant("i1", 1));
       const width = this.widthAt(k.get(position), set);

@@ -6,7 +6,7 @@ import type { Expr, LoopParts } from "../expr/node.js";
 import type { Builder } from "../kernel/builder.js";
 import type { Value, Variable } from "../kernel/nodes.js";
 import { buildString, copyBytes } from "./arena.js";
-import { nativeArguments, textLibrary } from "./string-library.js";
+import { checkUnitCount, nativeArguments, textLibrary } from "./string-library.js";
 import { addressOf, lengthOf, makeString } from "./string-value.js";
 
 /** A stretch of the arena from `floor` to `limit`, of which only that from `start` to `end` is in use. */
@@ -92,7 +92,7 @@ export function lowerConcat(k: Builder, context: Value, parts: readonly Value[],
   const total = bytesIn(k, parts);
   k.when(k.compare("lt", LONGEST_STRING, total), () => {
     const counts = parts.map((part) => k.call(textLibrary("countUnits"), ...nativeArguments(k, [part])));
-    k.invoke(textLibrary("checkUnitCount"), sumOf(k, counts));
+    checkUnitCount(k, context, sumOf(k, counts));
   });
   const middle = rooms.findIndex((room) => room);
   if (middle >= 0) return grow(k, context, rooms[middle]!, parts, middle);

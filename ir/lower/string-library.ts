@@ -1,8 +1,8 @@
 // Calls of the native functions in runtime/contract/library/text.ts.
-import { FUNCTIONS } from "../../runtime/contract/library/text.js";
+import { FUNCTIONS, LONGEST_STRING, TOO_LONG_SITE } from "../../runtime/contract/library/text.js";
 import type { Builder, Operand } from "../kernel/builder.js";
 import type { Signature, Value } from "../kernel/nodes.js";
-import { libraryOf, readField } from "./abi.js";
+import { libraryOf, readField, runtime } from "./abi.js";
 import { buildString, copyBytes } from "./arena.js";
 import { addressOf, lengthOf, makeString } from "./string-value.js";
 
@@ -15,6 +15,12 @@ export function nativeArguments(k: Builder, values: readonly Operand[]): Operand
     if (value.type.scalar === "i128") return [addressOf(k, value), lengthOf(k, value)];
     return [value.type.scalar === "f64" ? k.bitcast(value, "i64") : k.convertUnsigned(value, "i64")];
   });
+}
+
+/** Fails the query if no string can have this many units. A GPU's thread can fail only through its context. */
+export function checkUnitCount(k: Builder, context: Value, units: Value): void {
+  if (k.module.machine === "cpu") return k.invoke(textLibrary("checkUnitCount"), units);
+  k.when(k.compare("lt", LONGEST_STRING, units), () => k.invoke(runtime("fail"), context, TOO_LONG_SITE));
 }
 
 /** Calls a function that builds a string last in the arena. Where it gives null, the result is the first argument. */

@@ -3,21 +3,18 @@ import type { Builder } from "../kernel/builder.js";
 import type { Signature, Value } from "../kernel/nodes.js";
 import { bytesEqual } from "./string-compare.js";
 import { textLibrary } from "./string-library.js";
-import { addressOf, lengthOf, wtf8Of } from "./string-value.js";
-
-/** Bytes looked at in one step. A step may start at a string's last byte, so padding must cover it. */
-export const STEP = 32;
+import { addressOf, lengthOf, stepOf, wtf8Of } from "./string-value.js";
 
 /** The lanes of a mask, as bits, without those at or past `remaining`. */
 export function bitsBefore(k: Builder, mask: Value, remaining: Value): Value {
-  return k.and(k.maskBits(mask), k.not(k.shl(-1, k.min(remaining, STEP))));
+  return k.and(k.maskBits(mask), k.not(k.shl(-1, k.min(remaining, stepOf(k)))));
 }
 
 function indexOfByte(k: Builder, text: Value, byte: number): Value {
   const length = lengthOf(k, text);
   const index = k.variable(length);
-  k.range(0, length, STEP, (offset, { breakIf }) => {
-    const bits = k.maskBits(k.compare("eq", k.load("i8", addressOf(k, text), offset, STEP), byte));
+  k.range(0, length, stepOf(k), (offset, { breakIf }) => {
+    const bits = k.maskBits(k.compare("eq", k.load("i8", addressOf(k, text), offset, stepOf(k)), byte));
     const isFound = k.compare("ne", bits, 0);
     k.when(isFound, () => k.set(index, k.add(offset, k.unary("cttz", bits))));
     breakIf(isFound);
@@ -35,8 +32,8 @@ export function byteIndexOf(k: Builder, text: Value, part: Value, partNode?: Exp
     const last = k.sub(partLength, 1);
     const starts = k.sub(textLength, last);
     const matchesByte = (at: Value, index: Value | number): Value =>
-      k.compare("eq", k.load("i8", at, index, STEP), k.load("i8", part, index));
-    k.range(0, starts, STEP, (offset) => {
+      k.compare("eq", k.load("i8", at, index, stepOf(k)), k.load("i8", part, index));
+    k.range(0, starts, stepOf(k), (offset) => {
       const at = k.add(text, offset);
       const candidates = k.variable(
         bitsBefore(k, k.and(matchesByte(at, 0), matchesByte(at, last)), k.sub(starts, offset)),
@@ -60,8 +57,8 @@ const startsPair = (k: Builder, bytes: Value): Value => k.compare("ule", 0xf0, b
 export function countCharacters(k: Builder, text: Value, what: "units" | "codePoints"): Value {
   const length = lengthOf(k, text);
   const total = k.variable(0);
-  k.range(0, length, STEP, (offset) => {
-    const bytes = k.load("i8", addressOf(k, text), offset, STEP);
+  k.range(0, length, stepOf(k), (offset) => {
+    const bytes = k.load("i8", addressOf(k, text), offset, stepOf(k));
     for (const counts of what === "units" ? [startsCharacter, startsPair] : [startsCharacter])
       k.set(total, k.add(k.get(total), k.unary("ctpop", bitsBefore(k, counts(k, bytes), k.sub(length, offset)))));
   });
@@ -73,8 +70,8 @@ export function placeOfUnit(k: Builder, text: Value, position: Value): Value {
   const [address, length] = [addressOf(k, text), lengthOf(k, text)];
   const limit = k.min(k.max(position, 0), length);
   const place = k.variable(limit);
-  k.range(0, limit, STEP, (offset, { breakIf }) => {
-    const others = bitsBefore(k, k.compare("lt", k.load("i8", address, offset, STEP), 0), k.sub(limit, offset));
+  k.range(0, limit, stepOf(k), (offset, { breakIf }) => {
+    const others = bitsBefore(k, k.compare("lt", k.load("i8", address, offset, stepOf(k)), 0), k.sub(limit, offset));
     const isMixed = k.compare("ne", others, 0);
     k.when(isMixed, () => k.set(place, k.call(textLibrary("placeOfUnit"), address, length, position)));
     breakIf(isMixed);

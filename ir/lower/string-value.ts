@@ -2,6 +2,9 @@ import { STRING_PADDING } from "../../runtime/contract/abi.js";
 import type { Builder, Operand } from "../kernel/builder.js";
 import type { Value } from "../kernel/nodes.js";
 
+/** Bytes looked at or copied in one step. A step may start at a string's last byte, so padding must cover it. */
+export const stepOf = ({ module }: Builder): number => (module.machine === "gpu" ? 1 : 32);
+
 export function makeString(k: Builder, address: Value, length: Operand): Value {
   return k.or(k.convertUnsigned(address, "i128"), k.shl(k.convertUnsigned(k.i64(length), "i128"), 64));
 }
