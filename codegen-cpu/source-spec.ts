@@ -41,6 +41,7 @@ export class SourceSpecs {
     }
     const stages = upstreamsOf(source);
     if (source.kind === "mapped") return { stages, mapper: source.mapper };
+    if (source.kind === "repeat") return { stages, repeats: true };
     if (source.kind !== "join") return { stages };
     const { how, matchNulls, ordered } = source;
     const read = columnsOf([...exprsOfSource(source), ...exprsOfPipeline(pipeline)]);

@@ -120,14 +120,15 @@ export interface MapperSpec {
 
 /** A pipeline as the runtime sees it. */
 export interface StageSpec {
-  /**
-   * Several stages are read one after another, unless they are the sides of a join. If there are more inputs than
-   * the stage before has outputs, each row is read as often as its last output says. The first extra input then counts
-   * its copies, and any others are the elements of as many lists that come right before that last output.
-   */
   readonly source:
     | TableSourceSpec
+    /** Several stages are read one after another, unless they are the sides of a join. */
     | { readonly stages: readonly number[]; readonly join?: JoinSpec }
+    /**
+     * Each row of that stage is read as often as its last output says. The first input beyond its outputs counts the
+     * copies, and any others are the elements of as many lists that come right before that last output.
+     */
+    | { readonly stages: readonly number[]; readonly repeats: true }
     /** JavaScript takes the output of that stage, and feeds this one. */
     | { readonly stages: readonly number[]; readonly mapper: MapperSpec };
   readonly dropsRows: boolean;

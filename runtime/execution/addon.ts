@@ -49,7 +49,6 @@ export interface Addon {
     memoryLimit: number | undefined,
     streaming: boolean,
     limits: readonly (number | undefined)[],
-    /** A stage that has facts and also reads another is a `mapBatches` step. */
     tables: readonly (TableFacts | undefined)[],
     outlet: OutletSpec | undefined,
   ): NativeRun;

@@ -9,6 +9,9 @@
 
 namespace fuseq {
 
+// JavaScript feeds a `mapped` stage as it would a table, with what it makes of the `output` of the stage before.
+enum class SourceKind { table, stages, join, repeat, mapped };
+
 enum class SinkKind { collect, reduce, group, sort, window };
 
 struct SortKey {
@@ -44,6 +47,7 @@ struct JoinPlan {
 
 // A pipeline's generated functions, and what the runtime must know of it: see StageSpec in the contract.
 struct StagePlan {
+  SourceKind source;
   // The stages that feed this one in turn, or the two sides of its join, or none if a table does.
   std::vector<size_t> upstreams;
   std::optional<JoinPlan> join;

@@ -5,13 +5,18 @@ namespace fuseq {
 Run::Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptions& options)
     : plan_(std::move(plan)), streaming_(options.streaming), budget_(options.memoryLimit), slots_(options.threads) {
   bindParameters(parameters);
+  if (options.makeAccelerator) accelerator_ = options.makeAccelerator(budget_, *plan_);
   for (const StagePlan& stage : plan_->stages) {
     int64_t limit = options.limits.at(stages_.size());
     bool paced = streaming_ || &stage != &plan_->stages.back() || limit != INT64_MAX;
     stages_.emplace_back(StageOptions{budget_, stage, options.threads, limit, options.morselRows, parameters_.data(),
-                                      paced, options.tables.at(stages_.size())},
+                                      paced, options.tables.at(stages_.size()), accelerator_.get()},
                          stages_);
   }
+}
+
+Run::~Run() {
+  if (accelerator_ && failure_) accelerator_->noteFailure();
 }
 
 // A string comes as an offset into the same bytes.
@@ -79,6 +84,7 @@ void Run::complete() noexcept {
 void Run::cancel() {
   cancelled_ = true;
   for (Slot& slot : slots_) slot.stop = true;
+  if (accelerator_) accelerator_->cancel();
 }
 
 void Run::waitUntilPaused() {

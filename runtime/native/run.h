@@ -19,6 +19,8 @@ struct RunOptions {
   std::vector<int64_t> limits;
   // For each stage, though only those that read a table have any.
   std::vector<TableFacts> tables;
+  // Unset if the whole run is on the CPU.
+  std::function<std::unique_ptr<Accelerator>(Budget&, const QueryPlan&)> makeAccelerator{};
 };
 
 struct Progress {
@@ -37,6 +39,7 @@ using Pause = int64_t;
 class Run final : private Job {
  public:
   Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptions& options);
+  ~Run();
 
   // Works on this thread, for up to `inlineWork` rows. If that reaches no pause, it gives nothing,
   // moves to the pool, and calls `onPause` from there.
@@ -49,6 +52,7 @@ class Run final : private Job {
   void divertTo(std::unique_ptr<Outlet> outlet);
   const Outlet* outlet() const { return outlet_.get(); }
 
+  Accelerator* accelerator() const { return accelerator_.get(); }
   Budget& budget() { return budget_; }
   Stage& stage(size_t index) { return stages_.at(index); }
   Stage& lastStage() { return stages_.back(); }
@@ -72,6 +76,7 @@ class Run final : private Job {
   Budget budget_;
   std::vector<uint8_t> parameters_;
   std::vector<Slot> slots_;
+  std::unique_ptr<Accelerator> accelerator_;
   std::deque<Stage> stages_;
   std::unique_ptr<Outlet> outlet_;
   // Null during a wave of the outlet.

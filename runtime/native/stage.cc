@@ -30,11 +30,6 @@ bool givesLists(const StagePlan& plan) {
   return plan.sink == SinkKind::collect && std::ranges::any_of(plan.outputs, isList);
 }
 
-// JavaScript feeds it as it would a table, with what it makes of the `output` of the stage before.
-bool isMapped(const StageOptions& options) {
-  return !options.plan.upstreams.empty() && options.table.rows != kUnknownRows;
-}
-
 // Long strings and large dictionaries make few rows slow.
 int64_t workOf(const Morsel& morsel) {
   constexpr int64_t kBytesPerRow = 32;
@@ -61,20 +56,19 @@ int64_t workOf(const Morsel& morsel) {
 
 Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
     : index(stages.size()), options_(options), workers_(options.threads) {
-  sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows});
+  if (options.accelerator) offload_ = options.accelerator->offload(*this);
+  if (!offload_) sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows});
   for (size_t upstream : plan().upstreams) {
     Inbox& inbox = inboxes.emplace_back(Inbox{stages[upstream]});
-    if (!isMapped(options)) stages[upstream].readers_.push_back(&inbox);
+    if (plan().source != SourceKind::mapped) stages[upstream].readers_.push_back(&inbox);
     tableRows_ = std::min(tableRows_ + stages[upstream].tableRows_, kUnknownRows);
   }
-  if (inboxes.empty()) {
-    expectedRows = tableRows_ = options.table.rows;
-  } else if (isMapped(options)) {
-    expectedRows = tableRows_;
-  } else if (repeatsRows(plan(), inboxes[0].from.plan())) {
-    supply_ = makeRepeatSupply(*this);
-  } else {
-    supply_ = plan().join ? makeJoinSupply(*this, stages) : makeConcatSupply(*this);
+  switch (plan().source) {
+    case SourceKind::table: expectedRows = tableRows_ = options.table.rows; break;
+    case SourceKind::mapped: expectedRows = tableRows_; break;
+    case SourceKind::stages: supply_ = makeConcatSupply(*this); break;
+    case SourceKind::repeat: supply_ = makeRepeatSupply(*this); break;
+    case SourceKind::join: supply_ = offload_ ? offload_->makeJoinSupply(stages) : makeJoinSupply(*this, stages);
   }
 }
 
@@ -159,10 +153,11 @@ Demand Stage::step() {
   }
   phase_.reset();
   phaseTasksDone_ = 0;
+  if (offload_ && stepOffload()) return {};
   if (!morsels_.empty()) return {.wave = waveOfMorsels()};
   if (reading_ && refillFromFiles()) return {};
   if (!inputEnded_) {
-    if (isMapped(options_)) {
+    if (plan().source == SourceKind::mapped) {
       Stage& from = inboxes[0].from;
       if (from.output.empty() && !from.finished_) return {&from};
       expectedRows = from.expectedOutput();
@@ -175,6 +170,14 @@ Demand Stage::step() {
   if (sink_) phase_ = sink_->nextPhase();
   if (!phase_) finish();
   return {};
+}
+
+// Says whether the stage got further.
+bool Stage::stepOffload() {
+  int64_t earlierRows = rowsOut_;
+  phase_ = offload_->nextPhase(morsels_, reading_ ? InputState::moreAtHand : inputEnded_ ? InputState::ended : InputState::moreToAsk);
+  if (rowsOut_ == options_.limit) finish();
+  return phase_ || rowsOut_ > earlierRows;
 }
 
 Wave Stage::waveOfMorsels() {
@@ -206,11 +209,10 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
   if (phase_) {
     phase_->run(*worker, phaseTasksDone_ + task);
   } else {
-    if (!worker->blocks && supply_) worker->blocks = supply_->makeSource(*worker);
-    if (!worker->blocks) worker->blocks = std::make_unique<ScanSource>(options_.budget, plan(), *worker, filters_);
+    sourceOf(*worker);
     if (sink_) sink_->attach(*worker);
     try {
-      worker->consume(morsels_[task], options_.limit - rowsOut_, options_.taskRows);
+      worker->consume(morsels_[task], rowsWanted(), options_.taskRows);
     } catch (Failure& failure) {
       if (morsels_[task].piece && failure.kind == Failure::Kind::input)
         static_cast<ScanSource&>(worker->source()).locate(failure);
@@ -219,8 +221,17 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
     if (inboxes.empty()) progress.read += worker->source().rowsSeen();
   }
   results_[task] = worker->output.finish();
-  if (!readers_.empty() || !unpacksOutput) return;
-  for (BatchPtr& batch : results_[task]) unpackBatch(options_.budget, *batch, plan().outputs);
+  for (BatchPtr& batch : results_[task]) prepareOutput(*batch);
+}
+
+BlockSource& Stage::sourceOf(Worker& worker) {
+  if (!worker.blocks && supply_) worker.blocks = supply_->makeSource(worker);
+  if (!worker.blocks) worker.blocks = std::make_unique<ScanSource>(options_.budget, plan(), worker, filters_);
+  return *worker.blocks;
+}
+
+void Stage::prepareOutput(Batch& batch) const {
+  if (readers_.empty() && unpacksOutput) unpackBatch(options_.budget, batch, plan().outputs);
 }
 
 void Stage::endWave(size_t tasks) {
@@ -240,7 +251,7 @@ void Stage::endWave(size_t tasks) {
 }
 
 void Stage::publish(BatchPtr batch) {
-  batch->rows = std::min(batch->rows, options_.limit - rowsOut_);
+  batch->rows = std::min(batch->rows, rowsWanted());
   if (batch->rows == 0) return;
   progress.given = rowsOut_ += batch->rows;
   if (readers_.empty()) output.push_back(batch);
@@ -258,6 +269,7 @@ void Stage::finish() {
   workers_.clear();
   reading_ = nullptr;
   fileInputs_.clear();
+  offload_.reset();
   sink_.reset();
   supply_.reset();
   for (Inbox& inbox : inboxes) {

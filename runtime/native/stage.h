@@ -3,6 +3,7 @@
 #include <map>
 #include <mutex>
 
+#include "offload.h"
 #include "scan_source.h"
 #include "sinks/sink.h"
 #include "supply.h"
@@ -39,6 +40,8 @@ struct StageOptions {
   // Something may want the first rows before the rest are made.
   bool paced;
   TableFacts table;
+  // Null if the whole run is on the CPU.
+  Accelerator* accelerator;
 };
 
 // One pipeline of one run: its waiting input, its sink, and where its output goes, in order. Only
@@ -96,11 +99,21 @@ class Stage {
   // Takes the output of the first `tasks` tasks.
   void endWave(size_t tasks);
 
+  // For its offload, which may call the first two from tasks.
+  BlockSource& sourceOf(Worker& worker);
+  // Gives a batch the form that its readers expect.
+  void prepareOutput(Batch& batch) const;
+  void publish(BatchPtr batch);
+  void countDone(int64_t rows) { rowsDone_ += rows; }
+  int64_t rowsWanted() const { return options_.limit - rowsOut_; }
+  // Null if it runs on the CPU, or has finished.
+  Offload* offload() const { return offload_.get(); }
+
  private:
+  bool stepOffload();
   bool refillFromFiles();
   Wave waveOfMorsels();
   size_t pace() const;
-  void publish(BatchPtr batch);
   void finish();
 
   const StageOptions options_;
@@ -112,6 +125,7 @@ class Stage {
   FileInput* reading_ = nullptr;
   std::unique_ptr<Supply> supply_;
   std::unique_ptr<Sink> sink_;
+  std::unique_ptr<Offload> offload_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::deque<Morsel> morsels_;
   int64_t rowsIn_ = 0;

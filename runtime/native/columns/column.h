@@ -141,6 +141,10 @@ struct OwnedColumn {
   int64_t alias = -1;
 };
 
+namespace gpu {
+struct Chunk;
+}
+
 struct Batch {
   int64_t rows = 0;
   std::vector<Column> columns;
@@ -152,6 +156,8 @@ struct Batch {
   bool lasts = true;
   // The batch whose columns these are.
   std::shared_ptr<Batch> owner;
+  // Set if its rows are on the GPU, where all its readers run. Then `columns` may be empty of values.
+  std::shared_ptr<const gpu::Chunk> resident;
 };
 
 using BatchPtr = std::shared_ptr<Batch>;

@@ -52,12 +52,20 @@ JoinPlan readJoin(Js join, void* match) {
           reinterpret_cast<Match>(match)};
 }
 
+SourceKind readSourceKind(Js source) {
+  if (source["table"].isPresent()) return SourceKind::table;
+  if (source["mapper"].isPresent()) return SourceKind::mapped;
+  if (source["repeats"].isPresent()) return SourceKind::repeat;
+  return source["join"].isPresent() ? SourceKind::join : SourceKind::stages;
+}
+
 StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
   constexpr const char* kSinkNames[] = {"collect", "reduce", "group", "sort", "window"};
   auto entry = [=](const char* name) { return findSymbol(prefix + name + std::to_string(index)); };
   if (!entry("Consume")) throw std::runtime_error("the native file does not belong to this manifest");
   Js sink = stage["sink"];
   return {
+      .source = readSourceKind(stage["source"]),
       .upstreams = stage["source"]["stages"].map(readIndex),
       .join = stage["source"]["join"].isPresent() ? std::optional(readJoin(stage["source"]["join"], entry("Match")))
                                                   : std::nullopt,
