@@ -1,0 +1,16 @@
+// The native halves of what codegen-gpu/operators.ts registers, by the `kind` of their specs.
+
+#include "gpu/operators.h"
+
+namespace fuseq::gpu {
+
+std::unique_ptr<DeviceSink> makeDeviceSink(const StageSetup& setup) {
+  const std::string& kind = setup.spec.sink.kind;
+  throw std::logic_error("there is no GPU sink " + kind);
+}
+
+std::unique_ptr<DeviceJoin> makeDeviceJoin(const StageSetup& setup, std::deque<Stage>&) {
+  throw std::logic_error("there is no GPU join " + setup.spec.join->kind);
+}
+
+}  // namespace fuseq::gpu
