@@ -76,3 +76,8 @@ export function barrier(k: Builder): void {
 export function barrierCount(k: Builder, test: Value): Value {
   return k.convertUnsigned(k.gpu({ op: "barrierCount" }, [k.convertUnsigned(test, "i32")], "i32"), "i64");
 }
+
+/** Only for kernels that never synchronize. */
+export function exitThread(k: Builder): void {
+  k.gpuEffect({ op: "exit" });
+}

@@ -16,6 +16,8 @@ import { zoneTextsOf } from "./zones.js";
 export interface CompileOptions {
   readonly optimize: boolean;
   readonly instructionSets: readonly InstructionSet[];
+  /** Whether PTX is added. */
+  readonly cuda?: boolean | undefined;
   readonly cache: Cache;
   /** Another build of the native runtime, such as one with sanitizers. */
   readonly runtimeObject?: string | undefined;
@@ -27,12 +29,15 @@ export interface Compiled {
   readonly addon: { readonly path: string; readonly hash: string };
   /** The names of the queries whose machine code was in the cache. */
   readonly unchanged: readonly string[];
+  /** The file in the cache that has the PTX of each query with any, by its name. */
+  readonly ptx: ReadonlyMap<string, string>;
 }
 
 interface CompiledQuery {
   readonly spec: QuerySpec;
   readonly objects: readonly { readonly path: string; readonly cached: boolean }[];
   readonly links: readonly Link[];
+  readonly ptxPath: string | undefined;
 }
 
 export const RUNTIME_OBJECT = packagePath("dist", "native", "runtime.o");
@@ -51,7 +56,7 @@ function backEndHash(): string {
 async function compileQuery(
   query: QueryWithImports,
   backEnd: string,
-  { optimize, instructionSets, cache }: CompileOptions,
+  { optimize, instructionSets, cuda, cache }: CompileOptions,
 ): Promise<CompiledQuery> {
   const program = lowerQuery(query, optimize);
   const variants = instructionSets.map((name) => ({ name, ...generateProgram(program, TARGETS[name]) }));
@@ -64,7 +69,10 @@ async function compileQuery(
     ),
   );
   const links = variants.flatMap(({ kernels }) => linksOf(kernels, query.imports));
-  return { spec: { ...commonSpec(variants), code }, objects, links };
+  const spec = { ...commonSpec(variants), code };
+  if (!cuda) return { spec, objects, links, ptxPath: undefined };
+  const gpu = await (await import("./cuda.js")).addGpuCode(query, program, spec, cache);
+  return { ...gpu, objects: [...objects, ...gpu.objects], links };
 }
 
 /** As `Promise.all`, but it leaves no tool running when one fails. */
@@ -83,7 +91,7 @@ export async function compileQueries(queries: readonly QueryWithImports[], optio
   const hash = digest([
     readFileSync(runtimeObject),
     ...options.instructionSets,
-    ...compiled.map(({ spec }) => spec.code),
+    ...compiled.map(({ spec }) => spec.code + (spec.gpu?.code ?? "")),
     ...plugins.map((plugin) => plugin.hash),
   ]);
   const { path } = await options.cache.obtain(`${hash}.node`, (output) =>
@@ -101,5 +109,6 @@ export async function compileQueries(queries: readonly QueryWithImports[], optio
     },
     addon: { path, hash },
     unchanged: compiled.filter((each) => each.objects.every(({ cached }) => cached)).map(({ spec }) => spec.name),
+    ptx: new Map(compiled.flatMap(({ spec, ptxPath }) => (ptxPath ? [[spec.name, ptxPath]] : []))),
   };
 }

@@ -16,6 +16,8 @@ export type GpuAction =
   /** The address of memory that the threads of a block share. One name is one place. */
   | { readonly op: "shared"; readonly name: string; readonly size: number }
   | { readonly op: "barrier" }
+  /** Ends the thread, from any depth of calls. */
+  | { readonly op: "exit" }
   /** (test): a barrier that gives the number of threads for which the test holds. */
   | { readonly op: "barrierCount" }
   /** (mask) */

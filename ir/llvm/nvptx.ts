@@ -44,6 +44,8 @@ export function gpuHelper(action: GpuAction, args: readonly Value[]): Helper {
     }
     case "barrier":
       return intrinsic("nvvm.barrier0", "void", []);
+    case "exit":
+      return { name: "exit", body: `call void asm sideeffect "exit;", "~{memory}"()\nret void` };
     case "barrierCount":
       return intrinsic("nvvm.barrier0.popc", "i32", given);
     case "warpBarrier":

@@ -5,7 +5,7 @@ import { operation } from "../expr/ops/index.js";
 import type { Arguments } from "../expr/ops/operation.js";
 import { withLinearLoops } from "../expr/string-loops.js";
 import { freeVariablesOf, postOrder } from "../expr/traverse.js";
-import type { Builder } from "../kernel/builder.js";
+import type { Builder, LoopControl } from "../kernel/builder.js";
 import type { Value } from "../kernel/nodes.js";
 import { lowerInvocation } from "./routine.js";
 import { VALUE_STORAGE } from "./storage.js";
@@ -23,7 +23,7 @@ export interface Environment {
   /** The lanes that hold a row. Only they may run a loop. */
   readonly active?: Value | undefined;
   /** Called in each turn of a loop, so that one that never ends can be cancelled. */
-  checkCancelled(): void;
+  checkCancelled(loop: LoopControl): void;
 }
 
 function lowerConstant(k: Builder, { type, value }: Constant): Value {
@@ -158,11 +158,11 @@ class Lowering {
     const running = k.variable(k.splat(outer ? k.and(outer, this.lower(enter)) : this.lower(enter), lanes));
     const state = initials.map((initial) => k.variable(k.splat(this.lower(initial), lanes)));
     this.rooms.open(k, loopParts(node));
-    k.loop(({ breakIf }) =>
+    k.loop((control) =>
       this.scoped(() => {
         const active = k.get(running);
-        breakIf(k.not(k.any(active)));
-        this.environment.checkCancelled();
+        control.breakIf(k.not(k.any(active)));
+        this.environment.checkCancelled(control);
         this.active = active;
         variables.forEach((variable, index) => this.values.set(variable, k.get(state[index]!)));
         const values = nexts.map((next, index) => k.select(active, this.lower(next), this.lower(variables[index]!)));

@@ -44,3 +44,8 @@ export interface GpuQuerySpec {
 export function ptxSymbol(code: string): string {
   return `fuseq_${code}_ptx`;
 }
+
+/** A clause for each pipeline that must run on the CPU. */
+export function obstaclesOf({ stages }: GpuQuerySpec): string[] {
+  return stages.flatMap((each, index) => (each.on === "cpu" ? `pipeline ${index} needs the CPU, as ${each.reason}` : []));
+}

@@ -1,5 +1,8 @@
 import type { FilePart } from "../contract/buffers.js";
 import type { QuerySpec } from "../contract/manifest.js";
+import type { Placement } from "../contract/placement.js";
+import type { DeviceSpan } from "./device-report.js";
+import type { Tuning } from "./options.js";
 import type { OutletReport, OutletSpec } from "./outlets.js";
 
 declare const opaque: unique symbol;
@@ -32,6 +35,23 @@ export interface TableFacts {
   readonly lasts: boolean;
 }
 
+export interface NativeGpuOptions {
+  readonly library: string;
+  readonly device: number;
+  readonly memoryLimit: number | undefined;
+  readonly timed: boolean;
+  readonly tuning: Tuning;
+  readonly ptxSymbol: string;
+  readonly stages: readonly Placement[];
+}
+
+export interface NativeGpuFigures {
+  /** By stage, up to the last that did anything. */
+  readonly stages: readonly { readonly launches: number; readonly bytesUp: number; readonly bytesDown: number }[];
+  readonly peakBytes: number;
+  readonly spans: readonly DeviceSpan[];
+}
+
 /** The native half of an artifact. */
 export interface Addon {
   /** How many of `INSTRUCTION_SETS`, from the first on, this CPU runs. */
@@ -51,6 +71,7 @@ export interface Addon {
     limits: readonly (number | undefined)[],
     tables: readonly (TableFacts | undefined)[],
     outlet: OutletSpec | undefined,
+    gpu: NativeGpuOptions | undefined,
   ): NativeRun;
   /** The batches must stay alive until the stage asks for more or the run is closed. */
   push(
@@ -74,6 +95,10 @@ export interface Addon {
   progress(run: NativeRun): NativeProgress | undefined;
   /** Of a run that has an outlet. */
   report(run: NativeRun): OutletReport;
+  /** The name of a GPU, or why it cannot be used. The driver starts on another thread. */
+  findGpu(library: string, device: number): Promise<{ readonly name?: string; readonly problem?: string }>;
+  /** Of a paused run that was opened for the GPU. Spans are left out unless it is over, as they may need a wait. */
+  gpuFigures(run: NativeRun, isOver: boolean): NativeGpuFigures;
   /** Locks a file until it is closed, without waiting. It gives 0, or the system's number for the error. */
   tryLock(descriptor: number): number;
   /** Swaps what two paths name in one step, and gives the same. */

@@ -8,6 +8,7 @@ import { encodeParameters } from "../parameters.js";
 import { ownOrClassProperty } from "../values/write.js";
 import type { Addon, NativeProgress, NativeRun, TableFacts } from "./addon.js";
 import { encodeBounds } from "./bounds.js";
+import { DeviceChoice, deviceError } from "./device.js";
 import { Feed } from "./feed.js";
 import { importBatch } from "./import-batch.js";
 import { factsOf, inputOf, Inputs } from "./inputs.js";
@@ -47,6 +48,7 @@ export class Execution {
   private readonly facts: (TableFacts | undefined)[];
   private readonly inlineRows: number;
   private readonly meter: ProgressMeter | undefined;
+  private readonly device: DeviceChoice;
   private pause: number | undefined;
   private isOnPool = false;
   private interrupt: ((reason: unknown) => void) | undefined;
@@ -61,6 +63,7 @@ export class Execution {
   ) {
     checkOptions(options);
     const { params, threads = DEFAULT_THREADS, memoryLimit, tuning, onProgress } = options;
+    this.device = new DeviceChoice(machine.addon, query, options);
     for (const mapper of mappersOf(query)) functionOf(mapper, options.functions);
     if (options.signal?.aborted) throw options.signal.reason;
     this.meter = onProgress && new ProgressMeter(onProgress, options.signal, () => this.progress());
@@ -95,6 +98,7 @@ export class Execution {
         limits,
         this.facts,
         outlet,
+        this.device.nativeOptions(),
       );
     signal?.addEventListener("abort", this.abort);
   }
@@ -114,16 +118,18 @@ export class Execution {
 
   private async pull(): Promise<Batch | undefined> {
     if (!this.run && this.inputs.hasFiles) await this.unlessAborted(this.survey());
+    const choosing = this.run ? undefined : this.device.choose(this.inputRows());
+    if (choosing) await this.unlessAborted(choosing);
     this.checkSignal();
     const { addon } = this;
     const run = (this.run ??= this.open());
     for (;;) {
       this.checkSignal();
-      if (this.pause === RUN_FAILED) throw this.failure();
+      if (this.pause === RUN_FAILED) throw (this.device.report(run, false), this.failure());
       // Output goes first, as it may point into the batches that more input would replace.
       const output = this.pause === undefined ? undefined : addon.take(run);
       if (output) return importBatch(output, this.query.result, (id) => this.feeds.at(-1)!.batch(id));
-      if (this.pause === RUN_DONE) return undefined;
+      if (this.pause === RUN_DONE) return void this.device.report(run, true);
 
       if (this.pause !== undefined && this.pause >= 0) {
         const feed = this.feedOf(this.pause);
@@ -176,11 +182,17 @@ export class Execution {
   private async survey(): Promise<void> {
     const { stages, tables } = this.query;
     const sizesMatter = stages.some(({ source, sink }) => "join" in source || sink.kind === "group");
-    const counts = await this.inputs.survey(sizesMatter || this.meter !== undefined);
+    const counts = await this.inputs.survey(sizesMatter || this.device.needsSizes || this.meter !== undefined);
     stages.forEach(({ source }, stage) => {
       const rows = "table" in source ? counts.get(tables[source.table]!.name) : undefined;
       if (rows !== undefined) this.facts[stage] = { rows: Math.min(Math.round(rows), MAX_TABLE_ROWS), lasts: false };
     });
+  }
+
+  private inputRows(): number {
+    const rowsOf = ({ source }: StageSpec, stage: number): number =>
+      "table" in source ? (this.facts[stage]?.rows ?? Infinity) : 0;
+    return this.query.stages.map(rowsOf).reduce((sum, rows) => sum + rows, 0);
   }
 
   private feedOf(stage: number): Feed {
@@ -227,8 +239,7 @@ export class Execution {
     }
     if (failure.kind === "outOfMemory")
       return new FuseqError("FUSEQ_MEMORY", `Query ${name} needs more memory than the system gives.`);
-    if (failure.kind === "device")
-      return new FuseqError("FUSEQ_DEVICE", `Query ${name} cannot run on the GPU: ${failure.cause}`);
+    if (failure.kind === "device") return deviceError(this.query, failure.cause);
     return new FuseqError("FUSEQ_INTERNAL", `Query ${name} failed inside fuseq: ${failure.cause}`);
   }
 }

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { INSTRUCTION_SETS, type InstructionSet } from "../contract/manifest.js";
 import { FuseqError } from "../errors.js";
 import { describeValue, listNames, suggestNames } from "../values/describe.js";
+import type { DeviceReport } from "./device-report.js";
 
 /** An `AbortSignal`, described so that neither Node's nor the DOM's declarations are needed. */
 export interface Signal {
@@ -17,6 +18,25 @@ export interface Tuning {
   readonly instructionSet?: InstructionSet | undefined;
   /** The most rows in one task. Setting it also keeps small inputs off the calling thread. */
   readonly morselRows?: number | undefined;
+  /** The most rows that go to the GPU at once. */
+  readonly chunkRows?: number | undefined;
+  /** How many chunks a pipeline has under way on the GPU, each on a stream of its own. */
+  readonly streams?: number | undefined;
+  /** The size at which the GPU's tables and buffers start. They grow as needed. */
+  readonly firstCapacity?: number | undefined;
+  /** The fewest rows of input for which the device `"auto"` uses the GPU. */
+  readonly leastGpuRows?: number | undefined;
+}
+
+export interface GpuOptions {
+  /** The driver's number for the GPU. The default is 0. */
+  readonly device?: number | undefined;
+  /** The most device memory that the query takes, in bytes. The default is nine tenths of what is free. */
+  readonly memoryLimit?: number | undefined;
+  /** Called as the query ends, with where each pipeline ran and what it moved. */
+  readonly onReport?: ((report: DeviceReport) => void) | undefined;
+  /** Whether the report has the time of each copy and kernel. */
+  readonly timed?: boolean | undefined;
 }
 
 export interface Progress {
@@ -37,8 +57,9 @@ export interface RunOptions {
   readonly signal?: Signal | undefined;
   /** The query fails if it would hold more native memory than this many bytes. */
   readonly memoryLimit?: number | undefined;
-  /** Artifacts hold only CPU code, so `"auto"` is the CPU and `"gpu"` is an error. */
+  /** `"gpu"` fails unless all of the query can run there. `"auto"` runs what can there, if the input is large. */
   readonly device?: "cpu" | "gpu" | "auto" | undefined;
+  readonly gpu?: GpuOptions | undefined;
   readonly tuning?: Tuning | undefined;
   /** Called ten times a second, and at the end. If it throws, the query fails with that error. */
   readonly onProgress?: ((progress: Progress) => void) | undefined;
@@ -50,6 +71,7 @@ export interface GivenOptions extends RunOptions {
 }
 
 const MAX_THREADS = 1024;
+const MAX_STREAMS = 64;
 const MAX_MORSEL_ROWS = 1 << 24;
 export const OPTION_NAMES = [
   "params",
@@ -58,10 +80,12 @@ export const OPTION_NAMES = [
   "signal",
   "memoryLimit",
   "device",
+  "gpu",
   "tuning",
   "onProgress",
 ] as const;
-const TUNING_NAMES = ["instructionSet", "morselRows"];
+const TUNING_NAMES = ["instructionSet", "morselRows", "chunkRows", "streams", "firstCapacity", "leastGpuRows"];
+const GPU_NAMES = ["device", "memoryLimit", "onReport", "timed"];
 
 export const DEFAULT_THREADS = Math.min(availableParallelism(), MAX_THREADS);
 
@@ -89,23 +113,42 @@ export function checkInstructionSet(name: string, value: unknown): InstructionSe
   );
 }
 
+function checkBytes(name: string, value: unknown): void {
+  if (value !== undefined && !(typeof value === "number" && value > 0)) reject(name, "a positive number of bytes", value);
+}
+
+function checkIndex(name: string, value: unknown): void {
+  const isIndex = Number.isInteger(value) && (value as number) >= 0 && (value as number) < 2 ** 31;
+  if (value !== undefined && !isIndex) reject(name, "an integer from 0 on", value);
+}
+
+function checkGpuOptions(gpu: GpuOptions): void {
+  checkNames("gpu options", gpu, GPU_NAMES);
+  const { device, memoryLimit, onReport, timed } = gpu;
+  checkIndex("gpu.device", device);
+  checkBytes("gpu.memoryLimit", memoryLimit);
+  if (onReport !== undefined && typeof onReport !== "function") reject("gpu.onReport", "a function", onReport);
+  if (timed !== undefined && typeof timed !== "boolean") reject("gpu.timed", "true or false", timed);
+}
+
 export function checkOptions(options: GivenOptions): void {
   checkNames("options", options, OPTION_NAMES);
   const { threads, signal, memoryLimit, device = "cpu", tuning, onProgress, functions } = options;
   checkCount("threads", threads, MAX_THREADS);
-  if (memoryLimit !== undefined && !(typeof memoryLimit === "number" && memoryLimit > 0)) {
-    reject("memoryLimit", "a positive number of bytes", memoryLimit);
-  }
+  checkBytes("memoryLimit", memoryLimit);
   if (signal !== undefined && typeof signal?.addEventListener !== "function")
     reject("signal", "an AbortSignal", signal);
   if (onProgress !== undefined && typeof onProgress !== "function") reject("onProgress", "a function", onProgress);
   if (functions !== undefined && (typeof functions !== "object" || functions === null))
     reject("functions", "an object of functions by name", functions);
-  if (device === "gpu")
-    throw new FuseqError("FUSEQ_DEVICE", 'This artifact has no GPU code. Use the device "cpu" or "auto".');
-  if (device !== "cpu" && device !== "auto") reject("device", '"cpu", "gpu" or "auto"', device);
+  if (!["cpu", "gpu", "auto"].includes(device)) reject("device", '"cpu", "gpu" or "auto"', device);
+  if (options.gpu !== undefined) checkGpuOptions(options.gpu);
   if (tuning === undefined) return;
   checkNames("tuning options", tuning, TUNING_NAMES);
   checkCount("tuning.morselRows", tuning.morselRows, MAX_MORSEL_ROWS);
+  checkCount("tuning.chunkRows", tuning.chunkRows, MAX_MORSEL_ROWS);
+  checkCount("tuning.streams", tuning.streams, MAX_STREAMS);
+  checkCount("tuning.firstCapacity", tuning.firstCapacity, MAX_MORSEL_ROWS);
+  checkIndex("tuning.leastGpuRows", tuning.leastGpuRows);
   if (tuning.instructionSet !== undefined) checkInstructionSet("tuning.instructionSet", tuning.instructionSet);
 }

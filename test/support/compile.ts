@@ -34,10 +34,10 @@ export async function planFiles(files) {
 }
 
 /** Builds an artifact from plans, and gives its folder. */
-export async function buildPlans(queries, { optimize = true, instructionSets = INSTRUCTION_SETS, runtimeObject } = {}) {
+export async function buildPlans(queries, { optimize = true, instructionSets = INSTRUCTION_SETS, runtimeObject, cuda } = {}) {
   const out = join(scratchFolder(), "gen");
   const cache = new Cache(out, packagePath(".build", "cache"));
-  writeArtifact(await compileQueries(queries, { optimize, instructionSets, cache, runtimeObject }), out);
+  writeArtifact(await compileQueries(queries, { optimize, instructionSets, cache, runtimeObject, cuda }), out);
   return out;
 }
 
@@ -54,7 +54,7 @@ export function loadAddon(out) {
   );
 }
 
-/** The loaded artifact of query files. Options are `optimize` and `instructionSets`. */
+/** The loaded artifact of query files. Options are `optimize`, `instructionSets` and `cuda`. */
 export async function compileFiles(files, options = {}) {
   return loadArtifact(await buildPlans(await planFiles(files), options));
 }

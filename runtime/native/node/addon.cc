@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "node/gpu.h"
 #include "node/handle.h"
 #include "node/outlets.h"
 #include "node/text.h"
@@ -10,7 +11,7 @@
 namespace fuseq {
 namespace {
 
-using Arguments = std::array<Js, 9>;
+using Arguments = std::array<Js, 10>;
 using SharedPlan = std::shared_ptr<const QueryPlan>;
 
 template <typename T>
@@ -48,6 +49,7 @@ Js open(napi_env env, const Arguments& args) {
         return TableFacts{table["rows"].asInteger(), table["lasts"].asBool()};
       }),
   };
+  if (args[9].isPresent()) options.makeAccelerator = readGpuOptions(args[9], args[1].asBytes(), options.memoryLimit);
   SharedPlan plan = args[0].external<SharedPlan>();
   Js outlet = args[8];
   if (outlet.isPresent()) {
@@ -101,6 +103,12 @@ Js progress(napi_env env, const Arguments& args) {
 
 Js report(napi_env env, const Arguments& args) {
   return exportReport(env, *args[0].external<Handle>().pausedRun().outlet());
+}
+
+Js findGpu(napi_env, const Arguments& args) { return findDevice(args[0], args[1].asInteger()); }
+
+Js gpuFigures(napi_env env, const Arguments& args) {
+  return exportFigures(env, *args[0].external<Handle>().pausedRun().accelerator(), args[1].asBool());
 }
 
 Js tryLock(napi_env env, const Arguments& args) { return Js::number(env, lockIfFree(args[0].asInteger())); }
@@ -157,6 +165,8 @@ NAPI_MODULE_INIT() {
       {"failure", guarded<failure>},
       {"progress", guarded<progress>},
       {"report", guarded<report>},
+      {"findGpu", guarded<findGpu>},
+      {"gpuFigures", guarded<gpuFigures>},
       {"tryLock", guarded<tryLock>},
       {"exchange", guarded<fuseq::exchange>},
       {"cancel", guarded<cancel>},

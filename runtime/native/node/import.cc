@@ -10,16 +10,6 @@ std::optional<size_t> readOptional(Js number) {
   return number.isPresent() ? std::optional<size_t>(number.asInteger()) : std::nullopt;
 }
 
-// Generated code is linked into this very library.
-void* findSymbol(const std::string& name) {
-  static void* const library = [] {
-    Dl_info self;
-    dladdr(reinterpret_cast<void*>(&findSymbol), &self);
-    return dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD);
-  }();
-  return dlsym(library, name.c_str());
-}
-
 Logical readLogical(Js given) {
   constexpr const char* kUnits[] = {"s", "ms", "us", "ns"};
   Logical logical = {given["name"].asOneOf<Meaning>(MEANING_NAMES)};
@@ -97,6 +87,15 @@ StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
 }
 
 }  // namespace
+
+void* findSymbol(const std::string& name) {
+  static void* const library = [] {
+    Dl_info self;
+    dladdr(reinterpret_cast<void*>(&findSymbol), &self);
+    return dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD);
+  }();
+  return dlsym(library, name.c_str());
+}
 
 ColumnType readType(Js type) {
   Js logical = type["logical"];

@@ -6,6 +6,9 @@
 
 namespace fuseq {
 
+// Generated code is linked into this very library.
+void* findSymbol(const std::string& name);
+
 ColumnType readType(Js type);
 
 // `spec` is a QuerySpec, and `prefix` starts the names of its generated functions.
