@@ -1,5 +1,4 @@
-import { instructionsOf, type KernelModule } from "../ir/kernel/nodes.js";
-import { verifyKernels } from "../ir/kernel/verify.js";
+import type { KernelModule } from "../ir/kernel/nodes.js";
 import type { Pipeline, Program, Sink } from "../ir/pipeline/nodes.js";
 import { checksOf, exprsOfPipeline, exprsOfSink } from "../ir/pipeline/traverse.js";
 import type { Check } from "../ir/plan/nodes.js";
@@ -8,6 +7,7 @@ import type { FailureSite, QuerySpec } from "../runtime/contract/manifest.js";
 import type { GpuStageSpec, PassSpec, Placement } from "../runtime/contract/placement.js";
 import { ChunkSource } from "./chunk.js";
 import { GpuStage } from "./frame.js";
+import { whyNotOnDevice } from "./library/reasons.js";
 import { Obstacle } from "./obstacle.js";
 import { SINKS, SOURCES } from "./operators.js";
 import { gpuModule } from "./primitives/index.js";
@@ -43,21 +43,12 @@ function generateStage(stage: GpuStage, pipeline: Pipeline): GpuStageSpec {
   return { reads: chunk?.finish(stage) ?? [], join: join?.spec, input: input.spec, sink: spec, output };
 }
 
-function requireCallees({ functions }: KernelModule): void {
-  const defined = new Set(functions.map(({ signature }) => signature.name));
-  for (const { action } of functions.flatMap(({ body }) => instructionsOf(body))) {
-    if (action.op === "call" && !defined.has(action.callee.name))
-      throw new Obstacle(`it calls ${action.callee.name}, which only the CPU has`);
-  }
-}
-
 /** Generates the pipeline into a module that is thrown away, so that one which fails leaves nothing behind. */
 function obstacleOf(pipeline: Pipeline, index: number): string | undefined {
   const module = gpuModule();
   try {
     generateStage(new GpuStage(index, module, () => 0), pipeline);
-    requireCallees(module.finish());
-    return undefined;
+    return whyNotOnDevice(module.finish());
   } catch (error) {
     if (error instanceof Obstacle) return error.message;
     throw error;
@@ -75,7 +66,5 @@ export function generateGpuProgram({ pipelines }: Program, cpu: Pick<QuerySpec, 
     if (reason !== undefined) return { on: "cpu", reason };
     return { on: "gpu", ...generateStage(new GpuStage(index, module, siteOf), pipeline) };
   });
-  const kernels = module.finish();
-  verifyKernels(kernels);
-  return { kernels, stages, sites };
+  return { kernels: module.finish(), stages, sites };
 }

@@ -57,7 +57,8 @@ int64_t workOf(const Morsel& morsel) {
 Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
     : index(stages.size()), options_(options), workers_(options.threads) {
   if (options.accelerator) offload_ = options.accelerator->offload(*this);
-  if (!offload_) sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows});
+  if (!offload_)
+    sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows});
   for (size_t upstream : plan().upstreams) {
     Inbox& inbox = inboxes.emplace_back(Inbox{stages[upstream]});
     if (plan().source != SourceKind::mapped) stages[upstream].readers_.push_back(&inbox);
@@ -175,7 +176,9 @@ Demand Stage::step() {
 // Says whether the stage got further.
 bool Stage::stepOffload() {
   int64_t earlierRows = rowsOut_;
-  phase_ = offload_->nextPhase(morsels_, reading_ ? InputState::moreAtHand : inputEnded_ ? InputState::ended : InputState::moreToAsk);
+  phase_ = offload_->nextPhase(morsels_, reading_      ? InputState::moreAtHand
+                                         : inputEnded_ ? InputState::ended
+                                                       : InputState::moreToAsk);
   if (rowsOut_ == options_.limit) finish();
   return phase_ || rowsOut_ > earlierRows;
 }

@@ -1,6 +1,7 @@
 #include "gpu/device_run.h"
 
 #include "gpu/device_stage.h"
+#include "stage.h"
 
 namespace fuseq::gpu {
 namespace {
@@ -33,7 +34,7 @@ void DeviceRun::open() {
 
 // Chunks get a quarter of the budget, and the rest is for tables and for what waits between stages. A stage keeps its
 // chunks under way while its readers work, so a few stages have some at once.
-size_t DeviceRun::laneBytes(size_t lanes) const {
+size_t DeviceRun::laneBytes(size_t lanes) {
   size_t stages = std::ranges::count_if(options.stages, [](const auto& spec) { return spec.has_value(); });
   size_t budget = std::min(session.memoryLimit(), options.hostMemoryLimit) / 4;
   return std::min(budget / lanes / std::min<size_t>(stages, 4), kMostLaneBytes);

@@ -45,7 +45,7 @@ class DeviceRun final : public Accelerator {
   bool isOpen() const { return parameters_.size() > 0; }
   DeviceAddress parameters() const { return parameters_.address(); }
   // The device memory that the rows in one lane may take, when a stage has so many.
-  size_t laneBytes(size_t lanes) const;
+  size_t laneBytes(size_t lanes);
 
   // The pool of streams.
   size_t takeStream();

@@ -152,8 +152,10 @@ class DeviceStage final : public Offload {
   void startEnding(std::vector<Task>& tasks) {
     if (step_ == Step::input && flights_.empty()) {
       step_ = Step::rest;
-      plentyRows_ = setup_.limitsFor(2 * Collector::rowBytes(stage_.plan().outputs) + setup_.spec.stagedOutputBytes).rows;
-      if (join_) tasks.push_back(taskOf(addFlight(), [this](Flight& flight) { flight.start(join_->rest(*flight.lane)); }));
+      plentyRows_ =
+          setup_.limitsFor(2 * Collector::rowBytes(stage_.plan().outputs) + setup_.spec.stagedOutputBytes).rows;
+      if (join_)
+        tasks.push_back(taskOf(addFlight(), [this](Flight& flight) { flight.start(join_->rest(*flight.lane)); }));
     }
     if (step_ == Step::rest && flights_.empty() && sink_) {
       step_ = Step::output;

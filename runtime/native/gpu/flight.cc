@@ -92,7 +92,8 @@ void Flight::deliver() {
   if (Owner residence = run.hasOnlyDeviceReaders(stage.index) ? run.reserveResidence(bytes) : nullptr) {
     lane->wait();
     chunk.owners.push_back(std::move(residence));
-    ready.push_back(std::make_shared<Batch>(Batch{.rows = rows, .resident = std::make_shared<Chunk>(std::move(chunk))}));
+    ready.push_back(
+        std::make_shared<Batch>(Batch{.rows = rows, .resident = std::make_shared<Chunk>(std::move(chunk))}));
   } else {
     for (BatchPtr& batch : download(*lane, chunk, types, rows)) {
       stage.prepareOutput(*batch);

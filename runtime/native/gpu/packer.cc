@@ -87,8 +87,12 @@ void ChunkPacker::sendResident(const Morsel& morsel) {
   flush();
   const ChunkPtr& whole = morsel.batch->resident;
   for (int64_t offset = 0; offset < morsel.rows && isWanted_; offset += limits_.rows) {
-    Chunk chunk = {std::min(limits_.rows, morsel.rows - offset), morsel.position + offset, whole->columns,
-                   whole->stringBytes, 0, {whole}};
+    Chunk chunk = {std::min(limits_.rows, morsel.rows - offset),
+                   morsel.position + offset,
+                   whole->columns,
+                   whole->stringBytes,
+                   0,
+                   {whole}};
     for (size_t i = 0; i < chunk.columns.size(); i++) {
       const ColumnType& type = packing_.types[i];
       chunk.columns[i].values += (morsel.start + offset) * (type.kind == Kind::string ? 4 : type.width());

@@ -83,7 +83,8 @@ Js findDevice(Js library, int device) {
   napi_env env = library.env;
   auto self = std::make_unique<Search>(Search{{library.asString(), device}});
   Js promise = Js::make(env, napi_create_promise, &self->deferred);
-  check(napi_create_async_work(env, nullptr, Js::string(env, "fuseq").value, search, endSearch, self.get(), &self->work));
+  check(
+      napi_create_async_work(env, nullptr, Js::string(env, "fuseq").value, search, endSearch, self.get(), &self->work));
   check(napi_queue_async_work(env, self->work));
   self.release();
   return promise;
@@ -102,7 +103,11 @@ Js exportFigures(napi_env env, Accelerator& accelerator, bool isOver) {
   for (auto [launches, up, down] : figures.stages)
     stages.set(stages.length(), objectOf({{"launches", launches}, {"bytesUp", up}, {"bytesDown", down}}));
   for (const gpu::Span& span : figures.spans) {
-    Js object = objectOf({{"pipeline", span.stage}, {"stream", span.stream}, {"bytes", span.bytes}, {"start", span.start}, {"duration", span.duration}});
+    Js object = objectOf({{"pipeline", span.stage},
+                          {"stream", span.stream},
+                          {"bytes", span.bytes},
+                          {"start", span.start},
+                          {"duration", span.duration}});
     object.set("activity", Js::string(env, kActivities[static_cast<int>(span.activity)]));
     object.set("kernel", Js::string(env, span.kernel));
     spans.set(spans.length(), object);
