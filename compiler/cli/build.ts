@@ -6,6 +6,7 @@ import { Cache } from "../driver/cache.js";
 import { compileQueries } from "../driver/compile.js";
 import { loadOrReport, plural } from "./load.js";
 import { withStatisticsFile } from "./stats.js";
+import { notePartlyOnCpu, wantsCuda } from "./targets.js";
 import { UsageError } from "./usage.js";
 
 export async function build(args: string[]): Promise<void> {
@@ -20,18 +21,18 @@ export async function build(args: string[]): Promise<void> {
     },
   });
   if (!values.out) throw new UsageError("Name the artifact's folder with --out DIR.");
-  const unknown = values.target.split(",").find((target) => target !== "cpu");
-  if (unknown !== undefined)
-    throw new UsageError(`There is no target ${JSON.stringify(unknown)}. The only one is cpu.`);
+  const cuda = wantsCuda(values.target);
 
   const queries = withStatisticsFile(await loadOrReport(positionals), values.stats);
   const options = {
     optimize: !values["no-optimize"],
     instructionSets: INSTRUCTION_SETS,
+    cuda,
     cache: new Cache(process.cwd()),
   };
   const compiled = await compileQueries(queries, options);
   const changed = writeArtifact(compiled, resolve(values.out));
+  notePartlyOnCpu(compiled.manifest.queries);
   const counts = `${queries.length - compiled.unchanged.length} compiled, ${compiled.unchanged.length} unchanged`;
   const time = `${(performance.now() / 1000).toFixed(1)} s`;
   console.error(

@@ -8,8 +8,9 @@ import { compileQueries } from "../driver/compile.js";
 /** Compiles queries and loads their code from the cache, without an artifact. */
 export async function compileInProcess(
   queries: readonly Query[],
+  cuda: boolean = false,
 ): Promise<{ machine: Machine; specs: readonly QuerySpec[] }> {
-  const options = { optimize: true, instructionSets: INSTRUCTION_SETS, cache: new Cache(process.cwd()) };
+  const options = { optimize: true, instructionSets: INSTRUCTION_SETS, cuda, cache: new Cache(process.cwd()) };
   const { manifest, addon } = await compileQueries(queries, options);
   return { machine: new Machine(manifest, () => createRequire(import.meta.url)(addon.path)), specs: manifest.queries };
 }

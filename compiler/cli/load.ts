@@ -1,4 +1,6 @@
+import { existsSync } from "node:fs";
 import type { Query } from "../../ir/plan/nodes.js";
+import { listNames } from "../../runtime/values/describe.js";
 import { ReportedError, UsageError } from "./usage.js";
 
 /** The queries that files export. Their errors are printed. */
@@ -26,4 +28,14 @@ export async function withOutputOnStderr<T>(work: () => Promise<T>): Promise<T> 
 
 export function plural(count: number): string {
   return `${count} ${count === 1 ? "query" : "queries"}`;
+}
+
+/** The queries of `FILE`, or the one of `FILE#QUERY`. */
+export async function chooseQueries(target: string, { isOne }: { isOne: boolean }): Promise<Query[]> {
+  const mark = existsSync(target) ? -1 : target.lastIndexOf("#");
+  const file = mark < 0 ? target : target.slice(0, mark);
+  const queries = await loadOrReport([file]);
+  const chosen = mark < 0 ? queries : queries.filter(({ name }) => name === target.slice(mark + 1));
+  if (chosen.length === 1 || (chosen.length > 1 && !isOne)) return chosen;
+  throw new UsageError(`Name one query as ${file}#QUERY. It has ${listNames(queries.map(({ name }) => name))}.`);
 }

@@ -1,25 +1,14 @@
-import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
-import type { Query } from "../../ir/plan/nodes.js";
 import { isInput, type QuerySpec } from "../../runtime/contract/manifest.js";
-import { listNames } from "../../runtime/values/describe.js";
+import { DEVICES } from "../../runtime/execution/options.js";
 import { functionsOf } from "./functions.js";
 import { compileInProcess } from "./in-process.js";
 import { assignments, givenInputs } from "./inputs.js";
-import { loadOrReport } from "./load.js";
+import { chooseQueries } from "./load.js";
 import { checkOutput, chooseOutput, deliver } from "./output.js";
 import { parseParameter } from "./parameters.js";
 import { withStatisticsFile } from "./stats.js";
 import { UsageError } from "./usage.js";
-
-async function chooseQuery(target: string): Promise<Query> {
-  const mark = existsSync(target) ? -1 : target.lastIndexOf("#");
-  const file = mark < 0 ? target : target.slice(0, mark);
-  const queries = await loadOrReport([file]);
-  const chosen = mark < 0 ? queries : queries.filter(({ name }) => name === target.slice(mark + 1));
-  if (chosen.length === 1) return chosen[0]!;
-  throw new UsageError(`Name one query as ${file}#QUERY. It has ${listNames(queries.map(({ name }) => name))}.`);
-}
 
 function inputsOf(query: QuerySpec, texts: readonly string[], options: readonly string[]): object {
   const tables = query.tables.filter(isInput);
@@ -43,19 +32,22 @@ export async function run(args: string[]): Promise<void> {
       format: { type: "string" },
       write: { type: "string", multiple: true, default: [] },
       threads: { type: "string" },
+      device: { type: "string", default: "cpu" },
       stats: { type: "string" },
     },
   });
   if (positionals.length !== 1) throw new UsageError("Name one query as FILE#QUERY.");
+  const device = DEVICES.find((each) => each === values.device);
+  if (!device) throw new UsageError(`There is no device ${JSON.stringify(values.device)}. There are cpu, gpu and auto.`);
   const output = chooseOutput(values.output, values.format, values.write);
 
-  const query = await chooseQuery(positionals[0]!);
+  const query = (await chooseQueries(positionals[0]!, { isOne: true }))[0]!;
   const given = assignments("param", values.param, query.parameters);
   const params = Object.fromEntries(given.map(([field, text]) => [field.name, parseParameter(field, text)]));
-  const { machine, specs } = await compileInProcess(withStatisticsFile([query], values.stats));
+  const { machine, specs } = await compileInProcess(withStatisticsFile([query], values.stats), device !== "cpu");
   const spec = specs[0]!;
   const threads = values.threads === undefined ? undefined : Number(values.threads);
   if (output) checkOutput(output, spec.result);
   const functions = await functionsOf(spec, values.functions);
-  await deliver(machine, spec, inputsOf(spec, values.input, values.read), { params, functions, threads }, output);
+  await deliver(machine, spec, inputsOf(spec, values.input, values.read), { params, functions, threads, device }, output);
 }

@@ -11,7 +11,7 @@ export class ReportedError extends Error {
 export const USAGE = `Usage: fuseq COMMAND
 
   build FILES --out DIR    Compile the queries that FILES export into a self-contained folder
-      --target cpu           What to generate code for (the default)
+      --target cpu,cuda      Add code for NVIDIA GPUs; the default is cpu
       --stats FILE           The statistics to plan with; the default is fuseq.stats.json, if it is there
       --no-optimize          Run every step as it was written
 
@@ -26,7 +26,11 @@ export const USAGE = `Usage: fuseq COMMAND
       --format FORMAT        table (the default without --output), csv, tsv, ndjson, parquet, arrow or arrow-stream
       --write OPT=VALUE      How to write it, such as compression=zstd or partitionBy=year,month; may be repeated
       --threads N            The default is the number of cores
+      --device DEVICE        cpu (the default), gpu, or auto for whichever suits each pipeline
       --stats FILE           As for build
+
+  explain FILE[#QUERY]     Print the pipelines of queries, and where each runs
+      --target, --stats, --no-optimize   As for build
 
   schema PATH              Print the table declaration for a file, folder, glob or URL, or - for standard input
       --name NAME            The table's name; the default comes from the path

@@ -46,17 +46,18 @@ function printSource(printer: ExprPrinter, source: Source): string[] {
   ];
 }
 
-function printPipeline(printer: ExprPrinter, { source, steps, sink }: Pipeline, index: number): string[] {
+function printPipeline(printer: ExprPrinter, { source, steps, sink }: Pipeline, index: number, notes: readonly string[]): string[] {
   const [origin, ...details] = printSource(printer, source);
   const heading = `pipeline ${index} from ${origin} ${printColumns(printer, source.columns)}`;
   const body = steps.flatMap((step) => [
     step.kind,
     ...indent(printer.section(exprsOfStep(step), (print) => printStep(print, step))),
   ]);
-  return [heading, ...indent([...details, ...body, ...printSink(printer, sink)])];
+  return [heading, ...indent([...notes, ...details, ...body, ...printSink(printer, sink)])];
 }
 
-export function printProgram({ pipelines }: Program): string {
+/** `notesOn` gives lines to put under the heading of a pipeline. */
+export function printProgram({ pipelines }: Program, notesOn: (index: number) => string[] = () => []): string {
   const printer = new ExprPrinter();
-  return pipelines.flatMap((pipeline, index) => printPipeline(printer, pipeline, index)).join("\n");
+  return pipelines.flatMap((pipeline, index) => printPipeline(printer, pipeline, index, notesOn(index))).join("\n");
 }

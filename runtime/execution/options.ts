@@ -70,6 +70,7 @@ export interface GivenOptions extends RunOptions {
   readonly functions?: object | undefined;
 }
 
+export const DEVICES = ["cpu", "gpu", "auto"] as const;
 const MAX_THREADS = 1024;
 const MAX_STREAMS = 64;
 const MAX_MORSEL_ROWS = 1 << 24;
@@ -141,7 +142,7 @@ export function checkOptions(options: GivenOptions): void {
   if (onProgress !== undefined && typeof onProgress !== "function") reject("onProgress", "a function", onProgress);
   if (functions !== undefined && (typeof functions !== "object" || functions === null))
     reject("functions", "an object of functions by name", functions);
-  if (!["cpu", "gpu", "auto"].includes(device)) reject("device", '"cpu", "gpu" or "auto"', device);
+  if (!DEVICES.includes(device)) reject("device", '"cpu", "gpu" or "auto"', device);
   if (options.gpu !== undefined) checkGpuOptions(options.gpu);
   if (tuning === undefined) return;
   checkNames("tuning options", tuning, TUNING_NAMES);

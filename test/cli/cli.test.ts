@@ -176,7 +176,8 @@ describe("run", () => {
     [`${ABOVE} --param most=1`, 2, /no param "most"/],
     [`${ABOVE}x`, 1, /Parameter "least"/],
     ["run test.query.ts#total --input data=none.arrow", 1, /Table "data".*none\.arrow/],
-    ["build test.query.ts --out gen --target cuda", 2, /no target "cuda"/],
+    ["build test.query.ts --out gen --target cpu,metal", 2, /no target "metal"/],
+    ["run test.query.ts#total --device tpu", 2, /no device "tpu"/],
     ["build test.query.ts --output gen", 2, /--output/],
     ["compile", 2, /no command "compile"/],
   ])("%s is a clear error", (line, status, message) => {
