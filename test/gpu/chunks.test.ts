@@ -101,8 +101,8 @@ describe.each(SCHEDULES)("with %j", (schedule) => {
     const failure = await failureOf(run(702, { ...schedule, device: "gpu" }));
     expect(failure).toEqual(await failureOf(run(702)));
     expect(failure.message).toMatch(/^word 202 has 175.25, 1402 and true \(RangeError/);
-    const { rows } = await agree("checked", { data }, { ...schedule, params: { from: 1401, n: 701 } });
-    expect(rows.length).toBe(701);
+    const wanted = data.filter(({ x }) => x % 2 === 0 && x < 1401).map((row) => ({ ...row, y: row.x / 2 }));
+    expect(await run(701, { ...schedule, device: "gpu" })).toEqual(wanted);
   });
 
   it("numbers rows across chunks, and leaves them on the device between pipelines", async () => {
