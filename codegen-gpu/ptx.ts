@@ -11,7 +11,8 @@ const TARGET: LlvmTarget = {
 };
 
 // The driver's compiler unrolls for the GPU at hand.
-const OPT_FLAGS = [
+// LLVM 14's analysis of globals takes no intrinsic to change one, and would move loads of shared memory across barriers.
+const OPT_FLAGS = ["-aa-pipeline=basic-aa", 
   "-passes=internalize,default<O2>",
   "-vectorize-loops=false",
   "-vectorize-slp=false",
