@@ -31,8 +31,10 @@ export type SourceRow = Inputs;
 export interface RowSource<Name extends string = string> {
   /** Its arguments, which the runtime has in `Rows::words`. */
   readonly words: readonly Name[];
-  /** If some numbers have no row, as the free slots of a table. */
-  has?(frame: Frame, words: Words<Name>, number: Value): Value;
+  /** If some numbers have no row, as the free slots of a table. `index` is the one by which a failure is reported. */
+  has?(frame: Frame, words: Words<Name>, number: Value, index: Value): Value;
+  /** What that evaluates. */
+  readonly exprs?: readonly Expr[];
   /** `position` is `Rows::firstRow` plus the number. */
   row(frame: Frame, words: Words<Name>, number: Value, position: Value): SourceRow;
 }
@@ -90,7 +92,7 @@ export class Pass {
     private readonly steps: readonly Step[],
     wanted: readonly Expr[],
   ) {
-    if (!needsContext([...steps.flatMap(exprsOfStep), ...wanted])) return;
+    if (!needsContext([...(source.exprs ?? []), ...steps.flatMap(exprsOfStep), ...wanted])) return;
     this.staged = [...new Set(wanted)].filter(({ args }) => args.length > 0);
     this.defineLaunch(`Evaluate${name}`, [], (frame, launch) => this.stageValues(frame, launch, this.staged!));
   }
@@ -142,7 +144,7 @@ export class Pass {
   /** A `compute` step changes no value, so what it would store is made where it is used. */
   private testsOf(frame: Frame, launch: Launch, index: Value, inputs: Inputs): (() => Value)[] {
     const { source, steps } = this;
-    const exists = source.has ? [() => source.has!(frame, launch.source, frame.k.add(launch.skipped, index))] : [];
+    const exists = source.has ? [() => source.has!(frame, launch.source, frame.k.add(launch.skipped, index), index)] : [];
     const tests = steps.flatMap((step) => {
       if (step.kind === "guard") return [() => passesChecks(frame, step.checks, inputs, index)];
       if (step.kind === "compute") return [];

@@ -103,13 +103,15 @@ export function itMatchesDuckDb({
   cases,
   sets = oneInstructionSet,
   variants = isThorough ? [{ optimize: false }] : [],
+  sweep = settingsFor(sets),
 }) {
+  const cuda = sweep.some(({ device }) => device === "gpu");
   const entries = Object.entries(cases);
   const frames = Object.fromEntries(entries.map(([, [frame]], index) => [`q${index}`, frame]));
   let runs, connections;
   beforeAll(async () => {
-    const main = await compile(fileOf(frames, preludeOf(schemas)), { instructionSets: sets });
-    runs = settingsFor(sets).map((options) => ({ artifact: main, options, label: JSON.stringify(options) }));
+    const main = await compile(fileOf(frames, preludeOf(schemas)), { instructionSets: sets, ...(cuda && { cuda }) });
+    runs = sweep.map((options) => ({ artifact: main, options, label: JSON.stringify(options) }));
     for (const { hints, optimize = true } of variants) {
       const artifact = await compile(fileOf(frames, preludeOf(schemas, hints)), { optimize });
       runs.push({ artifact, options: { tuning: { morselRows: 100 } }, label: JSON.stringify({ hints, optimize }) });

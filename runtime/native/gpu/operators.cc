@@ -2,6 +2,8 @@
 
 #include "gpu/operators.h"
 
+#include "gpu/join/hash_join.h"
+
 namespace fuseq::gpu {
 
 std::unique_ptr<DeviceSink> makeDeviceSink(const StageSetup& setup) {
@@ -9,8 +11,8 @@ std::unique_ptr<DeviceSink> makeDeviceSink(const StageSetup& setup) {
   throw std::logic_error("there is no GPU sink " + kind);
 }
 
-std::unique_ptr<DeviceJoin> makeDeviceJoin(const StageSetup& setup, std::deque<Stage>&) {
-  throw std::logic_error("there is no GPU join " + setup.spec.join->kind);
+std::unique_ptr<DeviceJoin> makeDeviceJoin(const StageSetup& setup, std::deque<Stage>& stages) {
+  return makeHashJoin(setup, stages);
 }
 
 }  // namespace fuseq::gpu

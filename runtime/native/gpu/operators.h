@@ -26,7 +26,7 @@ class DeviceSink {
 class Probe {
  public:
   virtual ~Probe() = default;
-  // Some more rows of `JoinCode.rows`, or nothing at the end. It may wait, and must throw the failures of its own
+  // Some more rows of `JoinedRows`, or nothing at the end. It may wait, and must throw the failures of its own
   // kernels. The rows that it gave before have been settled, so their memory can serve again.
   virtual std::optional<Rows> next(Lane& lane) = 0;
 };

@@ -1,0 +1,94 @@
+import { afterEach, beforeAll, describe, expect, it } from "vitest";
+import { compile, itMatchesDuckDb, preludeOf, tableOf } from "../frames/duckdb.js";
+import { datasets, joinCase, keyedCase, KINDS, schemas } from "../frames/join-data.js";
+import { fileOf } from "../operators/data.js";
+import { isThorough } from "../support/settings.js";
+import { double } from "./support.js";
+
+afterEach(() => expect(double.problems()).toEqual([]));
+
+describe("joins on the GPU equal DuckDB's", () => {
+  const sweep = [
+    { device: "gpu", threads: 2, tuning: { morselRows: 100, chunkRows: 300, streams: 3 } },
+    ...(isThorough ? [{ device: "gpu" }, { device: "gpu", threads: 1, tuning: { chunkRows: 37, streams: 1 } }] : []),
+  ];
+  const QUICK = ["sparse keys, larger left", "dense keys, larger right", "unique right keys", "empty left"];
+  const NEAR = ["where: (l, r) => Math.abs(l.id - r.id * 3) < 2", "abs(l.id - r.id * 3) < 2"];
+  const quick = [
+    keyedCase("full", ["s", "f"], { matchNulls: true, where: true }),
+    keyedCase("anti", ["maybe"], { where: true }),
+    keyedCase("flag", ["s"]),
+    ["semi on integers of two widths", joinCase("semi", 'leftOn: "small", rightOn: "maybe"', "l.small = r.maybe")],
+  ];
+  const thorough = [
+    ...KINDS.flatMap((how) =>
+      [["maybe"], ["s"], ["f"], ["b", "s", "d", "u"]].flatMap((keys) =>
+        [false, true].map((where) => keyedCase(how, keys, { where, matchNulls: keys.length > 1 && !where })),
+      ),
+    ),
+    ...["cross", "full", "anti", "flag"].map((how) => [`${how} without keys`, joinCase(how, ...NEAR)]),
+  ];
+  itMatchesDuckDb({
+    schemas,
+    datasets: isThorough ? datasets : Object.fromEntries(QUICK.map((name) => [name, datasets[name]])),
+    cases: Object.fromEntries(isThorough ? [...quick, ...thorough] : quick),
+    variants: [],
+    sweep,
+  });
+});
+
+describe("joins on the GPU", () => {
+  const schema = { x: "i32", k: "i32" };
+  const QUERIES = {
+    filtered: `a.join(b.filter((r) => r.x < 3000), { on: "k" }).select("x", "x_right")`,
+    throwing: `a.join(b, { on: "k", how: "left", where: (l, r) => {
+      if (r.x === 77) throw new RangeError(\`no \${l.x} with \${r.x}\`);
+      return \`\${l.x}:\${r.x}\`.length < 5;
+    } }).select("x", "x_right")`,
+  };
+  const side = (rows, keyOf) => tableOf(schema, rows, (x) => ({ x, k: keyOf(x) }));
+  const sorted = (rows) => rows.map((row) => JSON.stringify(row)).sort();
+  let queries;
+  beforeAll(async () => {
+    queries = await compile(fileOf(QUERIES, preludeOf({ a: schema, b: schema })), { cuda: true });
+  });
+
+  async function expectSameAsCpu(query, inputs) {
+    let report;
+    const rows = await query.rows(inputs, { device: "gpu", gpu: { onReport: (given) => (report = given) } });
+    expect(sorted(rows)).toEqual(sorted(await query.rows(inputs)));
+    return { rows, report };
+  }
+
+  it("runs a condition that builds strings, and gives its error as the CPU does", async () => {
+    const { rows } = await expectSameAsCpu(queries.throwing, { a: side(120, (x) => x % 9), b: side(20, (x) => x % 5) });
+    expect(rows.length).toBeGreaterThan(120);
+    const inputs = { a: side(50, (x) => x), b: side(100, (x) => x - 70) };
+    const [cpu, gpu] = await Promise.all(
+      ["cpu", "gpu"].map((device) => queries.throwing.rows(inputs, { device }).catch((error) => error)),
+    );
+    expect(cpu.message).toContain("no 7 with 77");
+    expect([gpu.name, gpu.message, gpu.position]).toEqual([cpu.name, cpu.message, cpu.position]);
+  });
+
+  it("uploads only the rows that the other side's keys let through", async () => {
+    const inputs = { a: side(20_000, (x) => x), b: side(10, (x) => x * 1000) };
+    const { rows, report } = await expectSameAsCpu(queries.filtered, inputs);
+    expect(rows).toHaveLength(10);
+    expect(report.pipelines.reduce((sum, { bytesUp }) => sum + bytesUp, 0)).toBeLessThan(20_000);
+  });
+
+  it("streams the pairs of one hot key in bounded pieces", async () => {
+    const inputs = { a: side(3000, () => 1), b: side(2000, () => 1) };
+    const seen = new Set();
+    const options = { device: "gpu", gpu: { memoryLimit: 1 << 20 }, tuning: { streams: 2 } };
+    double.reset();
+    for await (const batch of queries.filtered.stream(inputs, options)) {
+      for (const { x, x_right } of batch) seen.add(x * 2000 + x_right);
+      if (seen.size > 4000) break;
+    }
+    // Of six million pairs, only a few have been made.
+    expect(seen.size).toBeGreaterThan(4000);
+    expect(double.counts().downloadBytes ?? 0).toBeLessThan(500_000);
+  });
+});
