@@ -14,8 +14,6 @@ const TARGET: LlvmTarget = {
 // LLVM 14's analysis of globals takes no intrinsic to change one, and would move loads of shared memory across barriers.
 const OPT_FLAGS = ["-aa-pipeline=basic-aa", 
   "-passes=internalize,default<O2>",
-  // LLVM 14's analysis of globals thinks that a barrier cannot change shared memory, and moves loads across it.
-  "-aa-pipeline=basic-aa",
   "-vectorize-loops=false",
   "-vectorize-slp=false",
   "-disable-loop-unrolling",
