@@ -11,8 +11,7 @@ const TARGET: LlvmTarget = {
 };
 
 // The driver's compiler unrolls for the GPU at hand.
-// LLVM 14's analysis of globals takes no intrinsic to change one, and would move loads of shared memory across barriers.
-const OPT_FLAGS = ["-aa-pipeline=basic-aa", 
+const OPT_FLAGS = [
   "-passes=internalize,default<O2>",
   "-vectorize-loops=false",
   "-vectorize-slp=false",
