@@ -13,6 +13,8 @@ const TARGET: LlvmTarget = {
 // The driver's compiler unrolls for the GPU at hand.
 const OPT_FLAGS = [
   "-passes=internalize,default<O2>",
+  // LLVM 14's analysis of globals thinks that a barrier cannot change shared memory, and moves loads across it.
+  "-aa-pipeline=basic-aa",
   "-vectorize-loops=false",
   "-vectorize-slp=false",
   "-disable-loop-unrolling",
