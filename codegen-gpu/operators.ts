@@ -2,7 +2,9 @@
 import type { Sink } from "../ir/pipeline/nodes.js";
 import { collectSink } from "./sinks/collect.js";
 import type { SinkGenerator } from "./sinks/sink.js";
+import { sortSink } from "./sinks/sort.js";
 
 export const SINKS: { readonly [Kind in Sink["kind"]]?: SinkGenerator<Kind> } = {
   collect: collectSink,
+  sort: sortSink,
 };

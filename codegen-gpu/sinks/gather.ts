@@ -50,7 +50,7 @@ export function defineSumTiles(module: ModuleBuilder): void {
 }
 
 /** All lanes of the warp must come here. */
-function copyStrings(k: Builder, target: Value, text: Value): void {
+export function copyStrings(k: Builder, target: Value, text: Value): void {
   const isLong = k.compare("lt", LONGEST_OWN_COPY, lengthOf(k, text));
   copyBytes(k, target, addressOf(k, text), k.select(isLong, 0, lengthOf(k, text)));
   const waiting = k.variable(ballot(k, isLong));

@@ -157,8 +157,10 @@ class DeviceStage final : public Offload {
       if (join_)
         tasks.push_back(taskOf(addFlight(), [this](Flight& flight) { flight.start(join_->rest(*flight.lane)); }));
     }
-    if (step_ == Step::rest && flights_.empty() && sink_) {
+    if (flights_.empty() && sink_ && (step_ == Step::rest || (recordsSent_ == records_.count && sink_->hasMore()))) {
       step_ = Step::output;
+      records_ = {};
+      recordsSent_ = 0;
       tasks.push_back(taskOf(addFlight(), [this](Flight& flight) {
         records_ = sink_->finish(*flight.lane);
         flight.lane->finish();

@@ -3,11 +3,13 @@
 #include "gpu/operators.h"
 
 #include "gpu/join/hash_join.h"
+#include "gpu/sort/sort_sink.h"
 
 namespace fuseq::gpu {
 
 std::unique_ptr<DeviceSink> makeDeviceSink(const StageSetup& setup) {
   const std::string& kind = setup.spec.sink.kind;
+  if (kind == "sort") return makeSortSink(setup);
   throw std::logic_error("there is no GPU sink " + kind);
 }
 

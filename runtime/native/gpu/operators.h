@@ -15,9 +15,11 @@ class DeviceSink {
   using Settle = std::function<void()>;
 
   virtual ~DeviceSink() = default;
+  // Whether its records come in parts, so that `finish` must be called again once those that it gave are out.
+  virtual bool hasMore() const { return false; }
   // Queues the kernels that take in these rows, of which there is at least one. Rows come in any order.
   virtual Settle consume(Lane& lane, const Rows& rows) = 0;
-  // Called once, when all rows have been settled, even if there were none. It gives the rows of `SinkCode.records`.
+  // Called when all rows have been settled, even if there were none. It gives the rows of `SinkCode.records`.
   // The stage waits for the lane, and then takes them through the sink's checks and outputs, and its limit.
   virtual Rows finish(Lane& lane) = 0;
 };
