@@ -1,3 +1,4 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import type { KernelModule } from "../ir/kernel/nodes.js";
 import { emitBitcode } from "../ir/llvm/emit.js";
 import type { LlvmTarget } from "../ir/llvm/prelude.js";
@@ -30,6 +31,15 @@ const LLC_FLAGS = [
   "-asm-verbose=false",
 ];
 
+/** LLVM 14 turns a signed shift and a mask into `bfe` even where the mask keeps copies of the sign, which `bfe` drops. */
+function mendBitFields(ptx: string): string {
+  return ptx.replace(/\bbfe\.u64\s+(%\w+), (%\w+), (\d+), (\d+);/g, (original, target, source, start, length) =>
+    Number(start) + Number(length) <= 64
+      ? original
+      : `shr.s64 ${target}, ${source}, ${start};\n\tand.b64 ${target}, ${target}, ${(1n << BigInt(length)) - 1n};`,
+  );
+}
+
 /** Compiles kernels that have their device library to the PTX text at `path`. Intermediate files are left beside it. */
 export async function compilePtx(kernels: KernelModule, path: string, libdevice?: string): Promise<void> {
   const [bitcode, linked, optimized] = [`${path}.bc`, `${path}.linked.bc`, `${path}.opt.bc`];
@@ -44,4 +54,5 @@ export async function compilePtx(kernels: KernelModule, path: string, libdevice?
     optimized,
   ]);
   await runTool("llc", [...LLC_FLAGS, optimized, "-o", path]);
+  writeFileSync(path, mendBitFields(readFileSync(path, "utf8")));
 }
