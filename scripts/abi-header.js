@@ -20,6 +20,11 @@ function constantsOf(module) {
   return constants.map(([name, value]) => `inline constexpr int64_t ${name} = ${value};`).sort();
 }
 
+function structsOf({ STRUCTS = {} }) {
+  const fieldsOf = (fields) => Object.entries(fields).map(([field, type]) => `${type} ${field};`);
+  return Object.entries(STRUCTS).map(([name, fields]) => `struct ${name} { ${fieldsOf(fields).join(" ")} };`);
+}
+
 function declarations(functions) {
   return Object.entries(functions).map(
     ([name, { result, parameters }]) => `extern "C" ${result} ${abi.runtimeSymbol(name)}(${parameters.join(", ")});`,
@@ -32,14 +37,20 @@ export async function libraryHeaders() {
   const headers = new Map([["case_tables.h", caseTables()]]);
   for (const name of existsSync(folder) ? readdirSync(folder).map((file) => file.replace(/\.ts$/, "")) : []) {
     const module = await import(`../dist/runtime/contract/library/${name}.js`);
-    const lines = ["#pragma once", '#include "abi.h"', ...constantsOf(module), ...declarations(module.FUNCTIONS), ""];
+    const lines = [
+      "#pragma once",
+      '#include "abi.h"',
+      ...constantsOf(module),
+      ...structsOf(module),
+      ...declarations(module.FUNCTIONS),
+      "",
+    ];
     headers.set(`abi_${name.replaceAll("-", "_")}.h`, lines.join("\n"));
   }
   return headers;
 }
 
 export function abiHeader() {
-  const fieldsOf = (fields) => Object.entries(fields).map(([field, type]) => `${type} ${field};`);
   return [
     "#pragma once",
     "#include <cstdint>",
@@ -50,7 +61,7 @@ export function abiHeader() {
     ...enumeration("Codec", CODECS),
     ...enumeration("Format", DECODERS),
     `inline constexpr uint8_t BLOCK_WIDTHS[] = {${COLUMN_KINDS.map((kind) => BLOCK_WIDTHS[kind]).join(", ")}};`,
-    ...Object.entries(abi.STRUCTS).map(([name, fields]) => `struct ${name} { ${fieldsOf(fields).join(" ")} };`),
+    ...structsOf(abi),
     ...Object.entries(abi.GENERATED_FUNCTIONS).map(
       ([name, { result, parameters }]) => `using ${name} = ${result} (*)(${parameters.join(", ")});`,
     ),

@@ -1,6 +1,7 @@
 import { SKETCH_BITS } from "../../ir/expr/ops/collection.js";
 import type { Value } from "../../ir/kernel/nodes.js";
 import { runtime } from "../../ir/lower/abi.js";
+import { sketchHashOf } from "../../ir/lower/folds.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
 import { addressOf, lengthOf } from "../../ir/lower/string-value.js";
 import type { CollectionFold } from "../../ir/pipeline/sinks/folds.js";
@@ -22,10 +23,7 @@ const ADDERS: Record<CollectionFold["op"], Adder> = {
     else k.invoke(runtime("tallyString"), context, state, addressOf(k, input), lengthOf(k, input));
   },
   sketch({ k, context }, state, word) {
-    // Each step can be undone, so different words never share a hash.
-    const spread = (value: Value): Value => k.xor(value, k.lshr(value, 32));
-    const stir = (value: Value): Value => k.mul(spread(value), 0xd134_2543_de82_ef95n);
-    const hash = spread(stir(stir(stir(k.add(word, 0x9e37_79b9_7f4a_7c15n)))));
+    const hash = sketchHashOf(k, word);
     const registers = k.load("i64", state, 1);
     k.when(
       k.compare("eq", registers, 0),

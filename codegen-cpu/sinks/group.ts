@@ -1,11 +1,9 @@
-import type { ColumnRead } from "../../ir/expr/node.js";
 import { columnsOf } from "../../ir/expr/traverse.js";
-import type { Builder } from "../../ir/kernel/builder.js";
 import type { Value } from "../../ir/kernel/nodes.js";
 import { runtime } from "../../ir/lower/abi.js";
+import { readGroupField } from "../../ir/lower/aggregate-fields.js";
 import { RecordLayout } from "../../ir/lower/record.js";
 import { VALUE_STORAGE } from "../../ir/lower/storage.js";
-import { makeString } from "../../ir/lower/string-value.js";
 import type { Source } from "../../ir/pipeline/nodes.js";
 import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
 import { fieldsOf } from "../../ir/pipeline/traverse.js";
@@ -15,7 +13,7 @@ import { defineOutput, PREFETCH_DISTANCE } from "./emit.js";
 import { foldFewGroups } from "./few-groups.js";
 import { FoldStates } from "./fold-state.js";
 import { GroupTable, type Key } from "./group-table.js";
-import { keepString, readFoldField } from "./record-strings.js";
+import { keepString } from "./record-strings.js";
 import { collectionSettings } from "./settings.js";
 import type { SinkCode } from "./sink.js";
 
@@ -33,7 +31,7 @@ class GroupSink implements SinkCode {
     this.states = new FoldStates(this.layout, sink.folds);
     stage.defineEntry("Merge", [], (frame, [records, count]) => this.merge(frame, records, count));
     if (sink.words.length === 1 && sink.strings.length === 0) this.defineDenseEntries(stage);
-    defineOutput(stage, sink, ({ k }, record, read) => this.readOutputField(k, record, read));
+    defineOutput(stage, sink, ({ k }, record, read) => readGroupField(k, sink, this.layout, record, read));
   }
 
   get spec(): SinkCode["spec"] {
@@ -160,15 +158,6 @@ class GroupSink implements SinkCode {
       });
       states.merge(frame, record, other);
     });
-  }
-
-  private readOutputField(k: Builder, record: Value, read: ColumnRead): Value {
-    const { layout } = this;
-    const key = this.sink.strings.find(({ field }) => field === read.column);
-    if (!key) return readFoldField(k, layout, record, read);
-    const word = layout.read(k, record, key.word);
-    const short = makeString(k, layout.addressOf(k, record, key.word), k.lshr(word, 56));
-    return k.select(k.compare("lt", word, 0), layout.read(k, record, key.field), short);
   }
 }
 

@@ -1,10 +1,10 @@
+import { readFoldField } from "../../ir/lower/aggregate-fields.js";
 import { RecordLayout } from "../../ir/lower/record.js";
 import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
 import { fieldsOf } from "../../ir/pipeline/traverse.js";
 import type { Stage } from "../frame.js";
 import { defineOutput } from "./emit.js";
 import { FoldStates } from "./fold-state.js";
-import { readFoldField } from "./record-strings.js";
 import { collectionSettings } from "./settings.js";
 import type { SinkCode } from "./sink.js";
 

@@ -2,6 +2,7 @@
 import type { ColumnRead } from "../../ir/expr/node.js";
 import type { Value } from "../../ir/kernel/nodes.js";
 import { runtime } from "../../ir/lower/abi.js";
+import { readFoldField } from "../../ir/lower/aggregate-fields.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
 import { exprsOfFold, exprsOfState } from "../../ir/pipeline/sinks/folds.js";
 import type { SlidePass } from "../../ir/pipeline/sinks/window.js";
@@ -11,7 +12,6 @@ import { failIfAny } from "../failure.js";
 import { withParameters } from "../folds/state.js";
 import type { Frame, Inputs } from "../frame.js";
 import { FoldStates } from "../sinks/fold-state.js";
-import { readFoldField } from "../sinks/record-strings.js";
 import type { Partition } from "./partition.js";
 import { stateLayoutOf } from "./piece.js";
 

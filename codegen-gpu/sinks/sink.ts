@@ -6,7 +6,7 @@ export interface SinkCode {
   readonly spec: GpuOperatorSpec;
   /**
    * Its records, in the order of the result, whose rows give the sink's fields. The stage takes them through the
-   * sink's `checks` and `outputs`. Only a sink that gives rows as they come has none.
+   * sink's `checks` and `outputs`. A sink has none if it gives rows as they come, or the host finishes it.
    */
   readonly records?: RowSource;
 }

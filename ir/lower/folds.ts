@@ -66,8 +66,19 @@ export function readState(k: Builder, { op }: NumberFold, state: Value): Value {
   return k.load(MONOIDS[op].state, state);
 }
 
-/** Folds in a row's input, or another partial state as `readState` or an accumulator gives it. */
+/** A state with a row's input folded in, or another partial state as `readState` or an accumulator gives it. */
+export function combineStates(k: Builder, { op }: NumberFold, state: Value, other: Value): Value {
+  return k[MONOIDS[op].combine](state, k.convert(other, MONOIDS[op].state));
+}
+
+/** The same for a state in memory. */
 export function mergeState(k: Builder, fold: NumberFold, state: Value, other: Value): void {
-  const monoid = MONOIDS[fold.op];
-  k.store(state, 0, k[monoid.combine](readState(k, fold, state), k.convert(other, monoid.state)));
+  k.store(state, 0, combineStates(k, fold, readState(k, fold, state), other));
+}
+
+/** Each step can be undone, so different words never share a hash. */
+export function sketchHashOf(k: Builder, word: Value): Value {
+  const spread = (value: Value): Value => k.xor(value, k.lshr(value, 32));
+  const stir = (value: Value): Value => k.mul(spread(value), 0xd134_2543_de82_ef95n);
+  return spread(stir(stir(stir(k.add(word, 0x9e37_79b9_7f4a_7c15n)))));
 }

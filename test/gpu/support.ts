@@ -98,7 +98,7 @@ export const double = {
 
   /**
    * Since the reset: calls by symbol, finished operations by kind, `uploadBytes`, `downloadBytes`, `peakBytes`,
-   * `instructions` of threads, and `injected` failures. What never happened is absent.
+   * `instructions` of threads, their `globalAtomics`, and `injected` failures. What never happened is absent.
    */
   counts: (): Record<string, number> => report().counts,
 

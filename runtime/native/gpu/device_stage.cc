@@ -43,6 +43,7 @@ class DeviceStage final : public Offload {
         tasks.push_back(startInput(morsels, rows));
     } else if (input == InputState::ended) {
       startEnding(tasks);
+      if (step_ == Step::output && flights_.empty()) return sink_->nextHostPhase();
     }
     // Rows that could come out are not held back while the stage waits for input, which may depend on them.
     bool getsMore = !morsels.empty() || input == InputState::moreAtHand || (input == InputState::moreToAsk && sink_) ||

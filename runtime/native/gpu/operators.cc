@@ -2,6 +2,7 @@
 
 #include "gpu/operators.h"
 
+#include "gpu/aggregate/aggregate_sink.h"
 #include "gpu/join/hash_join.h"
 #include "gpu/sort/sort_sink.h"
 
@@ -10,6 +11,7 @@ namespace fuseq::gpu {
 std::unique_ptr<DeviceSink> makeDeviceSink(const StageSetup& setup) {
   const std::string& kind = setup.spec.sink.kind;
   if (kind == "sort") return makeSortSink(setup);
+  if (kind == "aggregate") return makeAggregateSink(setup);
   throw std::logic_error("there is no GPU sink " + kind);
 }
 

@@ -22,6 +22,8 @@ class DeviceSink {
   // Called when all rows have been settled, even if there were none. It gives the rows of `SinkCode.records`.
   // The stage waits for the lane, and then takes them through the sink's checks and outputs, and its limit.
   virtual Rows finish(Lane& lane) = 0;
+  // Then come these, as those of a `Sink` do, for records that the host must finish.
+  virtual std::optional<Phase> nextHostPhase() { return std::nullopt; }
 };
 
 // The way of one chunk through a join.

@@ -41,6 +41,7 @@ struct PendingLaunch {
     // Short slices let the kernels of different streams race.
     if (!running->run(Word(256) << state().random.below(9))) return false;
     state().counts["instructions"] += running->threadInstructions;
+    state().counts["globalAtomics"] += running->globalAtomics;
     return true;
   }
 };

@@ -94,6 +94,7 @@ static Word combine(const Instruction& in, Word old, Word b, Word c) {
 }
 
 static void atomic(Warp& warp, const Instruction& in, Lanes lanes) {
+  if (in.space != Space::shared) warp.launch->globalAtomics += __builtin_popcount(lanes);
   forWritingLanes(warp, in, lanes, [&](uint32_t lane, uint8_t* data) {
     if (Word(data - warp.stacks[lane].data()) < warp.stackTops[lane]) {
       fail(FaultKind::illegalAddress, "an atomic operation on local memory");

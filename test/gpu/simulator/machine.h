@@ -100,7 +100,7 @@ class Launch {
   const Function& kernel;
   LaunchSettings settings;
   Random random;
-  Word warpInstructions = 0, threadInstructions = 0;
+  Word warpInstructions = 0, threadInstructions = 0, globalAtomics = 0;
 
  private:
   void startBlock(Block& block);
