@@ -28,7 +28,7 @@ const fieldOf = (k: Builder, table: Value, slot: number, field: number): Value =
 const loadUnsigned = (k: Builder, address: Value, index: Operand): Value =>
   k.convertUnsigned(globalMemory.load(k, "i32", address, index), "i64");
 
-function stringAt(k: Builder, offsets: Value, bytes: Value, entry: Value): Value {
+export function stringAt(k: Builder, offsets: Value, bytes: Value, entry: Value): Value {
   const start = loadUnsigned(k, offsets, entry);
   return makeString(k, k.add(bytes, start), k.sub(loadUnsigned(k, offsets, k.add(entry, 1)), start));
 }

@@ -36,7 +36,11 @@ function defineContextFunctions(module: ModuleBuilder): void {
     const status = contextField(k, context, "status");
     const earlier = k.sub(contextField(k, context, "arenaEnd"), contextField(k, context, "arenaStart"));
     const room = k.add(bytes, k.min(k.max(k.mul(earlier, 2), LEAST_ARENA_BYTES), MOST_SPARE_ARENA_BYTES));
-    const { address, fits } = takeBytes(k, globalMemory.load(k, "i64", status, STATUS_HEAP), k.add(room, STRING_PADDING));
+    const { address, fits } = takeBytes(
+      k,
+      globalMemory.load(k, "i64", status, STATUS_HEAP),
+      k.add(room, STRING_PADDING),
+    );
     k.when(k.not(fits), () => {
       globalMemory.storeVolatile(k, status, STATUS_HEAP_IS_FULL, k.i64(1));
       exitThread(k);

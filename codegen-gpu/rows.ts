@@ -144,7 +144,9 @@ export class Pass {
   /** A `compute` step changes no value, so what it would store is made where it is used. */
   private testsOf(frame: Frame, launch: Launch, index: Value, inputs: Inputs): (() => Value)[] {
     const { source, steps } = this;
-    const exists = source.has ? [() => source.has!(frame, launch.source, frame.k.add(launch.skipped, index), index)] : [];
+    const exists = source.has
+      ? [() => source.has!(frame, launch.source, frame.k.add(launch.skipped, index), index)]
+      : [];
     const tests = steps.flatMap((step) => {
       if (step.kind === "guard") return [() => passesChecks(frame, step.checks, inputs, index)];
       if (step.kind === "compute") return [];

@@ -22,6 +22,7 @@ import { loopWatch } from "../status.js";
 import { builtRowAt, defineBuild, INDEX_WORDS, loadRow, lookUp, storeRow } from "./index-table.js";
 import { defineCount, findPair, PAIR_WORDS } from "./pairs.js";
 import { Sides } from "./sides.js";
+import { defineLocateStrings } from "./strings.js";
 
 /**
  * `first` is the row or pair that number 0 stands for. The marks are a byte for each row that has had a match, or 0
@@ -136,6 +137,7 @@ class JoinedRows implements RowSource<Name> {
 
 export function hashJoin(stage: GpuStage, source: JoinSource): { spec: GpuOperatorSpec; rows: RowSource } {
   defineBuild(stage, source);
+  if (source.columns.some(({ type }) => type.kind === "string")) defineLocateStrings(stage.module);
   if (givesPairs(source)) defineCount(stage, source);
   return { spec: { kind: "hash", settings: [] }, rows: new JoinedRows(source) };
 }

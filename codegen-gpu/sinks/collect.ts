@@ -19,17 +19,26 @@ export function defineCollect(pass: Pass, name: string, outputs: readonly Defini
   pass.defineKernel(name, ["arrays", "sums", "seriesWords"], ({ k }, { arrays, sums, seriesWords }, count) => ({
     visit(row) {
       const rank = blockRank(k, row.live);
-      const lengths = new Map(outputs.filter(({ value }) => value.type === "string").map((each) => [each, k.variable(0)]));
+      const lengths = new Map(
+        outputs.filter(({ value }) => value.type === "string").map((each) => [each, k.variable(0)]),
+      );
       k.when(row.live, () => {
         const values = row.evaluate(outputs.flatMap(({ value, valid }) => [value, valid]));
         let widths = 0;
         const store = (kind: keyof typeof COLUMN_STORAGE, value: Value): void => {
-          writeAligned(k, COLUMN_STORAGE[kind], arrayAfter(k, arrays, count, widths), k.add(row.first, rank.before), value);
+          writeAligned(
+            k,
+            COLUMN_STORAGE[kind],
+            arrayAfter(k, arrays, count, widths),
+            k.add(row.first, rank.before),
+            value,
+          );
           widths += bytesOf(COLUMN_STORAGE[kind]);
         };
         outputs.forEach((output, at) => {
           const [value, valid, length] = [values[2 * at]!, values[2 * at + 1]!, lengths.get(output)];
-          if (length) k.set(length, output.valid === TRUE ? lengthOf(k, value) : k.select(valid, lengthOf(k, value), 0));
+          if (length)
+            k.set(length, output.valid === TRUE ? lengthOf(k, value) : k.select(valid, lengthOf(k, value), 0));
           store(output.column.type.kind, length ? makeString(k, addressOf(k, value), k.get(length)) : value);
           if (output.column.type.nullable) store("bool", valid);
         });

@@ -72,7 +72,8 @@ export function defineGather(module: ModuleBuilder): void {
       const [from, to] = [k.add(k.mul(tile, TILE_ROWS), threadIndex(k)), k.add(start, threadIndex(k))];
       const hasRow = k.compare("lt", to, end);
       k.range(0, arrays, 1, (array) => {
-        const field = (which: number): Value => globalMemory.load(k, "i64", table, k.add(k.mul(array, GATHER_WORDS), which));
+        const field = (which: number): Value =>
+          globalMemory.load(k, "i64", table, k.add(k.mul(array, GATHER_WORDS), which));
         const [source, target, width] = [field(GATHER_FROM), field(GATHER_TO), field(GATHER_WIDTH)];
         for (const scalar of ["i8", "i16", "i32", "i64"] as const) {
           k.when(k.and(hasRow, k.compare("eq", width, SCALAR_BITS[scalar] / 8)), () =>

@@ -38,7 +38,8 @@ export async function run(args: string[]): Promise<void> {
   });
   if (positionals.length !== 1) throw new UsageError("Name one query as FILE#QUERY.");
   const device = DEVICES.find((each) => each === values.device);
-  if (!device) throw new UsageError(`There is no device ${JSON.stringify(values.device)}. There are cpu, gpu and auto.`);
+  if (!device)
+    throw new UsageError(`There is no device ${JSON.stringify(values.device)}. There are cpu, gpu and auto.`);
   const output = chooseOutput(values.output, values.format, values.write);
 
   const query = (await chooseQueries(positionals[0]!, { isOne: true }))[0]!;
@@ -49,5 +50,11 @@ export async function run(args: string[]): Promise<void> {
   const threads = values.threads === undefined ? undefined : Number(values.threads);
   if (output) checkOutput(output, spec.result);
   const functions = await functionsOf(spec, values.functions);
-  await deliver(machine, spec, inputsOf(spec, values.input, values.read), { params, functions, threads, device }, output);
+  await deliver(
+    machine,
+    spec,
+    inputsOf(spec, values.input, values.read),
+    { params, functions, threads, device },
+    output,
+  );
 }

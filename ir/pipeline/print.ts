@@ -46,7 +46,12 @@ function printSource(printer: ExprPrinter, source: Source): string[] {
   ];
 }
 
-function printPipeline(printer: ExprPrinter, { source, steps, sink }: Pipeline, index: number, notes: readonly string[]): string[] {
+function printPipeline(
+  printer: ExprPrinter,
+  { source, steps, sink }: Pipeline,
+  index: number,
+  notes: readonly string[],
+): string[] {
   const [origin, ...details] = printSource(printer, source);
   const heading = `pipeline ${index} from ${origin} ${printColumns(printer, source.columns)}`;
   const body = steps.flatMap((step) => [

@@ -31,9 +31,7 @@ export interface GpuStageSpec {
 
 /** Where a pipeline can run. One that only passes columns on runs nowhere. */
 export type Placement =
-  | ({ readonly on: "gpu" } & GpuStageSpec)
-  | { readonly on: "cpu"; readonly reason: string }
-  | { readonly on: "none" };
+  ({ readonly on: "gpu" } & GpuStageSpec) | { readonly on: "cpu"; readonly reason: string } | { readonly on: "none" };
 
 export interface GpuQuerySpec {
   /** A hash of the PTX, which also names its symbol. There is none if no pipeline runs on the GPU. */
@@ -47,5 +45,7 @@ export function ptxSymbol(code: string): string {
 
 /** A clause for each pipeline that must run on the CPU. */
 export function obstaclesOf({ stages }: GpuQuerySpec): string[] {
-  return stages.flatMap((each, index) => (each.on === "cpu" ? `pipeline ${index} needs the CPU, as ${each.reason}` : []));
+  return stages.flatMap((each, index) =>
+    each.on === "cpu" ? `pipeline ${index} needs the CPU, as ${each.reason}` : [],
+  );
 }

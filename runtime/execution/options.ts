@@ -115,7 +115,8 @@ export function checkInstructionSet(name: string, value: unknown): InstructionSe
 }
 
 function checkBytes(name: string, value: unknown): void {
-  if (value !== undefined && !(typeof value === "number" && value > 0)) reject(name, "a positive number of bytes", value);
+  if (value !== undefined && !(typeof value === "number" && value > 0))
+    reject(name, "a positive number of bytes", value);
 }
 
 function checkIndex(name: string, value: unknown): void {

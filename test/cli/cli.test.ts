@@ -187,6 +187,20 @@ describe("run", () => {
   });
 });
 
+it("builds for CUDA, and says what cannot run there", () => {
+  const loud = `export const loud = query(() => data.filter((r) => r.x > 1).limit(5).select((r) => ({ name: r.name.toUpperCase() })));`;
+  const { fuseq } = project(`${SOURCE.split("export")[0]}${loud}`);
+  const reason = "as it changes the case of a string";
+  expect(fuseq(`${BUILD} --target cuda`).stderr).toContain(
+    `loud cannot run wholly on the GPU: pipeline 1 needs the CPU, ${reason}`,
+  );
+  expect(fuseq("explain test.query.ts --target cpu,cuda").stdout).toMatch(
+    new RegExp(`^query loud\npipeline 0 .*\n +runs on the GPU\n[^]*\npipeline 1 .*\n +runs on the CPU, ${reason}`),
+  );
+  const run = "run test.query.ts --input data=data.arrow --format csv --device";
+  expect(fuseq(`${run} gpu`)).toMatchObject({ status: 1, stderr: expect.stringContaining(reason) });
+});
+
 it("doctor says what is missing and how to install it", () => {
   const { fuseq } = project();
   expect(fuseq("doctor")).toMatchObject({ status: 0, stdout: expect.not.stringContaining("missing") });

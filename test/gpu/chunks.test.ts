@@ -31,6 +31,10 @@ export const endless = query({ bad: t.i32 }, (p) =>
   }),
 );
 export const chained = query(() => data.filter((r) => r.x % 3 > 0).limit(1500).withRowIndex("at").filter((r) => r.at % 500 === 7));
+const other = table("other", { x: t.i32, note: t.string.nullable() });
+export const joined = query(() => data.filter((r) => r.x % 3 > 0).join(other.filter((r) => r.x % 2 > 0), { on: "x" }).filter((r) => r.x % 500 === 1));
+const nested = table("nested", { at: t.timestamp("us"), price: t.decimal(30, 2), tags: t.list(t.string).nullable() });
+export const exploded = query(() => nested.filter((r) => r.tags?.length !== 2).explode("tags").withRowIndex());
 export const mixed = query(() => data.filter((r) => r.x < 50).limit(40).select((r) => ({ s: r.s?.toUpperCase() })));
 `;
 
@@ -105,6 +109,30 @@ describe.each(SCHEDULES)("with %j", (schedule) => {
     expect(await run(701, { ...schedule, device: "gpu" })).toEqual(wanted);
   });
 
+  it("passes packed values on, and reads repeated rows", async () => {
+    const tagsOf = (x) => (x % 5 === 0 ? null : data.slice(x, x + (x % 4)).map(({ s }) => s ?? ""));
+    const nested = rowsOf(500).map(({ x }) => ({
+      at: new Date(x * 1e9),
+      price: `${x}${"9".repeat(22)}.25`,
+      tags: tagsOf(x),
+    }));
+    expect((await agree("exploded", { nested }, schedule)).rows.length).toBeGreaterThan(300);
+  });
+
+  it("leaves the sides of a join on the device, whichever is built", async () => {
+    for (const count of [1100, 9000]) {
+      let report;
+      const other = rowsOf(count).map(({ x, s }) => ({ x, note: s && `${s}!` }));
+      const gpu = { onReport: (given) => (report = given) };
+      const rows = await queries.joined.rows({ data, other }, { ...schedule, device: "gpu", gpu });
+      const wanted = data.filter(({ x }) => x < count && x % 3 > 0 && x % 500 === 1);
+      expect(rows.toSorted((a, b) => a.x - b.x)).toEqual(wanted.map((row) => ({ ...row, note: other[row.x].note })));
+      // Only the keys of the side that filters the other come back.
+      const [left, right, join] = report.pipelines;
+      expect(left.bytesDown + right.bytesDown + join.bytesUp).toBeLessThan(4 * 2000 + 8000);
+    }
+  });
+
   it("numbers rows across chunks, and leaves them on the device between pipelines", async () => {
     const { rows, report } = await agree("chained", { data }, schedule);
     expect(rows.map(({ at }) => at)).toEqual([7, 507, 1007]);
@@ -169,7 +197,8 @@ describe("moving data", () => {
     const s = vectorFromArray(Array(2000).fill("ab"), new Utf8());
     s.data[0].values[2 * 1800] = 0xff;
     const bad = new Table({ x: coded(data.slice(0, 2000)).getChild("x"), s });
-    const run = (options) => failureOf(queries.checked.rows({ data: bad }, { ...options, params: { from: 1e6, n: 1e6 } }));
+    const run = (options) =>
+      failureOf(queries.checked.rows({ data: bad }, { ...options, params: { from: 1e6, n: 1e6 } }));
     expect(await run({ device: "gpu" })).toEqual({ ...(await run()), code: "FUSEQ_INPUT" });
     await agree("checked", { data: bad }, { params: { from: 1e6, n: 5 } });
   });

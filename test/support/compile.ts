@@ -34,7 +34,10 @@ export async function planFiles(files) {
 }
 
 /** Builds an artifact from plans, and gives its folder. */
-export async function buildPlans(queries, { optimize = true, instructionSets = INSTRUCTION_SETS, runtimeObject, cuda } = {}) {
+export async function buildPlans(
+  queries,
+  { optimize = true, instructionSets = INSTRUCTION_SETS, runtimeObject, cuda } = {},
+) {
   const out = join(scratchFolder(), "gen");
   const cache = new Cache(out, packagePath(".build", "cache"));
   writeArtifact(await compileQueries(queries, { optimize, instructionSets, cache, runtimeObject, cuda }), out);

@@ -54,6 +54,8 @@ struct Rows {
   Rows slice(int64_t start, int64_t rows) const { return {rows, words, firstRow, owner, skipped + start}; }
 };
 
+inline bool isString(const ColumnType& type) { return type.kind == Kind::string; }
+
 inline int64_t tilesOf(int64_t rows) { return (rows + TILE_ROWS - 1) / TILE_ROWS; }
 
 // Lays arrays out in one allocation, each at the start of a line that a warp reads at once.

@@ -30,7 +30,4 @@ class Collector {
   PinnedBuffer totals_;
 };
 
-// Brings the first rows of a gathered chunk to the host. It waits for the lane.
-std::vector<BatchPtr> download(Lane& lane, const Chunk& chunk, const std::vector<ColumnType>& types, int64_t rows);
-
 }  // namespace fuseq::gpu

@@ -16,6 +16,7 @@ DeviceRun::DeviceRun(Budget& budget, const QueryPlan& plan, DeviceOptions given)
     : options(std::move(given)), session(budget, options.session), plan_(plan) {}
 
 std::unique_ptr<Offload> DeviceRun::offload(Stage& stage) {
+  stages_.push_back(&stage);
   const auto& spec = options.stages.at(stage.index);
   return spec ? makeDeviceStage(*this, stage, *spec) : nullptr;
 }
@@ -55,10 +56,24 @@ bool DeviceRun::hasOnlyDeviceReaders(size_t stage) const {
   for (size_t index = stage + 1; index < plan_.stages.size(); index++) {
     const StagePlan& reader = plan_.stages[index];
     if (std::ranges::count(reader.upstreams, stage) == 0) continue;
-    if (!options.stages[index] || reader.source != SourceKind::stages || reader.takesFilters) return false;
+    bool readsAsItIs = reader.join || (reader.source == SourceKind::stages && !reader.takesFilters);
+    if (!options.stages[index] || !readsAsItIs) return false;
     readers++;
   }
   return readers > 0;
+}
+
+std::vector<size_t> DeviceRun::filteringKeys(size_t stage) const {
+  std::set<size_t> keys;
+  for (const StagePlan& reader : plan_.stages) {
+    for (size_t side = 0; reader.join && side < 2; side++) {
+      if (reader.upstreams[side] != stage) continue;
+      for (const FilterTarget& target : reader.join->sides[side].filters) {
+        if (!stages_[target.stage]->progress.isOver) keys.insert(reader.join->sides[side].keys[target.key]);
+      }
+    }
+  }
+  return {keys.begin(), keys.end()};
 }
 
 Owner DeviceRun::reserveResidence(size_t bytes) {

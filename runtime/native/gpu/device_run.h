@@ -53,11 +53,14 @@ class DeviceRun final : public Accelerator {
 
   // Whether all the readers of a stage can take batches that are on the device.
   bool hasOnlyDeviceReaders(size_t stage) const;
+  // The outputs of a stage that the host must see even so, as joins may yet make run-time filters of them.
+  std::vector<size_t> filteringKeys(size_t stage) const;
   // Counts bytes that wait on the device for a later stage, while the owner lives. Null if there is no room for them.
   Owner reserveResidence(size_t bytes);
 
  private:
   const QueryPlan& plan_;
+  std::vector<const Stage*> stages_;
   DeviceBuffer parameters_;
   std::mutex mutex_;
   std::set<size_t> freeStreams_;

@@ -1,5 +1,6 @@
 #include "gpu/flight.h"
 
+#include "gpu/batches.h"
 #include "stage.h"
 
 namespace fuseq::gpu {
@@ -90,10 +91,8 @@ void Flight::deliver() {
   Chunk chunk = collector_->gather();
   size_t bytes = chunk.rows * Collector::rowBytes(types) + collector_->stringBytes();
   if (Owner residence = run.hasOnlyDeviceReaders(stage.index) ? run.reserveResidence(bytes) : nullptr) {
-    lane->wait();
     chunk.owners.push_back(std::move(residence));
-    ready.push_back(
-        std::make_shared<Batch>(Batch{.rows = rows, .resident = std::make_shared<Chunk>(std::move(chunk))}));
+    ready.push_back(leaveOnDevice(*lane, std::move(chunk), types, rows, run.filteringKeys(stage.index)));
   } else {
     for (BatchPtr& batch : download(*lane, chunk, types, rows)) {
       stage.prepareOutput(*batch);

@@ -25,6 +25,10 @@ class BuiltSide::Sender {
   void sendAll() {
     RowReader reader(budget_, side_.packing_.types);
     for (const Morsel& morsel : share_.morsels) {
+      if (morsel.batch->resident) {
+        copyResident(morsel);
+        continue;
+      }
       reader.forEachBlock(morsel, [&](int64_t, int64_t count) {
         lane_.worker().checkStop();
         if (rows_ >= limits_.rows || byteCount_ >= limits_.stringBytes) flush();
@@ -64,7 +68,36 @@ class BuiltSide::Sender {
     }
   }
 
+  // The morsels of a batch come in turn, and share one copy of its strings.
+  void copyResident(const Morsel& morsel) {
+    flush();
+    const Chunk& chunk = *morsel.batch->resident;
+    bool isNew = std::exchange(resident_, &chunk) != &chunk;
+    residentBytes_.resize(columns_.size());
+    for (size_t column = 0; column < columns_.size(); column++) {
+      if (!side_.packing_.uses[column].values) continue;
+      const DeviceColumn &from = chunk.columns[column], &to = side_.chunk_->columns[column];
+      const ColumnType& type = side_.packing_.types[column];
+      DeviceAddress values = to.values + first_ * type.width();
+      if (to.validity) lane_.stream().copy(to.validity + first_, from.validity + morsel.start, morsel.rows);
+      if (type.kind != Kind::string) {
+        lane_.stream().copy(values, from.values + morsel.start * type.width(), morsel.rows * type.width());
+        continue;
+      }
+      if (isNew) {
+        size_t bytes = chunk.stringBytes[column];
+        residentBytes_[column] = share_.strings.emplace_back(lane_.session, bytes + STRING_PADDING).address();
+        lane_.stream().copy(residentBytes_[column], from.bytes, bytes);
+      }
+      lane_.launchShared(
+          "LocateStrings", lane_.gridFor(morsel.rows),
+          {static_cast<uint64_t>(morsel.rows), from.values + 4 * morsel.start, residentBytes_[column], values});
+    }
+    first_ += morsel.rows;
+  }
+
   void flush() {
+    if (rows_ == 0) return;
     lane_.wait();
     DeviceAddress strings = 0;
     if (bytes_.size() > 0) {
@@ -95,6 +128,8 @@ class BuiltSide::Sender {
   int64_t first_;
   const int64_t end_;
   int64_t rows_ = 0;
+  const Chunk* resident_ = nullptr;
+  std::vector<DeviceAddress> residentBytes_;
 };
 
 BuiltSide::BuiltSide(Packing packing, std::vector<Morsel> morsels, size_t mostTasks) : packing_(std::move(packing)) {
