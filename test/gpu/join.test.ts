@@ -39,8 +39,10 @@ describe("joins on the GPU equal DuckDB's", () => {
 
 describe("joins on the GPU", () => {
   const schema = { x: "i32", k: "i32" };
+  const noted = { ...schema, note: "string" };
   const QUERIES = {
     filtered: `a.join(b.filter((r) => r.x < 3000), { on: "k" }).select("x", "x_right")`,
+    noted: `table("a", { x: t.i32, k: t.i32, note: t.string }).join(b, { on: "k", where: (l, r) => l.note.length + r.x > 0 }).select("x", "x_right")`,
     throwing: `a.join(b, { on: "k", how: "left", where: (l, r) => {
       if (r.x === 77) throw new RangeError(\`no \${l.x} with \${r.x}\`);
       return \`\${l.x}:\${r.x}\`.length < 5;
@@ -79,11 +81,13 @@ describe("joins on the GPU", () => {
   });
 
   it("streams the pairs of one hot key in bounded pieces", async () => {
-    const inputs = { a: side(3000, () => 1), b: side(2000, () => 1) };
+    // The long strings cut the larger side into many chunks.
+    const a = tableOf(noted, 3000, (x) => ({ x, k: 1, note: "n".repeat(100) }));
+    const inputs = { a, b: side(2000, () => 1) };
     const seen = new Set();
     const options = { device: "gpu", gpu: { memoryLimit: 1 << 20 }, tuning: { streams: 2 } };
     double.reset();
-    for await (const batch of queries.filtered.stream(inputs, options)) {
+    for await (const batch of queries.noted.stream(inputs, options)) {
       for (const { x, x_right } of batch) seen.add(x * 2000 + x_right);
       if (seen.size > 4000) break;
     }

@@ -153,7 +153,12 @@ describe.skipIf(isRealGpu)("the GPU runtime", () => {
     });
 
     it("counts pinned memory against memoryLimit", async () => {
-      await expect(queries.scan.rows(small, onGpu({ memoryLimit: 2000 }))).rejects.toMatchObject({ code: "FUSEQ_MEMORY" });
+      // No row comes out, so the CPU needs no memory for any.
+      const inputs = { a: tableOf(schema, 600, (x) => ({ x, k: 1 })) };
+      let memoryLimit = 1000;
+      while (!(await queries.scan.rows(inputs, { memoryLimit, threads: 1 }).catch(() => false))) memoryLimit += 1000;
+      await expect(queries.scan.rows(inputs, onGpu({ memoryLimit }))).rejects.toMatchObject({ code: "FUSEQ_MEMORY" });
+      expect(double.counts().cuMemGetInfo_v2).toBeGreaterThan(0);
       await untilReleased();
     });
   });

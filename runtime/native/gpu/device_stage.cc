@@ -139,7 +139,12 @@ class DeviceStage final : public Offload {
       join_ ? flight.start(join_->probe(lane, std::move(chunk))) : flight.start(Rows::of(chunk));
       return true;
     };
-    ChunkPacker packer(lane, packing(), inputLimits(), dictionaries_, {[&] { flight.settle(); }, take});
+    // One chunk of a join may give any number of rows, so the next does not wait for them all.
+    auto makeRoom = [&] {
+      flight.settle(join_ ? plentyRows_ : INT64_MAX);
+      if (!flight.isOver()) lane.wait();
+    };
+    ChunkPacker packer(lane, packing(), inputLimits(), dictionaries_, {makeRoom, take});
     try {
       packer.pack(morsels, join_ ? nullptr : &stage_.sourceOf(lane.worker()), !join_ && stage_.plan().takesFilters);
     } catch (Failure& failure) {

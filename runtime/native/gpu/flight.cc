@@ -39,10 +39,10 @@ void Flight::settle(int64_t plentyRows) {
       waiting_.pop_front();
     } else if (afterwards_) {
       throw *std::exchange(afterwards_, {});
-    } else if (auto rows = probe_->next(*lane)) {
+    } else if (auto rows = probes_.front()->next(*lane)) {
       start(std::move(*rows));
     } else {
-      probe_.reset();
+      probes_.pop_front();
     }
   }
 }

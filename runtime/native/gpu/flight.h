@@ -29,14 +29,19 @@ class Flight {
   int64_t readyRows = 0;
   std::optional<Failure> failure;
 
-  // Each needs the flight to be settled.
+  // It needs the flight to be settled.
   void start(Rows rows);
-  void start(std::unique_ptr<Probe> probe) { probe_ = std::move(probe); }
+  // It waits for those before it.
+  void start(std::unique_ptr<Probe> probe) {
+    if (probe) probes_.push_back(std::move(probe));
+  }
   // Waits for its work, and goes on with it until `plentyRows` are ready.
   void settle(int64_t plentyRows = INT64_MAX);
 
   bool hasEnough() const { return rowsWanted_ <= 0; }
-  bool isOver() const { return failure || hasEnough() || (!current_ && waiting_.empty() && !probe_ && !afterwards_); }
+  bool isOver() const {
+    return failure || hasEnough() || (!current_ && waiting_.empty() && probes_.empty() && !afterwards_);
+  }
 
  private:
   void queueEvaluation();
@@ -51,7 +56,7 @@ class Flight {
   int64_t rowsWanted_;
   std::optional<Rows> current_;
   std::deque<Rows> waiting_;
-  std::unique_ptr<Probe> probe_;
+  std::deque<std::unique_ptr<Probe>> probes_;
   // It is thrown after the waiting rows, unless they are enough.
   std::optional<Failure> afterwards_;
   DeviceBuffer staged_;

@@ -120,14 +120,16 @@ cu::Module Device::compile(std::string_view ptx) const {
 }
 
 Kernel Device::kernel(std::string_view ptx, const std::string& name) {
-  std::lock_guard lock(modulesMutex_);
-  auto module = modules_.find(ptx.data());
-  if (module == modules_.end()) module = modules_.emplace(ptx.data(), Module{compile(ptx)}).first;
-  auto& functions = module->second.functions;
+  std::unique_lock listing(modulesMutex_);
+  Module& module = modules_[ptx.data()];
+  listing.unlock();
+  std::lock_guard lock(module.mutex);
+  if (!module.handle) module.handle = compile(ptx);
+  auto& functions = module.functions;
   auto found = functions.find(name);
   if (found == functions.end()) {
     cu::Function function;
-    if (cu::Result result = attempt(api.cuModuleGetFunction, &function, module->second.handle, name.c_str()))
+    if (cu::Result result = attempt(api.cuModuleGetFunction, &function, module.handle, name.c_str()))
       deviceFailure(api.describe(api.cuModuleGetFunction.name, result) + " for " + name);
     found = functions.emplace(name, function).first;
   }
@@ -207,7 +209,10 @@ void Device::trimIfIdle() {
 
 void Device::close() {
   trim();
-  for (auto& [text, module] : std::exchange(modules_, {})) attempt(api.cuModuleUnload, module.handle);
+  for (auto& [text, module] : modules_) {
+    if (module.handle) attempt(api.cuModuleUnload, module.handle);
+  }
+  modules_.clear();
   api.cuCtxSetCurrent.call(context_ = nullptr);
   api.cuDevicePrimaryCtxRelease_v2.call(handle_);
 }

@@ -61,8 +61,10 @@ class Device {
 
  private:
   struct Module {
-    cu::Module handle;
-    std::map<std::string, cu::Function> functions{};
+    // Compiling takes long, and holds up only the runs that need this module.
+    std::mutex mutex;
+    cu::Module handle = nullptr;
+    std::map<std::string, cu::Function> functions;
   };
 
   void open();
