@@ -1,10 +1,11 @@
-import { afterEach, beforeAll, describe, expect, it } from "vitest";
+import { afterEach, beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { compile, itMatchesDuckDb, preludeOf, tableOf } from "../frames/duckdb.js";
 import { datasets, joinCase, keyedCase, KINDS, schemas } from "../frames/join-data.js";
 import { fileOf } from "../operators/data.js";
 import { isThorough } from "../support/settings.js";
-import { double } from "./support.js";
+import { double, isRealGpu } from "./support.js";
 
+beforeEach(() => double.reset());
 afterEach(() => expect(double.problems()).toEqual([]));
 
 describe("joins on the GPU equal DuckDB's", () => {
@@ -80,13 +81,23 @@ describe("joins on the GPU", () => {
     expect(report.pipelines.reduce((sum, { bytesUp }) => sum + bytesUp, 0)).toBeLessThan(20_000);
   });
 
+  it.skipIf(isRealGpu)("builds on one hot key in linear time", async () => {
+    const a = tableOf(noted, 2100, (x) => ({ x, k: 2, note: "" }));
+    const work = [];
+    for (const rows of [500, 2000]) {
+      double.reset();
+      expect(await queries.noted.rows({ a, b: side(rows, () => 1) }, { device: "gpu" })).toEqual([]);
+      work.push(double.counts().instructions);
+    }
+    expect((work[1] - work[0]) / 1500).toBeLessThan(400);
+  });
+
   it("streams the pairs of one hot key in bounded pieces", async () => {
     // The long strings cut the larger side into many chunks.
     const a = tableOf(noted, 3000, (x) => ({ x, k: 1, note: "n".repeat(100) }));
     const inputs = { a, b: side(2000, () => 1) };
     const seen = new Set();
     const options = { device: "gpu", gpu: { memoryLimit: 1 << 20 }, tuning: { streams: 2 } };
-    double.reset();
     for await (const batch of queries.noted.stream(inputs, options)) {
       for (const { x, x_right } of batch) seen.add(x * 2000 + x_right);
       if (seen.size > 4000) break;

@@ -64,19 +64,19 @@ interface LogEntry {
   ended: number;
 }
 
-const control = (name: string, ...args) => callLibrary(doublePath, name, ...args);
-const report = () => JSON.parse(control("doubleReport"));
+const report = (library: string) => JSON.parse(callLibrary(library, "doubleReport"));
 
-export const double = {
+/** The controls of the double, or of a copy of it. */
+export const doubleAt = (library: string) => ({
   /** Forgets settings, injected failures, counts, problems and the log. What is allocated stays. */
   reset(settings: Settings = {}) {
-    control("doubleReset");
-    double.set(settings);
+    callLibrary(library, "doubleReset");
+    this.set(settings);
   },
 
   set(settings: Settings) {
     for (const [name, value] of Object.entries(settings)) {
-      if (control("doubleSet", name, value) !== 0) throw new Error(`the double cannot set ${name} to ${value}`);
+      if (callLibrary(library, "doubleSet", name, value) !== 0) throw new Error(`the double cannot set ${name} to ${value}`);
     }
   },
 
@@ -85,12 +85,12 @@ export const double = {
    * for any. "kernelStart" fails a kernel when it runs, which breaks the context as a real fault does.
    */
   fail(call: string, nth = 1, result = /Alloc/.test(call) ? CUDA_ERRORS.outOfMemory : CUDA_ERRORS.launchFailed) {
-    control("doubleFail", call, nth, result);
+    callLibrary(library, "doubleFail", call, nth, result);
   },
 
   /** What exists now. `pending` counts queued operations. */
   live() {
-    const { live } = report();
+    const { live } = report(library);
     const { context, bytes, allocation = 0, stream = 0, event = 0, module = 0, operation = 0 } = live;
     const memory = { allocations: allocation, bytes, pinned: live["pinned allocation"] ?? 0 };
     return { contexts: context, ...memory, streams: stream, events: event, modules: module, pending: operation };
@@ -100,11 +100,13 @@ export const double = {
    * Since the reset: calls by symbol, finished operations by kind, `uploadBytes`, `downloadBytes`, `peakBytes`,
    * `instructions` of threads, their `globalAtomics`, and `injected` failures. What never happened is absent.
    */
-  counts: (): Record<string, number> => report().counts,
+  counts: (): Record<string, number> => report(library).counts,
 
   /** Misuses of the API and faults of kernels. */
-  problems: (): string[] => report().problems,
+  problems: (): string[] => report(library).problems,
 
   /** Finished operations, in the order in which they ended. */
-  log: (): LogEntry[] => report().log,
-};
+  log: (): LogEntry[] => report(library).log,
+});
+
+export const double = doubleAt(doublePath);
