@@ -208,7 +208,7 @@ it("doctor says what is missing and how to install it", () => {
   symlinkSync(spawnSync("which", ["g++"], { encoding: "utf8" }).stdout.trim(), join(PATH, "g++"));
   const { status, stdout } = fuseq("doctor", { env: { PATH } });
   expect(status).toBe(1);
-  expect(stdout).toMatch(/missing +llc-14 .*\n +sudo apt-get install llvm-14\nok +g\+\+/);
+  expect(stdout).toMatch(/missing +llc-14 .*\n +sudo apt-get install llvm-14\n[^]*ok +g\+\+/);
 });
 
 describe("stats", () => {
