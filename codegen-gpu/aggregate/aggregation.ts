@@ -100,12 +100,16 @@ export class Aggregation {
       k.when(k.compare("eq", k.get(mark), number), () => k.set(mark, k.select(take(), number + 1, number)));
     const done = (): Value => k.constant("i1", 1);
     k.when(k.compare("ne", group, -1), () => {
-      step(1, () => (addToStates(), done()));
-      collections.forEach((values, at) =>
-        step(at + 2, () =>
-          k.branch(values[0]!, () => collect(k, words.entries, this.collections, at, group, values), done),
-        ),
-      );
+      step(1, () => {
+        addToStates();
+        return done();
+      });
+      collections.forEach((values, at) => {
+        const all = this.collections;
+        const state = this.layout.addressOf(k, this.table.recordAt(group), all[at]!.fields[0]!);
+        const count = (): Value => collect(k, words.entries, { all, at, group, state }, values);
+        step(at + 2, () => k.branch(values[0]!, count, done));
+      });
     });
     const isUnfinished = k.compare("ne", k.get(mark), collections.length + 2);
     k.when(isUnfinished, () => globalMemory.storeVolatile(k, noteField(k, words.notes, "isUnfinished"), 0, k.i64(1)));

@@ -18,6 +18,7 @@ import {
   COLLECTS_STRINGS,
   COLLECTS_WORDS,
 } from "../../runtime/contract/library/gpu-aggregate.js";
+import { EXACT_HASHES } from "../../runtime/contract/library/sketch.js";
 import { globalMemory } from "../primitives/index.js";
 import { offsetIn } from "./structs.js";
 import { indexIn, Table } from "./table.js";
@@ -53,6 +54,7 @@ export function initializeCollection(
     globalMemory.store(k, layout.addressOf(k, record, field), 0, k.i64(field === cutoff ? INT64_RANGE.max : 0));
 }
 
+/** The function gives how often it has now counted the value, or 0 if there was no room. */
 function defineCounter(k: Builder, withString: boolean): Signature {
   const name = withString ? "countString" : "countWord";
   const signature: Signature = { name, parameters: Array<"i64">(withString ? 5 : 3).fill("i64"), result: "i64" };
@@ -72,29 +74,43 @@ function defineCounter(k: Builder, withString: boolean): Signature {
     const slot = table.findOrInsert(key, (record) =>
       globalMemory.store(k, k.add(record, offsetOf("count")), 0, k.i64(0)),
     );
-    k.when(k.compare("ne", slot, 0), () =>
-      globalMemory.atomic(k, "add", k.add(table.recordAt(indexIn(k, slot)), offsetOf("count")), 1),
-    );
-    return slot;
+    k.when(k.compare("eq", slot, 0), () => k.return(slot));
+    return k.add(globalMemory.atomic(k, "add", k.add(table.recordAt(indexIn(k, slot)), offsetOf("count")), 1), 1);
   });
 }
 
-/** Counts a row's value for the collection `at` of a group, and says whether there was room. */
+/**
+ * Once a sketch has too many hashes to be exact, only their register and rarity matter, so its entries stay few. On the
+ * device, the first word of its state counts them until then.
+ */
+function addToSketch(k: Builder, state: Value, word: Value, count: (word: Value) => Value): Value {
+  const hash = sketchHashOf(k, word);
+  const isExact = k.compare("le", globalMemory.loadVolatile(k, "i64", state), EXACT_HASHES);
+  const kept = k.or(k.and(hash, -1n << BigInt(64 - SKETCH_BITS)), k.and(hash, k.sub(0, hash)));
+  const times = count(k.select(isExact, hash, kept));
+  k.when(k.and(isExact, k.compare("eq", times, 1)), () => globalMemory.atomic(k, "add", state, 1));
+  return times;
+}
+
+/** A collection of one group. `at` is its index among `all` that the sink has. */
+export interface Target {
+  readonly all: readonly Collection[];
+  readonly at: number;
+  readonly group: Value;
+  readonly state: Value;
+}
+
+/** Counts a row's value, and says whether there was room. */
 export function collect(
   k: Builder,
   entries: Value,
-  all: readonly Collection[],
-  at: number,
-  group: Value,
+  { all, at, group, state }: Target,
   [, word, text]: readonly Value[],
 ): Value {
   const withString = all.some(takesStrings);
   const string = text ? [k.select(k.compare("lt", word!, 0), addressOf(k, text), 0), lengthOf(k, text)] : [0, 0];
   const owner = k.or(k.shl(group, COLLECTION_BITS), at);
-  const counted = all[at]!.op === "sketch" ? sketchHashOf(k, word!) : word!;
-  return k.compare(
-    "ne",
-    k.call(defineCounter(k, withString), entries, owner, counted, ...(withString ? string : [])),
-    0,
-  );
+  const count = (counted: Value): Value =>
+    k.call(defineCounter(k, withString), entries, owner, counted, ...(withString ? string : []));
+  return k.compare("ne", all[at]!.op === "sketch" ? addToSketch(k, state, word!, count) : count(word!), 0);
 }

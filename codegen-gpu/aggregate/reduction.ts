@@ -33,13 +33,16 @@ function mergeWarp({ k, states }: Aggregation, own: ByFold): ByFold {
   return state.get();
 }
 
-/** Blocks would queue for the lock of one record, so they spread over several, which differ in their hashes alone. */
-function addToRecord(aggregation: Aggregation, total: ByFold): void {
-  const { k, states } = aggregation;
-  const number = k.and(blockIndex(k), states.folds.every(isAtomic) ? 0 : REDUCTION_RECORDS - 1);
+/**
+ * The index of the block's record. Blocks would queue for the lock of one, so they spread over several, which differ in
+ * their hashes alone. But each would have its own copy of a collection's values.
+ */
+function findRecord(aggregation: Aggregation): Value {
+  const { k, states, collections } = aggregation;
+  const isSpread = collections.length === 0 && !states.folds.every(isAtomic);
+  const number = k.and(blockIndex(k), isSpread ? REDUCTION_RECORDS - 1 : 0);
   const hash = k.or(k.shl(number, 64 - Math.log2(REDUCTION_RECORDS)), 1);
-  const slot = aggregation.findOrInsert({ hash, words: [], strings: [] });
-  states.addState(aggregation.siteOf(indexIn(k, slot)), total);
+  return indexIn(k, aggregation.findOrInsert({ hash, words: [], strings: [] }));
 }
 
 function mergeBlock(aggregation: Aggregation, own: ByFold): void {
@@ -52,22 +55,22 @@ function mergeBlock(aggregation: Aggregation, own: ByFold): void {
   k.when(k.compare("eq", threadIndex(k), 0), () => {
     const total = states.variable(ofWarp);
     k.range(1, WARPS, 1, (warp) => total.set(states.merge(total.get(), states.read(siteOf(warp)))));
-    addToRecord(aggregation, total.get());
+    states.addState(aggregation.siteOf(findRecord(aggregation)), total.get());
   });
 }
 
 export function reduceRows(aggregation: Aggregation): RowVisitor {
   const { k, states } = aggregation;
   const state = states.variable(states.initial);
-  // Only a collection can lack room.
-  const mayRetry = aggregation.collections.length > 0;
+  // Only collections need the record before the end, and only they can lack room.
+  const group = aggregation.collections.length > 0 ? findRecord(aggregation) : undefined;
   return {
-    ...(mayRetry && { wants: (index) => k.compare("ne", aggregation.markOf(index), 0) }),
+    ...(group && { wants: (index) => k.compare("ne", aggregation.markOf(index), 0) }),
     visit: (row) =>
       k.when(row.live, () => {
         const values = aggregation.evaluate(row);
         const step = (): void => state.set(states.step(state.get(), values.folds, row.index));
-        if (mayRetry) aggregation.fold(row.index, k.i64(0), values, step);
+        if (group) aggregation.fold(row.index, group, values, step);
         else step();
       }),
     end: () => mergeBlock(aggregation, state.get()),

@@ -20,6 +20,7 @@ const NUMBERS = [
   ["g.mean((r) => r.big)", "avg(big)"],
   ["g.min((r) => r.x)", "min(x)"],
   ["g.max((r) => r.z)"],
+  ["g.sum((r) => r.k)", "coalesce(sum(k), 0)"],
 ];
 
 const LOCKED = [
@@ -48,9 +49,9 @@ const LOCKED = [
 const COLLECTIONS = [
   ["g.countDistinct((r) => r.s)", "count(DISTINCT s)"],
   ["g.median((r) => r.x)", "median(x)"],
+  ["g.approxCountDistinct((r) => r.id)"],
   ["g.mode((r) => r.s)"],
   ["g.mode((r) => r.k)"],
-  ["g.approxCountDistinct((r) => r.id)"],
   ["g.topK((r) => r.s, 3, { by: (r) => r.x })"],
 ];
 
@@ -71,11 +72,17 @@ const distinct = (keep, condition) => ({
 });
 
 export const CASES = {
-  whole: aggregate([], [...NUMBERS, ...LOCKED, ...COLLECTIONS.slice(0, 2)]),
+  whole: aggregate([], [...NUMBERS, ...LOCKED]),
+  wholeCollections: aggregate([], [NUMBERS[0], ...COLLECTIONS.slice(0, 3)]),
   fewGroups: aggregate(["flag"], NUMBERS),
   manyGroups: aggregate(["k", "z", "s"], [...NUMBERS.slice(0, 4), ...LOCKED]),
   collections: aggregate(["flag", "s"], [NUMBERS[0], ["g.first((r) => r.s)"], ...COLLECTIONS]),
   onlyDistinctCount: aggregate(["flag"], [["g.countDistinct((r) => r.k)", "count(DISTINCT k)"]]),
+  keepFirst: {
+    keys: ["k"],
+    frame: `data.select("k", "id").join(data.filter((r) => r.id % 2 === 0).select("id", "s"), { on: "id", how: "left" }).sort("id").distinct("k")`,
+    sql: "SELECT k, id, if(id % 2 = 0, s, NULL) AS s FROM data QUALIFY id = min(id) OVER (PARTITION BY k)",
+  },
   keepLast: distinct("last", "id = max(id)"),
   keepNone: distinct("none", "1 = count(*)"),
 };

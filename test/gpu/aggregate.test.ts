@@ -67,7 +67,7 @@ it.each(Object.keys(CASES))("%s gives what the CPU and DuckDB do, however its ta
   await expectAsOnCpu(name, [], {});
 });
 
-it.each(["whole", "manyGroups", "collections"])(
+it.each(["wholeCollections", "manyGroups", "collections"])(
   "%s empties tables that outgrow the budget to the host",
   async (name) => {
     const memoryLimit = 300_000;
@@ -97,6 +97,15 @@ it("takes 0 and -0 as one key, and all NaNs", async () => {
     [1, 1],
     [NaN, 2],
   ]);
+});
+
+it("keeps a variance far from 0, sums past 32 bits, and skips NaN in a maximum", async () => {
+  const input = rowsOf({ x: [1e9 + 1, 1e9 + 2, 1e9 + 3], k: [2e9, 2e9, null], z: [4, NaN, 7] });
+  for (const chunkRows of [1, 2, 3]) {
+    const [{ m5: most, m6: sum, m10: variance }] = await expectAsOnCpu("whole", input, { tuning: { chunkRows } });
+    expect([most, sum, variance]).toEqual([7, 4e9, 1]);
+  }
+  expect(await expectAsOnCpu("whole", rowsOf({ z: [NaN] }), {})).toMatchObject([{ m5: NaN }]);
 });
 
 it("counts by the values of dictionaries, which differ between batches", async () => {

@@ -8,6 +8,7 @@
 #include <numbers>
 #include <random>
 
+#include "abi_sketch.h"
 #include "sinks/arena_objects.h"
 #include "sinks/ring.h"
 
@@ -17,9 +18,6 @@ using namespace fuseq::tallies;
 const uint64_t tallies::kSeed = std::random_device()();
 
 namespace {
-
-// Up to this many hashes, a sketch counts them exactly.
-constexpr int64_t kExactHashes = 128;
 
 struct Sketch {
   Table* ring;
@@ -122,7 +120,7 @@ void fq_tallyHash(Context* context, void* state, int64_t hash, int64_t bits) {
     return raiseRegisters(registers = ring->registers(), bits, {nullptr, &entry, 1, 0, Content::words});
   }
   fq_tallyWord(context, state, hash);
-  if (ring->size <= kExactHashes) return;
+  if (ring->size <= EXACT_HASHES) return;
   raiseRegisters(registers = allocateZeros<uint8_t>(context, size_t{1} << bits), bits, *ring);
   ring->entries = reinterpret_cast<Entry*>(registers);
   ring->content = Content::registers;
@@ -146,7 +144,7 @@ int64_t fq_sketchSize(void* ring, int64_t bits) {
   bool hasRegisters = false;
   forEachPiece(tables, [&](const Table& table) { hasRegisters |= table.content == Content::registers; });
   if (!hasRegisters) {
-    if (int64_t size = fq_tallySize(ring); size <= kExactHashes) return size;
+    if (int64_t size = fq_tallySize(ring); size <= EXACT_HASHES) return size;
   }
   std::vector<uint8_t> registers(size_t{1} << bits);
   forEachPiece(tables, [&](const Table& table) {

@@ -89,6 +89,9 @@ void HaulMerger::restorePart(Worker& worker, const Haul& haul, size_t part, size
       auto& address = *reinterpret_cast<uint64_t*>(groups.at(index) + offset);
       if (address != 0) address = reinterpret_cast<uint64_t>(groups.onHost(address));
     }
+    for (const Collection& collection : collections_) {
+      if (collection.kind == COLLECTS_HASHES) memset(groups.at(index) + collection.offset, 0, 8);
+    }
   }
   for (int64_t index = 0; index < entries.count; index++) {
     if (index % BLOCK_ROWS == 0) worker.checkStop();
