@@ -10,13 +10,12 @@
 namespace fuseq::gpu {
 namespace {
 
-Text textOf(const CollectedEntry& entry, const HauledRecords& entries) {
-  if (entry.word >> 63) return {entries.onHost(entry.bytes), entry.length};
+Text textOf(const CollectedEntry& entry) {
+  if (entry.word >> 63) return {reinterpret_cast<const uint8_t*>(entry.bytes), entry.length};
   return {reinterpret_cast<const uint8_t*>(&entry.word), entry.word >> 56};
 }
 
-void addEntry(Worker& worker, const Collection& collection, uint8_t* state, const CollectedEntry& entry,
-              const HauledRecords& entries) {
+void addEntry(Worker& worker, const Collection& collection, uint8_t* state, const CollectedEntry& entry) {
   auto countTheRest = [&](int64_t key) { loadUnaligned<tallies::Table*>(state)->find(key)->count += entry.count - 1; };
   switch (collection.kind) {
     case COLLECTS_LIST:
@@ -29,7 +28,7 @@ void addEntry(Worker& worker, const Collection& collection, uint8_t* state, cons
     case COLLECTS_WORDS: fq_tallyWord(&worker, state, entry.word); return countTheRest(entry.word);
     case COLLECTS_HASHES: return fq_tallyHash(&worker, state, entry.word, collection.size);
   }
-  Text text = textOf(entry, entries);
+  Text text = textOf(entry);
   if (collection.kind == COLLECTS_ITEMS)
     return fq_addItems(&worker, state, text.bytes, text.length, 1, collection.size, collection.descending, false);
   fq_tallyString(&worker, state, text.bytes, text.length);
@@ -47,7 +46,7 @@ HaulMerger::HaulMerger(const SinkSetup& setup, std::vector<Collection> collectio
       spaces_(setup.threads),
       heavy_(setup_) {
   for (const Haul& haul : hauls_) groups_ += haul.groups.count;
-  if (!collections_.empty() || !setup_.plan.stringOffsets.empty()) steps_.then([this] { return restore(); });
+  if (!collections_.empty()) steps_.then([this] { return collect(); });
   if (setup_.plan.sink == SinkKind::reduce) {
     steps_.then([this] { return Phase{1, 1, [this](Worker& worker, size_t) { reduce(worker); }}; });
   } else if (hauls_.size() == 1) {
@@ -70,25 +69,21 @@ HaulMerger::Space& HaulMerger::spaceOf(Worker& worker) {
   return space;
 }
 
-Phase HaulMerger::restore() {
+Phase HaulMerger::collect() {
   int64_t work = groups_;
   for (const Haul& haul : hauls_) work += haul.entries.count;
   size_t parts = setup_.plan.sink == SinkKind::reduce || hauls_.size() >= setup_.threads ? 1 : setup_.threads;
   return quietPhase(hauls_.size() * parts, work, [this, parts](Worker& worker, size_t task) {
-    restorePart(worker, hauls_[task / parts], task % parts, parts);
+    collectPart(worker, hauls_[task / parts], task % parts, parts);
   });
 }
 
-// Points the strings of some groups at the host's copy, and gives those groups their collections.
-void HaulMerger::restorePart(Worker& worker, const Haul& haul, size_t part, size_t parts) {
+// Gives some of the groups their collections.
+void HaulMerger::collectPart(Worker& worker, const Haul& haul, size_t part, size_t parts) {
   spaceOf(worker);
   const auto& [groups, entries] = haul;
   uint64_t first = groups.count * part / parts, end = groups.count * (part + 1) / parts;
   for (uint64_t index = first; index < end; index++) {
-    for (size_t offset : setup_.plan.stringOffsets) {
-      auto& address = *reinterpret_cast<uint64_t*>(groups.at(index) + offset);
-      if (address != 0) address = reinterpret_cast<uint64_t>(groups.onHost(address));
-    }
     for (const Collection& collection : collections_) {
       if (collection.kind == COLLECTS_HASHES) memset(groups.at(index) + collection.offset, 0, 8);
     }
@@ -99,7 +94,7 @@ void HaulMerger::restorePart(Worker& worker, const Haul& haul, size_t part, size
     uint64_t group = entry.owner >> COLLECTION_BITS;
     if (group < first || group >= end) continue;
     const Collection& collection = collections_[entry.owner % (1 << COLLECTION_BITS)];
-    addEntry(worker, collection, groups.at(group) + collection.offset, entry, entries);
+    addEntry(worker, collection, groups.at(group) + collection.offset, entry);
   }
 }
 

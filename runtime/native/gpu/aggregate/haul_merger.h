@@ -38,8 +38,8 @@ class HaulMerger {
   };
 
   Space& spaceOf(Worker& worker);
-  Phase restore();
-  void restorePart(Worker& worker, const Haul& haul, size_t part, size_t parts);
+  Phase collect();
+  void collectPart(Worker& worker, const Haul& haul, size_t part, size_t parts);
   void reduce(Worker& worker);
   Phase emitAsTheyAre();
   void partition(size_t haul);

@@ -12,9 +12,8 @@ constexpr int64_t kMostRecords = int64_t{1} << 30;
 constexpr int64_t kFirstBytesPerString = 16;
 
 // Pinning memory is slow, so much goes through two small buffers in turn.
-Buffer fetch(Session& session, Stream& stream, Budget& budget, DeviceAddress from, size_t bytes) {
+void fetch(Session& session, Stream& stream, uint8_t* to, DeviceAddress from, size_t bytes) {
   constexpr size_t kPieceBytes = 2 << 20;
-  Buffer all(budget, bytes + STRING_PADDING);
   PinnedBuffer pieces[2];
   Event arrived[2];
   auto sizeOf = [&](size_t piece) { return std::min(kPieceBytes, bytes - piece * kPieceBytes); };
@@ -28,9 +27,8 @@ Buffer fetch(Session& session, Stream& stream, Budget& budget, DeviceAddress fro
     if (piece == 0) continue;
     size_t last = piece - 1;
     arrived[last % 2].synchronize();
-    memcpy(all.data() + last * kPieceBytes, pieces[last % 2].data(), sizeOf(last));
+    memcpy(to + last * kPieceBytes, pieces[last % 2].data(), sizeOf(last));
   }
-  return all;
 }
 
 }  // namespace
@@ -121,7 +119,10 @@ bool ResidentTable::growHeap(Stream& stream, size_t allowance) {
   for (int64_t factor : {4, 2}) {
     size_t bytes = std::max(factor * wanted, table().heapBytes);
     if (bytes > allowance) continue;
-    replaceHeap(stream, bytes);
+    DeviceBuffer heap(session_, bytes + STRING_PADDING);
+    table().longestRefused = 0;
+    moveStrings(stream, heap.address(), bytes);
+    heap_ = std::move(heap);
     return true;
   }
   return false;
@@ -146,23 +147,44 @@ int64_t ResidentTable::liveBytes(Stream& stream) {
   return live;
 }
 
-void ResidentTable::replaceHeap(Stream& stream, int64_t bytes) {
-  DeviceBuffer heap(session_, bytes + STRING_PADDING);
-  table().longestRefused = 0;
-  moveStrings(stream, heap.address(), bytes);
-  heap_ = std::move(heap);
+// A state may hold a constant, a string for which there was no room, or none of most that are in the heap. So the
+// strings are gathered first, for as many records at a time as the device has room for.
+HauledRecords ResidentTable::haul(Stream& stream, Budget& budget) {
+  const DeviceTable whole = table();
+  HauledRecords hauled = {
+      Buffer(budget, whole.count * shape_.recordBytes + STRING_PADDING), {}, whole.count, shape_.recordBytes};
+  for (int64_t first = 0, most = whole.count; first < whole.count;) {
+    table().records = whole.records + first * shape_.recordBytes;
+    table().count = most = std::min(most, whole.count - first);
+    DeviceBuffer gathered;
+    if (shape_.changesStrings) {
+      size_t bytes = liveBytes(stream) + 8;
+      if (bytes > session_.memoryLeft() / 2 && most > 1) {
+        most = (most + 1) / 2;
+        continue;
+      }
+      gathered = {session_, bytes + STRING_PADDING};
+      moveStrings(stream, gathered.address(), bytes);
+    }
+    fetchPart(stream, budget, hauled, first);
+    first += most;
+  }
+  table() = whole;
+  return hauled;
 }
 
-HauledRecords ResidentTable::haul(Stream& stream, Budget& budget) {
-  // A state may hold a constant, or a string for which there was no room.
-  if (shape_.changesStrings) {
-    int64_t refused = table().longestRefused;
-    replaceHeap(stream, liveBytes(stream) + 8);
-    table().longestRefused = refused;
+// The table stands for the hauled records from `first` on.
+void ResidentTable::fetchPart(Stream& stream, Budget& budget, HauledRecords& hauled, int64_t first) {
+  fetch(session_, stream, hauled.at(first), table().records, table().count * shape_.recordBytes);
+  size_t bytes = std::min(table().heapUsed, table().heapBytes);
+  uint8_t* heap = hauled.heaps.emplace_back(budget, bytes + STRING_PADDING).data();
+  fetch(session_, stream, heap, table().heap, bytes);
+  for (int64_t index = first; index < first + table().count; index++) {
+    for (size_t offset : shape_.stringOffsets) {
+      auto& address = *reinterpret_cast<uint64_t*>(hauled.at(index) + offset);
+      if (address != 0) address = reinterpret_cast<uint64_t>(heap + (address - table().heap));
+    }
   }
-  return {fetch(session_, stream, budget, table().records, table().count * shape_.recordBytes),
-          fetch(session_, stream, budget, table().heap, std::min(table().heapUsed, table().heapBytes)), table().count,
-          shape_.recordBytes, table().heap};
 }
 
 void ResidentTable::clear(Stream& stream) {

@@ -48,7 +48,7 @@ class ResidentTable {
   bool growHeap(Stream& stream, size_t allowance);
   int64_t liveBytes(Stream& stream);
   void moveStrings(Stream& stream, DeviceAddress heap, int64_t bytes);
-  void replaceHeap(Stream& stream, int64_t bytes);
+  void fetchPart(Stream& stream, Budget& budget, HauledRecords& hauled, int64_t first);
   void send(Stream& stream);
 
   Session& session_;
