@@ -14,7 +14,8 @@ struct Ours : std::conditional<std::is_enum_v<T> && sizeof(T) == sizeof(int), in
 template <typename T>
 struct Ours<T*> : std::type_identity<typename Ours<T>::type*> {};
 template <typename Result, typename... Parameters>
-struct Ours<Result(Parameters...)> : std::type_identity<typename Ours<Result>::type(typename Ours<Parameters>::type...)> {};
+struct Ours<Result(Parameters...)>
+    : std::type_identity<typename Ours<Result>::type(typename Ours<Parameters>::type...)> {};
 
 #define HANDLE(theirs, ours) \
   template <>                \
@@ -28,8 +29,8 @@ HANDLE(CUevent, cu::Event)
 namespace fuseq::gpu::cu {
 
 #define EXPANDED(name) #name
-#define CHECK_FUNCTION(name, ...)                                                                      \
-  static_assert(std::string_view(#name) == EXPANDED(name), #name " has a later version");              \
+#define CHECK_FUNCTION(name, ...)                                                         \
+  static_assert(std::string_view(#name) == EXPANDED(name), #name " has a later version"); \
   static_assert(std::is_same_v<Ours<decltype(::name)>::type, Result(__VA_ARGS__)>, #name " has other parameters");
 FUSEQ_CUDA_FUNCTIONS(CHECK_FUNCTION)
 

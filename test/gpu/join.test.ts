@@ -19,9 +19,9 @@ describe("joins on the GPU equal DuckDB's", () => {
     keyedCase("full", ["s", "f"], { matchNulls: true, where: true }),
     keyedCase("anti", ["maybe"], { where: true }),
     keyedCase("flag", ["s"]),
-    ["semi on integers of two widths", joinCase("semi", 'leftOn: "small", rightOn: "maybe"', "l.small = r.maybe")],
   ];
   const thorough = [
+    ["semi on integers of two widths", joinCase("semi", 'leftOn: "small", rightOn: "maybe"', "l.small = r.maybe")],
     ...KINDS.flatMap((how) =>
       [["maybe"], ["s"], ["f"], ["b", "s", "d", "u"]].flatMap((keys) =>
         [false, true].map((where) => keyedCase(how, keys, { where, matchNulls: keys.length > 1 && !where })),

@@ -61,11 +61,15 @@ describe.skipIf(isRealGpu)("the GPU runtime", () => {
     expect(double.problems()).toEqual([]);
   });
 
-  const expectScanWorks = async (options) => expect(await queries.scan.rows(small, onGpu(options))).toEqual(scanned(600));
+  const expectScanWorks = async (options) =>
+    expect(await queries.scan.rows(small, onGpu(options))).toEqual(scanned(600));
 
   async function withReport(query, inputs, options) {
     let report;
-    const rows = await query.rows(inputs, { ...options, gpu: { ...options.gpu, onReport: (given) => (report = given) } });
+    const rows = await query.rows(inputs, {
+      ...options,
+      gpu: { ...options.gpu, onReport: (given) => (report = given) },
+    });
     return { rows, report };
   }
 
@@ -108,7 +112,9 @@ describe.skipIf(isRealGpu)("the GPU runtime", () => {
       expect(new Set(kernels.map(({ stream }) => stream)).size).toBe(4);
       const overlap = (a, b) => a.stream !== b.stream && a.queued < b.ended && b.queued < a.ended;
       const beside = (kind, bytes) =>
-        kernels.filter((kernel) => log.some((copy) => copy.kind === kind && copy.bytes >= bytes && overlap(copy, kernel)));
+        kernels.filter((kernel) =>
+          log.some((copy) => copy.kind === kind && copy.bytes >= bytes && overlap(copy, kernel)),
+        );
       expect(beside("upload", 8 * 256).length).toBeGreaterThan(12);
       expect(beside("download", 8 * 80).length).toBeGreaterThan(0);
     });
@@ -116,7 +122,9 @@ describe.skipIf(isRealGpu)("the GPU runtime", () => {
     it("counts what the device sees, and times each operation", async () => {
       const { report } = await withReport(queries.scan, small, onGpu({ gpu: { timed: true } }));
       const { kernel, uploadBytes, downloadBytes } = double.counts();
-      expect(report.pipelines).toEqual([{ on: "gpu", launches: kernel, bytesUp: uploadBytes, bytesDown: downloadBytes }]);
+      expect(report.pipelines).toEqual([
+        { on: "gpu", launches: kernel, bytesUp: uploadBytes, bytesDown: downloadBytes },
+      ]);
       const spans = (activity) => report.spans.filter((span) => span.activity === activity);
       expect(spans("kernel")).toHaveLength(kernel);
       expect(spans("upload").reduce((sum, { bytes }) => sum + bytes, 0)).toBe(uploadBytes);
@@ -176,7 +184,11 @@ describe.skipIf(isRealGpu)("the GPU runtime", () => {
     // The allocator tries once more after it has freed what it can.
     const failTwice = (call, nth) => [nth, nth + 1].forEach((each) => double.fail(call, each));
     const failOnce = (call, nth) => double.fail(call, nth, CUDA_ERRORS.launchOutOfResources);
-    const CALLS = ["cuLaunchKernel", "cuStreamCreate", ...(isThorough ? ["cuMemcpyHtoDAsync_v2", "cuMemsetD8Async"] : [])];
+    const CALLS = [
+      "cuLaunchKernel",
+      "cuStreamCreate",
+      ...(isThorough ? ["cuMemcpyHtoDAsync_v2", "cuMemsetD8Async"] : []),
+    ];
 
     it.each([
       ["cuMemAlloc_v2", "OUT_OF_MEMORY", failTwice],

@@ -76,7 +76,8 @@ export const doubleAt = (library: string) => ({
 
   set(settings: Settings) {
     for (const [name, value] of Object.entries(settings)) {
-      if (callLibrary(library, "doubleSet", name, value) !== 0) throw new Error(`the double cannot set ${name} to ${value}`);
+      if (callLibrary(library, "doubleSet", name, value) !== 0)
+        throw new Error(`the double cannot set ${name} to ${value}`);
     }
   },
 
