@@ -1,10 +1,11 @@
 import { buildArtifact, timeBuildJob } from "./engines/fuseq.js";
+import { runOnGpu } from "./gpu/run.js";
 import { oneOf, type Options, parseOptions, USAGE } from "./harness/options.js";
 import { type BuildResult, describeSetup, formatReport, type Report, summarizeSuite } from "./harness/report.js";
 import { messageOf, progress, runWorkloads, tableFilesOf } from "./harness/run.js";
 import { median } from "./harness/timing.js";
 import { PROCESS_JOBS, PROCESS_SUITE } from "./processes/jobs.js";
-import { BUILD_JOBS, BUILD_SUITE, suitesAt } from "./suites.js";
+import { BUILD_JOBS, BUILD_SUITE, gpuSuiteAt, suitesAt } from "./suites.js";
 import type { BuildJob, Suite } from "./workload.js";
 
 function measureBuild(job: BuildJob): BuildResult {
@@ -25,15 +26,17 @@ function formatHelp(suites: readonly Suite[]): string {
 
 async function run(suites: readonly Suite[], options: Options): Promise<Report> {
   const suiteNames = [...suites.map(({ name }) => name), PROCESS_SUITE, BUILD_SUITE];
-  const chosen = options.suites?.map((name) => oneOf("suite", name, suiteNames)) ?? suiteNames;
+  const gpu = gpuSuiteAt(options.scale);
+  const chosen = options.suites?.map((name) => oneOf("suite", name, [...suiteNames, gpu.name])) ?? suiteNames;
   const wantedIn = <Item extends { name: string }>(suite: string, items: readonly Item[]): Item[] =>
     chosen.includes(suite) ? items.filter(({ name }) => options.only.test(name)) : [];
   const jobs = wantedIn(BUILD_SUITE, BUILD_JOBS);
   const processJobs = wantedIn(PROCESS_SUITE, PROCESS_JOBS);
+  const onGpu = wantedIn(gpu.name, gpu.workloads);
   const parts = suites
     .map((suite) => ({ suite, workloads: wantedIn(suite.name, suite.workloads) }))
     .filter(({ workloads }) => workloads.length > 0);
-  if (jobs.length + processJobs.length + parts.length === 0)
+  if (jobs.length + processJobs.length + parts.length + onGpu.length === 0)
     throw new Error("--only matches no workload. --help lists them.");
 
   // The compiler runs before any data is loaded, as a large process is slower to start another.
@@ -62,13 +65,14 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
     report.suites.push(summarizeSuite(suite, outcome.workloads));
     report.failures.push(...outcome.failures);
   }
+  if (onGpu.length > 0) report.gpu = await runOnGpu(onGpu, options, report.failures);
   return report;
 }
 
 async function main(options: Options): Promise<void> {
   const suites = suitesAt(options.scale);
   if (options.help) {
-    process.stdout.write(formatHelp(suites));
+    process.stdout.write(formatHelp([...suites, gpuSuiteAt(options.scale)]));
     return;
   }
   const report = await run(suites, options);

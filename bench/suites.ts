@@ -16,6 +16,12 @@ export function suitesAt(scale: number): Suite[] {
   ];
 }
 
+/** It needs a device, so it runs only when it is named. */
+export function gpuSuiteAt(scale: number): Suite {
+  const workloads = tpchWorkloads(scale).map((each) => ({ ...each, name: each.name.replace("tpch", "gpu") }));
+  return { name: "gpu", workloads };
+}
+
 /** The suite that times the compiler, and needs no data. */
 export const BUILD_SUITE = "build";
 

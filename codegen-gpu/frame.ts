@@ -59,6 +59,7 @@ export class GpuStage {
     words: readonly Name[],
     body: (frame: Frame, words: Words<Name>) => void,
     threads: number = TILE_ROWS,
+    blocks?: number,
   ): void {
     const scalars = ["status", "parameters", ...words].map(() => "i64" as const);
     defineKernel(
@@ -67,6 +68,7 @@ export class GpuStage {
       scalars,
       (k, [status, parameters, ...rest]) => body(new Frame(k, this, status, parameters), wordsOf(words, rest)),
       threads,
+      blocks,
     );
   }
 }

@@ -1,6 +1,6 @@
 // fuseq as its users meet it: the command line, and the artifact that it writes.
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -15,8 +15,19 @@ const ARTIFACTS = join(ROOT, ".build", "bench-artifacts");
 /** Tables, or the paths of their files. */
 export type Inputs = Readonly<Record<string, Table | string>>;
 
+export interface DeviceReport {
+  readonly device: string | undefined;
+  readonly pipelines: readonly Readonly<Record<"launches" | "bytesUp" | "bytesDown", number>>[];
+  readonly peakBytes: number;
+}
+
+interface GpuRun {
+  readonly device: "gpu";
+  readonly gpu: { onReport(report: DeviceReport): void };
+}
+
 interface CompiledQuery {
-  run(inputs: Inputs, options: { params?: object; threads: number }): Promise<Table>;
+  run(inputs: Inputs, options: { params?: object; threads: number } & Partial<GpuRun>): Promise<Table>;
 }
 
 export type Artifact = Readonly<Record<string, CompiledQuery>>;
@@ -36,6 +47,24 @@ export async function buildArtifact({ name, workloads }: Suite, measured: readon
   if (inputs.length > 0) runFuseq(["stats", ...files, ...inputs, "--out", statistics]);
   runFuseq(["build", ...files, "--out", directory, ...(inputs.length > 0 ? ["--stats", statistics] : [])]);
   return import(pathToFileURL(join(directory, "index.js")).href);
+}
+
+export interface GpuArtifact {
+  readonly artifact: Artifact;
+  ptxPathOf(query: string): string;
+}
+
+export async function buildForGpu(workloads: readonly Workload[]): Promise<GpuArtifact> {
+  const directory = join(ARTIFACTS, "gpu");
+  const cache = process.env["FUSEQ_CACHE_DIR"] || join(ROOT, ".build", "cache");
+  const env = { ...process.env, FUSEQ_CACHE_DIR: cache };
+  runFuseq(["build", ...queryFilesOf(workloads), "--out", directory, "--target", "cpu,cuda"], env);
+  const manifest = readFileSync(join(directory, "manifest.json"), "utf8");
+  const queries: { name: string; gpu: { code: string } }[] = JSON.parse(manifest).queries;
+  return {
+    artifact: await import(pathToFileURL(join(directory, "index.js")).href),
+    ptxPathOf: (query) => join(cache, `fuseq-${queries.find(({ name }) => name === query)!.gpu.code}.ptx`),
+  };
 }
 
 /** The seconds that a job takes, from process start, with an empty cache. */
@@ -66,12 +95,18 @@ function runFuseq(args: readonly string[], env: NodeJS.ProcessEnv = process.env)
   if (status !== 0) throw new Error(`fuseq ${args[0]} failed:\n${error?.message ?? stderr}`);
 }
 
-export function fuseqMode(artifact: Artifact, workload: Workload, tables: Inputs, threads: number): Mode {
+export function fuseqMode(
+  artifact: Artifact,
+  workload: Workload,
+  tables: Inputs,
+  threads: number,
+  onGpu?: GpuRun,
+): Mode {
   const { file, query, params } = workload.fuseq;
   const compiled = artifact[query];
   if (!compiled) throw new Error(`${file} exports no query named ${query}.`);
   const inputs = Object.fromEntries(workload.tables.map((name) => [name, tables[name]!]));
-  const run = (): Promise<Table> => compiled.run(inputs, { params, threads });
+  const run = (): Promise<Table> => compiled.run(inputs, { params, threads, ...onGpu });
   return {
     name: "compiled",
     run,

@@ -1,9 +1,12 @@
 import { createRequire } from "node:module";
 import { availableParallelism, cpus } from "node:os";
+import { formatGpuResult } from "../gpu/report.js";
+import type { GpuResult } from "../gpu/run.js";
 import type { ProcessResult } from "../processes/jobs.js";
 import type { Suite } from "../workload.js";
 import type { Options } from "./options.js";
 import type { Failure, Measurement } from "./run.js";
+import { formatTable, round } from "./table.js";
 import { geometricMean, speedupOver } from "./targets.js";
 import type { Timing } from "./timing.js";
 
@@ -38,6 +41,7 @@ export interface Report {
   readonly suites: SuiteResult[];
   readonly builds: BuildResult[];
   readonly processes: ProcessResult[];
+  gpu?: GpuResult;
   readonly failures: Failure[];
 }
 
@@ -70,7 +74,7 @@ export function summarizeSuite(
 }
 
 /** The report as Markdown that also reads well in a terminal. */
-export function formatReport({ setup, suites, builds, processes, failures }: Report): string {
+export function formatReport({ setup, suites, builds, processes, gpu, failures }: Report): string {
   const targetRows = [
     ...suites.flatMap((suite) => [
       ...formatMeanTarget(suite),
@@ -86,27 +90,24 @@ export function formatReport({ setup, suites, builds, processes, failures }: Rep
     ...builds.map(formatBuild),
   ];
   const sections = [
-    formatSetup(setup),
+    formatSetup(setup, suites.length === 0 && gpu !== undefined),
     ...suites.map(formatSuite),
+    gpu && formatGpuResult(gpu),
     formatTable(["Target (set for scale 1 on 2 threads)", "Goal", "Measured", "Verdict"], targetRows),
     ...failures.map(({ name, error }) => `FAILED ${name}: ${error}`),
   ];
   return `${sections.filter(Boolean).join("\n\n")}\n`;
 }
 
-function formatSetup({
-  data,
-  answersChecked,
-  statistics,
-  threads,
-  cpu,
-  cores,
-  instructionSet,
-  versions,
-}: Setup): string {
+function formatSetup(
+  { data, answersChecked, statistics, threads, cpu, cores, instructionSet, versions }: Setup,
+  isOnlyGpu: boolean,
+): string {
   return [
     `- Data: ${data}; fuseq planned ${statistics ? "with" : "without"} statistics`,
-    `- Answers: ${answersChecked ? "checked against DuckDB's" : "NOT CHECKED, as only fuseq ran"}`,
+    ...(isOnlyGpu
+      ? []
+      : [`- Answers: ${answersChecked ? "checked against DuckDB's" : "NOT CHECKED, as only fuseq ran"}`]),
     `- Threads: ${threads}, on ${cores} cores of ${cpu}; instruction set: ${instructionSet}`,
     `- Versions: ${Object.entries(versions)
       .map((entry) => entry.join(" "))
@@ -187,13 +188,3 @@ function formatBuild({ name, medianSeconds, targetSeconds, met }: BuildResult): 
 }
 
 const verdict = (met: boolean): string => (met ? "met" : "MISSED");
-const round = (value: number): string => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
-
-function formatTable(header: string[], rows: string[][]): string {
-  if (rows.length === 0) return "";
-  const widths = header.map((title, index) => Math.max(title.length, ...rows.map((row) => row[index]!.length)));
-  const rule = widths.map((width) => "-".repeat(width));
-  const line = (cells: string[]): string =>
-    `| ${cells.map((cell, index) => cell.padEnd(widths[index]!)).join(" | ")} |`;
-  return [header, rule, ...rows].map(line).join("\n");
-}

@@ -84,7 +84,7 @@ export async function tableFilesOf(workloads: readonly Workload[], options: Opti
   return files;
 }
 
-const tableNamesOf = (workloads: readonly Workload[]): string[] => [
+export const tableNamesOf = (workloads: readonly Workload[]): string[] => [
   ...new Set(workloads.flatMap(({ tables }) => tables)),
 ];
 

@@ -26,8 +26,9 @@ export function defineKernel(
   parameters: readonly Scalar[],
   body: FunctionBody,
   threads: number = BLOCK_THREADS,
+  blocks?: number,
 ): Signature {
-  return module.define({ name, parameters, threads }, true, body);
+  return module.define({ name, parameters, threads, blocks }, true, body);
 }
 
 const register = (which: GpuRegister) => (k: Builder) =>

@@ -207,10 +207,17 @@ function mergeRuns(
   });
 }
 
+/** As many as the shared memory of the smallest multiprocessor holds. Left to aim for three, ptxas spills. */
+const RESIDENT_BLOCKS = 2;
+
 export function defineMergeSort(stage: GpuStage, layout: RecordLayout, order: readonly OrderWord[]): void {
   const tieBreak = defineTieBreak(stage, layout, order);
-  stage.defineKernel("SortTiles", ["entries", "count"], ({ k }, { entries, count }) =>
-    sortTiles(k, new Merger(k, tieBreak), entries, count),
+  stage.defineKernel(
+    "SortTiles",
+    ["entries", "count"],
+    ({ k }, { entries, count }) => sortTiles(k, new Merger(k, tieBreak), entries, count),
+    TILE_ROWS,
+    RESIDENT_BLOCKS,
   );
   stage.defineKernel("MergeRuns", MERGE_WORDS, ({ k }, words) => mergeRuns(k, new Merger(k, tieBreak), words));
 }

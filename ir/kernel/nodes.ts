@@ -42,6 +42,8 @@ export interface Signature {
   readonly throws?: boolean;
   /** It is the entry of a GPU kernel, whose blocks have at most this many threads. */
   readonly threads?: number;
+  /** How many blocks of a kernel must fit a multiprocessor. Without it the assembler may spill to fit more. */
+  readonly blocks?: number | undefined;
 }
 
 /** Signed unless the name says otherwise. `div`, `rem` and the shifts need arguments in their domain. */

@@ -67,7 +67,9 @@ function printBlock(block: Block, margin: string): string {
 function printFunction({ signature, exported, parameters, body }: KernelFunction): string {
   const list = parameters.map((each) => `${printValue(each)}: ${printType(each.type)}`).join(", ");
   const result = signature.result ? `: ${signature.result}` : "";
-  const kind = signature.threads ? `kernel[${signature.threads}]` : "function";
+  const kind = signature.threads
+    ? `kernel[${signature.threads}${signature.blocks ? ` x ${signature.blocks}` : ""}]`
+    : "function";
   return `${exported ? "export " : ""}${kind} ${signature.name}(${list})${result} ${printBlock(body, "")}`;
 }
 

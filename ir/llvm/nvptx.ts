@@ -82,9 +82,10 @@ export function gpuHelper(action: GpuAction, args: readonly Value[]): Helper {
 /** Marks functions as kernels, with their launch bounds. */
 export function kernelAnnotations(entries: readonly Signature[], symbolOf: (name: string) => string): string[] {
   if (entries.length === 0) return [];
-  const nodes = entries.map(({ name, parameters, threads }, index) => {
+  const nodes = entries.map(({ name, parameters, threads, blocks }, index) => {
     const type = `void (${parameters.map((scalar) => typeText({ scalar, lanes: 1 })).join(", ")})*`;
-    return `!${index} = !{${type} @${symbolOf(name)}, !"kernel", i32 1, !"maxntidx", i32 ${threads}}`;
+    const bounds = `!"maxntidx", i32 ${threads}${blocks ? `, !"minctasm", i32 ${blocks}` : ""}`;
+    return `!${index} = !{${type} @${symbolOf(name)}, !"kernel", i32 1, ${bounds}}`;
   });
   return [`!nvvm.annotations = !{${entries.map((_, index) => `!${index}`).join(", ")}}`, ...nodes];
 }

@@ -4,21 +4,13 @@ import { tpch } from "../../bench/tpch/dataset.js";
 import { TPCH_TABLES } from "../../bench/tpch/generator/index.js";
 import { q1 } from "../../bench/tpch/q01.js";
 import { q6 } from "../../bench/tpch/q06.js";
-import { q17 } from "../../bench/tpch/q17.js";
-import { q18 } from "../../bench/tpch/q18.js";
-import { tpchWorkloads } from "../../bench/tpch/workloads.js";
 import { buildPlans, loadArtifact, planFiles } from "../support/compile.js";
 import { instructionSets, isThorough } from "../support/settings.js";
 import { expectAnswer, loadEverywhere } from "./peers.js";
-import { DBGEN_DIRECTORY } from "./tpch-data.js";
-
-const STANDARD = tpchWorkloads(1);
-
-/** With the validation values, Q17 has no rows to sum at so small a scale, and Q18 has few. */
-const FOR_SMALL_DATA = [q17({ brand: "Brand#11", container: "MED BOX" }), q18({ quantity: 240 })];
+import { DBGEN_DIRECTORY, SMALL_WORKLOADS } from "./tpch-data.js";
 
 const WORKLOADS = [
-  ...STANDARD.map((workload) => FOR_SMALL_DATA.find(({ name }) => name === workload.name) ?? workload),
+  ...SMALL_WORKLOADS,
   { ...q1({ shippedBy: "1993-03-01" }), name: "tpch-q1 of early shipments" },
   {
     ...q6({ from: "1997-01-01", until: "1998-01-01", minDiscount: 0.01, maxDiscount: 0.03, quantity: 25 }),
@@ -37,7 +29,7 @@ const settingsFor = (sets: string[]) =>
     { threads: 3, tuning: { instructionSet, morselRows: 333 } },
   ]);
 
-const plans = await planFiles(queryFilesOf(STANDARD));
+const plans = await planFiles(queryFilesOf(SMALL_WORKLOADS));
 const builds = [];
 for (const optimize of [true, false]) {
   const sets = isThorough ? instructionSets : [instructionSets.at(optimize ? -1 : 0)];

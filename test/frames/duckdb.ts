@@ -6,6 +6,7 @@ import { beforeAll, expect, it } from "vitest";
 import { createDuckDbTable } from "../../bench/data/duckdb-arrow.js";
 import { fileOf } from "../operators/data.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
+import { casesToTry } from "../support/device.js";
 import { instructionSets, isThorough, settings } from "../support/settings.js";
 
 const MILLISECONDS_PER_DAY = 86_400_000;
@@ -106,7 +107,7 @@ export function itMatchesDuckDb({
   sweep = settingsFor(sets),
 }) {
   const cuda = sweep.some(({ device }) => device === "gpu");
-  const entries = Object.entries(cases);
+  const entries = casesToTry(Object.entries(cases));
   const frames = Object.fromEntries(entries.map(([, [frame]], index) => [`q${index}`, frame]));
   let runs, connections;
   beforeAll(async () => {

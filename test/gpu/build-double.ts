@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
@@ -9,6 +9,8 @@ import { cudaHeader } from "./toolkit.js";
 
 const ROOT = packagePath("test", "gpu");
 const CACHE = packagePath(".build", "native", "cuda-double");
+/** A name that does not change, for FUSEQ_CUDA_DRIVER outside the tests. */
+const LINK = packagePath(".build", "libcuda-double.so");
 
 export const DOUBLE_FLAGS = [
   ...["-std=c++20", "-fPIC", "-pthread", "-fvisibility=hidden", "-ffp-contract=off", "-frounding-math", "-Wall"],
@@ -53,5 +55,8 @@ export async function buildDouble() {
     compileFolder("double", cudaHeader ? ["-isystem", dirname(cudaHeader)] : []),
   ]);
   const names = objects.map((path) => path.slice(CACHE.length));
-  return compileOnce("g++", ["-shared", "-pthread", "-Wl,-Bsymbolic", ...objects], names, ".node");
+  const path = await compileOnce("g++", ["-shared", "-pthread", "-Wl,-Bsymbolic", ...objects], names, ".node");
+  symlinkSync(path, `${LINK}.${process.pid}`);
+  renameSync(`${LINK}.${process.pid}`, LINK);
+  return path;
 }

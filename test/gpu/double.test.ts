@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { beforeEach, describe, expect, it } from "vitest";
+import { afterAll, beforeEach, describe, expect, it } from "vitest";
 import { isThorough } from "../support/settings.js";
 import { DOUBLE_FLAGS, unitOf } from "./build-double.js";
 import { handWritten } from "./hand-written.js";
@@ -52,6 +52,7 @@ const inWorker = (calls) =>
 
 describe.skipIf(isRealGpu)("the double of libcuda", () => {
   beforeEach(() => double.reset({ quiet: true }));
+  afterAll(() => double.reset());
 
   it("gives the right answer to work that is ordered", () => {
     expect(new Set(forSeeds(pipeline))).toEqual(new Set([42]));

@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, it } from "vitest";
+import { afterAll, beforeEach, describe, expect, it } from "vitest";
 import { handWritten } from "./hand-written.js";
 import { attempt, call, create, launch, runKernel, withContext } from "./raw-driver.js";
 import { addressOf, CUDA_ERRORS, double, isRealGpu } from "./support.js";
@@ -7,6 +7,7 @@ const LOAD = "ld.global.u32 %r2, [%rd1];";
 
 describe.skipIf(isRealGpu)("the simulator", () => {
   beforeEach(() => double.reset({ quiet: true, watchdog: 100_000 }));
+  afterAll(() => double.reset());
 
   it.each([
     ["frob.u32 %r2, %r1;", "unknown instruction frob"],

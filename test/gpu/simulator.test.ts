@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { beforeAll, beforeEach, describe, expect, it } from "vitest";
+import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { ulpsBetween } from "../lambdas/oracle.js";
 import * as oracle from "./arithmetic-oracle.js";
 import { compileKernels } from "./nvcc.js";
@@ -18,6 +18,7 @@ describe.skipIf(!nvcc)("kernels that nvcc compiles", () => {
   let ptx;
   beforeAll(async () => void (ptx = await compileKernels()));
   beforeEach(() => double.reset());
+  afterAll(() => double.reset());
 
   /** The first array after a run with each seed. */
   const outcomes = (name, makeArguments, options = {}, at = 0) =>

@@ -3,7 +3,8 @@ import { ts } from "ts-morph";
 import { beforeAll, describe, expect, test } from "vitest";
 import { day, dayOfMonth, month, year } from "../../compiler/dsl/index.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
-import { builds, instructionSets } from "../support/settings.js";
+import { casesToTry, isOnGpu } from "../support/device.js";
+import { builds, instructionSets, isThorough } from "../support/settings.js";
 import { ROWS, SCHEMA } from "./rows.js";
 
 const LAMBDAS_PER_QUERY = 12;
@@ -73,7 +74,9 @@ function describeRow(body: string, row) {
  * optimizer, on every instruction set, it gives Node's value or error for each row. A message that starts
  * with "own" must match too.
  */
-export function matchesNode(title: string, bodies: string[], { shared = "", ulps = 0 } = {}) {
+export function matchesNode(title: string, cases: string[], { shared = "", ulps = 0 } = {}) {
+  const bodies = casesToTry(cases);
+  const tried = isOnGpu() && !isThorough ? builds.slice(0, 1) : builds;
   describe(title, () => {
     let outcomes, artifacts, allRows;
 
@@ -81,7 +84,7 @@ export function matchesNode(title: string, bodies: string[], { shared = "", ulps
       outcomes = outcomesInNode(bodies, shared);
       const plans = await planFiles([writeSource(querySource(bodies, shared, outcomes))]);
       artifacts = [];
-      for (const options of builds) artifacts.push(await loadArtifact(await buildPlans(plans, options)));
+      for (const options of tried) artifacts.push(await loadArtifact(await buildPlans(plans, options)));
       allRows = await artifacts[0].asTable.run({ rows: ROWS });
     });
 
@@ -90,7 +93,7 @@ export function matchesNode(title: string, bodies: string[], { shared = "", ulps
       const failing = outcomes[index].filter((each) => "error" in each);
       const passingRows =
         failing.length > 0 ? await artifacts[0].asTable.run({ rows: passing.map(({ row }) => row) }) : allRows;
-      for (const [artifact, instructionSet] of builds.flatMap((each, at) =>
+      for (const [artifact, instructionSet] of tried.flatMap((each, at) =>
         each.instructionSets.map((set) => [artifacts[at], set]),
       )) {
         const query = artifact[`q${Math.floor(index / LAMBDAS_PER_QUERY)}`];

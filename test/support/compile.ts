@@ -8,6 +8,7 @@ import { compileQueries } from "../../compiler/driver/compile.js";
 import { formatDiagnostics, loadQueries } from "../../compiler/frontend/index.js";
 import { packagePath } from "../../compiler/package-root.js";
 import { INSTRUCTION_SETS } from "../../runtime/contract/manifest.js";
+import { isOnGpu } from "./device.js";
 
 /** An empty folder inside the project, from where apache-arrow resolves. */
 export function scratchFolder() {
@@ -36,7 +37,7 @@ export async function planFiles(files) {
 /** Builds an artifact from plans, and gives its folder. */
 export async function buildPlans(
   queries,
-  { optimize = true, instructionSets = INSTRUCTION_SETS, runtimeObject, cuda } = {},
+  { optimize = true, instructionSets = INSTRUCTION_SETS, runtimeObject, cuda = isOnGpu() } = {},
 ) {
   const out = join(scratchFolder(), "gen");
   const cache = new Cache(out, packagePath(".build", "cache"));
@@ -44,8 +45,9 @@ export async function buildPlans(
   return out;
 }
 
-export function loadArtifact(out) {
-  return import(pathToFileURL(join(out, "index.js")).href);
+export async function loadArtifact(out) {
+  const artifact = await import(pathToFileURL(join(out, "index.js")).href);
+  return isOnGpu() ? (await import("../gpu/redirect.js")).redirectToGpu(artifact, out) : artifact;
 }
 
 export function loadAddon(out) {

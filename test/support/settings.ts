@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { isAllOnGpu } from "./device.js";
 
 const flags = new Set(/^flags\s*:(.*)$/m.exec(readFileSync("/proc/cpuinfo", "utf8"))[1].split(" "));
 const NEEDS = {
@@ -7,8 +8,10 @@ const NEEDS = {
   "x86-64-v4": ["avx512f", "avx512bw", "avx512dq", "avx512vl"],
 };
 
-/** Those that this CPU runs. */
-export const instructionSets = Object.keys(NEEDS).filter((name) => NEEDS[name].every((flag) => flags.has(flag)));
+/** Those that this CPU runs. One is enough where queries run on the GPU. */
+export const instructionSets = Object.keys(NEEDS)
+  .filter((name) => NEEDS[name].every((flag) => flags.has(flag)))
+  .slice(isAllOnGpu ? -1 : 0);
 
 /** A run with FUSEQ_SEED is a hunt for faults, so it also compiles the combinations that are left out for time. */
 export const isThorough = process.env.FUSEQ_SEED !== undefined;
