@@ -88,8 +88,12 @@ export interface GroupedFrame<Row, Keys> {
   ): Frame<Pivoted<Picked<Row, Keys>, NoInfer<Values>, Result, NoInfer<Prefix>>>;
 }
 
-/** An immutable description of rows of type `Row`. */
-export interface Frame<Row> {
+// The large interfaces state their variance, which TypeScript takes longer to work out than to check a query.
+// eslint-disable-next-line @typescript-eslint/ban-ts-comment
+/**
+ * An immutable description of rows of type `Row`.
+ * @ts-ignore TypeScript infers `out` too, but cannot prove it when it is written. */
+export interface Frame<out Row> {
   readonly [ROW]: Row;
 
   /** Keeps the rows for which `predicate` is true. */

@@ -52,7 +52,7 @@ type IfNone<Options, IfEmpty> = "where" extends keyof Options
     : IfEmpty;
 
 /** What groups and windows share. Aggregates skip nulls, and most are null if no value is left. */
-export interface Aggregates<Row, IfEmpty, Options> {
+export interface Aggregates<out Row, out IfEmpty, in Options> {
   /** The number of rows, or of those for which `value` is not null. */
   count(value?: (row: Row) => ColumnValue, options?: Options): number;
   count(options: Options): number;

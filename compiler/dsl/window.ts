@@ -38,7 +38,7 @@ interface WindowAggregateOptions<Row> extends AggregateOptions<Row> {
 type Smoothing = { readonly alpha: number } | { readonly span: number } | { readonly halfLife: number };
 
 /** A row among the others of its partition. Only the aggregates use a frame. */
-export interface Window<Row> extends Aggregates<Row, never, WindowAggregateOptions<Row>> {
+export interface Window<out Row> extends Aggregates<Row, never, WindowAggregateOptions<Row>> {
   /** The current row. */
   readonly row: Row;
 
