@@ -1,11 +1,16 @@
 import { existsSync } from "node:fs";
 import type { Query } from "../../ir/plan/nodes.js";
 import { listNames } from "../../runtime/values/describe.js";
+import { withQuickStart } from "./quick-start.js";
 import { ReportedError, UsageError } from "./usage.js";
 
 /** The queries that files export. Their errors are printed. */
 export async function loadOrReport(files: readonly string[]): Promise<Query[]> {
   if (files.length === 0) throw new UsageError("Name at least one query file.");
+  return withQuickStart(() => load(files));
+}
+
+async function load(files: readonly string[]): Promise<Query[]> {
   // The TypeScript compiler takes a while to load, and other commands do without it.
   const { formatDiagnostics, loadQueries } = await import("../frontend/index.js");
   const { queries, diagnostics } = await withOutputOnStderr(() => loadQueries(files));

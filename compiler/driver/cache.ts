@@ -1,9 +1,21 @@
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+} from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 
 const UNUSED_MILLISECONDS = 14 * 24 * 60 * 60 * 1000;
 const OWN_NAME = /^(fuseq-[0-9a-f]{20}\b|fuseq-partial-)/;
+
+const sweptFolders = new Set<string>();
 
 function defaultFolder(cwd: string): string {
   const { FUSEQ_CACHE_DIR, XDG_CACHE_HOME } = process.env;
@@ -32,7 +44,15 @@ export class Cache {
     return { path, cached };
   }
 
+  read(name: string): Buffer | undefined {
+    const path = join(this.folder, `fuseq-${name}`);
+    return existsSync(path) ? readFileSync(path) : undefined;
+  }
+
+  /** It looks at every entry, so a process does it once. */
   evictUnused(): void {
+    if (sweptFolders.has(this.folder)) return;
+    sweptFolders.add(this.folder);
     for (const name of readdirSync(this.folder).filter((each) => OWN_NAME.test(each))) {
       const path = join(this.folder, name);
       const lastUse = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;

@@ -1,0 +1,44 @@
+import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { createRequire, Module } from "node:module";
+import { dirname } from "node:path";
+import { cachedDataVersionTag, setFlagsFromString } from "node:v8";
+import { Script } from "node:vm";
+import { Cache } from "../driver/cache.js";
+import { digest } from "../driver/files.js";
+
+const require = createRequire(import.meta.url);
+
+/** The files that hold the TypeScript compiler, each before those that require it. */
+function largeModules(): string[] {
+  const main = require.resolve("ts-morph");
+  const common = createRequire(main).resolve("@ts-morph/common");
+  return [createRequire(common).resolve("./typescript"), common, main];
+}
+
+/** Loads a CommonJS module from the code that V8 made of it before. Gives a function that keeps that code. */
+function preload(path: string, cache: Cache): () => Promise<unknown> {
+  const { size, ctimeMs } = statSync(path);
+  const name = `${digest([path, `${size} ${ctimeMs} ${process.version} ${cachedDataVersionTag()}`])}.v8`;
+  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(path, "utf8")}\n})`;
+  const script = new Script(source, { filename: path, cachedData: cache.read(name) });
+  const module = Object.assign(new Module(path), { filename: path, loaded: true });
+  script.runInThisContext()(module.exports, createRequire(path), module, path, dirname(path));
+  require.cache[path] = module;
+  return () => cache.obtain(name, async (output) => writeFileSync(output, script.createCachedData()));
+}
+
+/** Does work that needs the TypeScript compiler, and spares later commands the parsing of what it ran. */
+export async function withQuickStart<T>(work: () => Promise<T>): Promise<T> {
+  // Node 20 optimizes so eagerly that it spends a quarter of a command on code that is about to end.
+  if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=2000000");
+  let keepers: (() => Promise<unknown>)[] = [];
+  try {
+    const cache = new Cache(process.cwd());
+    keepers = largeModules().map((path) => preload(path, cache));
+  } catch {
+    // Without a folder to write to, it is loaded as any module is.
+  }
+  const result = await work();
+  await Promise.allSettled(keepers.map((keep) => keep()));
+  return result;
+}
