@@ -25,7 +25,7 @@ fi
 installed=node_modules/.installed-lock.json
 if ! cmp -s package-lock.json "$installed"; then
   echo "Installing npm packages. Compiling llvm-bindings and the native runtime takes a few minutes." >&2
-  CMAKE_BUILD_PARALLEL_LEVEL=$(nproc) npm ci --include=dev --no-audit --no-fund >&2
+  CMAKE_TOOLCHAIN_FILE=$PWD/scripts/llvm-bindings.cmake npm ci --include=dev --no-audit --no-fund >&2
   cp package-lock.json "$installed"
 fi
 
