@@ -1,10 +1,12 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
 import type { KernelModule } from "../ir/kernel/nodes.js";
 import { emitBitcode } from "../ir/llvm/emit.js";
 import { runTool } from "../ir/llvm/toolchain.js";
+import { compileInWorker, LLVM_OPTIONS } from "./llvm-workers.js";
 import type { CpuTarget } from "./targets.js";
 
-// The kernels are vectorized already, so LLVM's own vectorizers and unroller would only cost time.
-const OPT_FLAGS = ["-passes=default<O2>", "-vectorize-loops=false", "-vectorize-slp=false", "-disable-loop-unrolling"];
+const OPT_FLAGS = ["-passes=default<O2>", ...LLVM_OPTIONS, "-disable-loop-unrolling"];
 const LLC_FLAGS = ["-O2", "-filetype=obj", "-relocation-model=pic", "-fp-contract=off"];
 
 /** Compiles kernels to the object file at `path`. Intermediate files are left beside it. */
@@ -14,8 +16,14 @@ export async function compileObject(
   prefix: string,
   path: string,
 ): Promise<void> {
-  const [bitcode, optimized] = [`${path}.bc`, `${path}.opt.bc`];
+  const bitcode = `${path}.bc`;
   emitBitcode(kernels, { target, prefix, path: bitcode });
+  if (!(await compileInWorker(bitcode, path))) await compileWithTools(bitcode, path);
+}
+
+/** Gives the same object as a worker does, more slowly, and can say what is wrong. */
+export async function compileWithTools(bitcode: string, path: string): Promise<void> {
+  const optimized = `${path}.opt.bc`;
   await runTool("opt", [...OPT_FLAGS, bitcode, "-o", optimized]);
   await runTool("llc", [...LLC_FLAGS, optimized, "-o", path]);
 }
@@ -24,5 +32,8 @@ export async function compileObject(
 export async function linkAddon(objects: readonly string[], path: string): Promise<void> {
   // The pool's threads outlive any one worker thread's copy of the addon, so it is never unloaded.
   const flags = ["-Wl,-z,nodelete,-z,noexecstack,-Bsymbolic,--strip-debug,--build-id=none"];
+  // Gold takes half the time, but not every system has it.
+  const folders = process.env.PATH?.split(delimiter) ?? [];
+  if (folders.some((folder) => existsSync(join(folder, "ld.gold")))) flags.push("-fuse-ld=gold");
   await runTool("linker", ["-shared", "-pthread", ...flags, ...objects, "-o", path]);
 }

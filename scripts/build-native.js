@@ -1,7 +1,7 @@
 // Compiles runtime/native into one object file. Only what changed is compiled again.
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
@@ -37,6 +37,18 @@ async function precompileHeaders(flags) {
   writeFileSync(path, COMMON_HEADERS.map((name) => `#include <${name}>\n`).join(""));
   await compile([...flags, "-x", "c++-header", path], `${path}.gch`);
   return path;
+}
+
+/** The program that turns bitcode into objects. */
+export async function buildLlvmWorker() {
+  const source = "codegen-cpu/llvm-worker.c";
+  const built = join(CACHE, `llvm-worker-${digest(readFileSync(source, "utf8"))}`);
+  if (!existsSync(built)) {
+    const { stdout } = await promisify(execFile)("llvm-config-14", ["--cflags", "--ldflags", "--libs"]);
+    await compile(["-x", "c", "-O1", "-Wall", source, ...stdout.trim().split(/\s+/)], built);
+  }
+  copyFileSync(built, `dist/native/llvm-worker.${process.pid}`);
+  renameSync(`dist/native/llvm-worker.${process.pid}`, "dist/native/llvm-worker");
 }
 
 /** `extraFlags` are for builds with a sanitizer. They apply to the files that `among` matches. */

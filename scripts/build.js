@@ -1,15 +1,11 @@
-// Builds dist/: the JavaScript, and the native runtime that every artifact links.
-import { spawnSync } from "node:child_process";
-import { chmodSync } from "node:fs";
-import { createRequire } from "node:module";
+// Builds dist/: the JavaScript, the native runtime that every artifact links, and the worker that runs LLVM.
 import { fileURLToPath } from "node:url";
+import { buildJavaScript } from "./build-javascript.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
-const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-const args = [tsc, "--noCheck", "--incremental", "--tsBuildInfoFile", "dist/.tsbuildinfo"];
-if (spawnSync(process.execPath, args, { stdio: "inherit" }).status !== 0) process.exit(1);
-chmodSync("dist/compiler/cli/main.js", 0o755);
+buildJavaScript();
 
 // Imported late, as it reads the contract that was just built.
-const { buildNative } = await import("./build-native.js");
+const { buildLlvmWorker, buildNative } = await import("./build-native.js");
 await buildNative();
+await buildLlvmWorker();

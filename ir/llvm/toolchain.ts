@@ -20,7 +20,8 @@ export class ToolchainError extends Error {
 let freeSlots = availableParallelism();
 const waiting: (() => void)[] = [];
 
-async function inSlot<T>(work: () => Promise<T>): Promise<T> {
+/** Does work that keeps a core busy, when one is free. */
+export async function inSlot<T>(work: () => Promise<T>): Promise<T> {
   if (freeSlots > 0) freeSlots--;
   else await new Promise<void>((resolve) => waiting.push(resolve));
   try {

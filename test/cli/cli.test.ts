@@ -44,13 +44,14 @@ describe("build", () => {
 
     write("test.query.ts", SOURCE.replace("r.x * 2", "r.y"));
     expect(fuseq(BUILD)).toMatchObject({ status: 1, stderr: expect.stringContaining("test.query.ts:4:") });
-    write("test.query.ts", `// moved down a line\n${SOURCE.replace("* 2", "* 4")}`);
+    write("test.query.ts", SOURCE.replace("* 2", "* 3"));
     expect(fuseq(BUILD, { env: { PATH: "/nowhere" } })).toMatchObject({
       status: 1,
       stderr: expect.stringContaining("fuseq doctor"),
     });
     expect(snapshot()).toEqual(first);
 
+    write("test.query.ts", `// moved down a line\n${SOURCE.replace("* 2", "* 4")}`);
     expect(fuseq(BUILD).stderr).toContain("1 compiled, 1 unchanged");
     const names = readdirSync(join(cwd, "gen")).map((name) => name.replace(/-[0-9a-f]+/, ""));
     expect(names).toEqual([
