@@ -75,7 +75,7 @@ it.each(Object.keys(samples))(
         env: {
           ...process.env,
           LD_PRELOAD: libraries.join(" "),
-          ASAN_OPTIONS: "detect_leaks=0:max_allocation_size_mb=512",
+          ASAN_OPTIONS: "detect_leaks=0:max_allocation_size_mb=512:quarantine_size_mb=32:malloc_context_size=8",
         },
       },
     );

@@ -1,6 +1,6 @@
-import { mkdirSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { writeArtifact } from "../../compiler/driver/artifact.js";
 import { Cache } from "../../compiler/driver/cache.js";
@@ -34,6 +34,21 @@ export async function planFiles(files) {
   return queries;
 }
 
+let sharedRuntime;
+
+/** The artifacts of a process link to one copy of the runtime's modules, so that it is written and warmed up once. */
+function writeWithSharedRuntime(compiled, out) {
+  if (sharedRuntime) mkdirSync(out);
+  else {
+    writeArtifact(compiled, out);
+    const name = readdirSync(out).find((each) => each.startsWith("runtime-"));
+    sharedRuntime = join(scratchFolder(), name);
+    renameSync(join(out, name), sharedRuntime);
+  }
+  symlinkSync(sharedRuntime, join(out, basename(sharedRuntime)));
+  writeArtifact(compiled, out);
+}
+
 /** Builds an artifact from plans, and gives its folder. */
 export async function buildPlans(
   queries,
@@ -41,7 +56,7 @@ export async function buildPlans(
 ) {
   const out = join(scratchFolder(), "gen");
   const cache = new Cache(out, packagePath(".build", "cache"));
-  writeArtifact(await compileQueries(queries, { optimize, instructionSets, cache, runtimeObject, cuda }), out);
+  writeWithSharedRuntime(await compileQueries(queries, { optimize, instructionSets, cache, runtimeObject, cuda }), out);
   return out;
 }
 

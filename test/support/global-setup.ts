@@ -1,8 +1,10 @@
 import { rmSync } from "node:fs";
-import { packagePath } from "../../compiler/package-root.js";
+import { buildJavaScript } from "../../scripts/build-javascript.js";
 
-/** Gives each run of the tests a folder of its own, and removes it afterwards. */
-export default function setup() {
+/** Brings the JavaScript that the tests import up to date, and gives the run a folder that is removed afterwards. */
+export default function setup(project) {
+  buildJavaScript();
+  project.onTestsRerun(buildJavaScript);
   process.env.FUSEQ_TEST_RUN = String(process.pid);
-  return () => rmSync(packagePath(".build", "test", String(process.pid)), { recursive: true, force: true });
+  return () => rmSync(`.build/test/${process.pid}`, { recursive: true, force: true });
 }
