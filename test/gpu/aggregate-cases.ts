@@ -1,5 +1,6 @@
 // Each measure is a pair: the aggregate, and the same in SQL if DuckDB means the same by it.
 import { fileOf } from "../operators/data.js";
+import { isThorough } from "../support/settings.js";
 
 /** `x` has multiples of a quarter, so its sums are exact. `s` has short and long strings, and `z` the awkward floats. */
 export const dataOf = (rows, seed) => `CREATE OR REPLACE TABLE data AS SELECT
@@ -77,14 +78,17 @@ export const CASES = {
   fewGroups: aggregate(["flag"], NUMBERS),
   manyGroups: aggregate(["k", "z", "s"], [...NUMBERS.slice(0, 4), ...LOCKED]),
   collections: aggregate(["flag", "s"], [NUMBERS[0], ["g.first((r) => r.s)"], ...COLLECTIONS]),
-  onlyDistinctCount: aggregate(["flag"], [["g.countDistinct((r) => r.k)", "count(DISTINCT k)"]]),
-  keepFirst: {
-    keys: ["k"],
-    frame: `data.select("k", "id").join(data.filter((r) => r.id % 2 === 0).select("id", "s"), { on: "id", how: "left" }).sort("id").distinct("k")`,
-    sql: "SELECT k, id, if(id % 2 = 0, s, NULL) AS s FROM data QUALIFY id = min(id) OVER (PARTITION BY k)",
-  },
   keepLast: distinct("last", "id = max(id)"),
   keepNone: distinct("none", "1 = count(*)"),
+  ...(isThorough && {
+    onlyDistinctCount: aggregate(["flag"], [["g.countDistinct((r) => r.k)", "count(DISTINCT k)"]]),
+    keepFirst: distinct("first", "id = min(id)"),
+    afterLeftJoin: {
+      keys: ["k"],
+      frame: `data.select("k", "id").join(data.filter((r) => r.id % 2 === 0).select("id", "s"), { on: "id", how: "left" }).sort("id").distinct("k")`,
+      sql: "SELECT k, id, if(id % 2 = 0, s, NULL) AS s FROM data QUALIFY id = min(id) OVER (PARTITION BY k)",
+    },
+  }),
 };
 
 export const SOURCE = fileOf(

@@ -13,9 +13,11 @@ const ROWS = isThorough ? 9000 : 1100;
 
 const SCHEDULES = [
   { threads: 1 },
-  { threads: 1, tuning: { chunkRows: 300, streams: 4, firstCapacity: 1 } },
-  { threads: 3, tuning: { chunkRows: 190, streams: 3, firstCapacity: 5, morselRows: 64 } },
-  ...(isThorough ? [{ threads: 2, tuning: { chunkRows: 2000, streams: 1, firstCapacity: 2 } }] : []),
+  { threads: 3, tuning: { chunkRows: 190, streams: 3, firstCapacity: 1, morselRows: 64 } },
+  ...(isThorough ? [1, 4] : []).map((streams) => ({
+    threads: 1,
+    tuning: { chunkRows: 1200 / streams, streams, firstCapacity: 5 },
+  })),
 ];
 
 let queries, connection, data;
