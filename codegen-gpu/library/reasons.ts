@@ -36,5 +36,5 @@ function deedOf(symbol: string): string {
 /** Why kernels cannot run on a GPU, in a user's words. It follows from the functions that they really call. */
 export function whyNotOnDevice(kernels: KernelModule): string | undefined {
   const missing = missingFrom(withDeviceLibrary(kernels)).find((symbol) => !mathNameOf(symbol));
-  return missing && `it ${deedOf(missing)}, which only the CPU can do`;
+  return missing && `it ${deedOf(missing)}`;
 }

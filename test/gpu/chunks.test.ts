@@ -219,7 +219,7 @@ describe("a loop that never ends", () => {
 describe("placement", () => {
   const auto = { device: "auto", tuning: { leastGpuRows: 100 } };
   const placesOf = ({ report }) => report.pipelines.map(({ on, reason }) => reason ?? on);
-  const reason = "it changes the case of a string, which only the CPU can do";
+  const reason = "it changes the case of a string";
 
   it('"gpu" names the pipeline that cannot run there, and "auto" runs the others', async () => {
     await expect(queries.mixed.rows({ data }, { device: "gpu" })).rejects.toMatchObject({

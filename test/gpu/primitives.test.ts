@@ -74,6 +74,7 @@ const CASES = {
     (at) =>
       BigInt(THREADS / 2) + stretchOf(at, THREADS).reduce((a, b) => (a < b ? a : b)) + sum(stretchOf(at, THREADS)),
   ],
+  maskedSign: [(k, word) => k.and(k.binary("ashr", word, 61), 31), (at) => (WORDS[at] >> 61n) & 31n],
   unalignedLoads: [
     (k, _, bytes) =>
       k.add(

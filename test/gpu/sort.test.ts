@@ -6,9 +6,10 @@ import { compileSource } from "../support/compile.js";
 import { instructionSets, isThorough } from "../support/settings.js";
 import { double } from "./support.js";
 
+const SOME_COLUMNS = `.select("id", "bool", "stringN", "f32N", "u64N", "date", "i8N", "u16")`;
 const SOURCE = `${PRELUDE}
 const data = table("data", { id: t.i32, x: t.f64.nullable(), s: t.string.nullable() });
-export const everyType = query(() => all.sort("bool", desc("stringN"), asc("f32N", { nulls: "first" }), desc("u64N"), "date"));
+export const everyType = query(() => all${isThorough ? "" : SOME_COLUMNS}.sort("bool", desc("stringN"), asc("f32N", { nulls: "first" }), desc("u64N"), "date"));
 export const numbers = query(() => data.select("id", "x").sort(desc("x")));
 export const top = query({ n: t.i32 }, (p) => data.sort(asc("s", { nulls: "first" }), desc("x")).limit(p.n));
 `;
@@ -66,7 +67,7 @@ async function matchesDuckDb(name, options) {
 const CHUNKS = { threads: 3, tuning: { chunkRows: 700, morselRows: 333 } };
 const SMALL = 256 << 10;
 
-it.each([0, 1, 33, 1025])("sorts %d rows of every type by many keys", async (count) => {
+it.each([0, 1, 33, 1025])("sorts %d rows of many types by many keys", async (count) => {
   expect((await sorted("everyType", { all: randomRows(count, 3) }, CHUNKS)).rows).toHaveLength(count);
 });
 
@@ -83,6 +84,13 @@ it("sorts more than the device has room for", async () => {
   const options = { threads: 2, tuning: { streams: 2 }, gpu: { memoryLimit: SMALL } };
   for (const [name, params] of [["numbers"], ["top", { n: 1e9 }], ["top", { n: 700 }]])
     expect((await matchesDuckDb(name, { ...options, params })).peakBytes).toBeLessThanOrEqual(SMALL);
+});
+
+it("moves strings of very different lengths out and in", async () => {
+  const long = (id) => `${"x".repeat(9000)}${scatter(id)}`;
+  const rows = data.slice(0, 1500).map((row) => (row.id % 61 === 0 ? { ...row, s: long(row.id) } : row));
+  const options = { params: { n: 1e9 }, tuning: { streams: 2 }, gpu: { memoryLimit: SMALL } };
+  expect((await sorted("top", { data: rows }, options)).rows).toHaveLength(rows.length);
 });
 
 it("keeps few rows under a limit, and drops the rest by a cutoff", async () => {
