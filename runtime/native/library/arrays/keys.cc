@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "hash.h"
-#include "sort.h"
+#include "library/arrays/sort.h"
 
 namespace fuseq {
 namespace {

@@ -1,4 +1,4 @@
-#include "records.h"
+#include "library/arrays/records.h"
 
 #include <algorithm>
 #include <cstring>

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "records.h"
+#include "library/arrays/records.h"
 
 namespace fuseq {
 
