@@ -1,12 +1,23 @@
 // Compiles runtime/native into one object file. Only what changed is compiled again.
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { abiHeader, libraryHeaders } from "./abi-header.js";
+import { batchesOf } from "./native-batches.js";
 
 const SOURCES = "runtime/native";
 const CACHE = ".build/native";
@@ -21,6 +32,9 @@ const LIBRARIES = ["snappy", "zstd", "z", "lz4", "brotlidec", "brotlicommon", "p
 // Parsing these is most of the time that a small file takes, so they are precompiled.
 const COMMON_HEADERS = `algorithm array atomic bit cmath cstring deque functional map memory mutex optional span string
   string_view variant vector`.split(/\s+/);
+
+// Files with a sanitizer are not optimized, so nearly all their time is shared. The others stay apart, for cheap changes.
+const SANITIZED_BATCH_FILES = 20;
 
 const digest = (...parts) => createHash("sha256").update(parts.join("\0")).digest("hex").slice(0, 16);
 
@@ -39,6 +53,25 @@ async function precompileHeaders(flags) {
   return path;
 }
 
+/** Compiles files as one, or else one by one: they may clash, and a true error is then told of its own file. */
+async function compileBatch(files, flags, object) {
+  const alone = (file, output) => compile([...flags, "-c", join(SOURCES, file)], output);
+  if (files.length === 1) return alone(files[0], object);
+  const scratch = mkdtempSync(`${object}.`);
+  try {
+    const source = join(scratch, "batch.cc");
+    writeFileSync(source, files.map((file) => `#include "${file}"\n`).join(""));
+    await compile([...flags, "-Wno-subobject-linkage", "-c", source], object).catch(async (error) => {
+      const parts = files.map((_, index) => join(scratch, `${index}.o`));
+      for (const [index, file] of files.entries()) await alone(file, parts[index]);
+      console.error(`These files compile only one by one, which is slower: ${/.*error.*/.exec(error.stderr)}`);
+      await compile(["-r", "-nostdlib", ...parts], object);
+    });
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
+}
+
 /** The program that turns bitcode into objects. */
 export async function buildLlvmWorker() {
   const source = "codegen-cpu/llvm-worker.c";
@@ -55,7 +88,8 @@ export async function buildLlvmWorker() {
 export async function buildNative(output = "dist/native/runtime.o", extraFlags = [], among = /./) {
   const files = readdirSync(SOURCES, { recursive: true }).sort();
   const generated = await libraryHeaders();
-  const read = (file) => generated.get(file) ?? readFileSync(join(SOURCES, file), "utf8");
+  const texts = new Map(generated);
+  const read = (file) => texts.get(file) ?? texts.set(file, readFileSync(join(SOURCES, file), "utf8")).get(file);
   function withHeaders(file, found = new Set()) {
     if (found.has(file) || !(files.includes(file) || generated.has(file))) return found;
     found.add(file);
@@ -72,17 +106,22 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
   }
 
   const includes = [SOURCES, headers, createRequire(import.meta.url)("node-api-headers").include_dir];
-  const units = files
-    .filter((file) => file.endsWith(".cc"))
-    .map((file) => {
-      const flags = among.test(file) ? extraFlags : [];
-      const object = join(folder, `${digest(file, ...flags, ...[...withHeaders(file)].map(read))}.o`);
-      return { source: join(SOURCES, file), flags, object };
-    })
-    // The linker keeps the first copy of an inline function, which should be a checked one.
-    .sort((a, b) => b.flags.length - a.flags.length);
-  const stale = units.filter(({ object }) => !existsSync(object));
-  if (stale.length > 0) console.error(`Compiling ${stale.length} of the native runtime's ${units.length} files`);
+  const textsOf = (file) => [...withHeaders(file)].map(read);
+  function unitsOf(group, flags, most) {
+    return batchesOf(group, (file) => [...textsOf(file), header], most).map((batch) => {
+      const object = join(folder, `${digest(...batch, ...flags, ...batch.flatMap(textsOf))}.o`);
+      return { batch, flags, object };
+    });
+  }
+  const sources = files.filter((file) => file.endsWith(".cc"));
+  const checked = extraFlags.length > 0 ? sources.filter((file) => among.test(file)) : [];
+  const plain = sources.filter((file) => !checked.includes(file));
+  // The linker keeps the first copy of an inline function, which should be a checked one.
+  const units = [...unitsOf(checked, extraFlags, SANITIZED_BATCH_FILES), ...unitsOf(plain, [], 1)];
+  // The largest go first, so that no core is left with one at the end.
+  const stale = units.filter(({ object }) => !existsSync(object)).sort((a, b) => a.batch.length - b.batch.length);
+  const staleFiles = stale.flatMap(({ batch }) => batch).length;
+  if (staleFiles > 0) console.error(`Compiling ${staleFiles} of the native runtime's ${sources.length} files`);
   const precompiled = new Map();
   const lanes = Array.from({ length: availableParallelism() }, async () => {
     for (let unit = stale.pop(); unit; unit = stale.pop()) {
@@ -90,7 +129,7 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
       if (!precompiled.has(flags.join())) precompiled.set(flags.join(), precompileHeaders(flags));
       const paths = ["-include", await precompiled.get(flags.join()), ...includes.map((path) => `-I${path}`)];
       // Another build may share the cache.
-      if (!existsSync(unit.object)) await compile([...flags, ...paths, "-c", unit.source], unit.object);
+      if (!existsSync(unit.object)) await compileBatch(unit.batch, [...flags, ...paths], unit.object);
     }
   });
   await Promise.all(lanes);
