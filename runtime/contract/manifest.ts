@@ -119,6 +119,25 @@ export interface MapperSpec {
   readonly gives: readonly Field[];
 }
 
+/** The rows that the optimizer expects. */
+export interface RowEstimate {
+  readonly rows: number;
+  /** `"statistics"` if the size of every table under it was measured. A `"guess"` starts from a hint or a default. */
+  readonly basis: "statistics" | "guess";
+}
+
+/** An operator of the optimized plan, for people to read. */
+export interface OperatorSpec {
+  /** That of its plan node, such as `"scan"`, `"filter"`, `"join"` or `"aggregate"`. */
+  readonly kind: string;
+  /** One short line, which names tables and columns but holds no constant. */
+  readonly label: string;
+  /** The step that it comes from. One that the optimizer added may have none. */
+  readonly position?: SourcePosition | undefined;
+  /** Of the rows that it gives. */
+  readonly estimate?: RowEstimate | undefined;
+}
+
 /** A pipeline as the runtime sees it. */
 export interface StageSpec {
   readonly source:
@@ -140,6 +159,10 @@ export interface StageSpec {
   readonly outputs: readonly ColumnType[];
   readonly sink: SinkSpec;
   readonly scratchBytes: number;
+  /** What is fused into it, in the order that rows go through. It is empty if the stage only hands rows on. */
+  readonly operators?: readonly OperatorSpec[] | undefined;
+  /** Of the rows that it gives. */
+  readonly estimate?: RowEstimate | undefined;
 }
 
 export interface QuerySpec {
