@@ -7,7 +7,7 @@ import { compileInWorker, LLVM_OPTIONS } from "./llvm-workers.js";
 import type { CpuTarget } from "./targets.js";
 
 const OPT_FLAGS = ["-passes=default<O2>", ...LLVM_OPTIONS, "-disable-loop-unrolling"];
-const LLC_FLAGS = ["-O2", "-filetype=obj", "-relocation-model=pic", "-fp-contract=off"];
+const LLC_FLAGS = ["-O2", "-relocation-model=pic", "-fp-contract=off"];
 
 /** Compiles kernels to the object file at `path`. Intermediate files are left beside it. */
 export async function compileObject(
@@ -22,10 +22,10 @@ export async function compileObject(
 }
 
 /** Gives the same object as a worker does, more slowly, and can say what is wrong. */
-export async function compileWithTools(bitcode: string, path: string): Promise<void> {
+export async function compileWithTools(bitcode: string, path: string, form: "obj" | "asm" = "obj"): Promise<void> {
   const optimized = `${path}.opt.bc`;
   await runTool("opt", [...OPT_FLAGS, bitcode, "-o", optimized]);
-  await runTool("llc", [...LLC_FLAGS, optimized, "-o", path]);
+  await runTool("llc", [...LLC_FLAGS, `-filetype=${form}`, "-x86-asm-syntax=intel", optimized, "-o", path]);
 }
 
 /** Links objects into a Node addon. */

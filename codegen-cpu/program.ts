@@ -4,6 +4,7 @@ import { instructionsOf, type KernelModule } from "../ir/kernel/nodes.js";
 import { verifyKernels } from "../ir/kernel/verify.js";
 import { runtime } from "../ir/lower/abi.js";
 import { markArena } from "../ir/lower/arena.js";
+import { at, originOf } from "../ir/origins.js";
 import type { Pipeline, Program } from "../ir/pipeline/nodes.js";
 import { exprsOfPipeline } from "../ir/pipeline/traverse.js";
 import type { Check } from "../ir/plan/nodes.js";
@@ -40,7 +41,7 @@ function sinkOf(stage: Stage, pipeline: Pipeline, isLast: boolean): SinkCode {
 function generatePipeline(stage: Stage, pipeline: Pipeline, sources: SourceSpecs, isLast: boolean): StageSpec {
   const { source, steps } = pipeline;
   const takesFilters = sources.takesFilters(pipeline);
-  const sink = sinkOf(stage, pipeline, isLast);
+  const sink = at(originOf(pipeline.sink), () => sinkOf(stage, pipeline, isLast));
   if (source.kind === "join") defineMatch(stage, source);
   stage.defineEntry("Consume", exprsOfPipeline(pipeline), (frame) => {
     const { k } = frame;
@@ -51,8 +52,8 @@ function generatePipeline(stage: Stage, pipeline: Pipeline, sources: SourceSpecs
       blocks.breakIf(k.compare("eq", rowCount, 0));
       const block = new Block(frame, source, rowCount, blocks);
       if (takesFilters) block.useRuntimeSelection();
-      for (const step of steps) runStep(block, step);
-      sink.consume(block);
+      for (const step of steps) at(originOf(step), () => runStep(block, step));
+      at(originOf(pipeline.sink), () => sink.consume(block));
     });
   });
   return {
@@ -73,7 +74,9 @@ export function generateProgram(program: Program, target: CpuTarget): GeneratedP
   const checks: Check[] = [];
   const sources = new SourceSpecs(pipelines);
   const stages = pipelines.map((pipeline, index) =>
-    generatePipeline(new Stage(index, target, module, checks), pipeline, sources, index === pipelines.length - 1),
+    at(originOf(pipeline.source) ?? position, () =>
+      generatePipeline(new Stage(index, target, module, checks), pipeline, sources, index === pipelines.length - 1),
+    ),
   );
   const kernels = module.finish();
   verifyKernels(kernels);

@@ -1,4 +1,5 @@
 import type { KernelModule } from "../ir/kernel/nodes.js";
+import { at, originOf } from "../ir/origins.js";
 import type { Pipeline, Program, Sink } from "../ir/pipeline/nodes.js";
 import { checksOf, exprsOfPipeline, exprsOfSink } from "../ir/pipeline/traverse.js";
 import type { Check } from "../ir/plan/nodes.js";
@@ -35,7 +36,7 @@ function generateStage(stage: GpuStage, pipeline: Pipeline): GpuStageSpec {
   const { source, steps, sink } = pipeline;
   const generateSink = SINKS[sink.kind] as SinkGenerator<Sink["kind"]> | undefined;
   if (!generateSink) throw new Obstacle(`there is no GPU code for ${sink.kind}s`);
-  const join = source.kind === "join" ? hashJoin(stage, source) : undefined;
+  const join = source.kind === "join" ? at(originOf(source), () => hashJoin(stage, source)) : undefined;
   const chunk = join ? undefined : new ChunkSource(source.columns, source.position, exprsOfPipeline(pipeline));
   const input = new Pass(stage, "Input", join?.rows ?? chunk!, steps, exprsOfSink(sink));
   const { spec, records } = generateSink(input, sink, pipeline);
@@ -64,7 +65,8 @@ export function generateGpuProgram({ pipelines }: Program, cpu: Pick<QuerySpec, 
     if (cpu.stages[index]!.forwards) return { on: "none" };
     const reason = obstacleOf(pipeline, index);
     if (reason !== undefined) return { on: "cpu", reason };
-    return { on: "gpu", ...generateStage(new GpuStage(index, module, siteOf), pipeline) };
+    const stage = new GpuStage(index, module, siteOf);
+    return { on: "gpu", ...at(originOf(pipeline.sink), () => generateStage(stage, pipeline)) };
   });
   return { kernels: module.finish(), stages, sites };
 }

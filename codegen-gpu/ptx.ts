@@ -3,6 +3,7 @@ import type { KernelModule } from "../ir/kernel/nodes.js";
 import { emitBitcode } from "../ir/llvm/emit.js";
 import type { LlvmTarget } from "../ir/llvm/prelude.js";
 import { runTool } from "../ir/llvm/toolchain.js";
+import type { Origin } from "../ir/origins.js";
 
 // `convergent` keeps calls that may hold a barrier or a shuffle out of new branches.
 const TARGET: LlvmTarget = {
@@ -41,10 +42,15 @@ function mendBitFields(ptx: string): string {
 }
 
 /** Compiles kernels that have their device library to the PTX text at `path`. Intermediate files are left beside it. */
-export async function compilePtx(kernels: KernelModule, path: string, libdevice?: string): Promise<void> {
+export async function compilePtx(
+  kernels: KernelModule,
+  path: string,
+  libdevice?: string,
+  origins?: Origin[],
+): Promise<void> {
   const [bitcode, linked, optimized] = [`${path}.bc`, `${path}.linked.bc`, `${path}.opt.bc`];
   const entries = kernels.functions.filter(({ signature }) => signature.threads).map(({ signature }) => signature.name);
-  emitBitcode(kernels, { target: TARGET, prefix: "", path: bitcode });
+  emitBitcode(kernels, { target: TARGET, prefix: "", path: bitcode, origins });
   if (libdevice) await runTool("llvmLink", [bitcode, "--only-needed", libdevice, "-o", linked]);
   await runTool("opt", [
     ...OPT_FLAGS,

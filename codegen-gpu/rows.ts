@@ -6,6 +6,7 @@ import { conjunctsOf, hasLoop, postOrder } from "../ir/expr/traverse.js";
 import type { Builder } from "../ir/kernel/builder.js";
 import type { Value } from "../ir/kernel/nodes.js";
 import { bytesOf, VALUE_STORAGE } from "../ir/lower/storage.js";
+import { at, originOf } from "../ir/origins.js";
 import type { Step } from "../ir/pipeline/nodes.js";
 import { exprsOfStep } from "../ir/pipeline/traverse.js";
 import { TILE_ROWS } from "../runtime/contract/library/gpu.js";
@@ -148,7 +149,8 @@ export class Pass {
       ? [() => source.has!(frame, launch.source, frame.k.add(launch.skipped, index), index)]
       : [];
     const tests = steps.flatMap((step) => {
-      if (step.kind === "guard") return [() => passesChecks(frame, step.checks, inputs, index)];
+      if (step.kind === "guard")
+        return [() => at(originOf(step), () => passesChecks(frame, step.checks, inputs, index))];
       if (step.kind === "compute") return [];
       return orderedTests(step.predicate).map((test) => () => frame.evaluate([test], inputs, index)[0]!);
     });

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 
 /** A short hash, for naming a file by its content. */
 export function digest(parts: Iterable<string | Uint8Array>): string {
@@ -13,4 +13,15 @@ export function digest(parts: Iterable<string | Uint8Array>): string {
 export function readModules(folder: string): Map<string, Buffer> {
   const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => /\.(js|d\.ts)$/.test(name));
   return new Map(names.sort().map((name) => [name, readFileSync(join(folder, name))]));
+}
+
+/** A reader sees the old file or the new one, never a part. */
+export function writeWhole(path: string, text: string): void {
+  const partial = join(dirname(path), `.${basename(path)}.fuseq-partial-${process.pid}`);
+  try {
+    writeFileSync(partial, text, { flush: true });
+    renameSync(partial, path);
+  } finally {
+    rmSync(partial, { force: true });
+  }
 }

@@ -23,7 +23,7 @@ let backEnd: string | undefined;
 type Owner = Pick<Query, "name" | "position">;
 
 /** Its path, if the kernels call it. */
-function libdeviceFor(kernels: KernelModule, query: Owner | undefined): string | undefined {
+export function libdeviceFor(kernels: KernelModule, query: Owner | undefined): string | undefined {
   const names = missingFrom(kernels).flatMap((symbol) => mathNameOf(symbol) ?? []);
   if (names.length === 0) return undefined;
   const path = findLibdevice();

@@ -1,5 +1,4 @@
-import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { readFileSync } from "node:fs";
 import {
   guess,
   type Bounds,
@@ -9,6 +8,7 @@ import {
   type TableStatistics,
 } from "../../ir/statistics/types.js";
 import { FuseqError } from "../../runtime/errors.js";
+import { writeWhole } from "./files.js";
 
 export const DEFAULT_STATISTICS_FILE = "fuseq.stats.json";
 const FORMAT = "fuseq statistics";
@@ -111,13 +111,6 @@ function textOf(statistics: Statistics): string {
   return `{\n  "format": "${FORMAT}",\n  "version": ${VERSION},\n  "tables": ${tables}\n}\n`;
 }
 
-/** A reader sees the old file or the new one, never a part. */
 export function writeStatisticsFile(path: string, statistics: Statistics): void {
-  const partial = join(dirname(path), `.${basename(path)}.fuseq-partial-${process.pid}`);
-  try {
-    writeFileSync(partial, textOf(statistics), { flush: true });
-    renameSync(partial, path);
-  } finally {
-    rmSync(partial, { force: true });
-  }
+  writeWhole(path, textOf(statistics));
 }

@@ -1,7 +1,8 @@
 import { relative } from "node:path";
 import { inspect } from "node:util";
-import type { ts } from "ts-morph";
+import { ts } from "ts-morph";
 import type { Parameter } from "../../ir/expr/node.js";
+import type { Origin } from "../../ir/origins.js";
 import type { SourcePosition } from "../../runtime/contract/manifest.js";
 import { diagnostic, type Diagnostic, type Problem, type Span } from "../diagnostics/diagnostic.js";
 import { ArgumentError } from "../dsl/type-arguments.js";
@@ -59,6 +60,13 @@ export class Build {
   positionOf(node: ts.Node): SourcePosition {
     const { file, line, column } = this.spanOf(node);
     return { file, line, column };
+  }
+
+  /** The line on which a node does its own work. A chain of calls or operators may start on an earlier one. */
+  lineOf(node: ts.Node): Origin {
+    const callee = ts.isCallExpression(node) ? node.expression : node;
+    if (ts.isPropertyAccessExpression(callee)) return this.spanOf(callee.name);
+    return this.spanOf(ts.isBinaryExpression(node) ? node.operatorToken : node);
   }
 
   /** The innermost place in a user's file on an error's stack. */

@@ -1,4 +1,5 @@
 import { INTEGER_RANGES, type Range } from "../../runtime/contract/column-type.js";
+import { noteExpr } from "../origins.js";
 import {
   repeats,
   valueTypeOf,
@@ -26,11 +27,11 @@ let nodeCount = 0;
 
 function intern(key: string, make: () => Unnumbered<Expr>): Expr {
   const known = interned.get(key)?.deref();
-  if (known) return known;
+  if (known) return noteExpr(known);
   const node: Expr = Object.freeze({ id: nodeCount++, ...make() });
   interned.set(key, new WeakRef(node));
   forgetter.register(node, key);
-  return node;
+  return noteExpr(node);
 }
 
 function idsOf(nodes: readonly Expr[]): string {

@@ -43,14 +43,18 @@ export class ExprPrinter {
     const shared: string[] = [];
     for (const node of order) {
       const text = this.node(node, print);
-      const isShared = node.args.length > 0 && uses.get(node)! > 1;
+      const isShared = this.deservesName(node) && uses.get(node)! > 1;
       texts.set(node, isShared ? `%${this.temporaryCount++}` : text);
       if (isShared) shared.push(`let ${texts.get(node)} = ${text}`);
     }
     return [...shared, ...write(print)];
   }
 
-  private node(node: Expr, print: (expr: Expr) => string): string {
+  protected deservesName(node: Expr): boolean {
+    return node.args.length > 0;
+  }
+
+  protected node(node: Expr, print: (expr: Expr) => string): string {
     switch (node.kind) {
       case "constant":
         return printConstant(node);

@@ -1,3 +1,4 @@
+import { at, lookUpOrigin } from "../origins.js";
 import { operation } from "./ops/index.js";
 import { call, invoke, loop } from "./build.js";
 import { loopParts, repeats, type Column, type Expr, type Invocation, type Loop } from "./node.js";
@@ -77,7 +78,8 @@ export function substituter(replacements: ReadonlyMap<Expr, Expr>): (root: Expr)
   }
 
   return (root) => {
-    for (const node of postOrder([root], isSettled)) if (!isSettled(node)) rebuilt.set(node, rebuild(node));
+    for (const node of postOrder([root], isSettled))
+      if (!isSettled(node)) at(lookUpOrigin(node), () => rebuilt.set(node, rebuild(node)));
     return lookUp(root);
   };
 }

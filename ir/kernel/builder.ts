@@ -1,3 +1,4 @@
+import { marked, moveTo } from "../origins.js";
 import type { Aligned, GpuAction } from "./gpu.js";
 import {
   isFloat,
@@ -42,7 +43,11 @@ export class ModuleBuilder {
   /** Adds a function, unless one of this name is there already. */
   define(signature: Signature, exported: boolean, body: FunctionBody): Signature {
     if (!this.functions.has(signature.name)) {
+      // Many lines may call a helper, so it does not take that of the first.
+      const caller = moveTo(undefined);
+      if (exported) moveTo(caller);
       this.functions.set(signature.name, { signature, exported, ...new Builder(this).build(signature, body) });
+      moveTo(caller);
     }
     return signature;
   }
@@ -226,7 +231,7 @@ export class Builder {
       then: this.nested(then),
       otherwise: otherwise ? this.nested(otherwise) : [],
     } as const;
-    this.block.push(statement);
+    this.append(statement);
   }
 
   /** Evaluates only one of two values of the same type. */
@@ -243,10 +248,9 @@ export class Builder {
   /** Repeats until a break. */
   loop(body: (control: LoopControl) => void): void {
     const label = this.loopCount++;
-    const jump = (kind: "break" | "continue") => (test: Value) =>
-      this.when(test, () => this.block.push({ kind, label }));
+    const jump = (kind: "break" | "continue") => (test: Value) => this.when(test, () => this.append({ kind, label }));
     const statements = this.nested(() => body({ breakIf: jump("break"), continueIf: jump("continue") }));
-    this.block.push({ kind: "loop", label, body: statements });
+    this.append({ kind: "loop", label, body: statements });
   }
 
   /** `for (index = start; index < end; index += step)` */
@@ -261,7 +265,7 @@ export class Builder {
   }
 
   return(value?: Value): void {
-    this.block.push({ kind: "return", value });
+    this.append({ kind: "return", value });
   }
 
   private declare(type: Type): Variable {
@@ -278,18 +282,22 @@ export class Builder {
     return inner;
   }
 
+  private append(statement: Statement): void {
+    this.block.push(marked(statement));
+  }
+
   private fresh(type: Type): Value {
     return { id: this.valueCount++, type };
   }
 
   private emit(action: Action, args: readonly Value[], type: Type): Value {
     const result = this.fresh(type);
-    this.block.push({ kind: "instruction", action, args, result });
+    this.append({ kind: "instruction", action, args, result });
     return result;
   }
 
   private perform(action: Action, args: readonly Value[]): void {
-    this.block.push({ kind: "instruction", action, args });
+    this.append({ kind: "instruction", action, args });
   }
 
   private shape(operand: Operand, { scalar, lanes }: Type): Value {

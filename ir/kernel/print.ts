@@ -39,7 +39,10 @@ function printAction(action: Action): string {
   }
 }
 
-function printStatement(statement: Statement, margin: string): string {
+/** Gives what to put at the start of a statement's line. */
+type Prefix = (statement: Statement) => string;
+
+function printStatement(statement: Statement, margin: string, prefix: Prefix): string {
   switch (statement.kind) {
     case "instruction": {
       const { action, args, result } = statement;
@@ -47,11 +50,12 @@ function printStatement(statement: Statement, margin: string): string {
       return `${target}${[printAction(action), ...args.map(printValue)].join(" ")}`;
     }
     case "if": {
-      const otherwise = statement.otherwise.length > 0 ? ` else ${printBlock(statement.otherwise, margin)}` : "";
-      return `if ${printValue(statement.test)} ${printBlock(statement.then, margin)}${otherwise}`;
+      const otherwise =
+        statement.otherwise.length > 0 ? ` else ${printBlock(statement.otherwise, margin, prefix)}` : "";
+      return `if ${printValue(statement.test)} ${printBlock(statement.then, margin, prefix)}${otherwise}`;
     }
     case "loop":
-      return `loop ${statement.label} ${printBlock(statement.body, margin)}`;
+      return `loop ${statement.label} ${printBlock(statement.body, margin, prefix)}`;
     case "return":
       return statement.value ? `return ${printValue(statement.value)}` : "return";
     default:
@@ -59,21 +63,24 @@ function printStatement(statement: Statement, margin: string): string {
   }
 }
 
-function printBlock(block: Block, margin: string): string {
+function printBlock(block: Block, margin: string, prefix: Prefix): string {
   const inner = `${margin}  `;
-  return `{\n${block.map((statement) => `${inner}${printStatement(statement, inner)}\n`).join("")}${margin}}`;
+  return `{\n${block.map((statement) => `${prefix(statement)}${inner}${printStatement(statement, inner, prefix)}\n`).join("")}${margin}}`;
 }
 
-function printFunction({ signature, exported, parameters, body }: KernelFunction): string {
+export function printFunction(
+  { signature, exported, parameters, body }: KernelFunction,
+  prefix: Prefix = () => "",
+): string {
   const list = parameters.map((each) => `${printValue(each)}: ${printType(each.type)}`).join(", ");
   const result = signature.result ? `: ${signature.result}` : "";
   const kind = signature.threads
     ? `kernel[${signature.threads}${signature.blocks ? ` x ${signature.blocks}` : ""}]`
     : "function";
-  return `${exported ? "export " : ""}${kind} ${signature.name}(${list})${result} ${printBlock(body, "")}`;
+  return `${exported ? "export " : ""}${kind} ${signature.name}(${list})${result} ${printBlock(body, "", prefix)}`;
 }
 
 /** The text holds all that the machine code depends on, so it also serves as a cache key. */
 export function printKernels({ functions }: KernelModule): string {
-  return functions.map(printFunction).join("\n\n");
+  return functions.map((each) => printFunction(each)).join("\n\n");
 }

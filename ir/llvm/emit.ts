@@ -9,8 +9,10 @@ import {
   type Type,
   type Value,
 } from "../kernel/nodes.js";
+import { originOf, type Origin } from "../origins.js";
 import { ensure } from "../verify.js";
 import { loadBindings } from "./bindings.js";
+import { LineTable } from "./line-table.js";
 import { bytesName, helperName, typeWitnessName, writePrelude, type LlvmTarget } from "./prelude.js";
 import { ToolchainError } from "./toolchain.js";
 
@@ -59,12 +61,16 @@ class ModuleEmitter {
     private readonly context: llvm.LLVMContext,
     private readonly module: llvm.Module,
     private readonly symbolOf: (name: string) => string,
+    private readonly lines: LineTable | undefined,
   ) {
     this.builder = new this.bindings.IRBuilder(context);
   }
 
-  emitFunction({ signature, parameters, variables, body }: KernelFunction): void {
+  emitFunction(kernel: KernelFunction): void {
+    const { signature, parameters, variables, body } = kernel;
     const target = this.function(signature.name);
+    this.lines?.enter(kernel, target);
+    this.lines?.locate(this.builder, undefined);
     this.builder.SetInsertPoint(this.bindings.BasicBlock.Create(this.context, "", target));
     this.values = parameters.map((_, index) => target.getArg(index));
     this.variables = variables.map(({ type }) => this.builder.CreateAlloca(this.type(type)));
@@ -94,6 +100,7 @@ class ModuleEmitter {
       builder.CreateBr(next);
     };
     for (const statement of block) {
+      this.lines?.locate(builder, originOf(statement));
       if (statement.kind === "instruction") {
         const result = this.emitInstruction(statement);
         if (statement.result) this.values[statement.result.id] = result;
@@ -196,10 +203,12 @@ export interface EmitOptions {
   readonly prefix: string;
   /** The bitcode goes to this path, and its prelude beside it. */
   readonly path: string;
+  /** Asks for debug locations, and is given the origin that each of their lines stands for. */
+  readonly origins?: Origin[] | undefined;
 }
 
 /** Builds and verifies an LLVM module, and writes its bitcode. */
-export function emitBitcode(kernels: KernelModule, { target, prefix, path }: EmitOptions): void {
+export function emitBitcode(kernels: KernelModule, { target, prefix, path, origins }: EmitOptions): void {
   requireBindings();
   const { LLVMContext, parseIRFile, SMDiagnostic, verifyModule, WriteBitcodeToFile } = loadBindings();
   const own = new Set(kernels.functions.map(({ signature }) => signature.name));
@@ -209,8 +218,10 @@ export function emitBitcode(kernels: KernelModule, { target, prefix, path }: Emi
   writeFileSync(preludePath, writePrelude(kernels, target, symbolOf));
   const context = new LLVMContext();
   const module = parseIRFile(preludePath, new SMDiagnostic(), context);
-  const emitter = new ModuleEmitter(context, module, symbolOf);
+  const lines = origins && new LineTable(context, module, origins);
+  const emitter = new ModuleEmitter(context, module, symbolOf, lines);
   for (const each of kernels.functions) emitter.emitFunction(each);
+  lines?.finish();
   ensure(!verifyModule(module), "LLVM rejects the generated module");
   WriteBitcodeToFile(module, path);
 }

@@ -7,6 +7,7 @@ import { withLinearLoops } from "../expr/string-loops.js";
 import { freeVariablesOf, postOrder } from "../expr/traverse.js";
 import type { Builder, LoopControl } from "../kernel/builder.js";
 import type { Value } from "../kernel/nodes.js";
+import { at, isTracing, lookUpOrigin, type Origin } from "../origins.js";
 import { lowerInvocation } from "./routine.js";
 import { VALUE_STORAGE } from "./storage.js";
 import { Rooms } from "./string-concat.js";
@@ -41,10 +42,21 @@ function armsOf(node: Expr): readonly Expr[] {
 /** Past this depth of nested branches, both arms are evaluated. It bounds the compiler's recursion. */
 const MAX_BRANCH_DEPTH = 64;
 
+/** The line of each node in a post order. One that has none, such as a read, takes that of its first user. */
+function originsOf(nodes: readonly Expr[]): Map<Expr, Origin | undefined> {
+  const origins = new Map<Expr, Origin | undefined>();
+  for (const node of nodes.toReversed()) {
+    const origin = lookUpOrigin(node) ?? origins.get(node);
+    for (const each of [node, ...node.args]) origins.set(each, lookUpOrigin(each) ?? origin);
+  }
+  return origins;
+}
+
 class Lowering {
   private readonly values = new Map<Expr, Value | readonly Value[]>();
   private readonly uses = new Map<Expr, number>();
   private readonly rooms = new Rooms();
+  private readonly origins: ReadonlyMap<Expr, Origin | undefined> | undefined;
   private depth = 0;
   private active: Value | undefined;
 
@@ -55,6 +67,7 @@ class Lowering {
   ) {
     this.active = environment.active;
     const inner = postOrder(roots, this.isGiven).filter((node) => !this.isGiven(node));
+    this.origins = isTracing() ? originsOf(inner) : undefined;
     for (const node of [...roots, ...inner.flatMap(({ args }) => args)])
       this.uses.set(node, (this.uses.get(node) ?? 0) + 1);
   }
@@ -64,7 +77,8 @@ class Lowering {
     for (let node = pending.at(-1); node; node = pending.at(-1)) {
       const missing = this.isGiven(node) ? [] : this.prerequisitesOf(node).filter((each) => !this.values.has(each));
       if (missing.length > 0) pending.push(...missing.reverse());
-      else if (!this.values.has(pending.pop()!)) this.values.set(node, this.evaluate(node));
+      else if (!this.values.has(pending.pop()!))
+        at(this.origins?.get(node), () => this.values.set(node, this.evaluate(node)));
     }
     return this.values.get(root) as Value;
   }

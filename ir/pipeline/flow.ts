@@ -1,6 +1,7 @@
 import { readColumn } from "../expr/build.js";
 import { newColumn, type Column, type Expr } from "../expr/node.js";
 import { substituter } from "../expr/traverse.js";
+import { marked } from "../origins.js";
 import type { Definition, Plan } from "../plan/nodes.js";
 import type { Sink, Source, Step } from "./nodes.js";
 
@@ -25,7 +26,7 @@ export function start(origin: Unplaced<Source>): Flow {
     value: readColumn(column),
     valid: readColumn(column, "valid"),
   }));
-  return { source, steps: [], row: rowOf(reads) };
+  return { source: marked(source), steps: [], row: rowOf(reads) };
 }
 
 /** Replaces reads of the columns by what defines them. */
@@ -39,7 +40,7 @@ export function inliner(definitions: Iterable<Definition>): (expr: Expr) => Expr
 }
 
 export function withStep(flow: Flow, step: Step): Flow {
-  return { ...flow, steps: [...flow.steps, step] };
+  return { ...flow, steps: [...flow.steps, marked(step)] };
 }
 
 /** What the lowering of one operator works with. */

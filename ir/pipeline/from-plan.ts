@@ -1,6 +1,8 @@
 import { TRUE } from "../expr/build.js";
 import { newColumn, type Column } from "../expr/node.js";
+import { at, isTracing, marked } from "../origins.js";
 import type { Definition, Plan, Project, Query, Reuse } from "../plan/nodes.js";
+import { originOfPlan } from "../plan/origins.js";
 import { exprsOfDefinitions, mapCheck, mapDefinition } from "../plan/parts.js";
 import { schemaOf } from "../plan/traverse.js";
 import { inliner, positionOf, rowOf, start, withStep, type Cutter, type Flow } from "./flow.js";
@@ -22,11 +24,12 @@ function project(flow: Flow, { keep, define }: Project, fuse: boolean): Flow {
 /** Cuts a plan at the operators that must see all their input. With `fuse`, projections store nothing and joins filter scans. */
 export function planToPipelines(query: Query, { fuse: optimize }: { fuse: boolean }): Program {
   const pipelines: Pipeline[] = [];
+  const flowOf = isTracing() ? (plan: Plan): Flow => at(originOfPlan(plan), () => lower(plan)) : lower;
   const cutter: Cutter = { flowOf, close, collect, optimize };
   const shared = new Map<number, number>();
 
   function close({ source, steps, counted }: Flow, sink: Sink): Flow {
-    const index = pipelines.push({ source, steps, counted, sink }) - 1;
+    const index = pipelines.push({ source, steps, counted, sink: marked(sink) }) - 1;
     return start({ kind: "pipelines", indexes: [index], columns: sink.outputs.map(({ column }) => column) });
   }
 
@@ -62,7 +65,7 @@ export function planToPipelines(query: Query, { fuse: optimize }: { fuse: boolea
     return { ...flow, row: rowOf(copies.map(({ column, source }) => ({ ...reads(source), column }))) };
   }
 
-  function flowOf(plan: Plan): Flow {
+  function lower(plan: Plan): Flow {
     if (plan.kind === "scan") return start({ kind: "table", table: plan.table, columns: plan.columns });
     if (plan.kind === "aggregate") return lowerAggregate(cutter, plan);
     if (plan.kind === "window") return lowerWindow(cutter, plan);
@@ -101,10 +104,9 @@ export function planToPipelines(query: Query, { fuse: optimize }: { fuse: boolea
     }
   }
 
-  collect(
-    flowOf(query.plan),
-    query.outputs.map(({ column }) => column),
-  );
+  const last = flowOf(query.plan);
+  const columns = query.outputs.map(({ column }) => column);
+  at(originOfPlan(query.plan), () => collect(last, columns));
   const result = query.outputs.map(({ name, column }) => ({ name, type: column.type }));
   return { name: query.name, position: query.position, parameters: query.parameters, pipelines, result };
 }

@@ -62,7 +62,10 @@ function printPipeline(
 }
 
 /** `notesOn` gives lines to put under the heading of a pipeline. */
-export function printProgram({ pipelines }: Program, notesOn: (index: number) => string[] = () => []): string {
-  const printer = new ExprPrinter();
+export function printProgram(
+  { pipelines }: Program,
+  notesOn: (index: number) => string[] = () => [],
+  printer: ExprPrinter = new ExprPrinter(),
+): string {
   return pipelines.flatMap((pipeline, index) => printPipeline(printer, pipeline, index, notesOn(index))).join("\n");
 }

@@ -1,6 +1,7 @@
 import type { ts } from "ts-morph";
 import { and, FALSE, not, or, TRUE } from "../../../ir/expr/build.js";
 import type { Expr } from "../../../ir/expr/node.js";
+import { isTracing, moveTo } from "../../../ir/origins.js";
 import type { Check, MessagePart } from "../../../ir/plan/nodes.js";
 import { diagnostic, type Diagnostic, type Problem } from "../../diagnostics/diagnostic.js";
 import type { Build } from "../build.js";
@@ -113,7 +114,9 @@ export class Machine {
     if (++this.usage.nesting > LIMITS.nesting) {
       this.abandon("tooLarge", `This code is nested more than ${LIMITS.nesting} deep.`, "Split it into constants.");
     }
+    const origin = moveTo(isTracing() ? this.build.lineOf(site) : undefined);
     const result = run();
+    moveTo(origin);
     this.usage.nesting--;
     this.site = outer;
     return result;

@@ -1,4 +1,5 @@
 import type { Plan } from "../../../ir/plan/nodes.js";
+import { tracedStep } from "../../../ir/plan/origins.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
 import type { Build } from "../build.js";
 import { keepingIdentities } from "../lambda/tables.js";
@@ -210,7 +211,10 @@ export class PlannedFrame {
 
   #then(step: (input: Relation) => Relation | undefined): PlannedFrame {
     const input = this.#relation;
-    return new PlannedFrame(this.#build, this.#hints, input && keepingIdentities(this.#build, () => step(input)));
+    const build = this.#build;
+    const run = (): Relation | undefined => input && keepingIdentities(build, () => step(input));
+    const relation = tracedStep(() => build.callSite(), run);
+    return new PlannedFrame(build, this.#hints, relation);
   }
 
   /** A step that picks or orders rows, and keeps the columns. */

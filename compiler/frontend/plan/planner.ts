@@ -1,6 +1,7 @@
 import type { ts } from "ts-morph";
 import { newColumn, newParameter } from "../../../ir/expr/node.js";
 import type { Query, Table } from "../../../ir/plan/nodes.js";
+import { tracedStep } from "../../../ir/plan/origins.js";
 import type { Span } from "../../diagnostics/diagnostic.js";
 import type { Planner } from "../../dsl/planner.js";
 import type { RangeKind } from "../../dsl/range-lists.js";
@@ -13,6 +14,7 @@ import { TypeHints } from "./hints.js";
 import { parameterToken } from "./parameters.js";
 import { checkQuery, reportTooDeep } from "./query-checks.js";
 import { rangeFrame } from "./ranges.js";
+import type { Relation } from "./steps.js";
 import { statisticsOfHints } from "./table-hints.js";
 
 type UnnamedQuery = Omit<Query, "name">;
@@ -36,11 +38,11 @@ export class QueryPlanner implements Planner {
     const table: Table = { ...declared, statistics: statisticsOfHints(this.build, declared.columns, hints) };
     const columns = table.columns.map((field) => newColumn(field.name, field.type));
     const named = new Map(columns.map((column) => [column.name, column]));
-    return new PlannedFrame(this.build, this.hints, { plan: { kind: "scan", table, columns }, columns: named });
+    return this.source(() => ({ plan: { kind: "scan", table, columns }, columns: named }));
   }
 
   range(kind: RangeKind, args: readonly unknown[]): PlannedFrame {
-    return new PlannedFrame(this.build, this.hints, rangeFrame(this.build, kind, args));
+    return this.source(() => rangeFrame(this.build, kind, args));
   }
 
   query(schema: unknown, describe: unknown): object {
@@ -64,6 +66,11 @@ export class QueryPlanner implements Planner {
   finished(handle: unknown, name: string): QueryWithImports | undefined {
     const query = this.queries.get(handle);
     return query && { name, ...query, imports: this.build.imports };
+  }
+
+  private source(make: () => Relation | undefined): PlannedFrame {
+    const relation = tracedStep(() => this.build.callSite(), make);
+    return new PlannedFrame(this.build, this.hints, relation);
   }
 
   private plan(schema: unknown, describe: unknown, site: Span | undefined): UnnamedQuery | undefined {

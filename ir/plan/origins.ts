@@ -1,0 +1,63 @@
+// Queries may share an expression and have it on different lines. So each step of a frame has a table of its own, and a
+// query's table is made of those of its steps.
+import { lookUpOrigin, marked, originOf, tracing, type Origin, type OriginTable } from "../origins.js";
+import type { Join, Plan, Query } from "./nodes.js";
+import { exprsOfPlan, inputsOf, nodesOf } from "./traverse.js";
+
+const stepTables = new WeakMap<Plan, OriginTable>();
+let recordings = 0;
+
+/** Does work whose plans keep their source lines. */
+export async function recordingOrigins<T>(work: () => Promise<T>): Promise<T> {
+  recordings++;
+  try {
+    return await work();
+  } finally {
+    recordings--;
+  }
+}
+
+/** Gives the current line to the nodes of a plan that have none. */
+export function markPlan<Node extends Plan>(plan: Node): Node {
+  const pending: Plan[] = recordings > 0 ? [plan] : [];
+  for (const node of pending) if (!originOf(node) && originOf(marked(node))) pending.push(...inputsOf(node));
+  return plan;
+}
+
+/** Runs one step of a frame. `locate` is slow, and is called only if lines are recorded. */
+export function tracedStep<Result extends { readonly plan: Plan } | undefined>(
+  locate: () => Origin | undefined,
+  step: () => Result,
+): Result {
+  if (recordings === 0) return step();
+  const table: OriginTable = new Map();
+  return tracing(table, locate(), () => {
+    const result = step();
+    if (result) stepTables.set(markPlan(result.plan), new Map([...table, ...(stepTables.get(result.plan) ?? [])]));
+    return result;
+  });
+}
+
+/** The optimizer makes new joins, which are known by the names of their keys: in pairs, or failing that singly. */
+function namesOf({ keys }: Join): string[] {
+  const pairs = keys.map(({ left, right }) => [left.name, right.name].sort());
+  return [...pairs, ...pairs.flat()].map((names) => JSON.stringify(names));
+}
+
+/** Runs code that optimizes a query or generates its code, and keeps its lines. */
+export function tracingQuery<T>(query: Query, run: () => T): T {
+  const table: OriginTable = new Map();
+  for (const node of nodesOf(query.plan)) {
+    const origin = originOf(node);
+    if (origin && node.kind === "join") for (const name of namesOf(node)) table.set(name, origin);
+    for (const [key, line] of stepTables.get(node) ?? []) table.set(key, line);
+  }
+  return tracing(table, undefined, run);
+}
+
+export function originOfPlan(plan: Plan): Origin | undefined {
+  const keys = [...(plan.kind === "join" ? namesOf(plan) : []), ...exprsOfPlan(plan)];
+  const found = keys.map(lookUpOrigin).find((each) => each);
+  // Filters are split and merged, so their predicates say more than their steps.
+  return plan.kind === "filter" ? (found ?? originOf(plan)) : (originOf(plan) ?? found);
+}
