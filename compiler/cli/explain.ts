@@ -6,9 +6,9 @@ import { printProgram } from "../../ir/pipeline/print.js";
 import type { Query } from "../../ir/plan/nodes.js";
 import { INSTRUCTION_SETS } from "../../runtime/contract/manifest.js";
 import type { Placement } from "../../runtime/contract/placement.js";
+import { withStatisticsFile } from "../driver/build.js";
 import { chooseQueries } from "./load.js";
-import { withStatisticsFile } from "./stats.js";
-import { wantsCuda } from "./targets.js";
+import { BUILD_FLAGS, settingsOf } from "./settings.js";
 import { UsageError } from "./usage.js";
 
 function describePlacement(placement: Placement | undefined, onlyForwards: boolean): string {
@@ -29,15 +29,12 @@ export async function explain(args: string[]): Promise<void> {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
-    options: {
-      target: { type: "string", default: "cpu" },
-      stats: { type: "string" },
-      "no-optimize": { type: "boolean" },
-    },
+    options: BUILD_FLAGS,
   });
-  if (positionals.length !== 1) throw new UsageError("Name one file, or one query as FILE#QUERY.");
-  const cuda = wantsCuda(values.target);
-  const queries = withStatisticsFile(await chooseQueries(positionals[0]!, { isOne: false }), values.stats);
-  const texts = await Promise.all(queries.map((query) => explainQuery(query, !values["no-optimize"], cuda)));
+  if (positionals.length > 1) throw new UsageError("Name one file, or one query as FILE#QUERY.");
+  const settings = await settingsOf(values);
+  const cuda = settings.targets.includes("cuda");
+  const queries = withStatisticsFile(await chooseQueries(positionals[0], settings, { isOne: false }), settings);
+  const texts = await Promise.all(queries.map((query) => explainQuery(query, settings.optimize, cuda)));
   console.log(texts.join("\n\n"));
 }

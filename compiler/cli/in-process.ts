@@ -9,8 +9,9 @@ import { compileQueries } from "../driver/compile.js";
 export async function compileInProcess(
   queries: readonly Query[],
   cuda: boolean = false,
+  optimize: boolean = true,
 ): Promise<{ machine: Machine; specs: readonly QuerySpec[] }> {
-  const options = { optimize: true, instructionSets: INSTRUCTION_SETS, cuda, cache: new Cache(process.cwd()) };
+  const options = { optimize, instructionSets: INSTRUCTION_SETS, cuda, cache: new Cache(process.cwd()) };
   const { manifest, addon } = await compileQueries(queries, options);
   return { machine: new Machine(manifest, () => createRequire(import.meta.url)(addon.path)), specs: manifest.queries };
 }

@@ -30,15 +30,17 @@ function optionTextsOf(tables: readonly string[], texts: readonly string[]): [ta
   });
 }
 
-/** The data of each table that `--input` gives some, with the options of `--read`. */
+/** The data of each table that `--input` or else the config gives some, with the options of `--read`. */
 export function givenInputs(
   tables: readonly { name: string }[],
   texts: readonly string[],
   optionTexts: readonly string[],
+  defaults: ReadonlyMap<string, readonly string[]> = new Map(),
 ): Map<string, unknown> {
-  const paths = new Map<string, string[]>();
+  const paths = new Map<string, readonly string[]>();
   for (const [{ name }, path] of assignments("input", texts, tables))
     paths.set(name, [...(paths.get(name) ?? []), path]);
+  for (const { name } of tables) if (!paths.has(name) && defaults.has(name)) paths.set(name, defaults.get(name)!);
   const piped = [...paths.keys()].filter((name) => paths.get(name)!.join() === "-");
   if (piped.length > 1) throw new UsageError(`Only one table can read standard input, not ${listNames(piped)}.`);
   const options = optionTextsOf([...paths.keys()], optionTexts);

@@ -27,18 +27,23 @@ function preload(path: string, cache: Cache): () => Promise<unknown> {
   return () => cache.obtain(name, async (output) => writeFileSync(output, script.createCachedData()));
 }
 
-/** Does work that needs the TypeScript compiler, and spares later commands the parsing of what it ran. */
-export async function withQuickStart<T>(work: () => Promise<T>): Promise<T> {
+let keepers: (() => Promise<unknown>)[] | undefined;
+
+/** Loads the TypeScript compiler from the code that an earlier process kept. */
+export function startQuickly(): void {
+  if (keepers) return;
   // Node 20 optimizes so eagerly that it spends a quarter of a command on code that is about to end.
   if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=2000000");
-  let keepers: (() => Promise<unknown>)[] = [];
+  keepers = [];
   try {
     const cache = new Cache(process.cwd());
     keepers = largeModules().map((path) => preload(path, cache));
   } catch {
     // Without a folder to write to, it is loaded as any module is.
   }
-  const result = await work();
-  await Promise.allSettled(keepers.map((keep) => keep()));
-  return result;
+}
+
+/** Spares later processes the parsing of what this one has run. */
+export async function keepCode(): Promise<void> {
+  await Promise.allSettled(keepers?.splice(0).map((keep) => keep()) ?? []);
 }

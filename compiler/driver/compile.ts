@@ -9,6 +9,7 @@ import { FORMAT_VERSION, type InstructionSet, type Manifest, type QuerySpec } fr
 import type { QueryWithImports } from "../frontend/plugins.js";
 import { packagePath } from "../package-root.js";
 import type { Cache } from "./cache.js";
+import type { Dependencies } from "./dependencies.js";
 import { digest, readModules } from "./files.js";
 import { buildPlugins, linksOf, type Link } from "./plugins.js";
 import { zoneTextsOf } from "./zones.js";
@@ -21,6 +22,8 @@ export interface CompileOptions {
   readonly cache: Cache;
   /** Another build of the native runtime, such as one with sanitizers. */
   readonly runtimeObject?: string | undefined;
+  /** It learns of the files of plugins. */
+  readonly dependencies?: Dependencies | undefined;
 }
 
 export interface Compiled {

@@ -3,6 +3,7 @@ export { cast, type CastOptions } from "./cast.js";
 export { t, type Type } from "./column-types.js";
 export { compare, equals } from "./comparison.js";
 export type { ConcatOptions } from "./concat.js";
+export { defineConfig, type Config } from "./config.js";
 export { day, dayOfMonth, month, year, type Day } from "./dates.js";
 export { dec, type DecimalOptions } from "./dec.js";
 export { decimal, decimalToNumber, type Decimal } from "./decimals.js";

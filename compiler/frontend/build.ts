@@ -5,8 +5,10 @@ import type { Parameter } from "../../ir/expr/node.js";
 import type { Origin } from "../../ir/origins.js";
 import type { SourcePosition } from "../../runtime/contract/manifest.js";
 import { diagnostic, type Diagnostic, type Problem, type Span } from "../diagnostics/diagnostic.js";
+import type { Dependencies } from "../driver/dependencies.js";
 import { ArgumentError } from "../dsl/type-arguments.js";
 import type { Brand } from "./lambda/brands.js";
+import { systemOf } from "./load/system.js";
 import type { PluginImport } from "./plugins.js";
 
 /** The source of a function, and a way to read each name that it may capture. */
@@ -39,7 +41,14 @@ export class Build {
   /** Whether the current step has put captured objects in a table as copies, or must keep them themselves. */
   tableObjects: "unused" | "copied" | "kept" = "unused";
 
-  constructor(readonly cwd: string) {}
+  readonly system: ts.System;
+
+  constructor(
+    readonly cwd: string,
+    dependencies?: Dependencies,
+  ) {
+    this.system = systemOf(dependencies);
+  }
 
   spanAt(file: ts.SourceFile, start: number, length: number): Span {
     const { line, character } = file.getLineAndCharacterOfPosition(start);

@@ -3,6 +3,7 @@ import { relative, resolve } from "node:path";
 import { ts } from "ts-morph";
 import type { Query } from "../../ir/plan/nodes.js";
 import { distinctDiagnostics, type Diagnostic, type Span } from "../diagnostics/diagnostic.js";
+import type { Dependencies } from "../driver/dependencies.js";
 import { withPlanner } from "../dsl/planner.js";
 import { Build, isStackOverflow, tooDeep } from "./build.js";
 import { ModuleLoader } from "./load/modules.js";
@@ -21,7 +22,7 @@ export interface LoadedQueries {
 function checkReadable(build: Build, path: string): void {
   const name = relative(build.cwd, path) || ".";
   const suggestion = "Give the path of a TypeScript file that exports queries, such as sales.query.ts.";
-  if (!ts.sys.fileExists(path)) {
+  if (!build.system.fileExists(path)) {
     const fault = ts.sys.directoryExists(path) ? "is a folder" : "does not exist";
     build.report("unreadableFile", undefined, `${name} ${fault}.`, suggestion);
   } else if (!/(?<!\.d)\.[cm]?[jt]s$/.test(path)) {
@@ -84,8 +85,11 @@ async function runStages(build: Build, paths: readonly string[]): Promise<Query[
 }
 
 /** Typechecks and runs query files, and gives the plan of each query that they export. */
-export async function loadQueries(files: readonly string[], options: { cwd?: string } = {}): Promise<LoadedQueries> {
-  const build = new Build(realpathSync(options.cwd ?? "."));
+export async function loadQueries(
+  files: readonly string[],
+  options: { cwd?: string; dependencies?: Dependencies | undefined } = {},
+): Promise<LoadedQueries> {
+  const build = new Build(realpathSync(options.cwd ?? "."), options.dependencies);
   const queries = await runStages(build, [...new Set(files.map((file) => resolve(build.cwd, file)))]).catch(
     (error: unknown) => {
       if (!isStackOverflow(error)) throw error;

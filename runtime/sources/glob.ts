@@ -7,9 +7,13 @@ export function isGlob(path: string): boolean {
 
 /**
  * The files that match, sorted. `*` and `?` stay within a name, and `**` as a whole name is any number
- * of folders. As in a shell, they skip names that start with a dot, and `**` follows no link.
+ * of folders. As in a shell, they skip names that start with a dot, and `**` follows no link. `enters` may keep it out of a folder.
  */
-export async function expandGlob(pattern: string, signal?: AbortSignal): Promise<string[]> {
+export async function expandGlob(
+  pattern: string,
+  signal?: AbortSignal,
+  enters?: (folder: string) => boolean,
+): Promise<string[]> {
   const parts = pattern.split("/").filter((part) => part !== "");
   if (parts.at(-1) === "**") parts.push("*");
   const found = new Set<string>();
@@ -17,6 +21,7 @@ export async function expandGlob(pattern: string, signal?: AbortSignal): Promise
   /** `folder` is empty or ends with a slash. */
   async function visit(folder: string, depth: number): Promise<void> {
     signal?.throwIfAborted();
+    if (enters?.(folder) === false) return;
     const part = parts[depth]!;
     if (part === "**") {
       await visit(folder, depth + 1);

@@ -51,14 +51,14 @@ export class ModuleLoader {
     return { ...(await this.moduleAt(path)).exports };
   }
 
-  private async moduleAt(path: string): Promise<CommonJsModule> {
+  async moduleAt(path: string): Promise<CommonJsModule> {
     if (this.failures.has(path)) throw this.failures.get(path);
     const known = this.modules.get(path);
     if (known) return known;
     const module: CommonJsModule = { exports: {} };
     this.modules.set(path, module);
     try {
-      if (path.endsWith(".json")) module.exports = JSON.parse(ts.sys.readFile(path)!) as Exports;
+      if (path.endsWith(".json")) module.exports = JSON.parse(this.build.system.readFile(path)!) as Exports;
       else await this.run(path, module);
     } catch (thrown) {
       this.failures.set(path, thrown);
@@ -70,7 +70,7 @@ export class ModuleLoader {
   private async run(path: string, module: CommonJsModule): Promise<void> {
     const file =
       this.program.getSourceFile(path) ??
-      ts.createSourceFile(path, ts.sys.readFile(path)!, ts.ScriptTarget.Latest, true);
+      ts.createSourceFile(path, this.build.system.readFile(path)!, ts.ScriptTarget.Latest, true);
     const transpiled = this.transpile(file);
     this.build.locators.set(path, (line, column) => {
       const offset = transpiled.originalOffset(line - 1, column - 1);
@@ -104,10 +104,10 @@ export class ModuleLoader {
   /** The user's own source file that an import names, if it names one. */
   private resolveSource(specifier: string, from: string): string | undefined {
     const options = this.program.getCompilerOptions();
-    const path = ts.resolveModuleName(specifier, from, options, ts.sys).resolvedModule?.resolvedFileName;
+    const path = ts.resolveModuleName(specifier, from, options, this.build.system).resolvedModule?.resolvedFileName;
     if (!path || path.includes("/node_modules/")) return undefined;
     const source = path.replace(/\.d\.([cm]?)ts$/, ".$1js");
-    return ts.sys.fileExists(source) ? source : undefined;
+    return this.build.system.fileExists(source) ? source : undefined;
   }
 
   private async import(specifier: string, from: ts.SourceFile): Promise<CommonJsModule> {

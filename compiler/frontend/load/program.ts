@@ -50,11 +50,11 @@ function fromTypeScript(build: Build, { code, file, start, length, messageText }
 
 /** The nearest tsconfig's options, and the files of global declarations that it includes. */
 function readConfig(build: Build, folder: string): { options: ts.CompilerOptions; globals: string[] } {
-  const path = ts.findConfigFile(folder, ts.sys.fileExists);
+  const path = ts.findConfigFile(folder, build.system.fileExists);
   if (!path) return { options: { strict: true }, globals: [] };
   const errors: ts.Diagnostic[] = [];
   const parsed = ts.getParsedCommandLineOfConfigFile(path, undefined, {
-    ...ts.sys,
+    ...build.system,
     onUnRecoverableConfigFileDiagnostic: (error) => errors.push(error),
   });
   if (parsed) errors.push(...ts.getConfigFileParsingDiagnostics(parsed).filter(({ code }) => code !== NO_INPUTS));
@@ -68,11 +68,14 @@ function createHost(build: Build, options: ts.CompilerOptions): ts.CompilerHost 
   const dsl = { resolvedFileName: packagePath("dist/compiler/dsl/index.d.ts"), extension: ts.Extension.Dts };
   const host: ts.CompilerHost = {
     ...ts.createCompilerHost(options),
+    fileExists: build.system.fileExists,
+    directoryExists: build.system.directoryExists,
+    readFile: build.system.readFile,
     jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors,
     getCurrentDirectory: () => build.cwd,
     getDefaultLibLocation: () => LIBRARY_FOLDER,
     getSourceFile(path, settings) {
-      const text = (path.startsWith(LIBRARY_FOLDER) ? libraries : ts.sys).readFile(path);
+      const text = (path.startsWith(LIBRARY_FOLDER) ? libraries : build.system).readFile(path);
       if (text === undefined) return undefined;
       if (!path.endsWith(".d.ts")) return ts.createSourceFile(path, text, settings, true);
       if (parsedDeclarations.get(path)?.text !== text) {
@@ -108,6 +111,15 @@ function needsPlatformTypes({ code, messageText }: ts.Diagnostic): boolean {
   );
 }
 
+/** Parses a file and what it imports, and reports the errors of their syntax. */
+export function syntaxCheckedProgram(build: Build, path: string): ts.Program {
+  const options = { ...readConfig(build, dirname(path)).options, ...FORCED_OPTIONS, noLib: true, types: [] };
+  const program = ts.createProgram([path], options, createHost(build, options));
+  const errors = usersFiles(program).flatMap((file) => program.getSyntacticDiagnostics(file));
+  build.diagnostics.push(...errors.map((error) => fromTypeScript(build, error)));
+  return program;
+}
+
 /** Typechecks the files and what they import, and reports the errors. */
 export function checkedProgram(build: Build, paths: readonly string[]): ts.Program {
   const config = readConfig(build, dirname(paths[0] ?? build.cwd));
@@ -119,7 +131,7 @@ export function checkedProgram(build: Build, paths: readonly string[]): ts.Progr
   let program = create({ lib: ["lib.es2024.d.ts"], types: [] }, []);
   let errors = errorsOf(program);
   if (errors.some((error) => config.globals.length > 0 || needsPlatformTypes(error))) {
-    const host = { ...ts.sys, getCurrentDirectory: () => build.cwd };
+    const host = { ...build.system, getCurrentDirectory: () => build.cwd };
     const node = ts.resolveTypeReferenceDirective(
       "node",
       paths[0],

@@ -1,0 +1,37 @@
+// The one way from query files to native code, which the command line, its watch mode and the bundlers' plugin share.
+import { existsSync } from "node:fs";
+import type { Query } from "../../ir/plan/nodes.js";
+import { withStatistics } from "../../ir/statistics/attach.js";
+import { INSTRUCTION_SETS } from "../../runtime/contract/manifest.js";
+import { DiagnosticsError } from "../diagnostics/error.js";
+import { Cache } from "./cache.js";
+import { compileQueries, type Compiled, type CompileOptions } from "./compile.js";
+import type { Dependencies } from "./dependencies.js";
+import type { Settings } from "./settings.js";
+import { asEstimates, readStatisticsFile } from "./statistics-file.js";
+
+/** The plans of the queries that files export. It throws a `DiagnosticsError` if they have errors. */
+export async function planFiles(files: readonly string[], cwd: string, dependencies?: Dependencies): Promise<Query[]> {
+  // The TypeScript compiler takes a while to load, and some commands do without it.
+  const { loadQueries } = await import("../frontend/index.js");
+  const { queries, diagnostics } = await loadQueries(files, { cwd, dependencies });
+  if (diagnostics.length > 0) throw new DiagnosticsError(diagnostics);
+  return queries;
+}
+
+export function withStatisticsFile(queries: readonly Query[], { statistics }: Settings): readonly Query[] {
+  if (statistics.isOptional && !existsSync(statistics.path)) return queries;
+  const estimates = asEstimates(readStatisticsFile(statistics.path));
+  return queries.map((query) => withStatistics(query, estimates));
+}
+
+export function compileOptionsOf({ root, targets, optimize }: Settings): CompileOptions {
+  return { optimize, instructionSets: INSTRUCTION_SETS, cuda: targets.includes("cuda"), cache: new Cache(root) };
+}
+
+/** Compiles and links the queries of `settings.files`. `dependencies` learns of every file that was looked at. */
+export async function buildQueries(settings: Settings, dependencies?: Dependencies): Promise<Compiled> {
+  dependencies?.note(settings.statistics.path);
+  const queries = withStatisticsFile(await planFiles(settings.files, settings.cwd, dependencies), settings);
+  return compileQueries(queries, { ...compileOptionsOf(settings), dependencies });
+}
