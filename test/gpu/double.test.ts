@@ -5,8 +5,8 @@ import { afterAll, beforeEach, describe, expect, it } from "vitest";
 import { isThorough } from "../support/settings.js";
 import { DOUBLE_FLAGS, unitOf } from "./build-double.js";
 import { handWritten } from "./hand-written.js";
-import { attempt, call, copyOnHost, create, launch, withContext } from "./raw-driver.js";
-import { CUDA_ERRORS, double, doublePath, isRealGpu } from "./support.js";
+import { attempt, call, copyOnHost, create, double, driverPath, launch, withContext } from "./raw-driver.js";
+import { CUDA_ERRORS, doublePath, isRealGpu } from "./support.js";
 
 const SEEDS = Array.from({ length: 24 }, (_, seed) => seed);
 const INCREMENT = handWritten("red.global.add.u32 [%rd1], 1;");
@@ -45,9 +45,9 @@ const forSeeds = (run) => SEEDS.map((seed) => (double.set({ seed }), run()));
 /** Runs C functions on another thread. */
 const inWorker = (calls) =>
   new Worker(
-    `const { workerData: { path, calls }, parentPort } = require("node:worker_threads");
-     parentPort.postMessage(calls.map((each) => require(path).call(path, ...each)));`,
-    { eval: true, workerData: { path: doublePath, calls } },
+    `const { workerData: { addon, path, calls }, parentPort } = require("node:worker_threads");
+     parentPort.postMessage(calls.map((each) => require(addon).call(path, ...each)));`,
+    { eval: true, workerData: { addon: doublePath, path: driverPath, calls } },
   );
 
 describe.skipIf(isRealGpu)("the double of libcuda", () => {

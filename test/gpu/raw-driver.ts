@@ -1,5 +1,11 @@
 // The driver API without the runtime, to run PTX by hand.
-import { addressOf, callLibrary, driverPath } from "./support.js";
+import { addressOf, callLibrary, copyOfDouble, doubleAt, doublePath, isRealGpu } from "./support.js";
+
+// The fault of a kernel would outlast its test in a context that an artifact retains.
+export const driverPath = isRealGpu ? (process.env.FUSEQ_CUDA_DRIVER ?? "libcuda.so.1") : copyOfDouble();
+
+/** Controls the double that these calls go to. With a real GPU they go to none. */
+export const double = doubleAt(isRealGpu ? doublePath : driverPath);
 
 /** Gives the call's result code. */
 export const attempt = (name: string, ...args): number => callLibrary(driverPath, name, ...args);

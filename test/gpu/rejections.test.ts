@@ -1,7 +1,7 @@
 import { afterAll, beforeEach, describe, expect, it } from "vitest";
 import { handWritten } from "./hand-written.js";
-import { attempt, call, create, launch, runKernel, withContext } from "./raw-driver.js";
-import { addressOf, CUDA_ERRORS, double, isRealGpu } from "./support.js";
+import { attempt, call, create, double, launch, runKernel, withContext } from "./raw-driver.js";
+import { addressOf, CUDA_ERRORS, isRealGpu } from "./support.js";
 
 const LOAD = "ld.global.u32 %r2, [%rd1];";
 

@@ -1,7 +1,6 @@
 // What the runtime promises of streams, memory, failures and devices, as the double sees it.
 import { execFile } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
@@ -9,13 +8,11 @@ import { Worker } from "node:worker_threads";
 import { afterEach, beforeAll, beforeEach, describe, expect, it, vi } from "vitest";
 import { preludeOf, tableOf } from "../frames/duckdb.js";
 import { fileOf } from "../operators/data.js";
-import { buildPlans, loadArtifact, planFiles, scratchFolder, writeSource } from "../support/compile.js";
+import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
 import { instructionSets, isThorough } from "../support/settings.js";
-import { CUDA_ERRORS, doubleAt, doublePath, isRealGpu } from "./support.js";
+import { copyOfDouble, CUDA_ERRORS, doubleAt, isRealGpu } from "./support.js";
 
-// A copy has devices of its own, on which the artifacts of other files in this process keep nothing.
-const library = join(scratchFolder(), "libcuda.so");
-copyFileSync(doublePath, library);
+const library = copyOfDouble();
 const double = doubleAt(library);
 
 const schema = { x: "f64", k: "i32" };

@@ -3,8 +3,8 @@ import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { ulpsBetween } from "../lambdas/oracle.js";
 import * as oracle from "./arithmetic-oracle.js";
 import { compileKernels } from "./nvcc.js";
-import { runKernel } from "./raw-driver.js";
-import { double, isRealGpu } from "./support.js";
+import { double, runKernel } from "./raw-driver.js";
+import { isRealGpu } from "./support.js";
 import { nvcc } from "./toolkit.js";
 
 const seed = Number(process.env.FUSEQ_SEED ?? 1);

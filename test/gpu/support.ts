@@ -1,5 +1,8 @@
 // Importing this puts the double in the place of libcuda, for this process and its children, unless FUSEQ_GPU=real.
+import { copyFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { join } from "node:path";
+import { scratchFolder } from "../support/compile.js";
 import { buildDouble } from "./build-double.js";
 
 /** Tests that control or question the double are skipped on a real GPU. */
@@ -8,8 +11,12 @@ export const isRealGpu = process.env.FUSEQ_GPU === "real";
 export const doublePath = await buildDouble();
 if (!isRealGpu) process.env.FUSEQ_CUDA_DRIVER = doublePath;
 
-/** The library that runs use. */
-export const driverPath = process.env.FUSEQ_CUDA_DRIVER ?? "libcuda.so.1";
+/** A copy has devices of its own, on which the artifacts of other files in this process keep nothing. */
+export function copyOfDouble() {
+  const path = join(scratchFolder(), "libcuda.so");
+  copyFileSync(doublePath, path);
+  return path;
+}
 
 const addon = createRequire(import.meta.url)(doublePath);
 
