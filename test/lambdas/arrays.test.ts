@@ -4,6 +4,7 @@ import { postOrder } from "../../ir/expr/traverse.js";
 import { exprsOfPlan } from "../../ir/plan/traverse.js";
 import { formatType } from "../../runtime/contract/column-type.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
+import { isSimulated } from "../support/device.js";
 import { instructionSets } from "../support/settings.js";
 import { CASES, CORNERS, SHARED } from "./array-cases.js";
 import { matchesNodeOnLists } from "./list-oracle.js";
@@ -114,11 +115,14 @@ describe("arrays in queries", () => {
     expect(await queries.guarded.rows(input, { memoryLimit: 2 ** 24 })).toEqual([{ sum: 6 }, { sum: null }]);
   });
 
-  test("what a row's loops allocate on the way to a number is freed before the next row", async () => {
-    const many = Array.from({ length: 600 }, (_, at) => ({ ...rows[0], n: 150 + (at % 7), s: `row ${at}` }));
-    const result = await queries.wasteful.rows({ rows: many }, { memoryLimit: 2 ** 24, threads: 1 });
-    expect(result).toEqual(many.map(({ n, s }) => ({ s, second: n })));
-  });
+  test.skipIf(isSimulated)(
+    "what a row's loops allocate on the way to a number is freed before the next row",
+    async () => {
+      const many = Array.from({ length: 600 }, (_, at) => ({ ...rows[0], n: 150 + (at % 7), s: `row ${at}` }));
+      const result = await queries.wasteful.rows({ rows: many }, { memoryLimit: 2 ** 24, threads: 1 });
+      expect(result).toEqual(many.map(({ n, s }) => ({ s, second: n })));
+    },
+  );
 
   test("changing an object fails only once an array holds a copy of it", async () => {
     expect(await queries.aliased.rows({ rows: rows.slice(0, 1) })).toEqual([{ items: [{ n: 7 }] }]);

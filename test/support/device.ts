@@ -7,6 +7,9 @@ const testPath = () => expect.getState().testPath ?? "";
 
 export const isAllOnGpu = process.env.FUSEQ_TEST_DEVICE === "gpu";
 
+/** For a test that computes more than the simulator can in time. */
+export const isSimulated = isAllOnGpu && process.env.FUSEQ_GPU !== "real";
+
 export const isSlice = () => testPath().endsWith("/gpu/slice.test.ts");
 
 /** The other tests in test/gpu choose their device themselves. */
