@@ -38,7 +38,7 @@ const onGpu = ({ gpu = {}, tuning = {}, ...rest } = {}) => ({
 });
 const until = (check) => vi.waitFor(check, { interval: 1, timeout: 20_000 });
 const untilReleased = (more = {}) => until(() => expect(double.live()).toMatchObject({ ...NOTHING, ...more }));
-const untilKernelRuns = () => until(() => expect(double.counts().cuStreamSynchronize).toBeGreaterThan(1));
+const untilKernelRuns = () => until(() => expect(double.counts().kernelStart).toBeGreaterThan(0));
 const deviceError = (text) => ({ code: "FUSEQ_DEVICE", message: expect.stringMatching(text) });
 
 describe.skipIf(isRealGpu)("the GPU runtime", () => {
