@@ -128,3 +128,9 @@ export function equalityKeyOf(type: ColumnType, value: Expr): Expr {
 export function orderKeyOf(type: ColumnType, value: Expr): Expr {
   return isNested(type) ? call("orderKey", describe(type), value) : value;
 }
+
+/** The list of some records, each of which holds the piece of an element and, if that is nullable, its flag. */
+export function packedRecords(records: Expr, element: ColumnType): Expr {
+  const format = [fixedSize(element) ?? 0, Number(element.kind === "string"), Number(element.nullable)];
+  return call("packRecords", records, ...format.map(int));
+}

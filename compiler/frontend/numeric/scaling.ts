@@ -4,6 +4,7 @@ import { and, assumeRange, call, constant, FALSE, float, int, not, or, select, T
 import type { Expr } from "../../../ir/expr/node.js";
 import { fitsIn, INT128_RANGE, INT64_RANGE, magnitudeOf } from "../../../ir/expr/range.js";
 import { DECIMAL_RANGE } from "../../../ir/expr/types.js";
+import { MAX_DECIMAL_DIGITS } from "../../../runtime/contract/column-type.js";
 import { ROUNDINGS, type Rounding } from "../../../runtime/contract/library/decimal.js";
 import { integerConstant } from "../lambda/value.js";
 import { exactly, require, type Checks } from "./checks.js";
@@ -83,4 +84,13 @@ export function roundedRatio(checks: Checks, ratio: Ratio, rounding: Rounding, .
   if (rounding === "exact" || bounds === DECIMAL_RANGE)
     require(checks, not(call("eq", result, constant("wide", INT128_RANGE.min))), ...problem);
   return assumeRange(fitsIn(bounds, INT64_RANGE) ? asInt(result) : result, bounds);
+}
+
+/** Times a factor. What would have more than 38 digits becomes 10^38, which orders the same. */
+export function scaledForOrder(digits: Expr, factor: bigint): Expr {
+  const limit = 10n ** BigInt(MAX_DECIMAL_DIGITS) / factor;
+  if (factor === 1n || magnitudeOf(digits.range!) <= limit) return exactly("mul", digits, integerConstant(factor));
+  const [x, low, high] = [digits, integerConstant(-limit), integerConstant(limit)].map(widened) as [Expr, Expr, Expr];
+  const held = select(call("lt", x, low), low, select(call("lt", high, x), high, x));
+  return call("mul", held, widened(integerConstant(factor)));
 }

@@ -46,6 +46,18 @@ export class TypeHints {
     return members ? this.hintOf(members) : {};
   }
 
+  /** For each parameter of a function, or the elements of a rest parameter. `missing` is what it takes for no value. */
+  ofParameters(fn: ts.SignatureDeclaration): { hint: Hint; missing: "null" | "undefined" | undefined }[] {
+    return fn.parameters.map((parameter) => {
+      if (!this.isChecked(fn)) return { hint: {}, missing: "null" };
+      const type = this.checker.getTypeAtLocation(parameter);
+      const members = membersOf((parameter.dotDotDotToken && type.getNumberIndexType()) || type);
+      const has = (flags: ts.TypeFlags): boolean => members.some((member) => member.flags & flags);
+      const takesNull = has(TypeFlags.Null | TypeFlags.Any | TypeFlags.Unknown);
+      return { hint: this.hintOf(members), missing: takesNull ? "null" : has(NULLISH) ? "undefined" : undefined };
+    });
+  }
+
   /** For each property of the objects that a function returns. */
   ofColumns(fn: ts.SignatureDeclaration): Map<string, Hint> {
     return this.ofProperties((this.resultOf(fn) ?? []).filter(isPresent));

@@ -1,12 +1,11 @@
 // Turns a lambda's values into those of a column type.
-import { call, inRange, int, not, or, select, string, TRUE, zeroOf } from "../../../ir/expr/build.js";
+import { inRange, int, not, or, select, string, TRUE, zeroOf } from "../../../ir/expr/build.js";
 import { storedDigits } from "../../../ir/expr/decimals.js";
 import { valueTypeOf, type Expr } from "../../../ir/expr/node.js";
-import { packSlots, pieceOf, type Slot } from "../../../ir/expr/packed.js";
+import { packedRecords, packSlots, pieceOf, type Slot } from "../../../ir/expr/packed.js";
 import { fitsIn, INT64_RANGE } from "../../../ir/expr/range.js";
 import { digitsRange, isSameType, partTypesOf } from "../../../ir/expr/types.js";
 import { formatType, INTEGER_RANGES, type ColumnType, type Range } from "../../../runtime/contract/column-type.js";
-import { fixedSize } from "../../../runtime/contract/packing.js";
 import { DAY_NANOSECONDS } from "../../../runtime/values/times.js";
 import { daysOf } from "../lambda/builtins/dates.js";
 import type { Machine } from "../lambda/machine.js";
@@ -109,8 +108,7 @@ function storeSequence(m: Machine, label: string, sequence: Sequence, type: Colu
     const slot = storeAs(m, `a part of ${label}`, m.narrow(value), element);
     return [pieceOf(element, slot.value)[0], ...(element.nullable ? [slot.valid] : [])];
   });
-  const format = [fixedSize(element) ?? 0, Number(element.kind === "string"), Number(element.nullable)];
-  return call("packRecords", records, ...format.map(int));
+  return packedRecords(records, element);
 }
 
 function storeAtom(m: Machine, label: string, atom: Atom, type: ColumnType): Expr {

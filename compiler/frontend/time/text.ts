@@ -96,6 +96,22 @@ export function printMoment(line: Timeline, value: Expr, pieces: readonly Piece[
   );
 }
 
+/** The wall time that a text spells, and its offset plus `OFFSET_BIAS`, which is 0 if it has none. */
+export function partsOfMoment(
+  text: Expr,
+  codes: string,
+): Record<"isValid" | "seconds" | "nanosecond" | "biased", Expr> {
+  const read = call("parseMoment", text, string(codes));
+  const half = constant("wide", 32n);
+  const details = asInt(call("shr", call("shr", read, half), half));
+  return {
+    isValid: le(0, details),
+    seconds: between(asInt(read), -FURTHEST_SECOND, FURTHEST_SECOND),
+    nanosecond: between(call("bitAnd", details, int(0xffff_ffff)), 0, 1e9 - 1),
+    biased: between(floorDiv(details, 2 ** 32), 0, 2 * OFFSET_BIAS),
+  };
+}
+
 /** `problem` follows the text in the error, if it does not fit the codes. */
 export function readMoment(
   line: Timeline,
@@ -104,16 +120,11 @@ export function readMoment(
   problem: string,
   choices: Required<Choices>,
 ): Expr {
-  const read = call("parseMoment", text, string(codes));
-  const half = constant("wide", 32n);
-  const details = asInt(call("shr", call("shr", read, half), half));
-  require(line.checks, le(0, details), '"', wellFormed(text), `"${problem}`);
-  const nanosecond = between(call("bitAnd", details, int(0xffff_ffff)), 0, 1e9 - 1);
+  const { isValid, seconds, nanosecond, biased } = partsOfMoment(text, codes);
+  require(line.checks, isValid, '"', wellFormed(text), `"${problem}`);
   const fraction = line.clock.kind === "date" ? int(0) : line.fractionOf(nanosecond);
-  const seconds = between(asInt(read), -FURTHEST_SECOND, FURTHEST_SECOND);
   const wall = wallAt(seconds, fraction);
   if (line.clock.kind !== "timestamp") return line.at(wall, () => secondsOf(wall));
-  const biased = between(floorDiv(details, 2 ** 32), 0, 2 * OFFSET_BIAS);
   const hasOffset = not(eq(biased, 0));
   const inZone = line.chooser(choices, not(hasOffset))(line.zone.instantsOf(seconds));
   return line.atSeconds(select(hasOffset, plus(minus(seconds, biased), OFFSET_BIAS), inZone), fraction);

@@ -1,3 +1,4 @@
+import { CODE_POINT_OPS } from "./code-points.js";
 import { COLLECTION_OPS } from "./collection.js";
 import { CAST_OPS } from "./cast.js";
 import { DECIMAL_OPS } from "./decimal.js";
@@ -32,6 +33,7 @@ const OPS = {
   ...DECIMAL_OPS,
   ...CAST_OPS,
   ...TIME_OPS,
+  ...CODE_POINT_OPS,
   ...COLLECTION_OPS,
 };
 

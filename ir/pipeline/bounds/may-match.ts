@@ -23,7 +23,7 @@ const EITHER: Outcomes = { mayHold: TRUE, mayFail: TRUE };
 const MAX_REPEATED_NODES = 200;
 
 /** Bounds are in the order of bytes. That of UTF-16 agrees with it wherever one side has no unit from D800 on. */
-function ordersAsBytes(text: Expr): Expr {
+export function ordersAsBytes(text: Expr): Expr {
   if (text.kind === "constant") return bool(!/[\ud800-\uffff]/.test(text.value as string));
   return call("eq", call("utf16Length", text), call("byteLength", text));
 }

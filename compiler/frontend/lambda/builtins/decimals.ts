@@ -1,6 +1,6 @@
 // The helpers in `dec`.
 import { asInt, widened, minus, oneIf } from "../../../../ir/expr/arithmetic.js";
-import { assumeRange, call, int, not, select } from "../../../../ir/expr/build.js";
+import { assumeRange, call, int, not } from "../../../../ir/expr/build.js";
 import { nearestFloat } from "../../../../ir/expr/decimals.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { fitsIn, INT64_RANGE, magnitudeOf } from "../../../../ir/expr/range.js";
@@ -18,9 +18,9 @@ import { checkOptions } from "../../../dsl/helper-arguments.js";
 import { ArgumentError } from "../../../dsl/type-arguments.js";
 import { typedValue } from "../../numeric/casts.js";
 import { exactly, require, unexpected, wholeOf, within, type Checks } from "../../numeric/checks.js";
-import { roundedRatio, type Ratio } from "../../numeric/scaling.js";
+import { roundedRatio, scaledForOrder, type Ratio } from "../../numeric/scaling.js";
 import { compareNumeric } from "../compare.js";
-import { integerConstant, numberValue, textValue, type Value } from "../value.js";
+import { numberValue, textValue, type Value } from "../value.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { castValue } from "./casts.js";
 import { helper, type Call } from "./helpers.js";
@@ -78,16 +78,6 @@ function sum(op: "add" | "sub"): Builtin {
   });
 }
 
-/** At a larger scale. What would have more than 38 digits there becomes 10^38, which orders the same. */
-function comparable({ digits, scale }: Scaled, wanted: number): Expr {
-  const factor = 10n ** BigInt(wanted - scale);
-  const limit = 10n ** BigInt(MAX_DECIMAL_DIGITS) / factor;
-  if (factor === 1n || magnitudeOf(digits.range!) <= limit) return exactly("mul", digits, integerConstant(factor));
-  const [x, low, high] = [digits, integerConstant(-limit), integerConstant(limit)].map(widened) as [Expr, Expr, Expr];
-  const held = select(call("lt", x, low), low, select(call("lt", high, x), high, x));
-  return call("mul", held, widened(integerConstant(factor)));
-}
-
 export const DECIMAL_BUILTINS: BuiltinEntry[] = membersOf<keyof typeof dec>(dec, {
   add: sum("add"),
   sub: sum("sub"),
@@ -107,7 +97,9 @@ export const DECIMAL_BUILTINS: BuiltinEntry[] = membersOf<keyof typeof dec>(dec,
     result(checks, { factors: [a.digits] }, a.scale, checkDecimalTarget(options)),
   ),
   compare: operator(2, (_, __, a, b) => {
-    const [x, y] = [a, b].map((each) => comparable(each, Math.max(a.scale, b.scale))) as [Expr, Expr];
+    const [x, y] = [a, b].map((each) =>
+      scaledForOrder(each.digits, 10n ** BigInt(Math.max(a.scale, b.scale) - each.scale)),
+    ) as [Expr, Expr];
     return numberValue(minus(oneIf(compareNumeric("lt", y, x)), oneIf(compareNumeric("lt", x, y))));
   }),
   from: helper(1, ({ settings: [type, options], ...given }) =>

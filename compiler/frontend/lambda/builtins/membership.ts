@@ -17,7 +17,7 @@ function isTabled(entry: unknown): entry is Tabled {
   return typeof entry === "number" || typeof entry === "bigint" || typeof entry === "string";
 }
 
-function isAmongIntegers(expr: Expr, integers: readonly bigint[]): Expr {
+export function isAmongIntegers(expr: Expr, integers: readonly bigint[]): Expr {
   const within = ({ min, max }: Range): bigint[] => integers.filter((value) => value >= min && value <= max);
   if (expr.type === "int") return isAmong([{ expr, values: within(expr.range!) }]);
   // Each half is told apart by its low 64 bits.
