@@ -44,6 +44,9 @@ export const PROBLEMS = {
   mixedUnits: "FQ312",
   unsupportedPattern: "FQ313",
   unlinkablePlugin: "FQ401",
+  sqlSyntax: "FQ601",
+  unsupportedSql: "FQ602",
+  wrongRowType: "FQ603",
 } as const;
 
 export type Problem = keyof typeof PROBLEMS;

@@ -28,6 +28,7 @@ import type {
   WithoutNulls,
 } from "./row-types.js";
 import type { GivenOrAll, KeyOf, NameOf, NameOrSelector } from "./selector-types.js";
+import type { SqlRow } from "./sql.js";
 import type { TimeWindowOptions, TimeWindows } from "./time/windows.js";
 import type { Window, WindowOptions } from "./window.js";
 
@@ -256,6 +257,9 @@ export interface Frame<out Row> {
    * run's options. The result has only the columns of `schema`.
    */
   mapBatches<Given extends Schema>(schema: Given, name: string): Frame<ValuesOf<Given>>;
+
+  /** Runs SQL in which this frame is `self`, and is what a missing FROM means. It takes what `sql` takes, or a string. */
+  sql<Result = SqlRow>(text: TemplateStringsArray | string, ...values: unknown[]): Frame<NoInfer<Result>>;
 
   /** Calls `step(this, ...args)`, so that your own steps chain like methods. */
   pipe<Result, Args extends unknown[]>(step: (frame: Frame<Row>, ...args: Args) => Result, ...args: Args): Result;

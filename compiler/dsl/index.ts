@@ -16,6 +16,7 @@ export { asc, desc, type Order } from "./order.js";
 export { c, plugin, type CState, type CType, type Plugin } from "./plugin.js";
 export type { ExplodeOptions, UnnestOptions, UnpivotOptions } from "./reshape.js";
 export type { Selector } from "./selector.js";
+export { sql, type SqlRow } from "./sql.js";
 export { str } from "./str.js";
 export { range } from "./range.js";
 export * from "./summaries.js";

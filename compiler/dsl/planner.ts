@@ -6,6 +6,7 @@ export interface Planner {
   table(name: unknown, columns: unknown, hints: unknown): unknown;
   query(parameters: unknown, build: unknown): unknown;
   range(kind: RangeKind, args: readonly unknown[]): unknown;
+  sql(text: unknown, values: readonly unknown[]): unknown;
 }
 
 const inertFrame: object = new Proxy(
@@ -14,7 +15,7 @@ const inertFrame: object = new Proxy(
 );
 
 /** Lets a query file be imported without the compiler, such as to test its functions. */
-const INERT: Planner = { table: () => inertFrame, range: () => inertFrame, query: () => Object.freeze({}) };
+const INERT: Planner = { table: () => inertFrame, range: () => inertFrame, sql: () => inertFrame, query: () => Object.freeze({}) };
 
 const active = new AsyncLocalStorage<Planner>();
 

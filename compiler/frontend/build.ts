@@ -35,6 +35,8 @@ export class Build {
   readonly parameters = new WeakMap<object, Parameter>();
   /** The C functions that lambdas call, by the symbols that generated code knows them by. */
   readonly imports = new Map<string, PluginImport>();
+  /** The modules that have run. */
+  readonly files: ts.SourceFile[] = [];
   readonly locators = new Map<string, Locator>();
   /** The brand of an expression's type. It tells nothing until the files have been typechecked. */
   brandOf: (node: ts.Node) => Brand | undefined = () => undefined;

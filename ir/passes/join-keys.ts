@@ -58,14 +58,15 @@ function isPacked(value: Expr): boolean {
   return value.type === "string" && (allocates([value]) || [...columnsOf([value])].some(({ type }) => type.logical));
 }
 
-function keyColumn(value: Expr, definitions: Definition[]): Column {
+export function keyColumn(value: Expr, definitions: Definition[]): Column {
   if (value.kind === "column" && value.part === "value" && value.column.type.kind !== "u64") return value.column;
   const column = newColumn("key", isPacked(value) ? BINARY : { kind: kindOf(value), nullable: false });
   definitions.push({ column, value, valid: TRUE });
   return column;
 }
 
-function withKeys(join: Join): Plan {
+/** Its sides may gain columns, which hold computed keys. */
+export function keyedJoin(join: Join): Join {
   const keys = [...join.keys];
   const [onLeft, onRight]: [Definition[], Definition[]] = [[], []];
   const rest = split(join.condition).map((condition) => {
@@ -78,8 +79,12 @@ function withKeys(join: Join): Plan {
     return equality.rest;
   });
   const [left, right] = [extended(join.left, onLeft), extended(join.right, onRight)];
-  const keyed: Join = { ...join, left, right, keys, condition: and(...rest) };
-  return onLeft.length + onRight.length === 0
+  return { ...join, left, right, keys, condition: and(...rest) };
+}
+
+function withKeys(join: Join): Plan {
+  const keyed = keyedJoin(join);
+  return keyed.left === join.left && keyed.right === join.right
     ? keyed
     : { kind: "project", input: keyed, keep: schemaOf(join), define: [] };
 }

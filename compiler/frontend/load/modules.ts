@@ -5,6 +5,7 @@ import { compileFunction } from "node:vm";
 import { ts } from "ts-morph";
 import * as dsl from "../../dsl/index.js";
 import { diagnostic } from "../../diagnostics/diagnostic.js";
+import { loadParserFor } from "../../sql/text/parse.js";
 import { BuildError, isStackOverflow, tooDeep, type Build } from "../build.js";
 import { rejectParameter } from "../plan/parameters.js";
 import { HOOKS, type Getters, type Hooks } from "./instrument.js";
@@ -72,6 +73,8 @@ export class ModuleLoader {
       this.program.getSourceFile(path) ??
       ts.createSourceFile(path, this.build.system.readFile(path)!, ts.ScriptTarget.Latest, true);
     const transpiled = this.transpile(file);
+    await loadParserFor(file.text);
+    this.build.files.push(file);
     this.build.locators.set(path, (line, column) => {
       const offset = transpiled.originalOffset(line - 1, column - 1);
       return offset === undefined ? undefined : this.build.spanAt(file, ...tokenNear(file.text, offset));

@@ -1,6 +1,7 @@
 import type { Plan } from "../../../ir/plan/nodes.js";
 import { tracedStep } from "../../../ir/plan/origins.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
+import { sqlStep } from "../../sql/index.js";
 import type { Build } from "../build.js";
 import { keepingIdentities } from "../lambda/tables.js";
 import { aggregateStep } from "./aggregate.js";
@@ -42,6 +43,12 @@ export class PlannedFrame {
 
   static relationOf(frame: PlannedFrame): Relation | undefined {
     return frame.#relation;
+  }
+
+  /** SQL that has no `self`. `blank` only lends its build. */
+  static ofSql(blank: PlannedFrame, text: unknown, values: readonly unknown[]): PlannedFrame {
+    const relation = keepingIdentities(blank.#build, () => blank.#sql(text, values, undefined));
+    return new PlannedFrame(blank.#build, blank.#hints, relation);
   }
 
   filter(predicate: unknown): PlannedFrame {
@@ -205,6 +212,10 @@ export class PlannedFrame {
     return this.#then((input) => unpivotStep(this.#build, input, names, options));
   }
 
+  sql(text: unknown, ...values: unknown[]): PlannedFrame {
+    return this.#then((input) => this.#sql(text, values, input));
+  }
+
   pipe(step: (frame: PlannedFrame, ...args: unknown[]) => unknown, ...args: unknown[]): unknown {
     return step(this, ...args);
   }
@@ -234,6 +245,13 @@ export class PlannedFrame {
       throw this.#build.error("invalidArgument", message, "Pass a table or a step of one. After groupBy, call agg.");
     });
     return this.#then((input) => (relations.every((each) => !!each) ? step(input, ...relations) : undefined));
+  }
+
+  #sql(text: unknown, values: readonly unknown[], self: Relation | undefined): Relation | undefined {
+    if (values.some((value) => value instanceof PlannedFrame && !value.#relation)) return undefined;
+    const relationOf = (value: unknown): Relation | undefined =>
+      value instanceof PlannedFrame ? value.#relation : undefined;
+    return sqlStep({ build: this.#build, hints: this.#hints, relationOf, lambdaOf: this.#lambda }, text, values, self);
   }
 
   readonly #lambda = (fn: unknown): Lambda => {

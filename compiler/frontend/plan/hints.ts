@@ -63,6 +63,11 @@ export class TypeHints {
     return this.ofProperties((this.resultOf(fn) ?? []).filter(isPresent));
   }
 
+  /** For each property of a written type. */
+  ofRow(node: ts.TypeNode): Map<string, Hint> {
+    return this.ofProperties(this.isChecked(node) ? membersOf(this.checker.getTypeFromTypeNode(node)) : []);
+  }
+
   brandOf(node: ts.Node): Brand | undefined {
     if (!this.brands.has(node)) {
       const members = this.isChecked(node) ? membersOf(this.checker.getTypeAtLocation(node)) : [];

@@ -45,6 +45,10 @@ export class QueryPlanner implements Planner {
     return this.source(() => rangeFrame(this.build, kind, args));
   }
 
+  sql(text: unknown, values: readonly unknown[]): PlannedFrame {
+    return PlannedFrame.ofSql(new PlannedFrame(this.build, this.hints, undefined), text, values);
+  }
+
   query(schema: unknown, describe: unknown): object {
     const handle = Object.freeze({});
     const site = this.build.callSite();

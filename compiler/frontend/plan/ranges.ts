@@ -1,5 +1,5 @@
 import { float, readColumn } from "../../../ir/expr/build.js";
-import type { Table } from "../../../ir/plan/nodes.js";
+import type { Plan, Table } from "../../../ir/plan/nodes.js";
 import { EXACT_NUMBER_RANGE } from "../../../runtime/contract/column-type.js";
 import { ONE_ROW_TABLE } from "../../../runtime/contract/manifest.js";
 import { checkClosed, defaultClosed, defaultStep, type RangeKind } from "../../dsl/range-lists.js";
@@ -17,6 +17,9 @@ import { StepChecks } from "./step-checks.js";
 import { guarded, project, type Relation } from "./steps.js";
 
 const ONE_ROW: Table = { ...ONE_ROW_TABLE, statistics: { rows: { value: 1, exact: true }, columns: new Map() } };
+
+/** One row that has no columns. */
+export const ONE_ROW_SCAN: Plan = { kind: "scan", table: ONE_ROW, columns: [] };
 
 function operandOf(build: Build, given: unknown): Atom {
   const parameter = parameterOf(build, given);
@@ -41,11 +44,10 @@ function progressionOf(build: Build, checks: StepChecks, kind: RangeKind, args: 
   return steppedRange(kind, operands(amount), key, settings);
 }
 
-/** One row that has no columns, repeated. */
 export function rangeFrame(build: Build, kind: RangeKind, args: readonly unknown[]): Relation {
   const checks = new StepChecks(build, "See docs/ranges.md.");
   const { type, count, at } = progressionOf(build, checks, kind, args);
-  const rows = repeated(guarded({ kind: "scan", table: ONE_ROW, columns: [] }, checks.all), count);
+  const rows = repeated(guarded(ONE_ROW_SCAN, checks.all), count);
   const value = define("value", type, at(readColumn(rows.index)));
   return project(rows, new Map([["value", value.column]]), [value]);
 }

@@ -1,0 +1,69 @@
+// One SELECT. All its clauses are bound before their steps are stacked, as each may add aggregates and windows.
+import type { Column } from "../../../ir/expr/node.js";
+import type { Plan, SortKey } from "../../../ir/plan/nodes.js";
+import { aggregated } from "../../frontend/plan/measures.js";
+import { sorted } from "../../frontend/plan/row-order.js";
+import { Clause, type Sight } from "../clause.js";
+import type { Context, Field, Rows } from "../rows.js";
+import type { QueryNode, Select } from "../text/ast.js";
+import { allowOnly } from "../text/unsupported.js";
+import { bindConditions, filteredBy, restricted } from "./conditions.js";
+import { lowerFrom } from "./from.js";
+import { groupingOf } from "./grouping.js";
+import { itemsOf, itemsOfFields, type Item } from "./items.js";
+import { orderKeysOf, outputOrExpression } from "./order.js";
+import { Windows } from "./windows.js";
+
+const CLAUSES = ["distinct", "projection", "from", "selection", "group_by", "having", "named_window", "qualify"];
+const SPELLINGS = ["flavor", "window_before_qualify"];
+
+/** One row for each value of `keys`: the first in `order`. */
+function distinctRows(input: Plan, keys: readonly Column[], needed: readonly Column[], order: readonly SortKey[]): Plan {
+  if (needed.every((column) => keys.includes(column))) return aggregated(input, keys, []);
+  const orderBy = order.filter(({ column }) => !keys.includes(column));
+  return { kind: "window", input, partitionBy: [...new Set(keys)], orderBy, functions: [], limit: 1 };
+}
+
+function outputOf(clause: Clause, item: Item): Field {
+  return { name: item.name, column: clause.columnOf(item), isNull: clause.valueOfItem(item).literal === "null" };
+}
+
+export function lowerSelect(context: Context, select: Select, order: QueryNode["order_by"]): Rows {
+  allowOnly(context.source, select, [...CLAUSES, ...SPELLINGS]);
+  const from = lowerFrom(context, select.from);
+  const where = { place: "WHERE", fields: from.fields, items: itemsOf(context, select, from.fields) };
+  const { plan: rows, fields } = restricted(from, bindConditions(context, where, select.selection));
+
+  const items = fields === from.fields ? where.items : itemsOf(context, select, fields);
+  const grouping = groupingOf(context, { fields, items }, select, order);
+  const sight: Sight = { place: "HAVING", fields, items, grouping };
+  const windows = new Windows(context, sight, select);
+  const output = new Clause(context, { ...sight, place: "SELECT", windows }, select);
+  const outputs = items.map((item) => outputOf(output, item));
+  const having = bindConditions(context, sight, select.having);
+  const qualify = bindConditions(context, { ...sight, windows }, select.qualify);
+  const keys = orderKeysOf(output, order);
+  const { distinct } = select;
+  const columns = outputs.map(({ column }) => column);
+  const distinctOn =
+    typeof distinct === "object"
+      ? distinct.On.map((node) => outputOrExpression(output, node, "DISTINCT ON"))
+      : distinct === "Distinct" && columns;
+  if (select.qualify && windows.isEmpty)
+    context.source.refuse(select.qualify, "QUALIFY needs a window function.", "Use WHERE or HAVING.");
+
+  const groups = filteredBy(grouping?.appliedTo(rows) ?? rows, having);
+  const computed = output.appliedTo(filteredBy(windows.appliedTo(groups), qualify));
+  const needed = [...columns, ...keys.map(({ column }) => column)];
+  const kept: Plan = { kind: "project", input: computed, keep: [...new Set([...needed, ...(distinctOn || [])])], define: [] };
+  return { plan: sorted(distinctOn ? distinctRows(kept, distinctOn, needed, keys) : kept, keys), fields: outputs };
+}
+
+/** ORDER BY after anything but a SELECT, where it sees only the result. */
+export function orderedRows(context: Context, rows: Rows, order: QueryNode["order_by"]): Rows {
+  if (!order) return rows;
+  const { fields } = rows;
+  const clause = new Clause(context, { place: "this ORDER BY", fields, items: itemsOfFields(fields, order) }, order);
+  const keys = orderKeysOf(clause, order);
+  return { plan: sorted(clause.appliedTo(rows.plan), keys), fields };
+}
