@@ -2,12 +2,13 @@ import { FUNCTION_WORKLOADS } from "./functions/workloads.js";
 import { GROUP_BY_WORKLOADS } from "./h2o/group-by.js";
 import { JOIN_WORKLOADS } from "./h2o/join.js";
 import { OPERATOR_WORKLOADS } from "./operators/workloads.js";
-import { fromFiles, SMALL_Q1, TEXT_WORKLOADS, tpchWorkloads } from "./tpch/workloads.js";
+import { fromFiles, inSql, SMALL_Q1, TEXT_WORKLOADS, tpchWorkloads } from "./tpch/workloads.js";
 import type { BuildJob, Suite } from "./workload.js";
 
 export function suitesAt(scale: number): Suite[] {
   return [
     { name: "tpch", workloads: tpchWorkloads(scale), target: 2 },
+    { name: "sql", workloads: tpchWorkloads(scale).map(inSql), twinTarget: 1.2 },
     { name: "parquet", workloads: tpchWorkloads(scale).map((each) => fromFiles(each, "parquet")), target: 1.3 },
     { name: "text", workloads: TEXT_WORKLOADS },
     { name: "h2o", workloads: [...GROUP_BY_WORKLOADS, ...JOIN_WORKLOADS], target: 1.5 },

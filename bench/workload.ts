@@ -47,6 +47,8 @@ export interface Workload {
   readonly format?: FileFormat;
   /** The compiled query: its source file under bench/, its export and its run-time parameters. */
   readonly fuseq: { readonly file: string; readonly query: string; readonly params?: object };
+  /** The same query in the DSL, which takes turns with it. */
+  readonly twin?: Workload["fuseq"];
   readonly sql: string;
   /** Polars is passed in, because it must not be loaded before its thread count is set. */
   readonly polars: (polars: typeof pl, table: (name: string) => pl.LazyDataFrame) => pl.LazyDataFrame;
@@ -66,6 +68,8 @@ export interface Suite {
   readonly target?: number;
   /** The same against the workloads' loops. */
   readonly loopTarget?: number;
+  /** At most how many times as long as their twins the workloads should take, as a geometric mean. */
+  readonly twinTarget?: number;
 }
 
 /** Work of the compiler that is timed from process start. */

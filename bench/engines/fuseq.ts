@@ -33,7 +33,7 @@ interface CompiledQuery {
 export type Artifact = Readonly<Record<string, CompiledQuery>>;
 
 export const queryFilesOf = (workloads: readonly Workload[]): string[] => [
-  ...new Set(workloads.map(({ fuseq }) => benchPath(fuseq.file))),
+  ...new Set(workloads.flatMap(({ fuseq, twin }) => [fuseq, twin ?? fuseq].map(({ file }) => benchPath(file)))),
 ];
 
 /** With `measured` tables, the queries are planned with their statistics. */

@@ -27,6 +27,8 @@ export interface SuiteResult {
   /** Geometric means, for a suite that has a target. It is judged only if all its workloads were measured. */
   readonly mean?: { fuseqMs: number; speedup: number | undefined; target: number; met: boolean | undefined };
   readonly loopTarget?: number | undefined;
+  /** How many times as long as the DSL the suite took, as a geometric mean. */
+  readonly overTwins?: { ratio: number; target: number; met: boolean | undefined };
 }
 
 export interface BuildResult {
@@ -62,9 +64,14 @@ export function describeSetup({ dataDirectory, scale, engines, stats, threads }:
 }
 
 export function summarizeSuite(
-  { name, workloads: all, target, loopTarget }: Suite,
+  { name, workloads: all, target, loopTarget, twinTarget }: Suite,
   workloads: readonly Measurement[],
 ): SuiteResult {
+  if (twinTarget !== undefined && workloads.length > 0) {
+    const ratio = geometricMean(workloads.map(({ timings }) => timings.fuseq!.medianMs / timings.DSL!.medianMs));
+    const met = workloads.length === all.length ? ratio <= twinTarget : undefined;
+    return { name, workloads, overTwins: { ratio, target: twinTarget, met } };
+  }
   if (target === undefined || workloads.length === 0) return { name, workloads };
   const fuseqMs = geometricMean(workloads.map(({ timings }) => timings.fuseq!.medianMs));
   const speedups = workloads.flatMap(({ speedup }) => speedup ?? []);
@@ -79,6 +86,7 @@ export function formatReport({ setup, suites, builds, processes, gpu, failures }
     ...suites.flatMap((suite) => [
       ...formatMeanTarget(suite),
       ...formatLoopTarget(suite),
+      ...formatTwinTarget(suite),
       ...suite.workloads.flatMap(formatTargets),
     ]),
     ...processes.map(({ title, ratio, target }) => [
@@ -115,7 +123,7 @@ function formatSetup(
   ].join("\n");
 }
 
-function formatSuite({ workloads, mean, loopTarget }: SuiteResult): string {
+function formatSuite({ workloads, mean, loopTarget, overTwins }: SuiteResult): string {
   const [first] = workloads;
   if (!first) return "";
   const header = [`Median ms, ${first.strings} strings`, "Rows in", "Rows out", "fuseq"];
@@ -127,6 +135,10 @@ function formatSuite({ workloads, mean, loopTarget }: SuiteResult): string {
   if (hasLoops) {
     header.push("V8 loop / fuseq");
     overLoops.forEach((speedup, index) => rows[index]!.push(speedup === undefined ? "" : `${round(speedup)}x`));
+  }
+  if (overTwins) {
+    header.push("fuseq's DSL");
+    workloads.forEach(({ timings }, index) => rows[index]!.push(round(timings.DSL!.medianMs)));
   }
   if (mean) {
     const peer = (name: "DuckDB" | "Polars"): string =>
@@ -172,6 +184,13 @@ function formatLoopTarget({ name, workloads, mean, loopTarget }: SuiteResult): s
       mean?.met === undefined ? "incomplete" : verdict(speedup >= loopTarget),
     ],
   ];
+}
+
+function formatTwinTarget({ name, workloads, overTwins }: SuiteResult): string[][] {
+  if (!overTwins) return [];
+  const { ratio, target, met } = overTwins;
+  const title = `${name} over the DSL's time, geometric mean of ${workloads.length}`;
+  return [[title, `at most ${target}x`, `${round(ratio)}x`, met === undefined ? "incomplete" : verdict(met)]];
 }
 
 function formatTargets({ name, timings, targets }: Measurement): string[][] {

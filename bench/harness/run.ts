@@ -165,6 +165,10 @@ async function contendersFor(
   if (workload.targets?.["one thread"] && threads > 1) {
     contenders.push({ name: "one thread", modes: [fuseqMode(artifact, workload, tables, 1)] });
   }
+  if (workload.twin) {
+    const modes = [fuseqMode(artifact, { ...workload, fuseq: workload.twin }, tables, threads)];
+    contenders.push({ name: "DSL", modes });
+  }
   if (!peers) return contenders;
   if (workload.loop) contenders.push({ name: "V8 loop", modes: [loopMode(workload.loop(tables as Tables))] });
   return [await peers.duckDb.prepare(workload), await peers.polars.prepare(workload), ...contenders];

@@ -7,20 +7,6 @@ export function q1(params = { shippedBy: "1998-09-02" }): Workload {
   return question(1, params, {
     tables: ["lineitem"],
     sortedBy: ["l_returnflag", "l_linestatus"],
-    sql: `
-      SELECT l_returnflag, l_linestatus,
-        sum(l_quantity) AS sum_qty,
-        sum(l_extendedprice) AS sum_base_price,
-        sum(l_extendedprice * (1 - l_discount)) AS sum_disc_price,
-        sum(l_extendedprice * (1 - l_discount) * (1 + l_tax)) AS sum_charge,
-        avg(l_quantity) AS avg_qty,
-        avg(l_extendedprice) AS avg_price,
-        avg(l_discount) AS avg_disc,
-        count(*) AS count_order
-      FROM lineitem
-      WHERE l_shipdate <= DATE '${params.shippedBy}'
-      GROUP BY l_returnflag, l_linestatus
-      ORDER BY l_returnflag, l_linestatus`,
     polars(pl, table) {
       const discounted = discountedPrice(pl);
       const charge = discounted.mul(pl.col("l_tax").add(1));

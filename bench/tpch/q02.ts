@@ -6,18 +6,6 @@ export function q2(params = { size: 15, type: "BRASS", region: "EUROPE" }): Work
   return question(2, params, {
     tables: ["part", "supplier", "partsupp", "nation", "region"],
     sortedBy: ["s_acctbal", "n_name", "s_name", "p_partkey"],
-    sql: `
-      SELECT s_acctbal, s_name, n_name, p_partkey, p_mfgr, s_address, s_phone, s_comment
-      FROM part, supplier, partsupp, nation, region
-      WHERE p_partkey = ps_partkey AND s_suppkey = ps_suppkey
-        AND p_size = ${params.size} AND p_type LIKE '%${params.type}'
-        AND s_nationkey = n_nationkey AND n_regionkey = r_regionkey AND r_name = '${params.region}'
-        AND ps_supplycost = (
-          SELECT min(ps_supplycost) FROM partsupp, supplier, nation, region
-          WHERE p_partkey = ps_partkey AND s_suppkey = ps_suppkey
-            AND s_nationkey = n_nationkey AND n_regionkey = r_regionkey AND r_name = '${params.region}')
-      ORDER BY s_acctbal DESC, n_name, s_name, p_partkey
-      LIMIT 100`,
     polars: (pl, table) =>
       table("part")
         .filter(

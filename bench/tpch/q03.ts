@@ -7,14 +7,6 @@ export function q3(params = { segment: "BUILDING", date: "1995-03-15" }): Worklo
   return question(3, params, {
     tables: ["customer", "orders", "lineitem"],
     sortedBy: ["revenue", "o_orderdate"],
-    sql: `
-      SELECT l_orderkey, sum(l_extendedprice * (1 - l_discount)) AS revenue, o_orderdate, o_shippriority
-      FROM customer, orders, lineitem
-      WHERE c_mktsegment = '${params.segment}' AND c_custkey = o_custkey AND l_orderkey = o_orderkey
-        AND o_orderdate < DATE '${params.date}' AND l_shipdate > DATE '${params.date}'
-      GROUP BY l_orderkey, o_orderdate, o_shippriority
-      ORDER BY revenue DESC, o_orderdate
-      LIMIT 10`,
     polars: (pl, table) =>
       table("customer")
         .filter(pl.col("c_mktsegment").eq(pl.lit(params.segment)))

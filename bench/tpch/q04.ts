@@ -1,18 +1,11 @@
 import type { Workload } from "../workload.js";
-import { during, duringSql, on, question } from "./question.js";
+import { during, on, question } from "./question.js";
 
 /** The order priority check. */
 export function q4(params = { from: "1993-07-01", until: "1993-10-01" }): Workload {
   return question(4, params, {
     tables: ["orders", "lineitem"],
     sortedBy: ["o_orderpriority"],
-    sql: `
-      SELECT o_orderpriority, count(*) AS order_count
-      FROM orders
-      WHERE ${duringSql("o_orderdate", params)}
-        AND EXISTS (SELECT * FROM lineitem WHERE l_orderkey = o_orderkey AND l_commitdate < l_receiptdate)
-      GROUP BY o_orderpriority
-      ORDER BY o_orderpriority`,
     // A semi join would build its table from the line items.
     polars: (pl, table) =>
       table("lineitem")

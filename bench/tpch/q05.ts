@@ -1,19 +1,11 @@
 import type { Workload } from "../workload.js";
-import { discountedPrice, during, duringSql, on, question } from "./question.js";
+import { discountedPrice, during, on, question } from "./question.js";
 
 /** The local supplier volume. */
 export function q5(params = { region: "ASIA", from: "1994-01-01", until: "1995-01-01" }): Workload {
   return question(5, params, {
     tables: ["customer", "orders", "lineitem", "supplier", "nation", "region"],
     sortedBy: ["revenue"],
-    sql: `
-      SELECT n_name, sum(l_extendedprice * (1 - l_discount)) AS revenue
-      FROM customer, orders, lineitem, supplier, nation, region
-      WHERE c_custkey = o_custkey AND l_orderkey = o_orderkey AND l_suppkey = s_suppkey
-        AND c_nationkey = s_nationkey AND s_nationkey = n_nationkey AND n_regionkey = r_regionkey
-        AND r_name = '${params.region}' AND ${duringSql("o_orderdate", params)}
-      GROUP BY n_name
-      ORDER BY revenue DESC`,
     polars: (pl, table) =>
       table("region")
         .filter(pl.col("r_name").eq(pl.lit(params.region)))

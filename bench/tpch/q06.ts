@@ -8,12 +8,6 @@ export function q6(
 ): Workload {
   return question(6, params, {
     tables: ["lineitem"],
-    sql: `
-      SELECT sum(l_extendedprice * l_discount) AS revenue
-      FROM lineitem
-      WHERE l_shipdate >= DATE '${params.from}' AND l_shipdate < DATE '${params.until}'
-        AND l_discount BETWEEN ${params.minDiscount} AND ${params.maxDiscount}
-        AND l_quantity < ${params.quantity}`,
     polars: (pl, table) =>
       table("lineitem")
         .filter(pl.col("l_shipdate").gtEq(dateLiteral(pl, params.from)))

@@ -6,19 +6,6 @@ export function q7(params = { nation1: "FRANCE", nation2: "GERMANY" }): Workload
   return question(7, params, {
     tables: ["supplier", "lineitem", "orders", "customer", "nation"],
     sortedBy: ["supp_nation", "cust_nation", "l_year"],
-    sql: `
-      SELECT supp_nation, cust_nation, l_year, sum(volume) AS revenue
-      FROM (
-        SELECT n1.n_name AS supp_nation, n2.n_name AS cust_nation, extract(year FROM l_shipdate) AS l_year,
-          l_extendedprice * (1 - l_discount) AS volume
-        FROM supplier, lineitem, orders, customer, nation n1, nation n2
-        WHERE s_suppkey = l_suppkey AND o_orderkey = l_orderkey AND c_custkey = o_custkey
-          AND s_nationkey = n1.n_nationkey AND c_nationkey = n2.n_nationkey
-          AND ((n1.n_name = '${params.nation1}' AND n2.n_name = '${params.nation2}')
-            OR (n1.n_name = '${params.nation2}' AND n2.n_name = '${params.nation1}'))
-          AND l_shipdate BETWEEN DATE '1995-01-01' AND DATE '1996-12-31') AS shipping
-      GROUP BY supp_nation, cust_nation, l_year
-      ORDER BY supp_nation, cust_nation, l_year`,
     polars(pl, table) {
       const nations = table("nation").filter(isOneOf(pl, "n_name", [params.nation1, params.nation2]));
       const suppliers = table("supplier").join(

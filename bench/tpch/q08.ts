@@ -6,18 +6,6 @@ export function q8(params = { nation: "BRAZIL", region: "AMERICA", type: "ECONOM
   return question(8, params, {
     tables: ["part", "supplier", "lineitem", "orders", "customer", "nation", "region"],
     sortedBy: ["o_year"],
-    sql: `
-      SELECT o_year, sum(CASE WHEN nation = '${params.nation}' THEN volume ELSE 0 END) / sum(volume) AS mkt_share
-      FROM (
-        SELECT extract(year FROM o_orderdate) AS o_year, l_extendedprice * (1 - l_discount) AS volume,
-          n2.n_name AS nation
-        FROM part, supplier, lineitem, orders, customer, nation n1, nation n2, region
-        WHERE p_partkey = l_partkey AND s_suppkey = l_suppkey AND l_orderkey = o_orderkey AND o_custkey = c_custkey
-          AND c_nationkey = n1.n_nationkey AND n1.n_regionkey = r_regionkey AND r_name = '${params.region}'
-          AND s_nationkey = n2.n_nationkey AND o_orderdate BETWEEN DATE '1995-01-01' AND DATE '1996-12-31'
-          AND p_type = '${params.type}') AS all_nations
-      GROUP BY o_year
-      ORDER BY o_year`,
     polars(pl, table) {
       const volume = discountedPrice(pl);
       const own = pl

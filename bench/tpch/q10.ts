@@ -1,20 +1,11 @@
 import type { Workload } from "../workload.js";
-import { discountedPrice, during, duringSql, on, question } from "./question.js";
+import { discountedPrice, during, on, question } from "./question.js";
 
 /** The customers who returned the most. */
 export function q10(params = { from: "1993-10-01", until: "1994-01-01" }): Workload {
   return question(10, params, {
     tables: ["customer", "orders", "lineitem", "nation"],
     sortedBy: ["revenue"],
-    sql: `
-      SELECT c_custkey, c_name, sum(l_extendedprice * (1 - l_discount)) AS revenue,
-        c_acctbal, n_name, c_address, c_phone, c_comment
-      FROM customer, orders, lineitem, nation
-      WHERE c_custkey = o_custkey AND l_orderkey = o_orderkey AND ${duringSql("o_orderdate", params)}
-        AND l_returnflag = 'R' AND c_nationkey = n_nationkey
-      GROUP BY c_custkey, c_name, c_acctbal, c_phone, n_name, c_address, c_comment
-      ORDER BY revenue DESC
-      LIMIT 20`,
     polars: (pl, table) =>
       table("customer")
         .join(table("orders").filter(during(pl, "o_orderdate", params)), on("c_custkey", "o_custkey"))

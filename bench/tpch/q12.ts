@@ -1,20 +1,11 @@
 import type { Workload } from "../workload.js";
-import { during, duringSql, isOneOf, on, question } from "./question.js";
+import { during, isOneOf, on, question } from "./question.js";
 
 /** The shipping modes and order priority. */
 export function q12(params = { mode1: "MAIL", mode2: "SHIP", from: "1994-01-01", until: "1995-01-01" }): Workload {
   return question(12, params, {
     tables: ["orders", "lineitem"],
     sortedBy: ["l_shipmode"],
-    sql: `
-      SELECT l_shipmode,
-        sum(CASE WHEN o_orderpriority = '1-URGENT' OR o_orderpriority = '2-HIGH' THEN 1 ELSE 0 END) AS high_line_count,
-        sum(CASE WHEN o_orderpriority <> '1-URGENT' AND o_orderpriority <> '2-HIGH' THEN 1 ELSE 0 END) AS low_line_count
-      FROM orders, lineitem
-      WHERE o_orderkey = l_orderkey AND l_shipmode IN ('${params.mode1}', '${params.mode2}')
-        AND l_commitdate < l_receiptdate AND l_shipdate < l_commitdate AND ${duringSql("l_receiptdate", params)}
-      GROUP BY l_shipmode
-      ORDER BY l_shipmode`,
     polars(pl, table) {
       const isHigh = isOneOf(pl, "o_orderpriority", ["1-URGENT", "2-HIGH"]);
       return table("orders")

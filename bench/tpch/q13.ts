@@ -6,15 +6,6 @@ export function q13(params = { word1: "special", word2: "requests" }): Workload 
   return question(13, params, {
     tables: ["customer", "orders"],
     sortedBy: ["custdist", "c_count"],
-    sql: `
-      SELECT c_count, count(*) AS custdist
-      FROM (
-        SELECT c_custkey, count(o_orderkey) AS c_count
-        FROM customer LEFT OUTER JOIN orders
-          ON c_custkey = o_custkey AND o_comment NOT LIKE '%${params.word1}%${params.word2}%'
-        GROUP BY c_custkey) AS c_orders
-      GROUP BY c_count
-      ORDER BY custdist DESC, c_count DESC`,
     polars(pl, table) {
       const orders = table("orders").filter(pl.col("o_comment").str.contains(`${params.word1}.*${params.word2}`).not());
       return table("customer")

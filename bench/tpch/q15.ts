@@ -1,21 +1,11 @@
 import type { Workload } from "../workload.js";
-import { discountedPrice, during, duringSql, on, question } from "./question.js";
+import { discountedPrice, during, on, question } from "./question.js";
 
 /** The top supplier. */
 export function q15(params = { from: "1996-01-01", until: "1996-04-01" }): Workload {
   return question(15, params, {
     tables: ["supplier", "lineitem"],
     sortedBy: ["s_suppkey"],
-    sql: `
-      WITH revenue AS MATERIALIZED (
-        SELECT l_suppkey AS supplier_no, sum(l_extendedprice * (1 - l_discount)) AS total_revenue
-        FROM lineitem
-        WHERE ${duringSql("l_shipdate", params)}
-        GROUP BY l_suppkey)
-      SELECT s_suppkey, s_name, s_address, s_phone, total_revenue
-      FROM supplier, revenue
-      WHERE s_suppkey = supplier_no AND total_revenue = (SELECT max(total_revenue) FROM revenue)
-      ORDER BY s_suppkey`,
     polars(pl, table) {
       const best = table("lineitem")
         .filter(during(pl, "l_shipdate", params))

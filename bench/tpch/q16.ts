@@ -11,14 +11,6 @@ export function q16({
   return question(16, params, {
     tables: ["partsupp", "part", "supplier"],
     sortedBy: ["supplier_cnt", "p_brand", "p_type", "p_size"],
-    sql: `
-      SELECT p_brand, p_type, p_size, count(DISTINCT ps_suppkey) AS supplier_cnt
-      FROM partsupp, part
-      WHERE p_partkey = ps_partkey AND p_brand <> '${brand}' AND p_type NOT LIKE '${type}%'
-        AND p_size IN (${sizes.join(", ")})
-        AND ps_suppkey NOT IN (SELECT s_suppkey FROM supplier WHERE s_comment LIKE '%Customer%Complaints%')
-      GROUP BY p_brand, p_type, p_size
-      ORDER BY supplier_cnt DESC, p_brand, p_type, p_size`,
     polars(pl, table) {
       const complainedOf = table("supplier").filter(pl.col("s_comment").str.contains("Customer.*Complaints"));
       return table("part")

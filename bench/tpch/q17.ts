@@ -5,11 +5,6 @@ import { on, question } from "./question.js";
 export function q17(params = { brand: "Brand#23", container: "MED BOX" }): Workload {
   return question(17, params, {
     tables: ["lineitem", "part"],
-    sql: `
-      SELECT sum(l_extendedprice) / 7.0 AS avg_yearly
-      FROM lineitem, part
-      WHERE p_partkey = l_partkey AND p_brand = '${params.brand}' AND p_container = '${params.container}'
-        AND l_quantity < (SELECT 0.2 * avg(l_quantity) FROM lineitem WHERE l_partkey = p_partkey)`,
     polars: (pl, table) =>
       table("part")
         .filter(

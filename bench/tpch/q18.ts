@@ -6,14 +6,6 @@ export function q18(params = { quantity: 300 }): Workload {
   return question(18, params, {
     tables: ["customer", "orders", "lineitem"],
     sortedBy: ["o_totalprice", "o_orderdate"],
-    sql: `
-      SELECT c_name, c_custkey, o_orderkey, o_orderdate, o_totalprice, sum(l_quantity) AS sum_quantity
-      FROM customer, orders, lineitem
-      WHERE o_orderkey IN (SELECT l_orderkey FROM lineitem GROUP BY l_orderkey HAVING sum(l_quantity) > ${params.quantity})
-        AND c_custkey = o_custkey AND o_orderkey = l_orderkey
-      GROUP BY c_name, c_custkey, o_orderkey, o_orderdate, o_totalprice
-      ORDER BY o_totalprice DESC, o_orderdate
-      LIMIT 100`,
     polars(pl, table) {
       const large = table("lineitem")
         .groupBy("l_orderkey")

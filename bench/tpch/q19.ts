@@ -12,18 +12,8 @@ const PACKAGES = [
 export function q19({ brands = ["Brand#12", "Brand#23", "Brand#34"], quantities = [1, 10, 20] } = {}): Workload {
   const params = { ...numbered("brand", brands), ...numbered("quantity", quantities) };
   const offers = PACKAGES.map((each, index) => ({ ...each, brand: brands[index]!, quantity: quantities[index]! }));
-  const conditions = offers.map(
-    ({ brand, containers, quantity, size }) => `(
-      p_partkey = l_partkey AND p_brand = '${brand}' AND p_container IN ('${containers.join("', '")}')
-      AND l_quantity >= ${quantity} AND l_quantity <= ${quantity} + 10 AND p_size BETWEEN 1 AND ${size}
-      AND l_shipmode IN ('AIR', 'AIR REG') AND l_shipinstruct = 'DELIVER IN PERSON')`,
-  );
   return question(19, params, {
     tables: ["lineitem", "part"],
-    sql: `
-      SELECT sum(l_extendedprice * (1 - l_discount)) AS revenue
-      FROM lineitem, part
-      WHERE ${conditions.join(" OR ")}`,
     polars(pl, table) {
       const between = (column: string, least: number, most: number): pl.Expr =>
         pl.col(column).gtEq(least).and(pl.col(column).ltEq(most));

@@ -1,22 +1,11 @@
 import type { Workload } from "../workload.js";
-import { during, duringSql, on, question } from "./question.js";
+import { during, on, question } from "./question.js";
 
 /** The suppliers with parts to promote. */
 export function q20(params = { color: "forest", from: "1994-01-01", until: "1995-01-01", nation: "CANADA" }): Workload {
   return question(20, params, {
     tables: ["supplier", "nation", "partsupp", "part", "lineitem"],
     sortedBy: ["s_name"],
-    sql: `
-      SELECT s_name, s_address
-      FROM supplier, nation
-      WHERE s_suppkey IN (
-          SELECT ps_suppkey FROM partsupp
-          WHERE ps_partkey IN (SELECT p_partkey FROM part WHERE p_name LIKE '${params.color}%')
-            AND ps_availqty > (
-              SELECT 0.5 * sum(l_quantity) FROM lineitem
-              WHERE l_partkey = ps_partkey AND l_suppkey = ps_suppkey AND ${duringSql("l_shipdate", params)}))
-        AND s_nationkey = n_nationkey AND n_name = '${params.nation}'
-      ORDER BY s_name`,
     polars(pl, table) {
       const colored = table("part").filter(pl.col("p_name").str.startsWith(pl.lit(params.color)));
       const excess = table("lineitem")

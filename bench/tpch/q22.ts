@@ -4,20 +4,9 @@ import { isOneOf, numbered, on, question } from "./question.js";
 /** The customers who have money and no orders. */
 export function q22({ codes = ["13", "31", "23", "29", "30", "18", "17"] } = {}): Workload {
   const params = numbered("code", codes);
-  const isListed = `substring(c_phone FROM 1 FOR 2) IN ('${codes.join("', '")}')`;
   return question(22, params, {
     tables: ["customer", "orders"],
     sortedBy: ["cntrycode"],
-    sql: `
-      SELECT cntrycode, count(*) AS numcust, sum(c_acctbal) AS totacctbal
-      FROM (
-        SELECT substring(c_phone FROM 1 FOR 2) AS cntrycode, c_acctbal
-        FROM customer
-        WHERE ${isListed}
-          AND c_acctbal > (SELECT avg(c_acctbal) FROM customer WHERE c_acctbal > 0.00 AND ${isListed})
-          AND NOT EXISTS (SELECT * FROM orders WHERE o_custkey = c_custkey)) AS custsale
-      GROUP BY cntrycode
-      ORDER BY cntrycode`,
     polars(pl, table) {
       const balance = pl.col("c_acctbal");
       return table("customer")

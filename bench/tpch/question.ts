@@ -3,24 +3,34 @@ import type pl from "nodejs-polars";
 import { dateLiteral } from "../engines/polars-literals.js";
 import type { Workload } from "../workload.js";
 import { tpch } from "./dataset.js";
+import { TPCH_TABLES } from "./generator/index.js";
+import { statements } from "./statements.js";
+
+function literalOf(value: unknown): string {
+  if (typeof value === "symbol") return value.description!;
+  if (typeof value !== "string") return String(value);
+  return `${/^\d{4}-\d\d-\d\d$/.test(value) ? "DATE " : ""}'${value.replaceAll("'", "''")}'`;
+}
+
+function duckDbText(number: number, params: object): string {
+  const tables = Object.fromEntries(TPCH_TABLES.map((name) => [name, Symbol(name)]));
+  const texts = statements((raw, ...values) => String.raw({ raw }, ...values.map(literalOf)), tables);
+  return texts[`q${number}` as keyof typeof texts]({ ...params });
+}
 
 export function question(
   number: number,
   params: object,
-  rest: Pick<Workload, "tables" | "sortedBy" | "sql" | "polars">,
+  rest: Pick<Workload, "tables" | "sortedBy" | "polars">,
 ): Workload {
   const fuseq = { file: `tpch/q${String(number).padStart(2, "0")}.query.ts`, query: `q${number}`, params };
-  return { name: `tpch-q${number}`, dataset: tpch, fuseq, ...rest };
+  return { name: `tpch-q${number}`, dataset: tpch, fuseq, sql: duckDbText(number, params), ...rest };
 }
 
 /** `until` is the first day after it. */
 export interface Period {
   readonly from: string;
   readonly until: string;
-}
-
-export function duringSql(column: string, { from, until }: Period): string {
-  return `${column} >= DATE '${from}' AND ${column} < DATE '${until}'`;
 }
 
 export function during(polars: typeof pl, column: string, { from, until }: Period): pl.Expr {

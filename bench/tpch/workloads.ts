@@ -55,6 +55,13 @@ export function fromFiles(workload: Workload, format: FileFormat, targets?: Work
   return { ...workload, name: workload.name.replace("tpch", format), format, targets: targets ?? {} };
 }
 
+/** The same question, which fuseq too gets in SQL. There a period's end follows from its start. */
+export function inSql(workload: Workload): Workload {
+  const params = Object.fromEntries(Object.entries(workload.fuseq.params!).filter(([name]) => name !== "until"));
+  const fuseq = { file: "tpch/sql.query.ts", query: workload.fuseq.query.replace("q", "sqlQ"), params };
+  return { ...workload, name: workload.name.replace("tpch", "sql"), fuseq, twin: workload.fuseq, targets: {} };
+}
+
 export const TEXT_WORKLOADS: readonly Workload[] = [
   fromFiles(q1(), "csv", { "faster peer": 1.5 }),
   fromFiles(q1(), "ndjson"),
