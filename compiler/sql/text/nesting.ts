@@ -2,12 +2,11 @@
 import { diagnostic } from "../../diagnostics/diagnostic.js";
 import { BuildError } from "../../frontend/build.js";
 import type { Source } from "./source.js";
+import { SET_OPERATORS, tokensOf } from "./tokens.js";
 
 const MOST_BRACKETS = 32;
 const MOST_OPERATORS = 300;
 
-const TOKEN =
-  /--.*|\/\*[^]*?(?:\*\/|$)|'[^']*'?|"[^"]*"?|(\$\w*\$)[^]*?(?:\1|$)|[\p{L}\p{N}_]+|<=|>=|<>|!=|\|\||::|\S/gu;
 const OPERATOR =
   /^(?:[-+*/%<>=!|&^~:@#?]{1,2}|and|or|xor|not|is|isnull|notnull|in|between|i?like|rlike|regexp|glob|similar|collate|at|operator|overlaps|member|div|pivot|unpivot|interval|\[)$/;
 
@@ -30,11 +29,10 @@ class Level {
 
 export function checkNesting(source: Source): void {
   const levels = [new Level()];
-  for (const { 0: written, index } of source.text.matchAll(TOKEN)) {
-    const token = written.toLowerCase();
+  for (const { token, start, end } of tokensOf(source.text)) {
     const level = levels.at(-1)!;
-    if (OPERATOR.test(token) && token !== "--") level.operators++;
-    if (["union", "intersect", "except", "minus"].includes(token)) level.queries++;
+    if (OPERATOR.test(token)) level.operators++;
+    if (SET_OPERATORS.includes(token)) level.queries++;
     if ([",", "when", "select", "join"].includes(token)) level.startExpression();
     if (["(", "[", "{", "case"].includes(token)) levels.push(new Level());
     if ([")", "]", "}", "end"].includes(token) && levels.length > 1) {
@@ -48,6 +46,6 @@ export function checkNesting(source: Source): void {
         ? `This SQL chains more than ${MOST_OPERATORS} operators.`
         : `This SQL nests more than ${MOST_BRACKETS} levels deep.`;
     const suggestion = "Name its parts with WITH or aliases, and write a long chain of OR as IN.";
-    throw new BuildError(diagnostic("tooLarge", source.spanAt(index, index + written.length), message, suggestion));
+    throw new BuildError(diagnostic("tooLarge", source.spanAt(start, end), message, suggestion));
   }
 }

@@ -3,6 +3,7 @@ import { diagnostic, type Problem, type Span } from "../../diagnostics/diagnosti
 import { BuildError, type Build } from "../../frontend/build.js";
 import type { SqlNode } from "../expr/index.js";
 import { childrenOf } from "./ast.js";
+import { completionsOf } from "./leading-from.js";
 import type { Template } from "./template.js";
 
 /** The parser counts lines and code points from 1. */
@@ -52,6 +53,11 @@ export class Source {
       if (next !== undefined) this.standIns.push(this.text.length + standIn.search(/[v$]/));
       this.text += standIn;
       for (let at = 0; at < standIn.length; at++) this.origins.push([end, next ?? end + 1]);
+    }
+    for (const [at, added] of completionsOf(this.text).reverse()) {
+      this.text = this.text.slice(0, at) + added + this.text.slice(at);
+      this.origins.splice(at, 0, ...Array.from(added, () => this.origins[at]!));
+      this.standIns = this.standIns.map((each) => (each < at ? each : each + added.length));
     }
     let offset = 0;
     for (const character of this.text) {
