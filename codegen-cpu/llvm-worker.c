@@ -8,6 +8,12 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+#define INITIALIZE(name)              \
+  LLVMInitialize##name##TargetInfo(); \
+  LLVMInitialize##name##Target();     \
+  LLVMInitialize##name##TargetMC();   \
+  LLVMInitialize##name##AsmPrinter()
+
 static bool optimize(LLVMModuleRef module, LLVMTargetMachineRef machine) {
   LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
   LLVMPassBuilderOptionsSetLoopUnrolling(options, false);
@@ -38,8 +44,8 @@ static bool compile(const char* input, char* output) {
 }
 
 int main(int count, const char** arguments) {
-  LLVMInitializeNativeTarget();
-  LLVMInitializeNativeAsmPrinter();
+  INITIALIZE(X86);
+  INITIALIZE(AArch64);
   LLVMParseCommandLineOptions(count, arguments, "");
   char *input = NULL, *output = NULL;
   size_t input_room = 0, output_room = 0;

@@ -3,6 +3,7 @@ import { delimiter, join } from "node:path";
 import type { KernelModule } from "../ir/kernel/nodes.js";
 import { emitBitcode } from "../ir/llvm/emit.js";
 import { runTool } from "../ir/llvm/toolchain.js";
+import { HOST_PLATFORM, type Platform } from "../runtime/contract/manifest.js";
 import { compileInWorker, LLVM_OPTIONS } from "./llvm-workers.js";
 import type { CpuTarget } from "./targets.js";
 
@@ -29,11 +30,14 @@ export async function compileWithTools(bitcode: string, path: string, form: "obj
 }
 
 /** Links objects into a Node addon. */
-export async function linkAddon(objects: readonly string[], path: string): Promise<void> {
+export async function linkAddon(objects: readonly string[], path: string, platform: Platform): Promise<void> {
   // The pool's threads outlive any one worker thread's copy of the addon, so it is never unloaded.
   const flags = ["-Wl,-z,nodelete,-z,noexecstack,-Bsymbolic,--strip-debug,--build-id=none"];
   // Gold takes half the time, but not every system has it.
   const folders = process.env.PATH?.split(delimiter) ?? [];
-  if (folders.some((folder) => existsSync(join(folder, "ld.gold")))) flags.push("-fuse-ld=gold");
-  await runTool("linker", ["-shared", "-pthread", ...flags, ...objects, "-o", path]);
+  const hasGold = platform === HOST_PLATFORM && folders.some((folder) => existsSync(join(folder, "ld.gold")));
+  if (hasGold) flags.push("-fuse-ld=gold");
+  // Its kernels use pages of 4, 16 or 64 KiB.
+  if (platform === "linux-arm64") flags.push("-Wl,-z,max-page-size=65536");
+  await runTool("linker", ["-shared", "-pthread", ...flags, ...objects, "-o", path], platform);
 }

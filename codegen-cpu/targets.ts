@@ -9,8 +9,6 @@ export interface CpuTarget extends LlvmTarget {
   readonly fewGroups: number;
 }
 
-export const PLATFORM = "linux-x64";
-
 function x86(cpu: InstructionSet, lanes: number, fewGroups: number): CpuTarget {
   return {
     triple: "x86_64-pc-linux-gnu",
@@ -25,4 +23,11 @@ export const TARGETS: Readonly<Record<InstructionSet, CpuTarget>> = {
   "x86-64-v2": x86("x86-64-v2", 4, 1),
   "x86-64-v3": x86("x86-64-v3", 8, 4),
   "x86-64-v4": x86("x86-64-v4", 16, 8),
+  "armv8-a": {
+    triple: "aarch64-unknown-linux-gnu",
+    dataLayout: "e-m:e-i8:8:32-i16:16:32-i64:64-i128:128-n32:64-S128",
+    attributes: '"target-cpu"="generic" "target-features"="+neon"',
+    lanes: 4,
+    fewGroups: 1,
+  },
 };

@@ -16,25 +16,30 @@ import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
+import { LIBRARIES, noticesOf } from "../dist/compiler/driver/native-libraries.js";
+import { GNU_TARGETS } from "../dist/ir/llvm/gnu-targets.js";
+import { HOST_PLATFORM } from "../dist/runtime/contract/manifest.js";
 import { abiHeader, libraryHeaders } from "./abi-header.js";
 import { batchesOf } from "./native-batches.js";
 
 const SOURCES = "runtime/native";
 const CACHE = ".build/native";
-const FLAGS = [
-  ...["-std=c++20", "-O3", "-march=x86-64-v2", "-fPIC", "-pthread", "-fvisibility=hidden", "-ffp-contract=off"],
-  ...["-Wall", "-Wextra", "-Wno-missing-field-initializers"],
-];
+const NODE_HEADERS = createRequire(import.meta.url)("node-api-headers").include_dir;
 
-// Linked in whole or in part, so that an artifact needs none of them installed.
-const LIBRARIES = ["snappy", "zstd", "z", "lz4", "brotlidec", "brotlicommon", "pcre2-8", "pcre2-32"];
+const flagsFor = (platform) => [
+  ...["-std=c++20", "-O3", ...GNU_TARGETS[platform].flags, "-fPIC", "-pthread", "-fvisibility=hidden"],
+  ...["-ffp-contract=off", "-Wall", "-Wextra", "-Wno-missing-field-initializers"],
+];
+const FLAGS = flagsFor(HOST_PLATFORM);
 
 // Parsing these is most of the time that a small file takes, so they are precompiled.
 const COMMON_HEADERS = `algorithm array atomic bit cmath cstring deque functional map memory mutex optional span string
   string_view variant vector`.split(/\s+/);
+const COMMON_TEXT = COMMON_HEADERS.map((name) => `#include <${name}>\n`).join("");
 
 // Files with a sanitizer are not optimized, so nearly all their time is shared. The others stay apart, for cheap changes.
 const SANITIZED_BATCH_FILES = 20;
+const CROSS_BATCH_FILES = 10;
 
 const digest = (...parts) => createHash("sha256").update(parts.join("\0")).digest("hex").slice(0, 16);
 
@@ -48,7 +53,7 @@ async function compile(args, output) {
 async function precompileHeaders(flags) {
   const path = join(CACHE, `common-${digest(...COMMON_HEADERS, ...flags)}.h`);
   if (existsSync(`${path}.gch`)) return path;
-  writeFileSync(path, COMMON_HEADERS.map((name) => `#include <${name}>\n`).join(""));
+  writeFileSync(path, COMMON_TEXT);
   await compile([...flags, "-x", "c++-header", path], `${path}.gch`);
   return path;
 }
@@ -84,8 +89,8 @@ export async function buildLlvmWorker() {
   renameSync(`dist/native/llvm-worker.${process.pid}`, "dist/native/llvm-worker");
 }
 
-/** `extraFlags` are for builds with a sanitizer. They apply to the files that `among` matches. */
-export async function buildNative(output = "dist/native/runtime.o", extraFlags = [], among = /./) {
+/** The C++ files, the generated headers, and a way to get a file's text followed by those of its headers. */
+async function readSources() {
   const files = readdirSync(SOURCES, { recursive: true }).sort();
   const generated = await libraryHeaders();
   const texts = new Map(generated);
@@ -96,7 +101,36 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
     for (const [, header] of read(file).matchAll(/^#include "(.*)"/gm)) withHeaders(header, found);
     return found;
   }
-  const header = abiHeader();
+  const sources = files.filter((file) => file.endsWith(".cc"));
+  return { sources, generated, header: abiHeader(), texts, textsOf: (file) => [...withHeaders(file)].map(read) };
+}
+
+function publish(name, text) {
+  writeFileSync(`dist/native/${name}.${process.pid}`, text);
+  renameSync(`dist/native/${name}.${process.pid}`, `dist/native/${name}`);
+}
+
+/** The licences that go with the runtime, and the `Recipe` from which a build compiles it for another platform. */
+export async function describeNative() {
+  const { sources, header, texts, textsOf } = await readSources();
+  const nodeHeaders = readdirSync(NODE_HEADERS).map((name) => [name, readFileSync(join(NODE_HEADERS, name), "utf8")]);
+  const common = [["abi.h", header], ["common.h", COMMON_TEXT], ...nodeHeaders];
+  const shared = digest(...common.flat());
+  // A batch stays within a folder, so that a new file changes few of them.
+  const folders = [...new Set(sources.map(dirname))].map((folder) =>
+    sources.filter((each) => dirname(each) === folder),
+  );
+  const units = folders
+    .flatMap((group) => batchesOf(group, (file) => [...textsOf(file), header], CROSS_BATCH_FILES))
+    .map((files) => ({ files, hash: digest(shared, ...files, ...files.flatMap(textsOf)) }));
+  const flags = Object.fromEntries(Object.keys(GNU_TARGETS).map((platform) => [platform, flagsFor(platform)]));
+  publish("recipe.json", JSON.stringify({ flags, units, texts: Object.fromEntries([...texts, ...common]) }));
+  publish("notices.txt", noticesOf(["/"]));
+}
+
+/** `extraFlags` are for builds with a sanitizer. They apply to the files that `among` matches. */
+export async function buildNative(output = "dist/native/runtime.o", extraFlags = [], among = /./) {
+  const { sources, generated, header, textsOf } = await readSources();
   const shared = digest(header, ...FLAGS);
   const folder = join(CACHE, shared);
   const headers = join(folder, digest(...[...generated].flat()));
@@ -105,15 +139,13 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
     if (!existsSync(join(headers, name))) writeFileSync(join(headers, name), text);
   }
 
-  const includes = [SOURCES, headers, createRequire(import.meta.url)("node-api-headers").include_dir];
-  const textsOf = (file) => [...withHeaders(file)].map(read);
+  const includes = [SOURCES, headers, NODE_HEADERS];
   function unitsOf(group, flags, most) {
     return batchesOf(group, (file) => [...textsOf(file), header], most).map((batch) => {
       const object = join(folder, `${digest(...batch, ...flags, ...batch.flatMap(textsOf))}.o`);
       return { batch, flags, object };
     });
   }
-  const sources = files.filter((file) => file.endsWith(".cc"));
   const checked = extraFlags.length > 0 ? sources.filter((file) => among.test(file)) : [];
   const plain = sources.filter((file) => !checked.includes(file));
   // The linker keeps the first copy of an inline function, which should be a checked one.
@@ -133,6 +165,6 @@ export async function buildNative(output = "dist/native/runtime.o", extraFlags =
     }
   });
   await Promise.all(lanes);
-  const archives = LIBRARIES.map((name) => `-l:lib${name}.a`);
+  const archives = LIBRARIES.flatMap((library) => library.archives).map((name) => `-l:${name}`);
   await compile(["-r", "-nostdlib", ...units.map(({ object }) => object), ...archives], output);
 }

@@ -6,6 +6,7 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 buildJavaScript();
 
 // Imported late, as it reads the contract that was just built.
-const { buildLlvmWorker, buildNative } = await import("./build-native.js");
+const { buildLlvmWorker, buildNative, describeNative } = await import("./build-native.js");
 await buildNative();
+await describeNative();
 await buildLlvmWorker();

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Takes a bare clone to a built one. What is there already is left alone.
+# Takes a bare clone to a built one. What is there already is left alone. Arguments are more Debian packages.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 packages=(cmake g++ git libbrotli-dev liblz4-dev libpcre2-dev libsnappy-dev libstemmer-dev libzstd-dev llvm-14 llvm-14-dev make zlib1g-dev)
+packages+=("$@")
 
 if command -v dpkg-query >/dev/null; then
   missing=()

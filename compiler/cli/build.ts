@@ -26,7 +26,7 @@ export async function build(args: string[]): Promise<void> {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
-    options: { ...BUILD_FLAGS, out: { type: "string" } },
+    options: { ...BUILD_FLAGS, out: { type: "string" }, platform: { type: "string" } },
   });
   const settings = await settingsOf(values, positionals);
   if (!settings.out) throw new UsageError(NO_OUT);

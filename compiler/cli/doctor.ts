@@ -19,7 +19,7 @@ async function examineGpu(): Promise<Finding> {
 
 export async function doctor(args: string[]): Promise<void> {
   parseArgs({ args });
-  const findings = examine(process.cwd());
+  const findings = await examine(process.cwd());
   if (!findings.some(isNeeded)) findings.push(await examineGpu());
   const width = Math.max(...findings.map(({ subject }) => subject.length));
   for (const { subject, detail, remedy, isOptional } of findings) {

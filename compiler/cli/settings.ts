@@ -1,3 +1,4 @@
+import { PLATFORM_NAMES } from "../../runtime/contract/manifest.js";
 import { DEVICES } from "../../runtime/execution/options.js";
 import { findConfig, TARGET_NAMES } from "../driver/config-file.js";
 import { resolveSettings, type Overrides, type Settings } from "../driver/settings.js";
@@ -19,6 +20,7 @@ interface Flags {
   readonly config?: string | undefined;
   readonly out?: string | undefined;
   readonly target?: string | undefined;
+  readonly platform?: string | undefined;
   readonly stats?: string | undefined;
   readonly optimize?: boolean | undefined;
   readonly "no-optimize"?: boolean | undefined;
@@ -39,6 +41,7 @@ export function overridesOf(flags: Flags, files: readonly string[]): Overrides {
     files: files.length > 0 ? files : undefined,
     out: flags.out,
     targets: flags.target?.split(",").map((name) => choose("target", TARGET_NAMES, name)),
+    platform: flags.platform === undefined ? undefined : choose("platform", PLATFORM_NAMES, flags.platform),
     statistics: flags.stats,
     optimize: flags["no-optimize"] ? false : flags.optimize,
     threads: flags.threads === undefined ? undefined : Number(flags.threads),

@@ -12,6 +12,7 @@ export const USAGE = `Usage: fuseq COMMAND
 
   build FILES --out DIR    Compile the queries that FILES export into a self-contained folder
       --target cpu,cuda      Add code for NVIDIA GPUs; the default is cpu
+      --platform PLATFORM    linux-x64 or linux-arm64; the default is this machine's
       --stats FILE           The statistics to plan with; the default is fuseq.stats.json, if it is there
       --no-optimize          Run every step as it was written
 

@@ -5,6 +5,7 @@ import { packagePath } from "../package-root.js";
 import { BANNER, declarationText, moduleText } from "./artifact-text.js";
 import type { Compiled } from "./compile.js";
 import { digest, readModules } from "./files.js";
+import { NOTICES_FILE, NOTICES_HEADING } from "./native-libraries.js";
 
 /** Files by relative path, in the order in which they may replace older ones. */
 type Contents = ReadonlyMap<string, Buffer>;
@@ -16,11 +17,12 @@ const HASHED_NAME = /^(runtime-[0-9a-f]{20}|native-[0-9a-f]{20}\.node)$/;
 const OWN_MARKS: Readonly<Record<string, string>> = {
   "package.json": '"Written by fuseq build"',
   "manifest.json": '"compiler": "fuseq ',
+  [NOTICES_FILE]: NOTICES_HEADING,
   "index.d.ts": BANNER,
   "index.js": BANNER,
 };
 
-function contentsOf({ manifest, addon }: Compiled): Contents {
+function contentsOf({ manifest, addon, notices }: Compiled): Contents {
   const runtime = readModules(packagePath("dist", "runtime"));
   // Node never loads a path twice, so what changes gets a new name.
   const runtimeFolder = `runtime-${digest([...runtime].flat())}`;
@@ -28,6 +30,7 @@ function contentsOf({ manifest, addon }: Compiled): Contents {
   return new Map([
     ...[...runtime].map(([name, bytes]) => [join(runtimeFolder, name), bytes] as const),
     [addonFile, readFileSync(addon.path)],
+    [NOTICES_FILE, Buffer.from(notices)],
     ["package.json", Buffer.from(PACKAGE_JSON)],
     ["manifest.json", Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)],
     ["index.d.ts", Buffer.from(declarationText(manifest, runtimeFolder))],

@@ -2,7 +2,6 @@
 import { existsSync } from "node:fs";
 import type { Query } from "../../ir/plan/nodes.js";
 import { withStatistics } from "../../ir/statistics/attach.js";
-import { INSTRUCTION_SETS } from "../../runtime/contract/manifest.js";
 import { DiagnosticsError } from "../diagnostics/error.js";
 import { Cache } from "./cache.js";
 import { compileQueries, type Compiled, type CompileOptions } from "./compile.js";
@@ -26,12 +25,12 @@ export function withStatisticsFile(queries: readonly Query[], { statistics }: Se
 }
 
 export function compileOptionsOf({ root, targets, optimize }: Settings): CompileOptions {
-  return { optimize, instructionSets: INSTRUCTION_SETS, cuda: targets.includes("cuda"), cache: new Cache(root) };
+  return { optimize, cuda: targets.includes("cuda"), cache: new Cache(root) };
 }
 
 /** Compiles and links the queries of `settings.files`. `dependencies` learns of every file that was looked at. */
 export async function buildQueries(settings: Settings, dependencies?: Dependencies): Promise<Compiled> {
   dependencies?.note(settings.statistics.path);
   const queries = withStatisticsFile(await planFiles(settings.files, settings.cwd, dependencies), settings);
-  return compileQueries(queries, { ...compileOptionsOf(settings), dependencies });
+  return compileQueries(queries, { ...compileOptionsOf(settings), platform: settings.platform, dependencies });
 }

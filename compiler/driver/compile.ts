@@ -1,22 +1,34 @@
 import { readFileSync } from "node:fs";
 import { compileObject, linkAddon } from "../../codegen-cpu/object.js";
 import { commonSpec, generateProgram } from "../../codegen-cpu/program.js";
-import { PLATFORM, TARGETS } from "../../codegen-cpu/targets.js";
+import { TARGETS } from "../../codegen-cpu/targets.js";
 import { printKernels } from "../../ir/kernel/print.js";
 import { lowerQuery } from "../../ir/passes/index.js";
 import { symbolPrefix } from "../../runtime/contract/abi.js";
-import { FORMAT_VERSION, type InstructionSet, type Manifest, type QuerySpec } from "../../runtime/contract/manifest.js";
+import {
+  FORMAT_VERSION,
+  HOST_PLATFORM,
+  PLATFORMS,
+  type InstructionSet,
+  type Manifest,
+  type Platform,
+  type QuerySpec,
+} from "../../runtime/contract/manifest.js";
 import type { QueryWithImports } from "../frontend/plugins.js";
 import { packagePath } from "../package-root.js";
 import type { Cache } from "./cache.js";
 import type { Dependencies } from "./dependencies.js";
-import { digest, readModules } from "./files.js";
+import { allSettled, digest, readModules } from "./files.js";
+import { runtimeFor } from "./native-runtime.js";
 import { buildPlugins, linksOf, type Link } from "./plugins.js";
 import { zoneTextsOf } from "./zones.js";
 
 export interface CompileOptions {
   readonly optimize: boolean;
-  readonly instructionSets: readonly InstructionSet[];
+  /** By default, this machine's. */
+  readonly platform?: Platform | undefined;
+  /** By default, all that the platform has. */
+  readonly instructionSets?: readonly InstructionSet[] | undefined;
   /** Whether PTX is added. */
   readonly cuda?: boolean | undefined;
   readonly cache: Cache;
@@ -30,6 +42,8 @@ export interface Compiled {
   readonly manifest: Manifest;
   /** The linked addon, in the cache, and a hash of it. */
   readonly addon: { readonly path: string; readonly hash: string };
+  /** The licences of the libraries in the addon. */
+  readonly notices: string;
   /** The names of the queries whose machine code was in the cache. */
   readonly unchanged: readonly string[];
   /** The file in the cache that has the PTX of each query with any, by its name. */
@@ -42,8 +56,6 @@ interface CompiledQuery {
   readonly links: readonly Link[];
   readonly ptxPath: string | undefined;
 }
-
-export const RUNTIME_OBJECT = packagePath("dist", "native", "runtime.o");
 
 export function compilerVersion(): string {
   return (JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string }).version;
@@ -60,7 +72,9 @@ function backEndHash(): string {
 async function compileQuery(
   query: QueryWithImports,
   backEnd: string,
-  { optimize, instructionSets, cuda, cache }: CompileOptions,
+  platform: Platform,
+  instructionSets: readonly InstructionSet[],
+  { optimize, cuda, cache }: CompileOptions,
 ): Promise<CompiledQuery> {
   const program = lowerQuery(query, optimize);
   const variants = instructionSets.map((name) => ({ name, ...generateProgram(program, TARGETS[name]) }));
@@ -75,43 +89,42 @@ async function compileQuery(
   const links = variants.flatMap(({ kernels }) => linksOf(kernels, query.imports));
   const spec = { ...commonSpec(variants), code };
   if (!cuda) return { spec, objects, links, ptxPath: undefined };
-  const gpu = await (await import("./cuda.js")).addGpuCode(query, program, spec, cache);
+  const gpu = await (await import("./cuda.js")).addGpuCode(query, program, spec, cache, platform);
   return { ...gpu, objects: [...objects, ...gpu.objects], links };
 }
 
-/** As `Promise.all`, but it leaves no tool running when one fails. */
-async function allSettled<T>(promises: readonly Promise<T>[]): Promise<T[]> {
-  await Promise.allSettled(promises);
-  return Promise.all(promises);
-}
-
 export async function compileQueries(queries: readonly QueryWithImports[], options: CompileOptions): Promise<Compiled> {
+  const { platform = HOST_PLATFORM, instructionSets = PLATFORMS[platform] } = options;
+  const runtime = await runtimeFor(platform, options.cache);
   const backEnd = backEndHash();
-  const compiled = await allSettled(queries.map((query) => compileQuery(query, backEnd, options)));
+  const compiled = await allSettled(
+    queries.map((query) => compileQuery(query, backEnd, platform, instructionSets, options)),
+  );
   const objects = [...new Set(compiled.flatMap((each) => each.objects.map(({ path }) => path)))];
   const links = compiled.flatMap((each) => each.links);
-  const plugins = await allSettled(buildPlugins(links, options.cache));
-  const { runtimeObject = RUNTIME_OBJECT } = options;
+  const plugins = await allSettled(buildPlugins(links, options.cache, platform));
+  const { runtimeObject = runtime.object } = options;
   const hash = digest([
     readFileSync(runtimeObject),
-    ...options.instructionSets,
+    ...instructionSets,
     ...compiled.map(({ spec }) => spec.code + (spec.gpu?.code ?? "")),
     ...plugins.map((plugin) => plugin.hash),
   ]);
   const { path } = await options.cache.obtain(`${hash}.node`, (output) =>
-    linkAddon([runtimeObject, ...objects, ...plugins.map((plugin) => plugin.path)], output),
+    linkAddon([runtimeObject, ...objects, ...plugins.map((plugin) => plugin.path)], output, platform),
   );
   options.cache.evictUnused();
   return {
     manifest: {
       format: FORMAT_VERSION,
       compiler: `fuseq ${compilerVersion()}`,
-      platform: PLATFORM,
-      instructionSets: options.instructionSets,
+      platform,
+      instructionSets,
       queries: compiled.map(({ spec }) => spec),
       zones: zoneTextsOf(compiled.map(({ spec }) => spec)),
     },
     addon: { path, hash },
+    notices: runtime.notices,
     unchanged: compiled.filter((each) => each.objects.every(({ cached }) => cached)).map(({ spec }) => spec.name),
     ptx: new Map(compiled.flatMap(({ spec, ptxPath }) => (ptxPath ? [[spec.name, ptxPath]] : []))),
   };

@@ -1,6 +1,7 @@
 // Finds, loads and checks a project's config.
 import { readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
+import { PLATFORM_NAMES } from "../../runtime/contract/manifest.js";
 import { FuseqError } from "../../runtime/errors.js";
 import { DEVICES } from "../../runtime/execution/options.js";
 import { describeValue, listNames, quote, suggestNames } from "../../runtime/values/describe.js";
@@ -27,6 +28,7 @@ const RULES: Readonly<Record<keyof Config, Rule>> = {
     `a list of any of ${listNames(TARGET_NAMES)}`,
     (value) => Array.isArray(value) && value.every(oneOf(TARGET_NAMES)[1]),
   ],
+  platform: oneOf(PLATFORM_NAMES),
   statistics: ["the path of a file", isText],
   optimize: ["true or false", (value) => typeof value === "boolean"],
   inputs: ["an object of paths by table", (value) => isRecord(value) && Object.values(value).every(isTexts)],

@@ -2,11 +2,12 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { PLATFORM } from "../../codegen-cpu/targets.js";
 import { findLibdevice, LIBDEVICE_REMEDY } from "../../codegen-gpu/library/libdevice.js";
 import { TOOLS } from "../../ir/llvm/toolchain.js";
 import { loadBindings } from "../../ir/llvm/bindings.js";
-import { RUNTIME_OBJECT } from "./compile.js";
+import { HOST_PLATFORM, PLATFORM_NAMES, type Platform } from "../../runtime/contract/manifest.js";
+import { thisPlatform } from "../../runtime/execution/platform.js";
+import { findCrossTools, RUNTIME_OBJECT } from "./native-runtime.js";
 
 export interface Finding {
   readonly subject: string;
@@ -31,11 +32,13 @@ function examineNode(): Finding {
 }
 
 function examinePlatform(): Finding {
-  const detail = `${process.platform}-${process.arch}`;
+  const detail = thisPlatform();
   return {
     subject: "platform",
     detail,
-    ...(detail !== PLATFORM && { remedy: `Build and run on ${PLATFORM}, in a container if need be.` }),
+    ...(detail !== HOST_PLATFORM && {
+      remedy: `Build and run on ${HOST_PLATFORM} with glibc, in a container if need be.`,
+    }),
   };
 }
 
@@ -85,8 +88,16 @@ function examineLibdevice(): Finding {
   return { subject, detail, remedy: LIBDEVICE_REMEDY, isOptional: true };
 }
 
+async function examineCrossTools(platform: Platform): Promise<Finding> {
+  const [subject, { lack }] = [`--platform ${platform}`, await findCrossTools(platform)];
+  return lack
+    ? { subject, ...lack, isOptional: true }
+    : { subject, detail: "its compiler and libraries are installed" };
+}
+
 /** Checks all that building and running a query needs. */
-export function examine(cwd: string): Finding[] {
+export async function examine(cwd: string): Promise<Finding[]> {
+  const others = PLATFORM_NAMES.filter((platform) => platform !== HOST_PLATFORM);
   return [
     examineNode(),
     examinePlatform(),
@@ -95,5 +106,6 @@ export function examine(cwd: string): Finding[] {
     examineRuntime(),
     examineArrow(cwd),
     examineLibdevice(),
+    ...(await Promise.all(others.map(examineCrossTools))),
   ];
 }

@@ -25,3 +25,9 @@ export function writeWhole(path: string, text: string): void {
     rmSync(partial, { force: true });
   }
 }
+
+/** As `Promise.all`, but it leaves no tool running when one fails. */
+export async function allSettled<T>(promises: readonly Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
+}

@@ -1,7 +1,9 @@
 // Finds and checks the files of a plugin, and compiles those that are C.
 import { readFileSync, statSync } from "node:fs";
 import { isAbsolute } from "node:path";
+import { GNU_TARGETS } from "../../ir/llvm/gnu-targets.js";
 import { runTool, ToolchainError } from "../../ir/llvm/toolchain.js";
+import type { Platform } from "../../runtime/contract/manifest.js";
 import { FuseqError } from "../../runtime/errors.js";
 import { diagnostic, type Span } from "../diagnostics/diagnostic.js";
 import { formatDiagnostics } from "../diagnostics/format.js";
@@ -10,7 +12,7 @@ import { digest } from "./files.js";
 
 /** Every process that runs Node has these. */
 const SYSTEM_LIBRARIES = ["c", "m", "dl", "pthread", "stdc++"];
-const C_FLAGS = ["-x", "c", "-O2", "-fPIC", "-march=x86-64-v2", "-ffp-contract=off"];
+const C_FLAGS = ["-x", "c", "-O2", "-fPIC", "-ffp-contract=off"];
 // C would guess that such a function gives an int, and cut a pointer in half.
 const C_CHECKS = ["-Werror=implicit-function-declaration"];
 const ONLY_STATIC = "An artifact needs nothing installed, so it links no shared library.";
@@ -27,16 +29,16 @@ export function explained(explain: (output: string) => FuseqError): (error: unkn
   };
 }
 
-async function findFile(name: string): Promise<string | undefined> {
-  const path = (await runTool("linker", [`-print-file-name=${name}`])).replace(/\n$/, "");
+export async function findFile(name: string, platform: Platform): Promise<string | undefined> {
+  const path = (await runTool("linker", [`-print-file-name=${name}`], platform)).replace(/\n$/, "");
   return isAbsolute(path) ? path : undefined;
 }
 
-async function findLibrary(name: string, span: Span | undefined): Promise<string> {
-  const archive = await findFile(`lib${name}.a`);
+async function findLibrary(name: string, span: Span | undefined, platform: Platform): Promise<string> {
+  const archive = await findFile(`lib${name}.a`, platform);
   if (archive) return archive;
   const file = JSON.stringify(`lib${name}.a`);
-  if (await findFile(`lib${name}.so`)) {
+  if (await findFile(`lib${name}.so`, platform)) {
     const message = `The library ${JSON.stringify(name)} is installed only as a shared library. ${ONLY_STATIC}`;
     throw pluginError(span, message, `Install or build ${file}, or name the library's C sources.`);
   }
@@ -45,13 +47,14 @@ async function findLibrary(name: string, span: Span | undefined): Promise<string
   throw pluginError(span, `The linker finds no ${file}.`, suggestion);
 }
 
-async function compileSource(path: string, span: Span | undefined, cache: Cache): Promise<string> {
+async function compileSource(path: string, span: Span | undefined, cache: Cache, platform: Platform): Promise<string> {
+  const flags = [...C_FLAGS, ...GNU_TARGETS[platform].flags];
   const compile = (...args: string[]): Promise<string> =>
-    runTool("linker", [...C_FLAGS, ...C_CHECKS, path, ...args]).catch(
+    runTool("linker", [...flags, ...C_CHECKS, path, ...args], platform).catch(
       explained((output) => pluginError(span, `A C file does not compile:\n${output}`, "Correct the C code.")),
     );
   // What the preprocessor gives covers the headers too.
-  const hash = digest([...C_FLAGS, readFileSync(path), await compile("-E")]);
+  const hash = digest([...flags, readFileSync(path), await compile("-E")]);
   return (await cache.obtain(`${hash}-c.o`, async (output) => void (await compile("-c", "-o", output)))).path;
 }
 
@@ -62,15 +65,20 @@ function isLinkable(bytes: Buffer): boolean {
 }
 
 /** The archive or object file for one input of a plugin, if it needs one. */
-export async function objectOf(input: string, span: Span | undefined, cache: Cache): Promise<string | undefined> {
+export async function objectOf(
+  input: string,
+  span: Span | undefined,
+  cache: Cache,
+  platform: Platform,
+): Promise<string | undefined> {
   if (SYSTEM_LIBRARIES.includes(input)) return undefined;
-  const path = isAbsolute(input) ? input : await findLibrary(input, span);
+  const path = isAbsolute(input) ? input : await findLibrary(input, span, platform);
   const name = JSON.stringify(path);
   if (/\.so(\.\d+)*$/.test(path))
     throw pluginError(span, `${name} is a shared library. ${ONLY_STATIC}`, "Name its .a archive or its C sources.");
   if (!statSync(path, { throwIfNoEntry: false })?.isFile())
     throw pluginError(span, `There is no file ${name}.`, "A path starts from the folder of the file that has it.");
-  if (path.endsWith(".c")) return compileSource(path, span, cache);
+  if (path.endsWith(".c")) return compileSource(path, span, cache, platform);
   if (isLinkable(readFileSync(path))) return path;
   const suggestion = "Compile it with -c -fPIC, and give the .o file or an archive made with `ar rcs`.";
   throw pluginError(span, `${name} is not C source, an object file or a whole static archive.`, suggestion);

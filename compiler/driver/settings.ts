@@ -24,6 +24,8 @@ export interface Settings {
   readonly files: readonly string[];
   readonly out: string | undefined;
   readonly targets: NonNullable<Config["targets"]>;
+  /** Of an artifact. Commands that run a query themselves compile it for this machine. */
+  readonly platform: Config["platform"];
   readonly statistics: { readonly path: string; readonly isOptional: boolean };
   readonly optimize: boolean;
   readonly inputs: ReadonlyMap<string, readonly string[]>;
@@ -83,6 +85,7 @@ export async function resolveSettings(given: Overrides, dependencies?: Dependenc
     files: await expand(patterns, given.files ? cwd : root, dependencies),
     out: pathOf("out"),
     targets: given.targets ?? config.targets ?? ["cpu"],
+    platform: given.platform ?? config.platform,
     statistics: { path: statistics ?? placed(root, DEFAULT_STATISTICS_FILE), isOptional: statistics === undefined },
     optimize: given.optimize ?? config.optimize ?? true,
     inputs: new Map(inputs),

@@ -6,6 +6,8 @@ export interface Config {
   readonly out?: string | undefined;
   /** `"cuda"` adds code for NVIDIA GPUs. CPU code is made in any case. */
   readonly targets?: readonly ("cpu" | "cuda")[] | undefined;
+  /** Where the artifact is to run. The default is this machine's platform. */
+  readonly platform?: "linux-x64" | "linux-arm64" | undefined;
   /** The statistics file. The default is `fuseq.stats.json`, if it is there. */
   readonly statistics?: string | undefined;
   /** With `false`, every step runs as it was written. */

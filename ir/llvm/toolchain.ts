@@ -1,5 +1,7 @@
 import { execFile } from "node:child_process";
 import { availableParallelism } from "node:os";
+import { HOST_PLATFORM, type Platform } from "../../runtime/contract/manifest.js";
+import { crossFlags, GNU_TARGETS } from "./gnu-targets.js";
 
 /** The programs that a build runs, and the Debian package of each. */
 export const TOOLS = {
@@ -33,15 +35,20 @@ export async function inSlot<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-/** Runs a tool, no more of them at once than there are cores, and gives its output. */
-export function runTool(tool: keyof typeof TOOLS, args: readonly string[]): Promise<string> {
-  const { command } = TOOLS[tool];
+/** Runs a tool, no more of them at once than there are cores, and gives its output. GNU tools take a `platform`. */
+export function runTool(
+  tool: keyof typeof TOOLS,
+  args: readonly string[],
+  platform: Platform = HOST_PLATFORM,
+): Promise<string> {
+  const isCross = platform !== HOST_PLATFORM;
+  const command = (isCross ? `${GNU_TARGETS[platform].triple}-` : "") + TOOLS[tool].command;
   return inSlot(
     () =>
       new Promise((resolve, reject) =>
         execFile(
           command,
-          args,
+          isCross && tool === "linker" ? [...crossFlags(platform), ...args] : args,
           { maxBuffer: Infinity, env: { ...process.env, LC_ALL: "C" } },
           (error, stdout, stderr) => {
             if (!error) return resolve(stdout);

@@ -4,8 +4,18 @@ import type { GpuQuerySpec } from "./placement.js";
 /** Raised whenever a field of `manifest.json` changes its meaning, but not for a new one. */
 export const FORMAT_VERSION = 1;
 
-export const INSTRUCTION_SETS = ["x86-64-v2", "x86-64-v3", "x86-64-v4"] as const;
-export type InstructionSet = (typeof INSTRUCTION_SETS)[number];
+/** The instruction sets of each platform. A CPU that runs one also runs those before it. */
+export const PLATFORMS = {
+  "linux-x64": ["x86-64-v2", "x86-64-v3", "x86-64-v4"],
+  "linux-arm64": ["armv8-a"],
+} as const;
+export type Platform = keyof typeof PLATFORMS;
+export const PLATFORM_NAMES = Object.keys(PLATFORMS) as readonly Platform[];
+export type InstructionSet = (typeof PLATFORMS)[Platform][number];
+
+/** The platform for this machine's CPU, and its instruction sets. */
+export const HOST_PLATFORM: Platform = process.arch === "arm64" ? "linux-arm64" : "linux-x64";
+export const INSTRUCTION_SETS: (typeof PLATFORMS)[Platform] = PLATFORMS[HOST_PLATFORM];
 
 /** A place in the user's source. Lines and columns count from 1. */
 export interface SourcePosition {

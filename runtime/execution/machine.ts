@@ -3,6 +3,7 @@ import { INSTRUCTION_SETS, type InstructionSet, type Manifest, type QuerySpec } 
 import { FuseqError } from "../errors.js";
 import type { Addon, NativePlan } from "./addon.js";
 import { checkInstructionSet } from "./options.js";
+import { checkPlatform } from "./platform.js";
 
 const OVERRIDE = "FUSEQ_INSTRUCTION_SET";
 
@@ -17,13 +18,7 @@ export class Machine {
     private readonly manifest: Manifest,
     loadAddon: () => unknown,
   ) {
-    const here = `${process.platform}-${process.arch}`;
-    if (here !== manifest.platform) {
-      throw new FuseqError(
-        "FUSEQ_PLATFORM",
-        `This artifact was built for ${manifest.platform}, but this machine is ${here}.`,
-      );
-    }
+    checkPlatform(manifest.platform);
     this.addon = loadAddon() as Addon;
     const supported = INSTRUCTION_SETS.slice(0, this.addon.supportedLevels());
     this.usable = supported.filter((each) => manifest.instructionSets.includes(each));

@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { INSTRUCTION_SETS, type InstructionSet } from "../contract/manifest.js";
+import { PLATFORMS, type InstructionSet } from "../contract/manifest.js";
 import { FuseqError } from "../errors.js";
 import { describeValue, listNames, suggestNames } from "../values/describe.js";
 import type { DeviceReport } from "./device-report.js";
@@ -109,9 +109,8 @@ export function checkCount(name: string, value: unknown, most: number): void {
 }
 
 export function checkInstructionSet(name: string, value: unknown): InstructionSet {
-  return (
-    INSTRUCTION_SETS.find((each) => each === value) ?? reject(name, `one of ${INSTRUCTION_SETS.join(", ")}`, value)
-  );
+  const known = Object.values(PLATFORMS).flat();
+  return known.find((each) => each === value) ?? reject(name, `one of ${known.join(", ")}`, value);
 }
 
 function checkBytes(name: string, value: unknown): void {

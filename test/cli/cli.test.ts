@@ -55,6 +55,7 @@ describe("build", () => {
     expect(fuseq(BUILD).stderr).toContain("1 compiled, 1 unchanged");
     const names = readdirSync(join(cwd, "gen")).map((name) => name.replace(/-[0-9a-f]+/, ""));
     expect(names).toEqual([
+      "THIRD-PARTY-NOTICES.txt",
       "index.d.ts",
       "index.js",
       "manifest.json",

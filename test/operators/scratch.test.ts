@@ -11,7 +11,7 @@ it("gives a stage the scratch memory of its most demanding instruction set", asy
     const { kernels, spec } = generateProgram(lowerQuery(query, true), target);
     return {
       kernels,
-      spec: { ...spec, stages: spec.stages.map((stage) => ({ ...stage, scratchBytes: [64, 256, 128][index] })) },
+      spec: { ...spec, stages: spec.stages.map((stage) => ({ ...stage, scratchBytes: index === 1 ? 256 : 64 })) },
     };
   });
   expect(commonSpec(variants).stages.map(({ scratchBytes }) => scratchBytes)).toEqual([256]);

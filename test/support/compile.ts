@@ -8,7 +8,7 @@ import { compileQueries } from "../../compiler/driver/compile.js";
 import { formatDiagnostics, loadQueries } from "../../compiler/frontend/index.js";
 import { packagePath } from "../../compiler/package-root.js";
 import { INSTRUCTION_SETS } from "../../runtime/contract/manifest.js";
-import { isOnGpu } from "./device.js";
+import { isOnArm, isOnGpu } from "./device.js";
 
 /** An empty folder inside the project, from where apache-arrow resolves. */
 export function scratchFolder() {
@@ -56,11 +56,13 @@ export async function buildPlans(
 ) {
   const out = join(scratchFolder(), "gen");
   const cache = new Cache(out, packagePath(".build", "cache"));
-  writeWithSharedRuntime(await compileQueries(queries, { optimize, instructionSets, cache, runtimeObject, cuda }), out);
+  const target = isOnArm ? { platform: "linux-arm64" } : { instructionSets };
+  writeWithSharedRuntime(await compileQueries(queries, { optimize, ...target, cache, runtimeObject, cuda }), out);
   return out;
 }
 
 export async function loadArtifact(out) {
+  if (isOnArm) return (await import("../platforms/redirect.js")).redirectToArm(out);
   const artifact = await import(pathToFileURL(join(out, "index.js")).href);
   return isOnGpu() ? (await import("../gpu/redirect.js")).redirectToGpu(artifact, out) : artifact;
 }

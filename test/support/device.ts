@@ -10,6 +10,9 @@ export const isAllOnGpu = process.env.FUSEQ_TEST_DEVICE === "gpu";
 /** For a test that computes more than the simulator can in time. */
 export const isSimulated = isAllOnGpu && process.env.FUSEQ_GPU !== "real";
 
+/** Set by `npm run test:arm64`: artifacts are built for arm64, and their queries run under qemu. */
+export const isOnArm = process.env.FUSEQ_TEST_DEVICE === "arm64";
+
 export const isSlice = () => testPath().endsWith("/gpu/slice.test.ts");
 
 /** The other tests in test/gpu choose their device themselves. */

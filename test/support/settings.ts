@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { isAllOnGpu } from "./device.js";
+import { isAllOnGpu, isOnArm } from "./device.js";
 
 const flags = new Set(/^flags\s*:(.*)$/m.exec(readFileSync("/proc/cpuinfo", "utf8"))[1].split(" "));
 const NEEDS = {
@@ -8,10 +8,10 @@ const NEEDS = {
   "x86-64-v4": ["avx512f", "avx512bw", "avx512dq", "avx512vl"],
 };
 
-/** Those that this CPU runs. One is enough where queries run on the GPU. */
+/** Those that this CPU runs. One is enough where queries run on the GPU or on arm64. */
 export const instructionSets = Object.keys(NEEDS)
   .filter((name) => NEEDS[name].every((flag) => flags.has(flag)))
-  .slice(isAllOnGpu ? -1 : 0);
+  .slice(isAllOnGpu || isOnArm ? -1 : 0);
 
 /** A run with FUSEQ_SEED is a hunt for faults, so it also compiles the combinations that are left out for time. */
 export const isThorough = process.env.FUSEQ_SEED !== undefined;

@@ -23,10 +23,14 @@ Js wrap(napi_env env, std::unique_ptr<T> object) {
 }
 
 Js supportedLevels(napi_env env, const Arguments&) {
+#ifdef __x86_64__
   int levels = __builtin_cpu_supports("x86-64-v4")   ? 3
                : __builtin_cpu_supports("x86-64-v3") ? 2
                : __builtin_cpu_supports("x86-64-v2") ? 1
                                                      : 0;
+#else
+  int levels = 1;
+#endif
   return Js::number(env, levels);
 }
 

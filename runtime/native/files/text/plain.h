@@ -1,10 +1,9 @@
 #pragma once
 
-#include <immintrin.h>
-
 #include <bit>
 
 #include "files/text/spec.h"
+#include "sse.h"
 #include "values/calendar.h"
 
 // Values as programs write them, read with hardly a branch. These read around their text, within a window's margins.

@@ -1,8 +1,7 @@
 // Runs the Aho-Corasick automata of ir/lower/automaton.ts.
 
-#include <tmmintrin.h>
-
 #include "library/text/wtf8.h"
+#include "sse.h"
 
 using namespace fuseq::wtf8;
 

@@ -1,12 +1,11 @@
 #pragma once
 
-#include <emmintrin.h>
-
 #include <bit>
 #include <cstdint>
 #include <cstring>
 
 #include "abi_text.h"
+#include "sse.h"
 
 // Strings in lambdas are WTF-8: half of a surrogate pair has the three bytes that its number would have in UTF-8.
 // The value of a null is arbitrary, so nothing here trusts its bytes. All strings have padding.

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <emmintrin.h>
-
 #include <bit>
 
 #include "columns/column.h"
+#include "sse.h"
 
 namespace fuseq {
 
