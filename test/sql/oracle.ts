@@ -12,8 +12,18 @@ import { differenceOf } from "./values.js";
 const ZONE = "America/New_York";
 
 const DECLARED = {
-  BOOLEAN: "t.bool", TINYINT: "t.i8", INTEGER: "t.i32", BIGINT: "t.i64", UBIGINT: "t.u64", FLOAT: "t.f32", DOUBLE: "t.f64",
-  VARCHAR: "t.string", DATE: "t.date", TIME: "t.time", TIMESTAMP: 't.timestamp("us")', TIMESTAMP_TZ: `t.timestamp("us", "${ZONE}")`,
+  BOOLEAN: "t.bool",
+  TINYINT: "t.i8",
+  INTEGER: "t.i32",
+  BIGINT: "t.i64",
+  UBIGINT: "t.u64",
+  FLOAT: "t.f32",
+  DOUBLE: "t.f64",
+  VARCHAR: "t.string",
+  DATE: "t.date",
+  TIME: "t.time",
+  TIMESTAMP: 't.timestamp("us")',
+  TIMESTAMP_TZ: `t.timestamp("us", "${ZONE}")`,
 };
 
 function declarationOf(type) {
@@ -33,8 +43,12 @@ async function openDatabase() {
     files[name] = join(folder, `${name}.parquet`);
     await connection.run(`COPY ${name} TO '${files[name]}'`);
     const types = (await connection.run(`FROM ${name}`)).columnTypes();
-    const columns = (await connection.runAndReadAll(`DESCRIBE ${name}`)).getRows()
-      .map(([column, , isNullable], at) => `${column}: ${declarationOf(types[at])}${isNullable === "YES" ? ".nullable()" : ""}`);
+    const columns = (await connection.runAndReadAll(`DESCRIBE ${name}`))
+      .getRows()
+      .map(
+        ([column, , isNullable], at) =>
+          `${column}: ${declarationOf(types[at])}${isNullable === "YES" ? ".nullable()" : ""}`,
+      );
     prelude += ` const ${name} = table("${name}", { ${columns.join(", ")} });`;
   }
   return { connection, files, prelude };
@@ -91,7 +105,10 @@ const SCHEDULES = [{ threads: 1 }, { threads: 3, tuning: { morselRows: 2 } }];
 export async function* outcomesOf({ builds, read }) {
   for (const { optimize, query } of builds) {
     for (const options of SCHEDULES) {
-      const outcome = await query.rows(read, options).then((rows) => ({ rows }), (error) => ({ error }));
+      const outcome = await query.rows(read, options).then(
+        (rows) => ({ rows }),
+        (error) => ({ error }),
+      );
       yield { ...outcome, label: JSON.stringify({ optimize, ...options }) };
     }
   }
@@ -99,7 +116,10 @@ export async function* outcomesOf({ builds, read }) {
 
 export async function askDuckDb(text) {
   const { connection } = await database();
-  return connection.runAndReadAll(text).then((result) => ({ result }), (error) => ({ error }));
+  return connection.runAndReadAll(text).then(
+    (result) => ({ result }),
+    (error) => ({ error }),
+  );
 }
 
 /** How a statement's outcome differs from DuckDB's result, if it does. Row order counts if it ends in an ORDER BY. */
@@ -108,7 +128,9 @@ export async function mismatchOf(statement, result) {
   let outer = statement.text.replace(/'[^']*'/g, "");
   while (/\([^()]*\)/.test(outer)) outer = outer.replace(/\([^()]*\)/g, "");
   for await (const { rows, error, label } of outcomesOf(statement)) {
-    const difference = error ? String(error) : differenceOf(statement.plan.outputs, rows, result, /ORDER BY/i.test(outer));
+    const difference = error
+      ? String(error)
+      : differenceOf(statement.plan.outputs, rows, result, /ORDER BY/i.test(outer));
     if (difference) return `${difference}\nwith ${label}`;
   }
   return undefined;

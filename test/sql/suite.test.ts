@@ -21,7 +21,10 @@ function statementsIn(file) {
   return blocks.map((block) => ({
     ...Object.fromEntries([...block.matchAll(/^-- (\w+)(?:: (.*))?$/gm)].map(([, key, value]) => [key, value ?? true])),
     file,
-    text: block.replace(/^--.*\n/gm, "").trim().replace(/;$/, ""),
+    text: block
+      .replace(/^--.*\n/gm, "")
+      .trim()
+      .replace(/;$/, ""),
   }));
 }
 
@@ -31,7 +34,10 @@ let statements;
 beforeAll(async () => {
   statements = await planned(written);
   await compile(statements, true);
-  await compile(statements.filter((_, at) => isThorough || at % 8 === 0), false);
+  await compile(
+    statements.filter((_, at) => isThorough || at % 8 === 0),
+    false,
+  );
 });
 
 async function check(statement) {
@@ -40,7 +46,8 @@ async function check(statement) {
   if (!statement.error) return expect(error ?? (await mismatchOf(statement, result))).toBeUndefined();
   expect(statement.refusal).toBeUndefined();
   expect(error, "DuckDB's error").toBeDefined();
-  for await (const outcome of outcomesOf(statement)) expect(outcome.error?.message, outcome.label).toContain(statement.error);
+  for await (const outcome of outcomesOf(statement))
+    expect(outcome.error?.message, outcome.label).toContain(statement.error);
 }
 
 describe.each(files)("%s", (file) => {

@@ -19,14 +19,15 @@ import { bytesBetween } from "../../../../ir/expr/places.js";
 import { require } from "../../../frontend/numeric/checks.js";
 import type { Binder } from "../binder.js";
 import { castTo } from "../cast.js";
+import { chosen } from "../choices.js";
 import { argumentAs } from "../coerce.js";
 import { textOf, wholeNumber } from "../literals.js";
-import { indexOfPosition, sizeOfList } from "../nested.js";
+import { indexOfPosition, listOf, sizeOfList } from "../nested.js";
 import { joined } from "../print.js";
 import { charactersBetween, clamped, lengthOfText, lowerCase, trimmed, upperCase, type Side } from "../text.js";
 import { INTEGER, isOfFamily, listType, TEXT } from "../types.js";
-import { booleanOf, typed, type SqlValue } from "../value.js";
-import { taking, variadic, type FunctionTable, type SqlFunction } from "./function.js";
+import { booleanOf, onlyWhere, typed, type SqlValue } from "../value.js";
+import { requireCount, taking, variadic, type FunctionTable, type SqlFunction } from "./function.js";
 import { applyFunction } from "./index.js";
 
 /** The space separators of Unicode, which are what DuckDB trims. */
@@ -168,9 +169,16 @@ export const STRING_FUNCTIONS: FunctionTable = {
   split_part: taking(["text", "text", "integer"], (_, [text, separator, position]) =>
     textOf(splitPart(text.value, separator.value, position.value)),
   ),
-  "string_split str_split split string_to_array": taking(["text", "text"], (_, [text, separator]) =>
-    split(text.value, separator.value),
-  ),
+  "string_split str_split split string_to_array"(b, args, name) {
+    requireCount(b, name, args.length, 2);
+    const [text, separator] = args.map((arg) => argumentAs(b, arg, "text", `An argument of ${name}`)) as [
+      SqlValue,
+      SqlValue,
+    ];
+    // A null separator splits nothing.
+    const pieces = chosen(separator.valid, split(text.value, separator.value), listOf(b, [textOf(text.value)]));
+    return onlyWhere(pieces, text.valid);
+  },
   "ascii unicode ord": taking(["text"], (_, [{ value }], name) =>
     typed(
       INTEGER,
