@@ -92,7 +92,11 @@ export function both(x: SqlValue, y: SqlValue): SqlValue {
   return threeValued(truth, falsity, x.valid === TRUE && y.valid === TRUE ? TRUE : or(truth, falsity));
 }
 
-export const either = (x: SqlValue, y: SqlValue): SqlValue => negated(both(negated(x), negated(y)));
+/** Written as an `or`, which is what the optimizer takes apart. */
+export function either(x: SqlValue, y: SqlValue): SqlValue {
+  const [truth, falsity] = [or(isTrue(x), isTrue(y)), and(isFalse(x), isFalse(y))];
+  return threeValued(truth, falsity, x.valid === TRUE && y.valid === TRUE ? TRUE : or(truth, falsity));
+}
 
 export function isBetween(b: Binder, x: SqlValue, low: SqlValue, high: SqlValue): SqlValue {
   const [above, below] = [compare(b, "<=", low, x), compare(b, "<=", x, high)];
