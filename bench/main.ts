@@ -6,6 +6,7 @@ import { messageOf, progress, runWorkloads, tableFilesOf } from "./harness/run.j
 import { median } from "./harness/timing.js";
 import { PROCESS_JOBS, PROCESS_SUITE } from "./processes/jobs.js";
 import { BUILD_JOBS, BUILD_SUITE, gpuSuiteAt, suitesAt } from "./suites.js";
+import { runTracing, tracingSuiteAt } from "./tracing/run.js";
 import type { BuildJob, Suite } from "./workload.js";
 
 function measureBuild(job: BuildJob): BuildResult {
@@ -25,7 +26,8 @@ function formatHelp(suites: readonly Suite[]): string {
 }
 
 async function run(suites: readonly Suite[], options: Options): Promise<Report> {
-  const suiteNames = [...suites.map(({ name }) => name), PROCESS_SUITE, BUILD_SUITE];
+  const tracing = tracingSuiteAt(options.scale);
+  const suiteNames = [...suites.map(({ name }) => name), tracing.name, PROCESS_SUITE, BUILD_SUITE];
   const gpu = gpuSuiteAt(options.scale);
   const chosen = options.suites?.map((name) => oneOf("suite", name, [...suiteNames, gpu.name])) ?? suiteNames;
   const wantedIn = <Item extends { name: string }>(suite: string, items: readonly Item[]): Item[] =>
@@ -33,10 +35,11 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
   const jobs = wantedIn(BUILD_SUITE, BUILD_JOBS);
   const processJobs = wantedIn(PROCESS_SUITE, PROCESS_JOBS);
   const onGpu = wantedIn(gpu.name, gpu.workloads);
+  const traced = wantedIn(tracing.name, tracing.workloads);
   const parts = suites
     .map((suite) => ({ suite, workloads: wantedIn(suite.name, suite.workloads) }))
     .filter(({ workloads }) => workloads.length > 0);
-  if (jobs.length + processJobs.length + parts.length + onGpu.length === 0)
+  if (jobs.length + processJobs.length + parts.length + onGpu.length + traced.length === 0)
     throw new Error("--only matches no workload. --help lists them.");
 
   // The compiler runs before any data is loaded, as a large process is slower to start another.
@@ -65,6 +68,7 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
     report.suites.push(summarizeSuite(suite, outcome.workloads));
     report.failures.push(...outcome.failures);
   }
+  if (traced.length > 0) report.tracing = await runTracing(traced, options);
   if (onGpu.length > 0) report.gpu = await runOnGpu(onGpu, options, report.failures);
   return report;
 }
@@ -72,7 +76,7 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
 async function main(options: Options): Promise<void> {
   const suites = suitesAt(options.scale);
   if (options.help) {
-    process.stdout.write(formatHelp([...suites, gpuSuiteAt(options.scale)]));
+    process.stdout.write(formatHelp([...suites, tracingSuiteAt(options.scale), gpuSuiteAt(options.scale)]));
     return;
   }
   const report = await run(suites, options);

@@ -1,5 +1,6 @@
 import type { RecordBatch, Table, TypeMap } from "apache-arrow";
 import type { RunOptions } from "./execution/options.js";
+import type { Profiled } from "./profiling/types.js";
 import type { PathInput } from "./types.js";
 import type { WriteOptions, Written } from "./writers/options.js";
 
@@ -29,4 +30,9 @@ export interface CompiledQuery<Inputs, Params, Row, Columns extends TypeMap, Fun
     inputs: Inputs,
     ...options: OptionsArgument<Given<Params, Functions>, RunOptions & WriteOptions<keyof Row & string>>
   ): Promise<Written>;
+  /** As `run`, with the time, rows, memory and strategies of each pipeline. */
+  profile(
+    inputs: Inputs,
+    ...options: OptionsArgument<Given<Params, Functions>, Omit<RunOptions, "trace">>
+  ): Promise<Profiled<Table<Columns>>>;
 }

@@ -6,6 +6,10 @@ import { batchesOf, Execution } from "./execution/execution.js";
 import type { Machine } from "./execution/machine.js";
 import type { GivenOptions } from "./execution/options.js";
 import { isTurnOver, nextTurn } from "./execution/turns.js";
+import type { Observer } from "./profiling/observer.js";
+import { isTraced, loadTracing } from "./profiling/switch.js";
+import type { RunRecord } from "./profiling/trace-types.js";
+import type { Profiled } from "./profiling/types.js";
 import { appendRows, cellCount, loadArrow, loadedArrow } from "./results/index.js";
 import type { Written } from "./writers/options.js";
 
@@ -14,40 +18,68 @@ const CELLS_PER_SLICE = 1 << 13;
 
 export function createQuery(machine: Machine, query: QuerySpec): CompiledQuery<object, object, object, TypeMap> {
   const fields = query.result;
+
+  async function run(inputs: unknown, options?: GivenOptions, observer?: Observer): Promise<Table> {
+    const arrow = loadedArrow() ?? (await loadArrow());
+    const execution = new Execution(machine, query, inputs, options, false, undefined, observer);
+    const batches: Batch[] = [];
+    try {
+      for (let batch = await execution.next(); batch; batch = await execution.next()) {
+        if (batches.push(batch) > 1 && isTurnOver()) await nextTurn();
+      }
+    } finally {
+      await execution.close();
+    }
+    return arrow.toTable(fields, batches);
+  }
+
+  async function rows(inputs: unknown, options?: GivenOptions, observer?: Observer): Promise<object[]> {
+    const rows: object[] = [];
+    for await (const batch of batchesOf(machine, query, inputs, options, observer)) {
+      const step = Math.ceil(CELLS_PER_SLICE / (cellCount(batch.columns) / batch.rows + 1));
+      for (let start = 0; start < batch.rows; start += step) {
+        if (rows.length > 0 && isTurnOver()) await nextTurn();
+        appendRows(rows, fields, batch, start, Math.min(start + step, batch.rows));
+      }
+    }
+    return rows;
+  }
+
+  async function* stream(inputs: unknown, options?: GivenOptions, observer?: Observer): AsyncGenerator<RecordBatch, void> {
+    const arrow = loadedArrow() ?? (await loadArrow());
+    for await (const batch of batchesOf(machine, query, inputs, options, observer)) yield arrow.toRecordBatch(fields, batch);
+  }
+
+  async function write(path: unknown, inputs: unknown, options?: GivenOptions, observer?: Observer): Promise<Written> {
+    return (await import("./writers/write.js")).write(machine, query, path, inputs, options, observer);
+  }
+
+  async function traced<Result>(
+    name: RunRecord["call"],
+    call: (inputs: unknown, options?: GivenOptions, observer?: Observer) => Promise<Result>,
+    inputs: unknown,
+    options?: GivenOptions,
+  ): Promise<Result> {
+    return (await loadTracing()).traceCall(name, query, options, (observer) => call(inputs, options, observer));
+  }
+
+  async function* tracedStream(inputs: unknown, options?: GivenOptions): AsyncGenerator<RecordBatch, void> {
+    yield* (await loadTracing()).traceStream(query, options, (observer) => stream(inputs, options, observer));
+  }
+
   return Object.freeze({
-    async run(inputs: unknown, options?: GivenOptions): Promise<Table> {
-      const arrow = loadedArrow() ?? (await loadArrow());
-      const execution = new Execution(machine, query, inputs, options, false);
-      const batches: Batch[] = [];
-      try {
-        for (let batch = await execution.next(); batch; batch = await execution.next()) {
-          if (batches.push(batch) > 1 && isTurnOver()) await nextTurn();
-        }
-      } finally {
-        await execution.close();
-      }
-      return arrow.toTable(fields, batches);
-    },
+    run: (inputs: unknown, options?: GivenOptions) =>
+      isTraced(options) ? traced("run", run, inputs, options) : run(inputs, options),
+    rows: (inputs: unknown, options?: GivenOptions) =>
+      isTraced(options) ? traced("rows", rows, inputs, options) : rows(inputs, options),
+    stream: (inputs: unknown, options?: GivenOptions) => (isTraced(options) ? tracedStream : stream)(inputs, options),
+    write: (path: unknown, inputs: unknown, options?: GivenOptions) =>
+      isTraced(options) ? traced("write", write.bind(undefined, path), inputs, options) : write(path, inputs, options),
 
-    async rows(inputs: unknown, options?: GivenOptions): Promise<object[]> {
-      const rows: object[] = [];
-      for await (const batch of batchesOf(machine, query, inputs, options)) {
-        const step = Math.ceil(CELLS_PER_SLICE / (cellCount(batch.columns) / batch.rows + 1));
-        for (let start = 0; start < batch.rows; start += step) {
-          if (rows.length > 0 && isTurnOver()) await nextTurn();
-          appendRows(rows, fields, batch, start, Math.min(start + step, batch.rows));
-        }
-      }
-      return rows;
-    },
-
-    async *stream(inputs: unknown, options?: GivenOptions): AsyncGenerator<RecordBatch, void> {
-      const arrow = loadedArrow() ?? (await loadArrow());
-      for await (const batch of batchesOf(machine, query, inputs, options)) yield arrow.toRecordBatch(fields, batch);
-    },
-
-    async write(path: unknown, inputs: unknown, options?: GivenOptions): Promise<Written> {
-      return (await import("./writers/write.js")).write(machine, query, path, inputs, options);
+    async profile(inputs: unknown, options?: GivenOptions): Promise<Profiled<Table>> {
+      // Loading takes long, and is no part of the query.
+      const [{ profileOf }] = await Promise.all([import("./profiling/profile.js"), loadArrow()]);
+      return profileOf(query, options, (observer) => run(inputs, options, observer));
     },
   });
 }

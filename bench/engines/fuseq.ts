@@ -83,14 +83,15 @@ export function timeBuildJob({ command, files }: BuildJob): number {
   }
 }
 
-/** Builds query files, and gives the URL of the artifact's module. */
-export function buildModule(name: string, files: readonly string[]): string {
-  runFuseq(["build", ...files.map(benchPath), "--out", join(ARTIFACTS, name)]);
+/** Builds query files, with this checkout or another, and gives the URL of the artifact's module. */
+export function buildModule(name: string, files: readonly string[], checkout = ROOT): string {
+  const paths = files.map((file) => join(checkout, "bench", file));
+  runFuseq(["build", ...paths, "--out", join(ARTIFACTS, name)], process.env, checkout);
   return pathToFileURL(join(ARTIFACTS, name, "index.js")).href;
 }
 
-function runFuseq(args: readonly string[], env: NodeJS.ProcessEnv = process.env): void {
-  const command = [join(ROOT, "dist/compiler/cli/main.js"), ...args];
+function runFuseq(args: readonly string[], env: NodeJS.ProcessEnv = process.env, checkout = ROOT): void {
+  const command = [join(checkout, "dist/compiler/cli/main.js"), ...args];
   const { status, stderr, error } = spawnSync(process.execPath, command, { env, encoding: "utf8" });
   if (status !== 0) throw new Error(`fuseq ${args[0]} failed:\n${error?.message ?? stderr}`);
 }

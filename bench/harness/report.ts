@@ -3,6 +3,8 @@ import { availableParallelism, cpus } from "node:os";
 import { formatGpuResult } from "../gpu/report.js";
 import type { GpuResult } from "../gpu/run.js";
 import type { ProcessResult } from "../processes/jobs.js";
+import { formatTracing, tracingTargets } from "../tracing/report.js";
+import type { TracingResult } from "../tracing/run.js";
 import type { Suite } from "../workload.js";
 import type { Options } from "./options.js";
 import type { Failure, Measurement } from "./run.js";
@@ -44,6 +46,7 @@ export interface Report {
   readonly builds: BuildResult[];
   readonly processes: ProcessResult[];
   gpu?: GpuResult;
+  tracing?: TracingResult[];
   readonly failures: Failure[];
 }
 
@@ -81,7 +84,7 @@ export function summarizeSuite(
 }
 
 /** The report as Markdown that also reads well in a terminal. */
-export function formatReport({ setup, suites, builds, processes, gpu, failures }: Report): string {
+export function formatReport({ setup, suites, builds, processes, gpu, tracing, failures }: Report): string {
   const targetRows = [
     ...suites.flatMap((suite) => [
       ...formatMeanTarget(suite),
@@ -95,12 +98,14 @@ export function formatReport({ setup, suites, builds, processes, gpu, failures }
       `${round(ratio)}x`,
       verdict(ratio <= target),
     ]),
+    ...tracingTargets(tracing ?? []),
     ...builds.map(formatBuild),
   ];
   const sections = [
     formatSetup(setup, suites.length === 0 && gpu !== undefined),
     ...suites.map(formatSuite),
     gpu && formatGpuResult(gpu),
+    tracing && formatTracing(tracing),
     formatTable(["Target (set for scale 1 on 2 threads)", "Goal", "Measured", "Verdict"], targetRows),
     ...failures.map(({ name, error }) => `FAILED ${name}: ${error}`),
   ];

@@ -52,6 +52,16 @@ export interface NativeGpuFigures {
   readonly spans: readonly DeviceSpan[];
 }
 
+/** Which figures a run records. */
+export interface NativeRecording {
+  readonly time: boolean;
+  readonly memory: boolean;
+  readonly size: boolean;
+  readonly spans: boolean;
+  /** The nanoseconds since the call began. */
+  readonly elapsed: number;
+}
+
 /** The native half of an artifact. */
 export interface Addon {
   /** How many of `INSTRUCTION_SETS`, from the first on, this CPU runs. */
@@ -72,6 +82,7 @@ export interface Addon {
     tables: readonly (TableFacts | undefined)[],
     outlet: OutletSpec | undefined,
     gpu: NativeGpuOptions | undefined,
+    recording?: NativeRecording,
   ): NativeRun;
   /** The batches must stay alive until the stage asks for more or the run is closed. */
   push(
@@ -95,6 +106,10 @@ export interface Addon {
   progress(run: NativeRun): NativeProgress | undefined;
   /** Of a run that has an outlet. */
   report(run: NativeRun): OutletReport;
+  /** Whether it is open, and not on the pool. */
+  isPaused(run: NativeRun): boolean;
+  /** As JSON, of a paused run that was opened with a recording. */
+  figures(run: NativeRun): string;
   /** The name of a GPU, or why it cannot be used. The driver starts on another thread. */
   findGpu(library: string, device: number): Promise<{ readonly name?: string; readonly problem?: string }>;
   /** Of a paused run that was opened for the GPU. Spans are left out unless it is over, as they may need a wait. */

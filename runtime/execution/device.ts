@@ -2,7 +2,7 @@ import type { QuerySpec } from "../contract/manifest.js";
 import { obstaclesOf, ptxSymbol } from "../contract/placement.js";
 import { FuseqError } from "../errors.js";
 import type { Addon, NativeGpuOptions, NativeRun } from "./addon.js";
-import type { PipelineReport } from "./device-report.js";
+import type { DeviceReport, PipelineReport } from "./device-report.js";
 import type { RunOptions } from "./options.js";
 
 /** With fewer, the CPU is done in about the time that it takes to open a device. */
@@ -58,6 +58,10 @@ export class DeviceChoice {
     const onReport = this.options.gpu?.onReport;
     if (!onReport || this.isReported) return;
     this.isReported = true;
+    onReport(this.describe(run, hasSucceeded));
+  }
+
+  describe(run: NativeRun, hasSucceeded: boolean): DeviceReport {
     const figures = this.usesGpu ? this.addon.gpuFigures(run, hasSucceeded) : undefined;
     const pipelines = this.query.stages.map(({ forwards }, index): PipelineReport => {
       const placement = this.query.gpu?.stages[index];
@@ -67,7 +71,7 @@ export class DeviceChoice {
       return { on: "gpu", ...(figures?.stages[index] ?? NOTHING_MOVED) };
     });
     const { peakBytes = 0, spans = [] } = figures ?? {};
-    onReport({ device: figures && this.name, pipelines, peakBytes, spans });
+    return { device: figures && this.name, pipelines, peakBytes, spans };
   }
 
   private get usesGpu(): boolean {

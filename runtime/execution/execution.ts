@@ -5,6 +5,7 @@ import { TOO_LONG_SITE } from "../contract/library/text.js";
 import type { FailureSite, QuerySpec, StageSpec, TableSourceSpec } from "../contract/manifest.js";
 import { FuseqError, ParameterError, QueryError, StepError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
+import type { Observer } from "../profiling/observer.js";
 import { ownOrClassProperty } from "../values/write.js";
 import type { Addon, NativeProgress, NativeRun, TableFacts } from "./addon.js";
 import { encodeBounds } from "./bounds.js";
@@ -60,6 +61,7 @@ export class Execution {
     private readonly options: GivenOptions = {},
     streaming: boolean,
     outlet?: OutletSpec,
+    private readonly observer?: Observer,
   ) {
     checkOptions(options);
     const { params, threads = DEFAULT_THREADS, memoryLimit, tuning, onProgress } = options;
@@ -87,8 +89,8 @@ export class Execution {
     this.inlineRows = query.loops || tuning?.morselRows ? 0 : INLINE_ROWS;
     const plan = machine.planOf(query, tuning?.instructionSet);
     const limits = query.stages.map((stage) => limitOf(stage, query, params));
-    this.open = () =>
-      this.addon.open(
+    this.open = () => {
+      const run = this.addon.open(
         plan,
         parameters,
         threads,
@@ -99,7 +101,11 @@ export class Execution {
         this.facts,
         outlet,
         this.device.nativeOptions(),
+        observer?.recording(),
       );
+      observer?.watch(this.addon, run, this.device);
+      return run;
+    };
     signal?.addEventListener("abort", this.abort);
   }
 
@@ -150,6 +156,7 @@ export class Execution {
     const { signal } = this.options;
     signal?.removeEventListener("abort", this.abort);
     this.meter?.close();
+    this.observer?.collect(this.pause === RUN_DONE);
     if (this.run) this.addon.close(this.run);
     const closing = [...this.feeds.splice(0).map((feed) => feed?.close()), ...this.inputs.close()];
     if (!closing.some((each) => each instanceof Promise)) return undefined;
@@ -213,7 +220,12 @@ export class Execution {
     const table = this.query.tables[index]!;
     const batches = this.inputs.open(table, {
       slots: bounded,
-      mayMatch: (bounds) => bounded.length === 0 || this.addon.mayMatch(this.run!, stage, encodeBounds(inputs, bounds)),
+      mayMatch: (bounds, unit = "rowGroups") => {
+        if (bounded.length === 0) return true;
+        const mayMatch = this.addon.mayMatch(this.run!, stage, encodeBounds(inputs, bounds));
+        this.observer?.countBounds(stage, unit, mayMatch);
+        return mayMatch;
+      },
     });
     return new Feed(table, batches, !!this.facts[stage]?.lasts);
   }
@@ -250,8 +262,9 @@ export async function* batchesOf(
   query: QuerySpec,
   inputs: unknown,
   options?: GivenOptions,
+  observer?: Observer,
 ): AsyncGenerator<Batch, void> {
-  const execution = new Execution(machine, query, inputs, options, true);
+  const execution = new Execution(machine, query, inputs, options, true, undefined, observer);
   try {
     for (let batch = await execution.next(); batch; batch = await execution.next()) yield batch;
   } finally {

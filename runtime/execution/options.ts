@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { PLATFORMS, type InstructionSet } from "../contract/manifest.js";
 import { FuseqError } from "../errors.js";
+import type { TraceOptions } from "../profiling/trace-types.js";
 import { describeValue, listNames, suggestNames } from "../values/describe.js";
 import type { DeviceReport } from "./device-report.js";
 
@@ -63,6 +64,8 @@ export interface RunOptions {
   readonly tuning?: Tuning | undefined;
   /** Called ten times a second, and at the end. If it throws, the query fails with that error. */
   readonly onProgress?: ((progress: Progress) => void) | undefined;
+  /** Gives a record of each pipeline and of the run. `false` overrules the environment. */
+  readonly trace?: boolean | TraceOptions | undefined;
 }
 
 export interface GivenOptions extends RunOptions {
@@ -84,6 +87,7 @@ export const OPTION_NAMES = [
   "gpu",
   "tuning",
   "onProgress",
+  "trace",
 ] as const;
 const TUNING_NAMES = ["instructionSet", "morselRows", "chunkRows", "streams", "firstCapacity", "leastGpuRows"];
 const GPU_NAMES = ["device", "memoryLimit", "onReport", "timed"];

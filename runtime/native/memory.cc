@@ -10,9 +10,20 @@
 namespace fuseq {
 
 void Budget::take(size_t bytes) {
-  if (used_.fetch_add(bytes, std::memory_order_relaxed) + bytes <= limit_) return;
-  giveBack(bytes);
-  throw Failure{.kind = Failure::Kind::memoryLimit};
+  if (whole_) whole_->take(bytes);
+  size_t used = used_.fetch_add(bytes, std::memory_order_relaxed) + bytes;
+  if (used > limit_) {
+    giveBack(bytes);
+    throw Failure{.kind = Failure::Kind::memoryLimit};
+  }
+  if (!keepsPeak_) return;
+  for (size_t most = peak(); most < used && !peak_.compare_exchange_weak(most, used, std::memory_order_relaxed);) {
+  }
+}
+
+void Budget::giveBack(size_t bytes) {
+  used_.fetch_sub(bytes, std::memory_order_relaxed);
+  if (whole_) whole_->giveBack(bytes);
 }
 
 Buffer::Buffer(Budget& budget, size_t bytes, bool zeroed) : budget_(&budget), size_(bytes) {

@@ -8,17 +8,24 @@
 
 namespace fuseq {
 
-// The memory of one query.
+// The memory of one query, or a share of it that is counted on its own too.
 class Budget {
  public:
-  explicit Budget(size_t limit) : limit_(limit) {}
+  explicit Budget(size_t limit, bool keepsPeak = false) : limit_(limit), keepsPeak_(keepsPeak) {}
+  explicit Budget(Budget* whole) : limit_(SIZE_MAX), keepsPeak_(true), whole_(whole) {}
+
   void take(size_t bytes);
-  void giveBack(size_t bytes) { used_.fetch_sub(bytes, std::memory_order_relaxed); }
+  void giveBack(size_t bytes);
   size_t used() const { return used_.load(std::memory_order_relaxed); }
+  // It is 0 unless it is kept.
+  size_t peak() const { return peak_.load(std::memory_order_relaxed); }
+  const Budget& whole() const { return whole_ ? *whole_ : *this; }
 
  private:
   const size_t limit_;
-  std::atomic<size_t> used_{0};
+  const bool keepsPeak_;
+  Budget* const whole_ = nullptr;
+  std::atomic<size_t> used_{0}, peak_{0};
 };
 
 // Counted bytes with one owner.

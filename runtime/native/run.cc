@@ -1,16 +1,24 @@
 #include "run.h"
 
+#include "profiling/recorder.h"
+
 namespace fuseq {
 
 Run::Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptions& options)
-    : plan_(std::move(plan)), streaming_(options.streaming), budget_(options.memoryLimit), slots_(options.threads) {
+    : plan_(std::move(plan)),
+      streaming_(options.streaming),
+      budget_(options.memoryLimit, options.recorder && options.recorder->options.memory),
+      recorder_(options.recorder),
+      slots_(options.threads) {
   bindParameters(parameters);
   if (options.makeAccelerator) accelerator_ = options.makeAccelerator(budget_, *plan_);
   for (const StagePlan& stage : plan_->stages) {
     int64_t limit = options.limits.at(stages_.size());
     bool paced = streaming_ || &stage != &plan_->stages.back() || limit != INT64_MAX;
-    stages_.emplace_back(StageOptions{budget_, stage, options.threads, limit, options.morselRows, parameters_.data(),
-                                      paced, options.tables.at(stages_.size()), accelerator_.get()},
+    StageFigures* figures = recorder_ ? &recorder_->stages.emplace_back(budget_, recorder_->options.size) : nullptr;
+    Budget& budget = figures && recorder_->options.memory ? figures->memory : budget_;
+    stages_.emplace_back(StageOptions{budget, stage, options.threads, limit, options.morselRows, parameters_.data(),
+                                      paced, options.tables.at(stages_.size()), accelerator_.get(), figures},
                          stages_);
   }
 }
@@ -51,6 +59,7 @@ Progress Run::progress() const {
 }
 
 std::optional<Pause> Run::advance(int64_t inlineWork, std::function<void(Pause)> onPause) {
+  if (recorder_) recorder_->resume();
   for (;;) {
     if (auto pause = beginWave()) return pause;
     inlineWork -= wave_.work;
@@ -92,7 +101,13 @@ void Run::waitUntilPaused() {
   paused_.wait(lock, [this] { return !onPool_; });
 }
 
-std::optional<Pause> Run::beginWave() try {
+std::optional<Pause> Run::beginWave() {
+  std::optional<Pause> pause = findWave();
+  if (recorder_ && pause && *pause != RUN_FAILED) recorder_->pause(*pause);
+  return pause;
+}
+
+std::optional<Pause> Run::findWave() try {
   if (cancelled_) failure_ = Failure{.kind = Failure::Kind::cancelled};
   if (failure_) return RUN_FAILED;
   while (outlet_ || !streaming_ || lastStage().output.empty()) {
@@ -105,10 +120,12 @@ std::optional<Pause> Run::beginWave() try {
     if (lastStage().isFinished()) return RUN_DONE;
     // Each stage names the one that it waits for, down to one that can get on.
     Demand demand = {.stage = &lastStage()};
+    int64_t start = recorder_ ? recorder_->now() : 0;
     do {
       current_ = demand.stage;
       demand = current_->step();
     } while (demand.stage);
+    if (recorder_) recorder_->addStep(current_->index, start);
     if (demand.needsTable) return current_->index;
     if (!demand.wave) continue;
     wave_ = *demand.wave;
@@ -129,24 +146,36 @@ void Run::runTask(size_t task, size_t slot) noexcept {
     slots_[slot].task = task;
     if (cancelled_ || task > failedTask_) return;
   }
+  int64_t start = recorder_ ? recorder_->now() : 0;
   try {
     current_ ? current_->runTask(task, slot, slots_[slot].stop) : outlet_->runTask(task, slot, slots_[slot].stop);
   } catch (...) {
-    std::lock_guard lock(mutex_);
-    if (task > failedTask_) return;
-    failedTask_ = task;
-    failure_ = currentFailure();
-    for (Slot& other : slots_) {
-      if (other.task > task) other.stop = true;
-    }
+    failTask(task);
+  }
+  if (!recorder_) return;
+  if (!current_) return recorder_->addTask("write", -1, slot, start);
+  recorder_->addTask(current_->isInPhase() ? "phase" : "pipeline", current_->index, slot, start);
+}
+
+// It is called while the task's exception is handled.
+void Run::failTask(size_t task) {
+  std::lock_guard lock(mutex_);
+  if (task > failedTask_) return;
+  failedTask_ = task;
+  failure_ = currentFailure();
+  for (Slot& other : slots_) {
+    if (other.task > task) other.stop = true;
   }
 }
 
 void Run::endWave() {
-  if (cancelled_ || !current_) return;
+  if (!current_) return;
   Stage& stage = *current_;
-  stage.endWave(std::min(wave_.tasks, failedTask_));
-  if (!failure_ || !stage.isFinished()) return;
+  int64_t start = recorder_ ? recorder_->now() : 0;
+  bool isCancelled = cancelled_;
+  if (!isCancelled) stage.endWave(std::min(wave_.tasks, failedTask_));
+  if (recorder_) recorder_->addStep(stage.index, start);
+  if (isCancelled || !failure_ || !stage.isFinished()) return;
   // The rows before the failure were enough for a limit, so one thread would never have reached it.
   failure_.reset();
   failedTask_ = SIZE_MAX;

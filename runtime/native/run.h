@@ -9,6 +9,8 @@
 
 namespace fuseq {
 
+class Recorder;
+
 struct RunOptions {
   size_t threads;
   int64_t morselRows;
@@ -21,6 +23,8 @@ struct RunOptions {
   std::vector<TableFacts> tables;
   // Unset if the whole run is on the CPU.
   std::function<std::unique_ptr<Accelerator>(Budget&, const QueryPlan&)> makeAccelerator{};
+  // Null unless the run is profiled or traced.
+  std::shared_ptr<Recorder> recorder{};
 };
 
 struct Progress {
@@ -53,6 +57,7 @@ class Run final : private Job {
   const Outlet* outlet() const { return outlet_.get(); }
 
   Accelerator* accelerator() const { return accelerator_.get(); }
+  Recorder* recorder() const { return recorder_.get(); }
   Budget& budget() { return budget_; }
   Stage& stage(size_t index) { return stages_.at(index); }
   Stage& lastStage() { return stages_.back(); }
@@ -67,13 +72,17 @@ class Run final : private Job {
 
   void bindParameters(Bytes parameters);
   std::optional<Pause> beginWave();
+  std::optional<Pause> findWave();
   void endWave();
   void runTask(size_t task, size_t slot) noexcept override;
+  void failTask(size_t task);
   void complete() noexcept override;
 
   const std::shared_ptr<const QueryPlan> plan_;
   const bool streaming_;
   Budget budget_;
+  // It has the budgets of the stages, so it outlives them.
+  const std::shared_ptr<Recorder> recorder_;
   std::vector<uint8_t> parameters_;
   std::vector<Slot> slots_;
   std::unique_ptr<Accelerator> accelerator_;

@@ -2,10 +2,13 @@
 
 #include <numeric>
 
+#include "profiling/figures.h"
+
 namespace fuseq {
 
-ScanSource::ScanSource(Budget& budget, const StagePlan& plan, Worker& worker, const std::vector<ColumnFilter>& filters)
-    : plan_(plan), worker_(worker), filters_(filters), reader_(budget, plan.inputs) {
+ScanSource::ScanSource(Budget& budget, const StagePlan& plan, Worker& worker, const std::vector<ColumnFilter>& filters,
+                       StageFigures* figures)
+    : plan_(plan), worker_(worker), filters_(filters), figures_(figures), reader_(budget, plan.inputs) {
   worker.selection = selection_;
   worker.live = live_;
 }
@@ -21,6 +24,7 @@ void ScanSource::open(Morsel& morsel) {
   } else {
     reader_.open(*morsel.batch);
   }
+  recordTrials();
   // The best go first, and each gets a new chance, as sorted data may suit it only here.
   while (trials_.size() < filters_.size()) trials_.push_back({trials_.size()});
   std::ranges::sort(trials_, {}, &Trial::passRate);
@@ -32,6 +36,7 @@ int64_t ScanSource::nextBlock() {
     if (rowsSeen_ == batchEnd_) nextBatch();
     int64_t count = std::min(BLOCK_ROWS, batchEnd_ - rowsSeen_);
     reader_.seek(rowsSeen_ - batchStart_, count);
+    if (figures_ && !morsel_->piece) figures_->bitsIn += bitsOf(*morsel_->batch, rowsSeen_ - batchStart_, count);
     worker_.firstRow = morsel_->position + rowsSeen_;
     rowsSeen_ += count;
     if (!plan_.takesFilters || (worker_.selectedCount = applyFilters(count)) > 0) return count;
@@ -55,6 +60,7 @@ void ScanSource::openDecoded(size_t index) {
   const PartInfo& part = *morsel_->piece->part;
   const Column& column = part.slots[index] < 0 ? part.constants->columns[index] : decoder_->column(part.slots[index]);
   reader_[index].open(column);
+  if (figures_) figures_->bitsIn += bitsOf(column, 0, batchEnd_ - batchStart_);
   if (plan_.inputs[index].nullable || !column.hasNulls()) return;
   for (int64_t row = 0; row < batchEnd_ - batchStart_; row++) {
     if (!column.isValid(row)) unexpectedNull(row);
@@ -68,6 +74,15 @@ void ScanSource::locate(Failure& failure) const {
   if (failure.row < 0) return;
   if (failure.line < 0 && decoder_) failure.line = decoder_->lineOf(failure.row);
   failure.row += piece.firstRow + batchStart_;
+}
+
+void ScanSource::recordTrials() const {
+  for (const Trial& trial : trials_) {
+    FilterFigures* figures = filters_[trial.filter].figures;
+    if (!figures) return;
+    figures->tested += trial.tested;
+    figures->dropped += trial.tested - trial.passed;
+  }
 }
 
 int64_t ScanSource::applyFilters(int64_t count) {

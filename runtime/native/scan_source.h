@@ -7,16 +7,23 @@
 
 namespace fuseq {
 
+struct FilterFigures;
+struct StageFigures;
+
 struct ColumnFilter {
   size_t column;
   std::shared_ptr<const KeyFilter> keys;
+  // Null unless the run is recorded.
+  FilterFigures* figures = nullptr;
 };
 
 // Reads batches and pieces of files block by block, without the rows that run-time filters rule out.
 class ScanSource final : public BlockSource {
  public:
-  // More filters may come between tasks.
-  ScanSource(Budget& budget, const StagePlan& plan, Worker& worker, const std::vector<ColumnFilter>& filters);
+  // More filters may come between tasks. The bytes that it reads are counted in `figures`, if those are given.
+  ScanSource(Budget& budget, const StagePlan& plan, Worker& worker, const std::vector<ColumnFilter>& filters,
+             StageFigures* figures = nullptr);
+  ~ScanSource() override { recordTrials(); }
 
   void open(Morsel& morsel) override;
   int64_t nextBlock() override;
@@ -50,10 +57,12 @@ class ScanSource final : public BlockSource {
   void openDecoded(size_t column);
   void nextBatch();
   int64_t applyFilters(int64_t count);
+  void recordTrials() const;
 
   const StagePlan& plan_;
   Worker& worker_;
   const std::vector<ColumnFilter>& filters_;
+  StageFigures* const figures_;
   std::vector<Trial> trials_;
   RowReader reader_;
   const Morsel* morsel_ = nullptr;

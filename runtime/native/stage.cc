@@ -4,6 +4,7 @@
 
 #include "columns/dictionary.h"
 #include "columns/nested.h"
+#include "profiling/figures.h"
 #include "repeats/repeat_supply.h"
 #include "values/packing.h"
 #include "values/unpack.h"
@@ -58,7 +59,8 @@ Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
     : index(stages.size()), options_(options), workers_(options.threads) {
   if (options.accelerator) offload_ = options.accelerator->offload(*this);
   if (!offload_)
-    sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows});
+    sink_ = makeSink(
+        {options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows, options.figures});
   for (size_t upstream : plan().upstreams) {
     Inbox& inbox = inboxes.emplace_back(Inbox{stages[upstream]});
     if (plan().source != SourceKind::mapped) stages[upstream].readers_.push_back(&inbox);
@@ -90,6 +92,22 @@ int64_t Stage::expectedOutput() const {
   return std::min<double>(static_cast<double>(rowsOut_) / rowsDone_ * std::max(expectedRows, rowsIn_), kUnknownRows);
 }
 
+Stage::Intake Stage::intake() const {
+  const StageFigures& figures = *options_.figures;
+  if (readsTable()) return {progress.read, figures.bitsIn};
+  if (finished_) return {figures.rowsFromStages, figures.bitsFromStages};
+  Intake sum = {0, 0};
+  for (const Inbox& inbox : inboxes) {
+    sum.rows += inbox.from.rowsOut_;
+    sum.bits += inbox.from.options_.figures->bitsOut;
+  }
+  return sum;
+}
+
+StageFigures* Stage::byteFigures() const {
+  return options_.figures && options_.figures->countsBytes ? options_.figures : nullptr;
+}
+
 void Stage::addTableBatch(const BatchPtr& batch) {
   batch->lasts = options_.table.lasts;
   addBatch(batch);
@@ -104,6 +122,8 @@ void Stage::addBatch(const BatchPtr& batch) {
   rowsIn_ += batch->rows;
   rowsDone_ += batch->rows;
   progress.read += batch->rows;
+  if (options_.figures) options_.figures->rowsForwarded += batch->rows;
+  if (StageFigures* figures = byteFigures()) figures->bitsIn += bitsOf(*batch, 0, batch->rows);
   publish(std::move(view));
 }
 
@@ -113,7 +133,12 @@ void Stage::addRows(const BatchPtr& batch, int64_t rows) {
   rowsIn_ += rows;
 }
 
-void Stage::addFilter(ColumnFilter filter) {
+void Stage::addFilter(ColumnFilter filter, size_t join) {
+  if (options_.figures) {
+    filter.figures = &options_.figures->filters.emplace_back();
+    filter.figures->join = join;
+    filter.figures->isBloom = filter.keys->isBloom();
+  }
   std::lock_guard lock(filtersMutex_);
   filters_.push_back(std::move(filter));
 }
@@ -221,7 +246,7 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
         static_cast<ScanSource&>(worker->source()).locate(failure);
       throw;
     }
-    if (inboxes.empty()) progress.read += worker->source().rowsSeen();
+    if (readsTable()) progress.read += worker->source().rowsSeen();
   }
   results_[task] = worker->output.finish();
   for (BatchPtr& batch : results_[task]) prepareOutput(*batch);
@@ -229,7 +254,9 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
 
 BlockSource& Stage::sourceOf(Worker& worker) {
   if (!worker.blocks && supply_) worker.blocks = supply_->makeSource(worker);
-  if (!worker.blocks) worker.blocks = std::make_unique<ScanSource>(options_.budget, plan(), worker, filters_);
+  if (!worker.blocks)
+    worker.blocks =
+        std::make_unique<ScanSource>(options_.budget, plan(), worker, filters_, readsTable() ? byteFigures() : nullptr);
   return *worker.blocks;
 }
 
@@ -239,7 +266,11 @@ void Stage::prepareOutput(Batch& batch) const {
 
 void Stage::endWave(size_t tasks) {
   for (size_t task = 0; task < tasks; task++) {
-    for (BatchPtr& batch : results_[task]) publish(std::move(batch));
+    for (const BatchPtr& batch : results_[task]) {
+      publish(batch);
+      if (StageFigures* figures = byteFigures(); figures && !phase_ && morsels_[task].batch)
+        figures->bitsOut += bitsOfAliases(*batch, *morsels_[task].batch);
+    }
   }
   results_.clear();
   if (phase_) {
@@ -257,6 +288,7 @@ void Stage::publish(BatchPtr batch) {
   batch->rows = std::min(batch->rows, rowsWanted());
   if (batch->rows == 0) return;
   progress.given = rowsOut_ += batch->rows;
+  if (StageFigures* figures = byteFigures()) figures->bitsOut += bitsOfOutput(*batch, plan().outputs);
   if (readers_.empty()) output.push_back(batch);
   for (Inbox* reader : readers_) {
     if (!reader->isOpen) continue;
@@ -266,6 +298,11 @@ void Stage::publish(BatchPtr batch) {
 }
 
 void Stage::finish() {
+  if (StageFigures* figures = options_.figures) {
+    Intake taken = intake();
+    figures->rowsFromStages = taken.rows;
+    figures->bitsFromStages = taken.bits;
+  }
   progress.isOver = finished_ = true;
   phase_.reset();
   morsels_.clear();

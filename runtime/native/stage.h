@@ -42,6 +42,8 @@ struct StageOptions {
   TableFacts table;
   // Null if the whole run is on the CPU.
   Accelerator* accelerator;
+  // Null unless the run is recorded.
+  StageFigures* figures;
 };
 
 // One pipeline of one run: its waiting input, its sink, and where its output goes, in order. Only
@@ -77,11 +79,19 @@ class Stage {
   // A guess at all the rows that it will give, from how it has gone so far.
   int64_t expectedOutput() const;
 
+  // What it has read of a table, or been given by other stages. Only for a run that is recorded.
+  struct Intake {
+    int64_t rows, bits;
+  };
+  Intake intake() const;
+  bool isInPhase() const { return phase_.has_value(); }
+
   void addTableBatch(const BatchPtr& batch);
   void addBatch(const BatchPtr& batch);
   void addRows(const BatchPtr& batch, int64_t rows);
   void endInput() { inputEnded_ = true; }
-  void addFilter(ColumnFilter filter);
+  // `join` is the stage that made it.
+  void addFilter(ColumnFilter filter, size_t join);
   // Any thread may ask for these at any time.
   std::vector<ColumnFilter> filters() const;
 
@@ -110,6 +120,9 @@ class Stage {
   Offload* offload() const { return offload_.get(); }
 
  private:
+  bool readsTable() const { return plan().source == SourceKind::table || plan().source == SourceKind::mapped; }
+  // Null unless they are wanted.
+  StageFigures* byteFigures() const;
   bool stepOffload();
   bool refillFromFiles();
   Wave waveOfMorsels();

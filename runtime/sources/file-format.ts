@@ -30,8 +30,8 @@ export interface Bounds {
 export interface Pruner {
   /** The columns whose bounds it looks at. */
   readonly slots: readonly number[];
-  /** Takes bounds by slot, where any may be missing. */
-  mayMatch(bounds: readonly (Bounds | undefined)[]): boolean;
+  /** Takes bounds by slot, where any may be missing. `unit` says what they are of, for a profile. */
+  mayMatch(bounds: readonly (Bounds | undefined)[], unit?: "rowGroups" | "files"): boolean;
 }
 
 /** What a native decoder reads. Its columns are the table's `reads`. */

@@ -41,7 +41,7 @@ export class FileFeed implements Feed {
     const { scan, resources } = this;
     const texts = await this.files.partitionOf(location);
     const partition = texts.size > 0 ? new Partition(scan.table, scan.pruner, texts, location.name) : undefined;
-    if (partition && !partition.pruner.mayMatch([])) return;
+    if (partition && !partition.pruner.mayMatch([], "files")) return;
     const { table, pruner } = partition ?? scan;
 
     // A temporary copy of the file goes when the file does.

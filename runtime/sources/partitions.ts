@@ -74,8 +74,8 @@ export class Partition {
     this.sources = wanted.map((field) => constants[given.indexOf(field)] ?? fromFile.indexOf(field));
     this.pruner = {
       slots: pruner.slots.map((slot) => this.sources[slot]).filter((source) => typeof source === "number"),
-      mayMatch: (bounds) =>
-        pruner.mayMatch(this.sources.map((source) => (typeof source === "number" ? bounds[source] : boundsOf(source)))),
+      mayMatch: (bounds, unit) =>
+        pruner.mayMatch(this.sources.map((source) => (typeof source === "number" ? bounds[source] : boundsOf(source))), unit),
     };
   }
 

@@ -5,6 +5,7 @@ import { Execution } from "../execution/execution.js";
 import type { Machine } from "../execution/machine.js";
 import type { GivenOptions } from "../execution/options.js";
 import type { OutletReport, OutletSpec } from "../execution/outlets.js";
+import type { Observer } from "../profiling/observer.js";
 import { explainOutputError, systemError } from "./errors.js";
 
 export interface Drained extends Pick<OutletReport, "texts"> {
@@ -24,8 +25,9 @@ export async function drain(
   inputs: unknown,
   options: GivenOptions,
   outlet: OutletSpec,
+  observer?: Observer,
 ): Promise<Drained> {
-  const execution = new Execution(machine, query, inputs, options, true, outlet);
+  const execution = new Execution(machine, query, inputs, options, true, outlet, observer);
   try {
     await execution.next();
     // An abort closes the run.

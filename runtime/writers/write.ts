@@ -4,6 +4,7 @@ import type { QuerySpec } from "../contract/manifest.js";
 import { FuseqError } from "../errors.js";
 import type { Machine } from "../execution/machine.js";
 import { checkOptions, type GivenOptions, OPTION_NAMES, reject } from "../execution/options.js";
+import type { Observer } from "../profiling/observer.js";
 import { drain } from "./drain.js";
 import { encodingOf } from "./encoding.js";
 import { explainOutputError } from "./errors.js";
@@ -28,6 +29,7 @@ export async function write(
   given: unknown,
   inputs: unknown,
   options: WriteOptions & GivenOptions = {},
+  observer?: Observer,
 ): Promise<Written> {
   const path = localPath(given);
   const encoding = encodingOf(path, query.result, options);
@@ -43,7 +45,7 @@ export async function write(
   try {
     const { descriptor, isDirect } = target;
     const outlet = { kind: "writer", ...encoding, path, descriptor, isDirect } as const;
-    const { rows, bytes, texts } = await drain(machine, query, inputs, runOptions, outlet);
+    const { rows, bytes, texts } = await drain(machine, query, inputs, runOptions, outlet, observer);
     if (signal?.aborted) throw signal.reason;
     await target.commit().catch(explain);
     return { rows, bytes, files: isFolder ? texts.map((file) => join(path, file!)) : [path] };

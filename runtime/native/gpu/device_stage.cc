@@ -151,7 +151,7 @@ class DeviceStage final : public Offload {
       if (failure.kind == Failure::Kind::input) flight.settle();
       throw;
     }
-    if (stage_.inboxes.empty()) stage_.progress.read += flight.inputRows;
+    stage_.progress.read += flight.inputRows;
   }
 
   // Each step starts when all the flights of the one before have landed.

@@ -2,9 +2,9 @@
 
 namespace fuseq {
 
-FilterMaker::FilterMaker(Budget& budget, const JoinSide& side, const std::vector<ColumnType>& types,
+FilterMaker::FilterMaker(const Stage& join, const JoinSide& side, const std::vector<ColumnType>& types,
                          std::vector<Morsel> morsels, std::deque<Stage>& stages)
-    : budget_(budget), types_(types), morsels_(std::move(morsels)), stages_(stages) {
+    : join_(join.index), budget_(join.options().budget), types_(types), morsels_(std::move(morsels)), stages_(stages) {
   for (const Morsel& morsel : morsels_) rows_ += morsel.rows;
   for (size_t index = 0; index < side.keys.size(); index++) {
     Key key = {side.keys[index]};
@@ -56,7 +56,8 @@ std::optional<Phase> FilterMaker::nextPhase() {
           [this](Key& key, size_t task) { forEachWord(key, task, [&](uint64_t word) { key.filter->add(word); }); });
     default:
       for (const Key& key : std::exchange(keys_, {})) {
-        for (const FilterTarget& target : key.targets) stages_[target.stage].addFilter({target.column, key.filter});
+        for (const FilterTarget& target : key.targets)
+          stages_[target.stage].addFilter({target.column, key.filter}, join_);
       }
       return std::nullopt;
   }

@@ -8,8 +8,8 @@ namespace fuseq {
 // Makes run-time filters from a side of a join that is complete, and sends them to the scans under the other.
 class FilterMaker {
  public:
-  FilterMaker(Budget& budget, const JoinSide& side, const std::vector<ColumnType>& types, std::vector<Morsel> morsels,
-              std::deque<Stage>& stages);
+  FilterMaker(const Stage& join, const JoinSide& side, const std::vector<ColumnType>& types,
+              std::vector<Morsel> morsels, std::deque<Stage>& stages);
 
   // Nothing once the filters have been sent.
   std::optional<Phase> nextPhase();
@@ -25,6 +25,7 @@ class FilterMaker {
   template <typename Visit>
   void forEachWord(const Key& key, size_t task, Visit visit);
 
+  const size_t join_;
   Budget& budget_;
   const std::vector<ColumnType>& types_;
   const std::vector<Morsel> morsels_;

@@ -1,5 +1,7 @@
 #include "joins/join_sides.h"
 
+#include "profiling/figures.h"
+
 namespace fuseq {
 
 std::optional<Need> JoinSides::decide() {
@@ -18,6 +20,10 @@ std::optional<Need> JoinSides::decide() {
       bool hasFewer = !plan_.ordered && side(other).rows < side(first_).rows;
       if (hasFewer && !isComplete(other)) return Need{&side(other).from};
       built_ = hasFewer ? other : first_;
+      if (StageFigures* figures = stage_.options().figures) {
+        figures->builtSide = built_ == 0 ? "left" : "right";
+        figures->builtRows = side(built_).rows;
+      }
       step_ = Step::decided;
       [[fallthrough]];
     }
@@ -56,7 +62,7 @@ Stage* JoinSides::finishOneSide() {
   step_ = Step::filter;
   // A side that is a whole table most likely has every key that the other refers to.
   if (side(first_).from.smallestFiltered() != INT64_MAX && !plan_.sides[first_].filters.empty()) {
-    filters_.emplace(stage_.options().budget, plan_.sides[first_], typesOf(first_), morselsOf(first_), stages_);
+    filters_.emplace(stage_, plan_.sides[first_], typesOf(first_), morselsOf(first_), stages_);
   }
   return nullptr;
 }

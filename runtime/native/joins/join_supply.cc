@@ -1,5 +1,6 @@
 #include "joins/join_sides.h"
 #include "joins/probe_source.h"
+#include "profiling/figures.h"
 
 namespace fuseq {
 namespace {
@@ -21,6 +22,8 @@ class JoinSupply final : public Supply {
       case Step::index:
         step_ = Step::probe;
         table_->allocateIndex();
+        if (StageFigures* figures = stage_.options().figures; figures && table_->isDense())
+          figures->joinTable = "array";
         return {.phase = overTable(&JoinTable::indexRows)};
       default: return probe();
     }

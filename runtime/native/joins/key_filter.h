@@ -15,6 +15,7 @@ class KeyFilter {
   void add(uint64_t word);
 
   bool mayHaveKeyIn(KeySpan span) const;
+  bool isBloom() const { return bloomShift_ != 0; }
 
   // Writes the rows of `among` whose value may be a key, and gives their number. `out` may be `among`'s own list.
   int64_t select(Kind kind, const void* values, Selection among, int32_t* out) const;

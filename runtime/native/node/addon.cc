@@ -5,13 +5,14 @@
 #include "node/gpu.h"
 #include "node/handle.h"
 #include "node/outlets.h"
+#include "node/recording.h"
 #include "node/text.h"
 #include "pages.h"
 
 namespace fuseq {
 namespace {
 
-using Arguments = std::array<Js, 10>;
+using Arguments = std::array<Js, 11>;
 using SharedPlan = std::shared_ptr<const QueryPlan>;
 
 template <typename T>
@@ -53,7 +54,8 @@ Js open(napi_env env, const Arguments& args) {
         return TableFacts{table["rows"].asInteger(), table["lasts"].asBool()};
       }),
   };
-  if (args[9].isPresent()) options.makeAccelerator = readGpuOptions(args[9], args[1].asBytes(), options.memoryLimit);
+  if (args[10].isPresent()) options.recorder = makeRecorder(args[10], options.threads);
+  if (args[9].isPresent()) options.makeAccelerator = readGpuOptions(args[9], args[1].asBytes(), options);
   SharedPlan plan = args[0].external<SharedPlan>();
   Js outlet = args[8];
   if (outlet.isPresent()) {
@@ -108,6 +110,12 @@ Js progress(napi_env env, const Arguments& args) {
 Js report(napi_env env, const Arguments& args) {
   return exportReport(env, *args[0].external<Handle>().pausedRun().outlet());
 }
+
+Js isPaused(napi_env env, const Arguments& args) {
+  return Js::make(env, napi_get_boolean, args[0].external<Handle>().isPaused());
+}
+
+Js figures(napi_env env, const Arguments& args) { return exportRecording(env, args[0].external<Handle>().pausedRun()); }
 
 Js findGpu(napi_env, const Arguments& args) { return findDevice(args[0], args[1].asInteger()); }
 
@@ -169,6 +177,8 @@ NAPI_MODULE_INIT() {
       {"failure", guarded<failure>},
       {"progress", guarded<progress>},
       {"report", guarded<report>},
+      {"isPaused", guarded<isPaused>},
+      {"figures", guarded<figures>},
       {"findGpu", guarded<findGpu>},
       {"gpuFigures", guarded<gpuFigures>},
       {"tryLock", guarded<tryLock>},

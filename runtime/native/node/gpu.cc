@@ -2,6 +2,7 @@
 
 #include "gpu/device_run.h"
 #include "node/marshal.h"
+#include "profiling/recorder.h"
 
 namespace fuseq {
 namespace {
@@ -60,7 +61,7 @@ void endSearch(napi_env env, napi_status, void* data) {
 
 }  // namespace
 
-decltype(RunOptions::makeAccelerator) readGpuOptions(Js given, Bytes parameters, size_t hostMemoryLimit) {
+decltype(RunOptions::makeAccelerator) readGpuOptions(Js given, Bytes parameters, const RunOptions& run) {
   auto* ptx = static_cast<const char*>(findSymbol(given["ptxSymbol"].asString()));
   if (!ptx) throw std::runtime_error("the native file does not belong to this manifest");
   Js tuning = given["tuning"];
@@ -69,11 +70,13 @@ decltype(RunOptions::makeAccelerator) readGpuOptions(Js given, Bytes parameters,
                   static_cast<size_t>(readOptional(given["memoryLimit"]).value_or(-1)), given["timed"].asBool()},
       .tuning = {readOptional(tuning["chunkRows"]), readOptional(tuning["streams"]),
                  readOptional(tuning["firstCapacity"])},
-      .hostMemoryLimit = hostMemoryLimit,
+      .hostMemoryLimit = run.memoryLimit,
       .ptx = ptx,
       .parameters = {parameters.begin(), parameters.end()},
       .stages = given["stages"].map(readPlacement),
   };
+  if (Recorder* recorder = run.recorder.get(); recorder && recorder->options.spans)
+    options.session.onSpan = [recorder](const gpu::Span& span, auto origin) { recorder->addDeviceSpan(span, origin); };
   return [options](Budget& budget, const QueryPlan& plan) {
     return std::make_unique<gpu::DeviceRun>(budget, plan, options);
   };
@@ -91,7 +94,6 @@ Js findDevice(Js library, int device) {
 }
 
 Js exportFigures(napi_env env, Accelerator& accelerator, bool isOver) {
-  constexpr const char* kActivities[] = {"upload", "kernel", "download", "copy", "fill"};
   auto objectOf = [env](std::initializer_list<std::pair<const char*, double>> numbers) {
     Js object = Js::make(env, napi_create_object);
     for (auto [name, number] : numbers) object.set(name, Js::number(env, number));
@@ -108,7 +110,7 @@ Js exportFigures(napi_env env, Accelerator& accelerator, bool isOver) {
                           {"bytes", span.bytes},
                           {"start", span.start},
                           {"duration", span.duration}});
-    object.set("activity", Js::string(env, kActivities[static_cast<int>(span.activity)]));
+    object.set("activity", Js::string(env, gpu::nameOf(span.activity)));
     object.set("kernel", Js::string(env, span.kernel));
     spans.set(spans.length(), object);
   }

@@ -6,7 +6,7 @@
 namespace fuseq {
 
 // `options` is a NativeGpuOptions.
-decltype(RunOptions::makeAccelerator) readGpuOptions(Js options, Bytes parameters, size_t hostMemoryLimit);
+decltype(RunOptions::makeAccelerator) readGpuOptions(Js options, Bytes parameters, const RunOptions& run);
 
 // See `findGpu` and `gpuFigures` in the addon's types.
 Js findDevice(Js library, int device);

@@ -47,7 +47,7 @@ void Environment::shutDown(void* self) {
 }
 
 Run& Handle::pausedRun() {
-  if (!run_ || deferred_) throw std::logic_error("the run is closed or busy");
+  if (!isPaused()) throw std::logic_error("the run is closed or busy");
   return *run_;
 }
 

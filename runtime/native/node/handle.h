@@ -38,6 +38,7 @@ class Handle {
 
   // Throws if it is closed, or busy on the pool.
   Run& pausedRun();
+  bool isPaused() const { return run_ && !deferred_; }
   // Null if it is closed. It may be busy.
   const Run* run() const { return run_.get(); }
   // `parts` has a FilePart for each batch, or is undefined.

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "profiling/figures.h"
 #include "seed.h"
 #include "sinks/group_thread.h"
 #include "sinks/heavy_groups.h"
@@ -41,10 +42,22 @@ class GroupSink : public Sink {
     auto hasPages = [](const ThreadGroups* groups) { return groups->pages.has_value(); };
     bool anyHasPages = std::ranges::any_of(all_, hasPages);
     usesPages_ = anyHasPages && std::ranges::all_of(all_, &ThreadGroups::canUsePages);
+    if (setup_.figures) setup_.figures->groupForm = formName();
     int64_t work = 0;
     for (const ThreadGroups* groups : all_) work += hasPages(groups) && !usesPages_ ? groups->pages->slots() : 0;
     auto convert = [this](Worker&, size_t task) { usesPages_ ? all_[task]->moveToPages() : all_[task]->moveToTable(); };
     return {anyHasPages ? all_.size() : 0, work, convert, false};
+  }
+
+  const char* formName() const {
+    if (usesPages_) return "array";
+    if (isPartitioned()) return "partitioned";
+    auto hasFew = [](const ThreadGroups* groups) { return !groups->pages && groups->count <= FEW_GROUPS; };
+    return std::ranges::all_of(all_, hasFew) ? "few" : "hash";
+  }
+
+  bool isPartitioned() const {
+    return std::ranges::any_of(all_, [](const ThreadGroups* groups) { return groups->partitions.has_value(); });
   }
 
   MergeSpace& spaceOf(Worker& worker) {
@@ -59,8 +72,7 @@ class GroupSink : public Sink {
     for (const ThreadGroups* groups : all_) total += groups->count + groups->rowsInPartitions;
     // A partition's table should stay in the second-level cache.
     int bits = std::bit_width<uint64_t>(total / std::max<int64_t>(setup_.taskRows / 4, 1));
-    if (std::ranges::any_of(all_, [](const ThreadGroups* groups) { return groups->partitions.has_value(); }))
-      bits = GroupPartitions::kBits;
+    if (isPartitioned()) bits = GroupPartitions::kBits;
     return {size_t{1} << bits, total,
             [this, bits](Worker& worker, size_t task) { mergePartition(worker, bits, task); }};
   }

@@ -8,6 +8,8 @@
 
 namespace fuseq {
 
+struct StageFigures;
+
 // The end of a pipeline that must see all rows. Each thread fills its own partial state, and then
 // phases merge these and give out the result.
 class Sink {
@@ -28,6 +30,8 @@ struct SinkSetup {
   int64_t taskRows;
   // About how many rows the stage's source has, which may be far off.
   const int64_t& expectedRows;
+  // Null unless the run is recorded.
+  StageFigures* figures = nullptr;
 };
 
 // One state for each thread, made when that thread first needs it.

@@ -8,6 +8,11 @@ namespace fuseq::gpu {
 
 enum class Activity { upload, kernel, download, copy, fill };
 
+inline const char* nameOf(Activity activity) {
+  constexpr const char* kNames[] = {"upload", "kernel", "download", "copy", "fill"};
+  return kNames[static_cast<int>(activity)];
+}
+
 struct Counters {
   int64_t launches = 0;
   int64_t bytesUp = 0;

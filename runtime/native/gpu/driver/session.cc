@@ -45,13 +45,14 @@ void Session::open() {
   if (state.isCancelled) cancel();
   device.call(api.cuMemHostGetDevicePointer_v2, &state.flagsAddress, page, 0);
 
-  if (state.options.isTimed) {
+  if (state.options.takesTimes()) {
     cu::Stream first = state.stream(0).handle();
     std::unique_lock taking(state.mutex);
     state.origin = state.takeEvent(true);
     taking.unlock();
     device.call(api.cuEventRecord, state.origin, first);
     device.call(api.cuEventSynchronize, state.origin);
+    state.originTime = std::chrono::steady_clock::now();
   }
   state.isOpen = true;
 }
@@ -124,7 +125,7 @@ Figures Session::counters() const {
 }
 
 Figures Session::figures() {
-  if (state_->options.isTimed) synchronize();
+  if (state_->options.takesTimes()) synchronize();
   std::lock_guard lock(state_->mutex);
   state_->closeSpans();
   std::ranges::stable_sort(state_->figures.spans, {}, &Span::start);

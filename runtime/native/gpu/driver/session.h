@@ -1,5 +1,7 @@
 #pragma once
 
+#include <chrono>
+#include <functional>
 #include <memory>
 #include <string_view>
 
@@ -14,7 +16,12 @@ struct SessionOptions {
   int device = 0;
   // It is lowered to most of what the device has free.
   size_t memoryLimit = SIZE_MAX;
+  // Whether its figures keep every span.
   bool isTimed = false;
+  // Gets the spans of each stream in order, one at a time, with the instant that their starts count from.
+  std::function<void(const Span&, std::chrono::steady_clock::time_point)> onSpan{};
+
+  bool takesTimes() const { return isTimed || onSpan; }
 };
 
 struct DeviceFacts {

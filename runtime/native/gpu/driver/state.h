@@ -54,6 +54,7 @@ struct SessionState {
   std::vector<cu::Event> events{};
   std::vector<cu::Event> spareEvents[2]{};
   cu::Event origin = nullptr;
+  std::chrono::steady_clock::time_point originTime{};
   std::list<OpenSpan> openSpans{};
 
   DeviceAddress allocate(Space space, size_t bytes);

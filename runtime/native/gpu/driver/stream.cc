@@ -54,7 +54,8 @@ void SessionState::closeSpans() {
     if (!open.stream->hasReached(open.position)) return false;
     open.span.start = between(origin, open.start);
     open.span.duration = between(open.start, open.end);
-    figures.spans.push_back(open.span);
+    if (options.isTimed) figures.spans.push_back(open.span);
+    if (options.onSpan) options.onSpan(open.span, originTime);
     spareEvents[true].insert(spareEvents[true].end(), {open.start, open.end});
     return true;
   });
@@ -65,7 +66,7 @@ void Stream::enqueue(Activity activity, const char* kernel, size_t bytes, Call c
   Device& device = *state_.device;
   size_t stage = state_.stage;
   cu::Event start = nullptr, end = nullptr;
-  if (state_.options.isTimed) {
+  if (state_.options.takesTimes()) {
     std::lock_guard lock(state_.mutex);
     if (state_.openSpans.size() >= kMostOpenSpans) state_.closeSpans();
     start = state_.takeEvent(true);

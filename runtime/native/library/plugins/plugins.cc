@@ -86,7 +86,7 @@ using namespace fuseq;
 
 void* fq_pluginState(Context* context, void* (*create)(), void (*destroy)(void*)) {
   auto& worker = *static_cast<Worker*>(context);
-  States& states = statesOf(worker.lasting.budget(), worker.slot);
+  States& states = statesOf(worker.lasting.budget().whole(), worker.slot);
   for (const State& state : states) {
     if (state.create == create) return state.value.get();
   }

@@ -1,0 +1,95 @@
+import type { RowEstimate } from "../../runtime/contract/manifest.js";
+import type { Profile, ProfileNode, Strategy } from "../../runtime/profiling/types.js";
+import { displayWidth, escapeControls, fitText } from "./terminal-text.js";
+
+const LABEL_WIDTH = 56;
+const HEADINGS = ["node", "start", "end", "busy", "rows in", "rows out", "estimate", "bytes in", "bytes out", "peak"];
+const UNITS = ["B", "KiB", "MiB", "GiB", "TiB"];
+const GROUP_FORMS = {
+  few: "few groups",
+  array: "groups in an array",
+  hash: "groups in a hash table",
+  partitioned: "groups in partitions",
+};
+const NOTES = [
+  "Times are milliseconds. The operators of a node are fused into one loop, so they share its time.",
+  "An estimate with ? is a guess. One without rests on statistics.",
+];
+
+const count = (number: number): string => number.toLocaleString("en-US");
+const time = (milliseconds: number | undefined): string => milliseconds?.toFixed(2) ?? "-";
+
+function size(bytes: number): string {
+  const unit = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), UNITS.length - 1);
+  return `${(bytes / 1024 ** unit).toFixed(unit === 0 ? 0 : 1)} ${UNITS[unit]}`;
+}
+
+function estimateText(estimate: RowEstimate | undefined): string {
+  return estimate ? count(estimate.rows) + (estimate.basis === "guess" ? "?" : "") : "-";
+}
+
+export function strategyText(strategy: Strategy): string {
+  switch (strategy.kind) {
+    case "join": {
+      const table = strategy.table === "array" ? "an array" : "a hash table";
+      return `built the ${strategy.built} side (${count(strategy.builtRows)} rows) as ${table}`;
+    }
+    case "filter": {
+      const { form, from, dropped, tested } = strategy;
+      return `a ${form === "bloom" ? "Bloom" : form} filter from node ${from} dropped ${count(dropped)} of ${count(tested)} rows`;
+    }
+    case "group":
+      return GROUP_FORMS[strategy.form];
+    case "topK":
+      return "kept only the top rows";
+    case "forwarded":
+      return `forwarded ${count(strategy.rows)} rows untouched`;
+    case "skipped":
+      return `skipped ${count(strategy.skipped)} of ${count(strategy.tested)} ${strategy.unit === "files" ? "files" : "row groups"}`;
+  }
+}
+
+function cellsOf(node: ProfileNode): string[] {
+  return [
+    node.inputs.length > 0 ? `${node.id} < ${fitText(node.inputs.join(","), 12)}` : `${node.id}`,
+    ...[node.start, node.end, node.busy].map(time),
+    ...[node.rowsIn, node.rowsOut].map(count),
+    estimateText(node.estimate),
+    ...[node.bytesIn, node.bytesOut, node.peakBytes].map(size),
+  ];
+}
+
+function detailsOf({ operators, label, strategies, gpu, deviceReason, inputWait }: ProfileNode): string[] {
+  const steps = operators.map(({ label, position }) => {
+    return fitText(label, LABEL_WIDTH) + (position ? `  (${position.file}:${position.line})` : "");
+  });
+  const facts = [
+    ...strategies.map(strategyText),
+    ...(gpu ? [`on the GPU: ${count(gpu.launches)} launches, ${size(gpu.bytesUp)} up, ${size(gpu.bytesDown)} down`] : []),
+    ...(deviceReason === undefined ? [] : [`on the CPU, as ${deviceReason}`]),
+    ...(inputWait > 0 ? [`waited ${time(inputWait)} ms for input`] : []),
+  ];
+  return [...(steps.length > 0 ? steps : [label]), ...facts.map((fact) => `* ${fact}`)];
+}
+
+/** A row of figures for each node, with its operators and strategies under it. */
+export function formatProfile(profile: Profile): string {
+  const { query, nodes, gpu } = profile;
+  const rows = [HEADINGS, ...nodes.map(cellsOf)];
+  const widths = HEADINGS.map((_, column) => Math.max(...rows.map((row) => displayWidth(row[column]!))));
+  const line = (row: readonly string[]): string =>
+    row.map((text, column) => text[column === 0 ? "padEnd" : "padStart"](widths[column]!)).join("  ");
+  const lines = [
+    `${query}: ${count(profile.rows)} rows in ${time(profile.duration)} ms, threads: ${profile.threads}, peak memory: ${size(profile.peakBytes)}`,
+    `busy ${time(profile.busy)} ms, waited ${time(profile.inputWait)} ms for input and ${time(profile.outputWait)} ms for output`,
+    ...(profile.writeBusy > 0 ? [`writing took ${time(profile.writeBusy)} ms`] : []),
+    ...(gpu ? [`${gpu.name}, peak memory: ${size(gpu.peakBytes)}`] : []),
+    "",
+    line(HEADINGS),
+    line(widths.map((width) => "─".repeat(width))),
+    ...nodes.flatMap((node, id) => [line(rows[id + 1]!), ...detailsOf(node).map((detail) => `    ${detail}`)]),
+    "",
+    ...NOTES,
+  ];
+  return `${lines.map(escapeControls).join("\n")}\n`;
+}
