@@ -65,6 +65,8 @@ function generatePipeline(stage: Stage, pipeline: Pipeline, sources: SourceSpecs
     outputs: pipeline.sink.outputs.map(({ column }) => column.type),
     sink: sink.spec,
     scratchBytes: stage.scratchBytes,
+    operators: pipeline.operators,
+    estimate: pipeline.estimate,
   };
 }
 

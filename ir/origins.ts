@@ -1,10 +1,11 @@
-// The source line of each expression, operator and instruction, for `fuseq explain`. Expressions are interned, so their
-// lines lie in a table beside them. Only that command opens a table, and without one nothing here does anything.
+// The source line of each expression, operator and instruction, for `fuseq explain` and profiles. Expressions are
+// interned, so their lines lie in a table beside them. Without a table, nothing here does anything.
 import type { Expr } from "./expr/node.js";
 
 export interface Origin {
   readonly file: string;
   readonly line: number;
+  readonly column?: number;
 }
 
 /** An expression that is written twice is one expression, and keeps its first line. */
@@ -29,6 +30,10 @@ export function tracing<T>(into: OriginTable, origin: Origin | undefined, run: (
   } finally {
     [table, current] = outer;
   }
+}
+
+export function currentOrigin(): Origin | undefined {
+  return current;
 }
 
 /** Sets the line of all that is made from now on, and gives the one before. */

@@ -45,9 +45,14 @@ export function createQuery(machine: Machine, query: QuerySpec): CompiledQuery<o
     return rows;
   }
 
-  async function* stream(inputs: unknown, options?: GivenOptions, observer?: Observer): AsyncGenerator<RecordBatch, void> {
+  async function* stream(
+    inputs: unknown,
+    options?: GivenOptions,
+    observer?: Observer,
+  ): AsyncGenerator<RecordBatch, void> {
     const arrow = loadedArrow() ?? (await loadArrow());
-    for await (const batch of batchesOf(machine, query, inputs, options, observer)) yield arrow.toRecordBatch(fields, batch);
+    for await (const batch of batchesOf(machine, query, inputs, options, observer))
+      yield arrow.toRecordBatch(fields, batch);
   }
 
   async function write(path: unknown, inputs: unknown, options?: GivenOptions, observer?: Observer): Promise<Written> {

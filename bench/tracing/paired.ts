@@ -32,12 +32,12 @@ async function sample(call: () => Promise<unknown>, repeats: number): Promise<nu
 export async function alternate(calls: readonly (() => Promise<unknown>)[], seconds: number): Promise<number[][]> {
   let fastest = Infinity;
   for (const call of calls) {
-    for (const end = performance.now() + WARM_UP_MS; performance.now() < end; )
+    for (const end = performance.now() + WARM_UP_MS; performance.now() < end;)
       fastest = Math.min(fastest, await sample(call, 1));
   }
   const repeats = Math.ceil(SAMPLE_MS / fastest);
   const times = calls.map((): number[] => []);
-  for (const end = performance.now() + seconds * 1000; performance.now() < end; ) {
+  for (const end = performance.now() + seconds * 1000; performance.now() < end;) {
     const order = calls.map((_, index) => ({ index, key: Math.random() })).sort((a, b) => a.key - b.key);
     for (const { index } of order) times[index]!.push(await sample(calls[index]!, repeats));
   }

@@ -16,7 +16,16 @@ function verdict({ low, high }: Interval, target: number): string {
 }
 
 export function formatTracing(results: readonly TracingResult[]): string {
-  const headings = ["tracing", "Rounds", "Off, ms", "Off again", "Times", "Times, µs", "All figures", "Off over baseline"];
+  const headings = [
+    "tracing",
+    "Rounds",
+    "Off, ms",
+    "Off again",
+    "Times",
+    "Times, µs",
+    "All figures",
+    "Off over baseline",
+  ];
   const rows = results.map(({ name, rounds, offMs, again, times, all, overBaseline }) => [
     name,
     String(rounds),

@@ -44,7 +44,10 @@ const BRANCHES_PER_TASK = 12;
 
 export function tracingSuiteAt(scale: number): Suite {
   const large = tpchWorkloads(scale).filter(({ name }) => name === "tpch-q1" || name === "tpch-q3");
-  const workloads = [...large, SMALL_Q1].map((each) => ({ ...each, name: `tracing-${each.name.replace("tpch-", "")}` }));
+  const workloads = [...large, SMALL_Q1].map((each) => ({
+    ...each,
+    name: `tracing-${each.name.replace("tpch-", "")}`,
+  }));
   return { name: "tracing", workloads };
 }
 

@@ -65,7 +65,9 @@ function detailsOf({ operators, label, strategies, gpu, deviceReason, inputWait 
   });
   const facts = [
     ...strategies.map(strategyText),
-    ...(gpu ? [`on the GPU: ${count(gpu.launches)} launches, ${size(gpu.bytesUp)} up, ${size(gpu.bytesDown)} down`] : []),
+    ...(gpu
+      ? [`on the GPU: ${count(gpu.launches)} launches, ${size(gpu.bytesUp)} up, ${size(gpu.bytesDown)} down`]
+      : []),
     ...(deviceReason === undefined ? [] : [`on the CPU, as ${deviceReason}`]),
     ...(inputWait > 0 ? [`waited ${time(inputWait)} ms for input`] : []),
   ];

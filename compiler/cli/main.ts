@@ -5,12 +5,13 @@ import { compilerVersion } from "../driver/compile.js";
 import { build, check } from "./build.js";
 import { doctor } from "./doctor.js";
 import { explain } from "./explain.js";
+import { profile } from "./profile.js";
 import { run } from "./run.js";
 import { schema } from "./schema.js";
 import { stats } from "./stats.js";
 import { ReportedError, USAGE, UsageError } from "./usage.js";
 
-const COMMANDS = new Map(Object.entries({ build, check, run, explain, schema, stats, doctor }));
+const COMMANDS = new Map(Object.entries({ build, check, run, profile, explain, schema, stats, doctor }));
 
 async function main([name, ...args]: string[]): Promise<void> {
   if (name === "--version") return console.log(compilerVersion());

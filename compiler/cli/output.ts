@@ -2,6 +2,7 @@ import type { QuerySpec } from "../../runtime/contract/manifest.js";
 import { FuseqError, OutputError } from "../../runtime/errors.js";
 import type { Machine } from "../../runtime/execution/machine.js";
 import type { GivenOptions } from "../../runtime/execution/options.js";
+import type { Observer } from "../../runtime/profiling/observer.js";
 import { listNames } from "../../runtime/values/describe.js";
 import { drain } from "../../runtime/writers/drain.js";
 import { encodingOf } from "../../runtime/writers/encoding.js";
@@ -91,6 +92,7 @@ export async function deliver(
   inputs: unknown,
   given: GivenOptions,
   output: Output | undefined,
+  observer?: Observer,
 ): Promise<void> {
   const { stdout, stderr } = process;
   const isPrinted = output?.path === STANDARD_OUTPUT;
@@ -103,7 +105,9 @@ export async function deliver(
     return void stdout.write(formatTable(spec.result, preview));
   }
   const start = (signal?: AbortSignal): Promise<unknown> =>
-    write(machine, spec, output.path, inputs, { ...options, ...output.options, signal }).finally(() => line?.erase());
+    write(machine, spec, output.path, inputs, { ...options, ...output.options, signal }, observer).finally(() =>
+      line?.erase(),
+    );
   if (!isPrinted) return void (await untilSignalled(start));
   // What the query's file printed comes first.
   await new Promise((resolve) => stdout.write("", resolve));

@@ -30,6 +30,12 @@ export const USAGE = `Usage: fuseq COMMAND
       --device DEVICE        cpu (the default), gpu, or auto for whichever suits each pipeline
       --stats FILE           As for build
 
+  profile FILE[#QUERY]     Run one query, and print the time, rows, memory and strategies of each pipeline
+      --format FORMAT        table (the default) or json
+      --trace FILE           Write a Chrome trace, for Perfetto
+      --html FILE            Write one page with the plan, a timeline and the code
+      --input, --read, --param, --functions, --output, --write, --threads, --device, --stats   As for run
+
   explain FILE[#QUERY]     Print the pipelines of queries, and where each runs
       --target, --stats, --no-optimize   As for build
 

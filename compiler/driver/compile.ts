@@ -4,6 +4,7 @@ import { commonSpec, generateProgram } from "../../codegen-cpu/program.js";
 import { TARGETS } from "../../codegen-cpu/targets.js";
 import { printKernels } from "../../ir/kernel/print.js";
 import { lowerQuery } from "../../ir/passes/index.js";
+import { tracingQuery } from "../../ir/plan/origins.js";
 import { symbolPrefix } from "../../runtime/contract/abi.js";
 import {
   FORMAT_VERSION,
@@ -76,7 +77,7 @@ async function compileQuery(
   instructionSets: readonly InstructionSet[],
   { optimize, cuda, cache }: CompileOptions,
 ): Promise<CompiledQuery> {
-  const program = lowerQuery(query, optimize);
+  const program = tracingQuery(query, () => lowerQuery(query, optimize));
   const variants = instructionSets.map((name) => ({ name, ...generateProgram(program, TARGETS[name]) }));
   const code = digest([backEnd, ...variants.map(({ kernels }) => printKernels(kernels))]);
   const objects = await allSettled(

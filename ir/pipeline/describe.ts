@@ -1,11 +1,12 @@
 // What a manifest says of a pipeline. It names tables and columns, but no constants, which may be secrets.
-import { isInput, type OperatorSpec, type RowEstimate, type SourcePosition } from "../../runtime/contract/manifest.js";
+import { isInput, type SourcePosition } from "../../runtime/contract/manifest.js";
 import { printName } from "../expr/print.js";
 import { columnsOf } from "../expr/traverse.js";
 import type { Plan, Query } from "../plan/nodes.js";
 import { originOfPlan } from "../plan/origins.js";
 import { exprsOfPlan, inputsOf } from "../plan/traverse.js";
 import { Estimator } from "../statistics/estimate.js";
+import type { Description } from "./nodes.js";
 
 const MOST_NAMES = 3;
 const LONGEST_NAME = 40;
@@ -21,7 +22,8 @@ function named(lead: string, things: Iterable<{ readonly name: string }>): strin
   return names.length > 0 ? `${lead} ${shown.join(", ")}` : lead.replace(/ (by|on)$/, "");
 }
 
-const columnsIn = <Column>(parts: readonly { readonly column: Column }[]): Column[] => parts.map(({ column }) => column);
+const columnsIn = <Column>(parts: readonly { readonly column: Column }[]): Column[] =>
+  parts.map(({ column }) => column);
 
 /** Nothing for a node that does no work of its own. */
 function labelOf(plan: Plan): string | undefined {
@@ -41,7 +43,10 @@ function labelOf(plan: Plan): string | undefined {
     case "sort":
       return named(plan.limit === undefined ? "sort by" : "top k by", columnsIn(plan.keys));
     case "join":
-      return named(`${plan.how} join on`, plan.keys.flatMap(({ left, right }) => [left, right]));
+      return named(
+        `${plan.how} join on`,
+        plan.keys.flatMap(({ left, right }) => [left, right]),
+      );
     case "mapBatches":
       return named("mapBatches", [plan]);
     case "number":
@@ -55,7 +60,12 @@ function labelOf(plan: Plan): string | undefined {
 
 function positionOf(plan: Plan): SourcePosition | undefined {
   const origin = originOfPlan(plan);
-  return origin && { file: origin.file, line: origin.line, column: origin.column };
+  return origin && { file: origin.file, line: origin.line, column: origin.column ?? 1 };
+}
+
+/** What has had one more node fused into it. */
+export function extended<Part extends Description>(part: Part, { operators = [], estimate }: Description): Part {
+  return { ...part, operators: [...(part.operators ?? []), ...operators], estimate };
 }
 
 /** Describes the nodes of one query, each after its inputs. */
@@ -67,7 +77,7 @@ export class Describer {
     this.estimator = new Estimator(query.shared);
   }
 
-  describe(plan: Plan): { readonly operators: OperatorSpec[]; readonly estimate: RowEstimate | undefined } {
+  describe(plan: Plan): Description {
     if (this.restsOnStatistics(plan)) this.measured.add(plan);
     const rows = this.estimator.of(plan).rows?.value ?? NaN;
     const basis = this.measured.has(plan) ? "statistics" : "guess";

@@ -3,10 +3,10 @@ import { newColumn, type Column, type Expr } from "../expr/node.js";
 import { substituter } from "../expr/traverse.js";
 import { marked } from "../origins.js";
 import type { Definition, Plan } from "../plan/nodes.js";
-import type { Sink, Source, Step } from "./nodes.js";
+import type { Description, Sink, Source, Step } from "./nodes.js";
 
 /** A pipeline that has no sink yet. `row` has each column in terms of the source. */
-export interface Flow {
+export interface Flow extends Description {
   readonly source: Source;
   readonly steps: readonly Step[];
   readonly counted?: boolean | undefined;

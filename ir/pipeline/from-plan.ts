@@ -1,10 +1,11 @@
 import { TRUE } from "../expr/build.js";
 import { newColumn, type Column } from "../expr/node.js";
-import { at, isTracing, marked } from "../origins.js";
+import { at, marked } from "../origins.js";
 import type { Definition, Plan, Project, Query, Reuse } from "../plan/nodes.js";
 import { originOfPlan } from "../plan/origins.js";
 import { exprsOfDefinitions, mapCheck, mapDefinition } from "../plan/parts.js";
 import { schemaOf } from "../plan/traverse.js";
+import { Describer, extended } from "./describe.js";
 import { inliner, positionOf, rowOf, start, withStep, type Cutter, type Flow } from "./flow.js";
 import type { Pipeline, Program, Sink } from "./nodes.js";
 import { lowerAggregate } from "./operators/aggregate.js";
@@ -24,12 +25,30 @@ function project(flow: Flow, { keep, define }: Project, fuse: boolean): Flow {
 /** Cuts a plan at the operators that must see all their input. With `fuse`, projections store nothing and joins filter scans. */
 export function planToPipelines(query: Query, { fuse: optimize }: { fuse: boolean }): Program {
   const pipelines: Pipeline[] = [];
-  const flowOf = isTracing() ? (plan: Plan): Flow => at(originOfPlan(plan), () => lower(plan)) : lower;
+  const describer = new Describer(query);
+  /** The pipelines that end in the operator that is being lowered. */
+  let ended: number[] = [];
   const cutter: Cutter = { flowOf, close, collect, optimize };
   const shared = new Map<number, number>();
 
-  function close({ source, steps, counted }: Flow, sink: Sink): Flow {
-    const index = pipelines.push({ source, steps, counted, sink: marked(sink) }) - 1;
+  function flowOf(plan: Plan): Flow {
+    const outer = ended;
+    const own: number[] = (ended = []);
+    const flow = at(originOfPlan(plan), () => lower(plan));
+    ended = outer;
+    const { operators, estimate } = describer.describe(plan);
+    if (own.length === 0) return extended(flow, { operators, estimate });
+    for (const index of own) {
+      // Some operators take two pipelines, or a filter after their own, and only their last rows are estimated.
+      const isLast = index === own.at(-1) && flow.steps.length === 0;
+      pipelines[index] = extended(pipelines[index]!, { operators, estimate: isLast ? estimate : undefined });
+    }
+    return { ...flow, estimate };
+  }
+
+  function close({ source, steps, counted, operators = [], estimate }: Flow, sink: Sink): Flow {
+    const index = pipelines.push({ source, steps, counted, operators, estimate, sink: marked(sink) }) - 1;
+    if (sink.kind !== "collect" || sink.limit !== undefined) ended.push(index);
     return start({ kind: "pipelines", indexes: [index], columns: sink.outputs.map(({ column }) => column) });
   }
 

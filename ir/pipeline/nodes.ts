@@ -1,6 +1,6 @@
 import type { Field } from "../../runtime/contract/column-type.js";
 import type { SourcePosition } from "../../runtime/contract/manifest.js";
-import type { MapperSpec } from "../../runtime/contract/manifest.js";
+import type { MapperSpec, StageSpec } from "../../runtime/contract/manifest.js";
 import type { Column, Expr, Parameter } from "../expr/node.js";
 import type { Check, Count, Definition, Join, Table } from "../plan/nodes.js";
 import type { AggregateSink } from "./sinks/aggregate.js";
@@ -72,8 +72,11 @@ export interface CollectSink {
 
 export type Sink = CollectSink | AggregateSink | SortSink | WindowSink;
 
+/** The plan's operators that went into a pipeline, for people to read. No code depends on it. */
+export type Description = Pick<StageSpec, "operators" | "estimate">;
+
 /** What runs as one generated function. */
-export interface Pipeline {
+export interface Pipeline extends Description {
   readonly source: Source;
   readonly steps: readonly Step[];
   /** Positions are row numbers here, so the source must skip no row. */

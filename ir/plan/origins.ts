@@ -4,10 +4,17 @@ import { lookUpOrigin, marked, originOf, tracing, type Origin, type OriginTable 
 import type { Join, Plan, Query } from "./nodes.js";
 import { exprsOfPlan, inputsOf, nodesOf } from "./traverse.js";
 
-const stepTables = new WeakMap<Plan, OriginTable>();
+/** It lies on the node, so that it stays on a copy, such as one that is given statistics. */
+const STEP_TABLE = Symbol("step table");
+const stepTableOf = (plan: Plan): OriginTable | undefined => (plan as { [STEP_TABLE]?: OriginTable })[STEP_TABLE];
+
 let recordings = 0;
 
-/** Does work whose plans keep their source lines. */
+export function isRecordingLambdas(): boolean {
+  return recordings > 0;
+}
+
+/** Does work whose plans keep the lines inside their lambdas. Otherwise all of a lambda has the line of its step. */
 export async function recordingOrigins<T>(work: () => Promise<T>): Promise<T> {
   recordings++;
   try {
@@ -19,21 +26,21 @@ export async function recordingOrigins<T>(work: () => Promise<T>): Promise<T> {
 
 /** Gives the current line to the nodes of a plan that have none. */
 export function markPlan<Node extends Plan>(plan: Node): Node {
-  const pending: Plan[] = recordings > 0 ? [plan] : [];
+  const pending: Plan[] = [plan];
   for (const node of pending) if (!originOf(node) && originOf(marked(node))) pending.push(...inputsOf(node));
   return plan;
 }
 
-/** Runs one step of a frame. `locate` is slow, and is called only if lines are recorded. */
+/** Runs one step of a frame. */
 export function tracedStep<Result extends { readonly plan: Plan } | undefined>(
   locate: () => Origin | undefined,
   step: () => Result,
 ): Result {
-  if (recordings === 0) return step();
   const table: OriginTable = new Map();
   return tracing(table, locate(), () => {
     const result = step();
-    if (result) stepTables.set(markPlan(result.plan), new Map([...table, ...(stepTables.get(result.plan) ?? [])]));
+    if (result)
+      Object.assign(markPlan(result.plan), { [STEP_TABLE]: new Map([...table, ...(stepTableOf(result.plan) ?? [])]) });
     return result;
   });
 }
@@ -50,7 +57,7 @@ export function tracingQuery<T>(query: Query, run: () => T): T {
   for (const node of nodesOf(query.plan)) {
     const origin = originOf(node);
     if (origin && node.kind === "join") for (const name of namesOf(node)) table.set(name, origin);
-    for (const [key, line] of stepTables.get(node) ?? []) table.set(key, line);
+    for (const [key, line] of stepTableOf(node) ?? []) table.set(key, line);
   }
   return tracing(table, undefined, run);
 }

@@ -1,6 +1,16 @@
 // Each run's text is appended by one call of the system, which is what keeps runs and processes from mixing their lines.
 import { Console } from "node:console";
-import { closeSync, constants, existsSync, fstatSync, linkSync, openSync, rmSync, writeFileSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  linkSync,
+  openSync,
+  rmSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
 
 const MOST_WARNINGS = 100;
 // A pipe that nobody reads must not hold up the event loop.
@@ -32,7 +42,7 @@ function append(path: string, text: string, start = ""): void {
   const descriptor = openSync(path, APPEND);
   try {
     const bytes = Buffer.from(start !== "" && fstatSync(descriptor).size === 0 ? start + text : text);
-    for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done);
+    for (let done = 0; done < bytes.length;) done += writeSync(descriptor, bytes, done);
   } finally {
     closeSync(descriptor);
   }

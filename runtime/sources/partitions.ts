@@ -75,7 +75,10 @@ export class Partition {
     this.pruner = {
       slots: pruner.slots.map((slot) => this.sources[slot]).filter((source) => typeof source === "number"),
       mayMatch: (bounds, unit) =>
-        pruner.mayMatch(this.sources.map((source) => (typeof source === "number" ? bounds[source] : boundsOf(source))), unit),
+        pruner.mayMatch(
+          this.sources.map((source) => (typeof source === "number" ? bounds[source] : boundsOf(source))),
+          unit,
+        ),
     };
   }
 

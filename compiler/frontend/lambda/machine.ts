@@ -1,8 +1,9 @@
 import type { ts } from "ts-morph";
 import { and, FALSE, not, or, TRUE } from "../../../ir/expr/build.js";
 import type { Expr } from "../../../ir/expr/node.js";
-import { isTracing, moveTo } from "../../../ir/origins.js";
+import { currentOrigin, moveTo } from "../../../ir/origins.js";
 import type { Check, MessagePart } from "../../../ir/plan/nodes.js";
+import { isRecordingLambdas } from "../../../ir/plan/origins.js";
 import { diagnostic, type Diagnostic, type Problem } from "../../diagnostics/diagnostic.js";
 import type { Build } from "../build.js";
 import { LIMITS } from "./limits.js";
@@ -114,7 +115,7 @@ export class Machine {
     if (++this.usage.nesting > LIMITS.nesting) {
       this.abandon("tooLarge", `This code is nested more than ${LIMITS.nesting} deep.`, "Split it into constants.");
     }
-    const origin = moveTo(isTracing() ? this.build.lineOf(site) : undefined);
+    const origin = moveTo(isRecordingLambdas() ? this.build.lineOf(site) : currentOrigin());
     const result = run();
     moveTo(origin);
     this.usage.nesting--;

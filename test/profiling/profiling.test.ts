@@ -1,0 +1,4 @@
+// One file, so that they share an artifact.
+import "./profiles.js";
+import "./traces.js";
+import "./command.js";
