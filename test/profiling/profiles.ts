@@ -52,7 +52,7 @@ describe("the manifest", () => {
         ["scan sales @2", "filter on x @7"],
         ["scan shops @3", "filter on size @8"],
         ["inner join on shop @8", "group by shop @10"],
-        ["top k by n, shop @11"],
+        ["top k by count, shop @11"],
       ],
     );
     expect(JSON.stringify(stages)).not.toContain("987654");
@@ -73,7 +73,7 @@ describe("the manifest", () => {
 describe("profile", () => {
   it.each(SCHEDULES)("counts rows and bytes exactly with %j", async (options) => {
     const { result, profile } = await queries.top.profile({ sales, shops }, { params, ...options });
-    expect(result.toArray().map((row) => row.toJSON())).toEqual(await queries.top.rows({ sales, shops }, { params }));
+    expect(String(result)).toBe(String(await queries.top.run({ sales, shops }, { params })));
     expectRowsOfTop(profile);
     expect(strategy(nodeOf(profile, "join"), "join")).toEqual({
       kind: "join",
@@ -148,7 +148,8 @@ describe("profile", () => {
     const { profile } = await queries.late.profile({ sales: path }, { params: { first: 15_000 } });
     const strategies = [{ kind: "skipped", unit: "rowGroups", tested: 10, skipped: 7 }];
     expect(profile.nodes).toMatchObject([{ rowsIn: 6000, rowsOut: 5000, bytesOut: 5000 * 16, strategies }]);
-    expect(profile.nodes[0].bytesIn).toBeGreaterThanOrEqual(5000 * 16);
+    // The doubles are decoded to the codes of a dictionary.
+    expect(profile.nodes[0].bytesIn).toBe(6000 * 12);
 
     await queries.late.write(
       parts,

@@ -12,11 +12,11 @@ export const top = query({ least: t.f64 }, (p) =>
     .filter((r) => r.x > p.least && r.x !== 987654)
     .join(shops.filter((r) => r.size < 3), { on: "shop" })
     .groupBy("shop")
-    .agg((g) => ({ n: g.count() }))
-    .sort(desc("n"), "shop")
+    .agg((g) => ({ count: g.count() }))
+    .sort(desc("count"), "shop")
     .limit(3),
 );
-export const groups = query(() => sales.groupBy("id").agg((g) => ({ n: g.count() })));
+export const groups = query(() => sales.groupBy("id").agg((g) => ({ count: g.count() })));
 export const late = query({ first: t.i32 }, (p) => sales.filter((r) => r.id >= p.first));
 export const twice = query(() => sales.select("id").concat(sales.select("id")));
 export const checked = query(() =>
