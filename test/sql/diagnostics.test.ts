@@ -116,6 +116,12 @@ it.each(UNSUPPORTED.map((text, index) => [text, MISTAKES.length + index]))("refu
   expect(reportedFor(index).map(({ code }) => code)).toEqual(["FQ602"]);
 });
 
+it("takes SQL at the limits of nesting", async () => {
+  const text = `${"SELECT (".repeat(32)}SELECT 1${" + 1".repeat(300)}${")".repeat(32)}`;
+  const { queries, diagnostics } = await loadProject({ "main.ts": HEAD + `export const q = query(() => sql\`${text}\`);` });
+  expect([queries.length, diagnostics]).toEqual([1, []]);
+});
+
 it("typechecks the lambdas after a declared row", async () => {
   const main = HEAD + "export const q = query(() => a.sql<{ id: number }>`SELECT id`.filter((r) => r.amount > 0));";
   expect((await loadProject({ "main.ts": main })).diagnostics.map(({ code }) => code)).toEqual(["TS2339"]);

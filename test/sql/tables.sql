@@ -63,3 +63,18 @@ CREATE TABLE dept (dept_id INTEGER, title VARCHAR NOT NULL, budget BIGINT);
 INSERT INTO dept VALUES (10, 'tools', 1000), (20, 'sales', NULL), (30, 'empty', 50), (NULL, 'limbo', 0);
 
 CREATE TABLE nobody (id INTEGER NOT NULL, name VARCHAR, score DOUBLE);
+
+-- For the clauses: keys that repeat, are null, or are on one side only.
+CREATE TABLE lhs (id INTEGER NOT NULL, k INTEGER, x INTEGER, s VARCHAR, f DOUBLE);
+INSERT INTO lhs VALUES
+  (1, 1, 10, 'a', 0), (2, 1, 20, 'b', '-0.0'), (3, 1, NULL, 'a', 'nan'), (4, 2, 15, NULL, 1.5),
+  (5, NULL, 30, 'b', 'nan'), (6, NULL, NULL, NULL, NULL), (7, 5, 1000, 'c', 1.5), (8, 3, 5, 'c', -2);
+
+CREATE TABLE rhs (rid INTEGER NOT NULL, k INTEGER, y INTEGER, s VARCHAR);
+INSERT INTO rhs VALUES
+  (1, 1, 10, 'a'), (2, 1, 25, 'z'), (3, 2, NULL, NULL), (4, 2, 40, 'b'), (5, NULL, 15, 'b'), (6, 4, 3, 'c'), (7, 3, 7, 'c');
+
+CREATE TABLE mid (k BIGINT, z INTEGER NOT NULL);
+INSERT INTO mid VALUES (1, 2), (2, 5), (2, 7), (9, 3), (NULL, 4);
+
+CREATE TABLE vacant (k INTEGER, y INTEGER);

@@ -1,4 +1,5 @@
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { afterAll, expect, it } from "vitest";
+import { resultToArrow } from "../../bench/data/duckdb-arrow.js";
 import { benchPath } from "../../bench/paths.js";
 import { tpch } from "../../bench/tpch/dataset.js";
 import { TPCH_TABLES } from "../../bench/tpch/generator/index.js";
@@ -6,21 +7,23 @@ import { inSql } from "../../bench/tpch/workloads.js";
 import { optimizePlan } from "../../ir/passes/optimize.js";
 import { nodesOf } from "../../ir/plan/traverse.js";
 import { untangle } from "../../ir/plan/untangle.js";
-import { expectAnswer, loadEverywhere } from "../bench/peers.js";
-import { SMALL_WORKLOADS } from "../bench/tpch-data.js";
+import { expectAnswer } from "../bench/peers.js";
+import { duckDbWith, SMALL_WORKLOADS } from "../bench/tpch-data.js";
 import { buildPlans, loadArtifact, planFiles } from "../support/compile.js";
 import { instructionSets } from "../support/settings.js";
 
 const plans = await planFiles([benchPath("tpch/sql.query.ts")]);
 const artifact = await loadArtifact(await buildPlans(plans, { instructionSets: instructionSets.slice(0, 1) }));
 
-let data;
-beforeAll(async () => void (data = await loadEverywhere(tpch, TPCH_TABLES, { scale: 0.02 })));
-afterAll(() => data?.close());
+const tables = await tpch.load(TPCH_TABLES, { scale: 0.02 });
+const duckDb = await duckDbWith(tables);
+afterAll(() => duckDb.closeSync());
 
 it.each(SMALL_WORKLOADS.map(inSql))("$name has DuckDB's answer to the same text", async (workload) => {
+  const expected = resultToArrow(await duckDb.run(workload.sql));
+  expect(expected.getChildAt(0).get(0) ?? null, "the first value").not.toBeNull();
   const settings = [{ threads: 2, tuning: { instructionSet: instructionSets[0] } }];
-  await expectAnswer(await data.agreedAnswer(workload), artifact, workload, data.forms, settings);
+  await expectAnswer(expected, artifact, workload, { utf8: tables }, settings);
 });
 
 it("gives every join keys, unless it is with one row, and leaves no mark join or needless outer join", () => {

@@ -74,10 +74,14 @@ export function withColumn(
   return project(plan, new Map(columns).set(checkName(build, name, "column"), column), definitions);
 }
 
+export function paddedOf(source: Column): Padded {
+  return { source, column: newColumn(source.name, { ...source.type, nullable: true }) };
+}
+
 /** Nullable copies of columns under their names, for the side of a join that may have no row. */
 export function pad(columns: NamedColumns): { columns: NamedColumns; padded: Padded[] } {
   const copies = new Map<Column, Column>();
-  for (const source of columns.values()) copies.set(source, newColumn(source.name, { ...source.type, nullable: true }));
+  for (const source of columns.values()) copies.set(source, paddedOf(source).column);
   return {
     columns: replaced(columns, (source) => copies.get(source)),
     padded: [...copies].map(([source, column]) => ({ column, source })),

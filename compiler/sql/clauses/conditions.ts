@@ -1,6 +1,6 @@
 // WHERE, HAVING, QUALIFY and ON. SQL leaves open in which order the parts of an AND run, so what can fail goes last.
 import { FALSE, or, readColumn } from "../../../ir/expr/build.js";
-import type { Expr } from "../../../ir/expr/node.js";
+import type { Column, Expr } from "../../../ir/expr/node.js";
 import { argsOf } from "../../../ir/expr/simplify.js";
 import { columnsOf, hasLoop, postOrder, substituter } from "../../../ir/expr/traverse.js";
 import { filtered, partition, readsOnly, split } from "../../../ir/passes/predicates.js";
@@ -11,7 +11,7 @@ import { define, extended, validOf } from "../../frontend/plan/columns.js";
 import { guarded } from "../../frontend/plan/steps.js";
 import { Clause, withLookups, type Lookup, type Sight } from "../clause.js";
 import type { SqlNode } from "../expr/index.js";
-import { withReplaced, type Context, type Rows } from "../rows.js";
+import { withReplaced, type Context, type Field, type Rows } from "../rows.js";
 import { formOf, withoutParentheses } from "../text/ast.js";
 
 export interface Condition {
@@ -19,6 +19,8 @@ export interface Condition {
   readonly predicate: Expr;
   readonly checks: readonly Check[];
   readonly lookups: readonly Lookup[];
+  /** It may become the key of a join. Its checks must then run on each side, and not on every pair of rows. */
+  readonly isLink: boolean;
 }
 
 function partsOf(node: SqlNode): SqlNode[] {
@@ -26,14 +28,14 @@ function partsOf(node: SqlNode): SqlNode[] {
   return chain?.op === "And" ? [...partsOf(chain.left), ...partsOf(chain.right)] : [node];
 }
 
-/** Whether it may become the key of a join. Its checks must then run on each side, and not on every pair of rows. */
-export function isLink({ predicate }: Pick<Condition, "predicate">): boolean {
+function linksTables(predicate: Expr, fields: readonly Field[]): boolean {
+  const tableOf = (read: Column): unknown => fields.find(({ column }) => column === read)?.table ?? read;
   const equates = (node: Expr): boolean => {
-    const [left, right] = (argsOf(node, "eq") ?? []).map((side) => columnsOf([side]));
-    return !!left && left.size > 0 && right!.size > 0 && ![...left].some((column) => right!.has(column));
+    const [left, right] = (argsOf(node, "eq") ?? []).map((side) => [...columnsOf([side])].map(tableOf));
+    return !!left && left.length > 0 && right!.length > 0 && !left.some((table) => right!.includes(table));
   };
   const isOperand = (node: Expr): boolean => !argsOf(node, "and") && !argsOf(node, "or");
-  return split(predicate).some((part) => postOrder([part], isOperand).some(equates));
+  return postOrder([predicate], isOperand).some(equates);
 }
 
 export function checkReadsOnly(check: Check, plan: Plan): boolean {
@@ -46,10 +48,10 @@ export function bindCondition(clause: Clause, node: SqlNode, predicate: Expr): C
     const read = [...columnsOf(exprsOfChecks([check]))];
     return read.length > 0 && read.every((each) => outer!.fields.some(({ column }) => column === each));
   };
-  const mayHoist = !!outer?.checks && isLink({ predicate });
-  const [hoisted, checks] = partition(clause.b.checks, (check) => mayHoist && isOuter(check));
+  const isLink = linksTables(predicate, clause.sight.fields);
+  const [hoisted, checks] = partition(clause.b.checks, (check) => isLink && !!outer?.checks && isOuter(check));
   outer?.checks?.push(...hoisted);
-  return { node, predicate, checks, lookups: clause.lookupsFor(predicate) };
+  return { node, predicate, checks, isLink, lookups: clause.lookupsFor(predicate) };
 }
 
 export function bindConditions(context: Context, sight: Sight, whole: SqlNode | undefined): Condition[] {
@@ -73,20 +75,17 @@ function guardedEarly(plan: Plan, check: Check, predicates: readonly Expr[]): Pl
 
 export function filteredBy(input: Plan, conditions: readonly Condition[]): Plan {
   const loops = ({ predicate, checks }: Condition): boolean => hasLoop([predicate, ...exprsOfChecks(checks)]);
-  const [late, early] = partition(conditions, (each) => each.lookups.length > 0 || (loops(each) && !isLink(each)));
-  const [links, others] = partition(early, (each) => each.checks.length > 0 && isLink(each));
+  const [late, early] = partition(conditions, (each) => each.lookups.length > 0 || (loops(each) && !each.isLink));
+  const [links, others] = partition(early, (each) => each.checks.length > 0 && each.isLink);
   // A row that fails a check is let through to it, so that the filter is free to move below joins.
   const loose = split(...others.map(({ predicate, checks }) => or(predicate, ...checks.map(({ when }) => when))));
   const safe = split(...others.flatMap(({ predicate, checks }) => (checks.length === 0 ? [predicate] : [])));
   const checked = links.flatMap(({ checks }) => checks).reduce((plan, check) => guardedEarly(plan, check, safe), input);
-  const plan = guarded(
-    filtered(checked, [...loose, ...links.map(({ predicate }) => predicate)]),
-    others.flatMap(({ checks }) => checks),
-  );
-  return late.reduce(
-    (rows, { predicate, checks, lookups }) => filtered(guarded(withLookups(rows, lookups), checks), [predicate]),
-    plan,
-  );
+  const tested = (rows: Plan, { predicate, checks, lookups }: Condition): Plan =>
+    filtered(guarded(withLookups(rows, lookups), checks), [predicate]);
+  const [risky, sure] = partition(late, (each) => each.checks.length > 0 || loops(each));
+  const kept = sure.reduce(tested, filtered(checked, [...loose, ...links.map(({ predicate }) => predicate)]));
+  return risky.reduce(tested, guarded(kept, others.flatMap(({ checks }) => checks)));
 }
 
 /** The rows that pass. A column that cannot be null in them says so in its type. */

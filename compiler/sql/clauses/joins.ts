@@ -4,17 +4,18 @@ import { keyedJoin } from "../../../ir/passes/join-keys.js";
 import { partition } from "../../../ir/passes/predicates.js";
 import type { Check, Join, Plan } from "../../../ir/plan/nodes.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
-import { pad } from "../../frontend/plan/columns.js";
+import { paddedOf } from "../../frontend/plan/columns.js";
 import { productOf } from "../../frontend/plan/join-keys.js";
 import { guarded } from "../../frontend/plan/steps.js";
 import { Clause } from "../clause.js";
 import { coalesced, compare, isTrue, sqlValueOf, type Identifier, type SqlNode } from "../expr/index.js";
 import { fieldNamed, refuseUnknown } from "../names.js";
 import { valueOfField, withReplaced, type Context, type Field, type Rows } from "../rows.js";
-import { decorrelated, outerColumnsOf } from "../subqueries/decorrelate.js";
+import { decorrelated } from "../subqueries/decorrelate.js";
+import { outerColumnsOf } from "../subqueries/free-columns.js";
 import { isSameName, type Constraint, type JoinNode } from "../text/ast.js";
 import { allowOnly, refuseForm, refuseUnsupported } from "../text/unsupported.js";
-import { bindCondition, bindConditions, checkReadsOnly, isLink, restricted, type Condition } from "./conditions.js";
+import { bindCondition, bindConditions, checkReadsOnly, restricted, type Condition } from "./conditions.js";
 import { partsOfName } from "./items.js";
 
 type Kind = "cross" | "inner" | "left" | "right" | "full" | "semi" | "anti";
@@ -64,7 +65,7 @@ function matching({ source }: Context, how: Join["how"], sides: [Plan, Plan], co
       sides[side] = lookup.attach(sides[side]!);
     }
     for (const check of condition.checks) {
-      const side = isLink(condition) ? sides.findIndex((plan) => checkReadsOnly(check, plan)) : -1;
+      const side = condition.isLink ? sides.findIndex((plan) => checkReadsOnly(check, plan)) : -1;
       if (side < 0) checks.push(check);
       else sides[side] = guarded(sides[side]!, [check]);
     }
@@ -86,7 +87,7 @@ function outerJoin(context: Context, kind: Kind, left: Rows, right: Rows, condit
   const [kept, other] = kind === "right" ? [right, left] : [left, right];
   const join = matching(context, kind === "full" ? kind : "left", [kept.plan, other.plan], conditions);
   const optional = [...(kind === "full" ? kept.fields : []), ...other.fields];
-  const { padded } = pad(new Map(optional.map(({ column }) => [String(column.id), column])));
+  const padded = [...new Set(optional.map(({ column }) => column))].map(paddedOf);
   const copies = new Map<Column, Column>(padded.map(({ source, column }) => [source, column]));
   return { plan: { ...join, padded }, fields: withReplaced([...left.fields, ...right.fields], copies) };
 }

@@ -1,11 +1,16 @@
 // The name of a column that has no alias is its expression, as DuckDB prints it.
 import type { Identifier, SqlNode } from "../expr/index.js";
-import { folded, formOf, type ObjectName } from "../text/ast.js";
+import { folded, formOf, type ObjectName, type OrderItem, type Over } from "../text/ast.js";
 import type { Source } from "../text/source.js";
 
 const OPERATORS: Readonly<Record<string, string>> = {
   ...{ Plus: "+", Minus: "-", Multiply: "*", Divide: "/", DuckIntegerDivide: "//", Modulo: "%", StringConcat: "||" },
   ...{ Eq: "=", NotEq: "!=", Lt: "<", LtEq: "<=", Gt: ">", GtEq: ">=", And: "AND", Or: "OR" },
+};
+
+const TYPES: Readonly<Record<string, string>> = {
+  ...{ Int: "INTEGER", Integer: "INTEGER", BigInt: "BIGINT", SmallInt: "SMALLINT", Boolean: "BOOLEAN" },
+  ...{ Varchar: "VARCHAR", Text: "VARCHAR", Double: '"DOUBLE"', Date: '"DATE"' },
 };
 
 /** The fields of all the forms that are printed. */
@@ -17,11 +22,20 @@ interface Parts {
   readonly low: SqlNode;
   readonly high: SqlNode;
   readonly negated: boolean;
-  readonly value: "Null" | { readonly Number?: [string]; readonly SingleQuotedString?: string };
+  readonly value: "Null" | { readonly Number?: [string]; readonly SingleQuotedString?: string; readonly Boolean?: boolean };
   readonly name: ObjectName;
   readonly args: { readonly List?: { duplicate_treatment?: string; args: Argument[]; clauses: unknown[] } };
   readonly filter?: SqlNode;
-  readonly over?: SqlNode;
+  readonly over?: Over;
+  readonly null_treatment?: string;
+  readonly target: { readonly List?: readonly SqlNode[] };
+  readonly pattern: SqlNode;
+  readonly escape_char?: unknown;
+  readonly operand?: SqlNode;
+  readonly conditions: readonly { readonly condition: SqlNode; readonly result: SqlNode }[];
+  readonly else_result?: SqlNode;
+  readonly kind: string;
+  readonly data_type: string | object;
   readonly within_group: readonly unknown[];
 }
 
@@ -40,12 +54,32 @@ export function labelOf(source: Source, root: SqlNode): string | undefined {
     return /^[a-z_]\w*$/i.test(name.value) ? name.value : `"${name.value.replaceAll('"', '""')}"`;
   }
 
-  function callText({ name, args: { List: list }, filter, over, within_group }: Parts): string {
+  function overText({ WindowSpec: spec }: Over): string {
+    if (!spec || spec.window_name || spec.window_frame) return unknown();
+    const keyText = ({ expr, options: { sort, nulls_first: isFirst } }: OrderItem): string =>
+      text(expr) +
+      (typeof sort === "string" ? ` ${sort.toUpperCase()}` : "") +
+      (isFirst === undefined ? "" : ` NULLS ${isFirst ? "FIRST" : "LAST"}`);
+    const clause = (title: string, parts: string[]): string[] => (parts.length > 0 ? [`${title} ${parts.join(", ")}`] : []);
+    const clauses = [clause("PARTITION BY", spec.partition_by.map(text)), clause("ORDER BY", spec.order_by.map(keyText))];
+    return ` OVER (${clauses.flat().join(" ")})`;
+  }
+
+  function caseText({ operand, conditions, else_result: otherwise }: Parts): string {
+    const arms = conditions.map(({ condition, result }) => {
+      const test = operand ? `(${text(operand)} = ${text(condition)})` : text(condition);
+      return ` WHEN (${test}) THEN (${text(result)})`;
+    });
+    return `CASE ${arms.join("")} ELSE ${otherwise ? text(otherwise) : "NULL"} END`;
+  }
+
+  function callText({ name, args: { List: list }, filter, over, within_group, null_treatment }: Parts): string {
     const callee = name[0]?.Identifier;
-    if (!callee || !list || over || list.clauses.length + within_group.length > 0) return unknown();
+    if (!callee || !list || null_treatment || list.clauses.length + within_group.length > 0) return unknown();
     const title = source.interpolated.has(callee) ? nameText(callee) : folded(callee.value);
-    const tail = filter ? ` FILTER (WHERE ${text(filter)})` : "";
-    if (title === "count" && list.args.every(({ Unnamed }) => Unnamed === "Wildcard")) return `count_star()${tail}`;
+    const tail = (filter ? ` FILTER (WHERE ${text(filter)})` : "") + (over ? overText(over) : "");
+    const isStar = title === "count" && list.args.every(({ Unnamed }) => Unnamed === "Wildcard");
+    if (isStar) return `${over ? "count" : "count_star"}()${tail}`;
     const args = list.args.map(({ Unnamed }) => (typeof Unnamed === "object" && Unnamed.Expr ? text(Unnamed.Expr) : unknown()));
     const distinct = list.duplicate_treatment === "Distinct" ? "DISTINCT " : "";
     return `${title === "coalesce" ? "COALESCE" : title}(${distinct}${args.join(", ")})${tail}`;
@@ -68,6 +102,7 @@ export function labelOf(source: Source, root: SqlNode): string | undefined {
       case "Value":
         if (value === "Null") return "NULL";
         if (value.SingleQuotedString !== undefined) return `'${value.SingleQuotedString.replaceAll("'", "''")}'`;
+        if (value.Boolean !== undefined) return `CAST('${value.Boolean ? "t" : "f"}' AS BOOLEAN)`;
         return value.Number?.[0] ?? unknown();
       case "BinaryOp":
         return `(${[...operandsOf(body.left, op), body.right].map(text).join(` ${OPERATORS[op] ?? unknown()} `)})`;
@@ -79,6 +114,18 @@ export function labelOf(source: Source, root: SqlNode): string | undefined {
         return `(${text(body)} IS ${tag === "IsNull" ? "" : "NOT "}NULL)`;
       case "Between":
         return body.negated ? unknown() : `(${text(expr)} BETWEEN ${text(body.low)} AND ${text(body.high)})`;
+      case "In":
+        return `(${text(expr)} ${body.negated ? "NOT " : ""}IN (${body.target.List?.map(text).join(", ") ?? unknown()}))`;
+      case "Like":
+      case "ILike":
+        if (body.escape_char) return unknown();
+        return `(${text(expr)} ${body.negated ? "!" : ""}~~${tag === "Like" ? "" : "*"} ${text(body.pattern)})`;
+      case "Case":
+        return caseText(body);
+      case "Cast": {
+        const type = typeof body.data_type === "string" ? body.data_type : Object.keys(body.data_type)[0]!;
+        return `${body.kind === "TryCast" ? "TRY_" : ""}CAST(${text(expr)} AS ${TYPES[type] ?? unknown()})`;
+      }
       case "Function":
         return callText(body);
       default:

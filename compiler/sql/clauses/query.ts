@@ -27,7 +27,7 @@ function withTables(context: Context, clause: NonNullable<QueryNode["with"]>): C
     const key = folded(name.value);
     if (defined.has(key)) source.refuse(name, `WITH defines ${name.value} twice.`, "Rename one of them.");
     defined.add(key);
-    tables = new Map(tables).set(key, aliased(source, lowerQuery({ ...context, tables }, table.query), table.alias));
+    tables = new Map(tables).set(key, aliased(source, lowerQuery({ ...context, tables, implied: undefined }, table.query), table.alias));
   }
   return { ...context, tables };
 }
@@ -70,7 +70,7 @@ function lowerBody(context: Context, body: Body): Rows {
   if (body.Query) return lowerQuery(context, body.Query);
   if (body.Values) return valuesRows(context, body.Values);
   const operation = body.SetOperation ?? refuseForm(context.source, body, body);
-  return combined(context, operation, (part) => lowerBody(context, part));
+  return combined(context, operation, (part) => lowerBody({ ...context, implied: undefined }, part));
 }
 
 export function lowerQuery(around: Context, query: QueryNode): Rows {

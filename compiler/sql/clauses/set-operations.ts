@@ -9,8 +9,8 @@ import { productOf } from "../../frontend/plan/join-keys.js";
 import { aggregated, callPosition } from "../../frontend/plan/measures.js";
 import { Clause } from "../clause.js";
 import { castTo, commonTypeOf, NULL, type SqlValue } from "../expr/index.js";
+import { withSameValues } from "../matching.js";
 import { valueOfField, withDistinctNames, type Context, type Field, type Rows } from "../rows.js";
-import { withSameValues } from "../subqueries/decorrelate.js";
 import { isSameName, type Body, type SetOperation } from "../text/ast.js";
 import { allowOnly, refuseUnsupported } from "../text/unsupported.js";
 

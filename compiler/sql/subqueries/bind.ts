@@ -21,7 +21,8 @@ import type { Comparison, SqlNode, SqlValue } from "../expr/index.js";
 import { valueOfField, type Rows } from "../rows.js";
 import { formOf, withoutParentheses, type QueryNode } from "../text/ast.js";
 import { allowOnly } from "../text/unsupported.js";
-import { decorrelated, freeColumnsOf, outerColumnsOf, withTotals } from "./decorrelate.js";
+import { decorrelated, withTotals } from "./decorrelate.js";
+import { freeColumnsOf, outerColumnsOf } from "./free-columns.js";
 
 const COMPARISONS: Readonly<Record<string, readonly [Comparison, opposite: Comparison]>> = {
   ...{ Eq: ["=", "<>"], NotEq: ["<>", "="], Lt: ["<", ">="] },

@@ -11,13 +11,15 @@ import { typeOfCall } from "../../../ir/plan/aggregate-type.js";
 import type { Concat, Definition, Join, Limit, Numbering, Plan, Project } from "../../../ir/plan/nodes.js";
 import type { Aggregate } from "../../../ir/plan/operators/aggregate.js";
 import { mapCheck } from "../../../ir/plan/parts.js";
-import { columnsUsedBy, exprsOfPlan, inputsOf, mapInputs, mapPlanExprs, schemaOf } from "../../../ir/plan/traverse.js";
+import { exprsOfPlan, mapInputs, mapPlanExprs, schemaOf } from "../../../ir/plan/traverse.js";
 import type { Build } from "../../frontend/build.js";
-import { copyOf, define, extended, validOf } from "../../frontend/plan/columns.js";
-import { joinOf, productOf } from "../../frontend/plan/join-keys.js";
+import { copyOf, define, extended, paddedOf, validOf } from "../../frontend/plan/columns.js";
+import { productOf } from "../../frontend/plan/join-keys.js";
 import { aggregated, callPosition } from "../../frontend/plan/measures.js";
 import { sorted } from "../../frontend/plan/row-order.js";
+import { withConditions, withSameValues } from "../matching.js";
 import { asKeys } from "./equalities.js";
+import { freeColumnsOf, outerColumnsOf } from "./free-columns.js";
 
 /** For one outer row, the original gives the rows of `plan` that meet `conditions`, or whose `copies` equal that row. */
 interface Lifted {
@@ -27,36 +29,6 @@ interface Lifted {
 }
 
 type Bound = Lifted & { readonly copies: readonly Column[] };
-
-const freeColumns = new WeakMap<Plan, ReadonlySet<Column>>();
-
-/** The columns that a plan reads of the queries around it. */
-export function freeColumnsOf(plan: Plan): ReadonlySet<Column> {
-  if (!freeColumns.has(plan)) {
-    const given = new Set(inputsOf(plan).flatMap(schemaOf));
-    const own = columnsUsedBy(plan).filter((column) => !given.has(column));
-    freeColumns.set(plan, new Set([...own, ...inputsOf(plan).flatMap((input) => [...freeColumnsOf(input)])]));
-  }
-  return freeColumns.get(plan)!;
-}
-
-export function outerColumnsOf(inner: Plan, outer: Plan): Column[] {
-  return schemaOf(outer).filter((column) => freeColumnsOf(inner).has(column));
-}
-
-/** Adds keys for which null equals null. */
-export function withSameValues(build: Build, join: Join, lefts: readonly Column[], rights: readonly Column[]): Join {
-  const pairs = lefts.map((left, at) => ({ left, right: rights[at]!, leftName: left.name, rightName: left.name }));
-  const { left, right, keys } = joinOf(build, join.left, join.right, pairs);
-  const matchNulls = join.matchNulls || keys.some((key) => key.left.type.nullable && key.right.type.nullable);
-  const present = matchNulls === join.matchNulls ? [] : join.keys.map((key) => validOf(key.left));
-  return { ...withConditions(join, present), left, right, keys: [...join.keys, ...keys], matchNulls };
-}
-
-function withConditions(join: Join, conditions: readonly Expr[]): Join {
-  const checks = join.checks.map((check) => ({ ...check, when: and(...conditions, check.when) }));
-  return { ...join, checks, condition: and(...conditions, join.condition) };
-}
 
 /** Lifts the parts of one subquery. */
 class Lifter {
@@ -91,7 +63,7 @@ class Lifter {
   withTotals(left: Plan, node: Aggregate, stand: readonly Column[], ordered: boolean): Plan {
     const { keys, ...input } = this.keyed(node.input);
     const measures = node.measures.map((each) => ({ ...each, column: newColumn(each.column.name, typeOfCall(each, keys.length > 0)!) }));
-    const padded = measures.map(({ column: source }) => ({ source, column: newColumn(source.name, { ...source.type, nullable: true }) }));
+    const padded = measures.map(({ column }) => paddedOf(column));
     const groups = { ...input, plan: aggregated(input.plan, keys, measures) };
     const join = this.matched({ ...productOf(left, groups.plan), how: "left", padded, ordered }, groups, stand);
     const definitions = node.measures.map(({ column }, at): Definition => {
@@ -209,7 +181,7 @@ class Lifter {
     if (node.how !== "full") return { ...first, plan: this.matched({ ...join, left: first.plan }, right, first.copies) };
 
     const second = this.bound(right);
-    const padded = [...first.copies, ...second.copies].map((source) => ({ source, column: newColumn(source.name, { ...source.type, nullable: true }) }));
+    const padded = [...first.copies, ...second.copies].map(paddedOf);
     const input = this.matched({ ...join, left: first.plan, padded: [...node.padded, ...padded] }, second, first.copies);
     const definitions = this.columns.map(({ name, type }, at) => {
       const [a, b] = [padded[at]!.column, padded[at + this.columns.length]!.column];

@@ -38,6 +38,8 @@ export function completionsOf(text: string): Insertion[] {
     } else if (token === "select") {
       level.isWrapped ||= level.from === level.start;
       [level.isOpen, level.from] = [false, undefined];
+    } else if (token === "order") {
+      level.isOpen = false;
     } else if (token === "from" && level.isOpen) {
       [level.isOpen, level.from] = [false, start];
     }

@@ -32,7 +32,7 @@ export function checkNesting(source: Source): void {
   for (const { token, start, end } of tokensOf(source.text)) {
     const level = levels.at(-1)!;
     if (OPERATOR.test(token)) level.operators++;
-    if (SET_OPERATORS.includes(token)) level.queries++;
+    if (SET_OPERATORS.includes(token) || token === "minus") level.queries++;
     if ([",", "when", "select", "join"].includes(token)) level.startExpression();
     if (["(", "[", "{", "case"].includes(token)) levels.push(new Level());
     if ([")", "]", "}", "end"].includes(token) && levels.length > 1) {

@@ -1,7 +1,7 @@
 const TOKEN =
   /--.*|\/\*[^]*?(?:\*\/|$)|'[^']*'?|"[^"]*"?|(\$\w*\$)[^]*?(?:\1|$)|[\p{L}\p{N}_]+|<=|>=|<>|!=|\|\||::|\S/gu;
 
-export const SET_OPERATORS: readonly string[] = ["union", "intersect", "except", "minus"];
+export const SET_OPERATORS: readonly string[] = ["union", "intersect", "except"];
 
 /** Roughly the parser's tokens, in lower case and without comments, for what must be known before it runs. */
 export function* tokensOf(text: string): Generator<{ token: string; start: number; end: number }> {

@@ -2,7 +2,8 @@
 import type { Builder } from "../../kernel/builder.js";
 import type { Value } from "../../kernel/nodes.js";
 import { buildString } from "../../lower/arena.js";
-import { addressOf, lengthOf } from "../../lower/string-value.js";
+import { byteIndexOf } from "../../lower/string-search.js";
+import { addressOf, lengthOf, makeString, stepOf } from "../../lower/string-value.js";
 import { BUILDS, define, signature } from "./operation.js";
 import { LENGTHS } from "./string.js";
 
@@ -29,7 +30,21 @@ function lowerOffset(k: Builder, text: Value, index: Value): Value {
   return k.min(k.get(offset), lengthOf(k, text));
 }
 
-/** After a mismatch only the last `%` takes one more character, so the work is at most the product of the lengths. */
+const restOf = (k: Builder, text: Value, offset: Value): Value =>
+  makeString(k, k.add(addressOf(k, text), offset), k.sub(lengthOf(k, text), offset));
+
+/** How many bytes at the start of a pattern stand for themselves, up to one step of them. */
+function plainRunOf(k: Builder, pattern: Value, escape: Value): Value {
+  const bytes = k.load("i8", addressOf(k, pattern), 0, stepOf(k));
+  const signs = [0x25, 0x5f, k.convert(escape, "i8")].map((sign) => k.compare("eq", bytes, sign));
+  const bits = k.or(k.maskBits(signs.reduce((a, b) => k.or(a, b))), 1n << BigInt(stepOf(k)));
+  return k.min(k.unary("cttz", bits), lengthOf(k, pattern));
+}
+
+/**
+ * A `%` searches for the plain text after it. After a mismatch only the last `%` searches on, so the work is at most
+ * the product of the lengths.
+ */
 function lowerLike(k: Builder, text: Value, pattern: Value, escape: Value): Value {
   const [at, place] = [k.variable(k.i64(0)), k.variable(k.i64(0))];
   const [retryAt, retryPlace] = [k.variable(k.i64(0)), k.variable(k.i64(-1))];
@@ -45,12 +60,29 @@ function lowerLike(k: Builder, text: Value, pattern: Value, escape: Value): Valu
     const matches = k.and(k.and(hasText, hasPattern), k.or(isOne, k.compare("eq", wanted, byteOf(k, text, i))));
     const goesOn = k.or(isAny, matches);
     breakIf(k.not(k.or(goesOn, k.and(hasText, k.compare("le", 0, k.get(retryPlace))))));
-    const retry = stepOver(k, text, k.get(retryAt));
-    const next = k.select(isAny, i, k.select(isOne, stepOver(k, text, i), k.add(i, 1)));
-    k.set(at, k.select(goesOn, next, retry));
-    k.set(place, k.select(goesOn, k.add(own, 1), k.get(retryPlace)));
-    k.set(retryAt, k.select(isAny, i, k.select(matches, k.get(retryAt), retry)));
-    k.set(retryPlace, k.select(isAny, k.add(own, 1), k.get(retryPlace)));
+    const goTo = (offset: Value, next: Value): void => {
+      k.set(at, offset);
+      k.set(place, next);
+    };
+    const seek = (): void => {
+      const rest = restOf(k, pattern, k.add(j, 1));
+      const run = plainRunOf(k, rest, escape);
+      const index = byteIndexOf(k, restOf(k, text, i), makeString(k, addressOf(k, rest), run));
+      const isMissing = k.compare("lt", index, 0);
+      const isSettled = k.or(isMissing, k.compare("eq", lengthOf(k, rest), 0));
+      k.set(retryAt, k.add(i, index));
+      k.set(retryPlace, j);
+      // Past the end of the pattern, nothing matches.
+      const next = k.select(isMissing, k.add(lengthOf(k, pattern), 1), k.add(k.add(j, 1), run));
+      goTo(k.select(isSettled, lengthOf(k, text), k.add(k.get(retryAt), run)), next);
+    };
+    k.when(isAny, seek, () =>
+      k.when(
+        matches,
+        () => goTo(k.select(isOne, stepOver(k, text, i), k.add(i, 1)), k.add(own, 1)),
+        () => goTo(stepOver(k, text, k.get(retryAt)), k.get(retryPlace)),
+      ),
+    );
   });
   return k.and(k.compare("eq", k.get(at), lengthOf(k, text)), k.compare("eq", k.get(place), lengthOf(k, pattern)));
 }
