@@ -26,7 +26,10 @@ export const sqlQ15 = query({ from: t.date }, texts.q15);
 export const sqlQ16 = query({ brand: t.string, type: t.string, ...numbered("size", 8, t.i32) }, texts.q16);
 export const sqlQ17 = query({ brand: t.string, container: t.string }, texts.q17);
 export const sqlQ18 = query({ quantity: t.f64 }, texts.q18);
-export const sqlQ19 = query({ brand1: t.string, brand2: t.string, brand3: t.string, quantity1: t.f64, quantity2: t.f64, quantity3: t.f64 }, texts.q19);
+export const sqlQ19 = query(
+  { brand1: t.string, brand2: t.string, brand3: t.string, quantity1: t.f64, quantity2: t.f64, quantity3: t.f64 },
+  texts.q19,
+);
 export const sqlQ20 = query({ color: t.string, from: t.date, nation: t.string }, texts.q20);
 export const sqlQ21 = query({ nation: t.string }, texts.q21);
 export const sqlQ22 = query(numbered("code", 7, t.string), texts.q22);

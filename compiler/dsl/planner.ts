@@ -15,7 +15,12 @@ const inertFrame: object = new Proxy(
 );
 
 /** Lets a query file be imported without the compiler, such as to test its functions. */
-const INERT: Planner = { table: () => inertFrame, range: () => inertFrame, sql: () => inertFrame, query: () => Object.freeze({}) };
+const INERT: Planner = {
+  table: () => inertFrame,
+  range: () => inertFrame,
+  sql: () => inertFrame,
+  query: () => Object.freeze({}),
+};
 
 const active = new AsyncLocalStorage<Planner>();
 

@@ -140,7 +140,12 @@ export class Clause implements Scope {
 
   private refuseCall(node: SqlNode, what: string, filter: string): never {
     const suggestion = `Compute it in a subquery, or test it in ${filter}.`;
-    return this.context.source.refuse(node, `${what} cannot be in ${this.sight.place}.`, suggestion, "invalidAggregate");
+    return this.context.source.refuse(
+      node,
+      `${what} cannot be in ${this.sight.place}.`,
+      suggestion,
+      "invalidAggregate",
+    );
   }
 }
 

@@ -20,7 +20,10 @@ function presentText(type: ColumnType): string {
     case undefined:
       return type.kind === "date" ? "Day" : kindOf(type);
     case "timestamp":
-      return `Instant<${[logical.unit, logical.zone ?? []].flat().map((each) => JSON.stringify(each)).join(", ")}>`;
+      return `Instant<${[logical.unit, logical.zone ?? []]
+        .flat()
+        .map((each) => JSON.stringify(each))
+        .join(", ")}>`;
     case "duration":
       return `Duration<"${logical.unit}">`;
     case "time":
@@ -51,7 +54,9 @@ function admits({ kind, nullable, brand, element, fields }: Hint, type: ColumnTy
   if (logical?.name === "struct") return !differenceOf(fields!(), logical.fields);
   if (logical && "element" in logical) return admits(element!(), logical.element);
   if (kind !== "bigint" || !brand || !logical) return !brand && (kind !== "bigint" || !logical);
-  return Object.entries(brand).every(([key, value]) => value === undefined || value === (Reflect.get(logical, key) ?? null));
+  return Object.entries(brand).every(
+    ([key, value]) => value === undefined || value === (Reflect.get(logical, key) ?? null),
+  );
 }
 
 function differenceOf(declared: ReadonlyMap<string, Hint>, fields: readonly Field[]): string | undefined {

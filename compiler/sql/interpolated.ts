@@ -50,6 +50,12 @@ export function interpolatedFunction({ source, lambdaOf }: Context, node: SqlNod
   const given = token && source.interpolated.get(token);
   if (!given) return undefined;
   if (typeof given.value === "function" && source.build.quotes.has(given.value)) return lambdaOf(given.value);
-  const suggestion = "Interpolate a function that is written in your own files, such as ${(x: number) => Math.cbrt(x)}.";
-  return source.refuse(token, `${token.value} is no function with source to compile.`, suggestion, "unsupportedFunction");
+  const suggestion =
+    "Interpolate a function that is written in your own files, such as ${(x: number) => Math.cbrt(x)}.";
+  return source.refuse(
+    token,
+    `${token.value} is no function with source to compile.`,
+    suggestion,
+    "unsupportedFunction",
+  );
 }

@@ -19,4 +19,3 @@ export function withConditions(join: Join, conditions: readonly Expr[]): Join {
   const checks = join.checks.map((check) => ({ ...check, when: and(...conditions, check.when) }));
   return { ...join, checks, condition: and(...conditions, join.condition) };
 }
-

@@ -118,7 +118,9 @@ it.each(UNSUPPORTED.map((text, index) => [text, MISTAKES.length + index]))("refu
 
 it("takes SQL at the limits of nesting", async () => {
   const text = `${"SELECT (".repeat(32)}SELECT 1${" + 1".repeat(300)}${")".repeat(32)}`;
-  const { queries, diagnostics } = await loadProject({ "main.ts": HEAD + `export const q = query(() => sql\`${text}\`);` });
+  const { queries, diagnostics } = await loadProject({
+    "main.ts": HEAD + `export const q = query(() => sql\`${text}\`);`,
+  });
   expect([queries.length, diagnostics]).toEqual([1, []]);
 });
 

@@ -28,11 +28,14 @@ function generatorOf({ pick }) {
     return oneOf(
       () => `SELECT ${v} AS v FROM ${text} ${where}`,
       () => `SELECT DISTINCT ${v} + ${pick(outer)} AS v FROM ${text} ${where}`,
-      () => `SELECT count(${v}) AS v FROM ${text} ${where} ${pick(["", `GROUP BY ${pick(own)}`, "HAVING count(*) < 2"])}`,
+      () =>
+        `SELECT count(${v}) AS v FROM ${text} ${where} ${pick(["", `GROUP BY ${pick(own)}`, "HAVING count(*) < 2"])}`,
       () => `SELECT ${v} AS v FROM ${text} ${where} ORDER BY 1 ${pick(["", "DESC"])} LIMIT 2 ${pick(["", "OFFSET 1"])}`,
       () => `SELECT rank() OVER (ORDER BY ${v}) AS v FROM ${text} ${where}`,
-      () => `SELECT ${pick(other.own)} AS v FROM ${text} ${pick(["", "LEFT"])} JOIN ${other.text} ON ${link(own, other.own)} ${where}`,
-      () => `SELECT ${v} AS v FROM ${text} ${where} ${pick(["UNION", "UNION ALL", "EXCEPT", "INTERSECT"])} (${rows(outer, 0)})`,
+      () =>
+        `SELECT ${pick(other.own)} AS v FROM ${text} ${pick(["", "LEFT"])} JOIN ${other.text} ON ${link(own, other.own)} ${where}`,
+      () =>
+        `SELECT ${v} AS v FROM ${text} ${where} ${pick(["UNION", "UNION ALL", "EXCEPT", "INTERSECT"])} (${rows(outer, 0)})`,
     );
   }
 

@@ -85,7 +85,13 @@ export function filteredBy(input: Plan, conditions: readonly Condition[]): Plan 
     filtered(guarded(withLookups(rows, lookups), checks), [predicate]);
   const [risky, sure] = partition(late, (each) => each.checks.length > 0 || loops(each));
   const kept = sure.reduce(tested, filtered(checked, [...loose, ...links.map(({ predicate }) => predicate)]));
-  return risky.reduce(tested, guarded(kept, others.flatMap(({ checks }) => checks)));
+  return risky.reduce(
+    tested,
+    guarded(
+      kept,
+      others.flatMap(({ checks }) => checks),
+    ),
+  );
 }
 
 /** The rows that pass. A column that cannot be null in them says so in its type. */

@@ -3,7 +3,12 @@ import { newColumn, type Column } from "../../../ir/expr/node.js";
 import { columnsOf } from "../../../ir/expr/traverse.js";
 import { typeOfCall } from "../../../ir/plan/aggregate-type.js";
 import type { Plan } from "../../../ir/plan/nodes.js";
-import { inputsOfCall, type AggregateCall, type FunctionCall, type Measure } from "../../../ir/plan/operators/aggregate.js";
+import {
+  inputsOfCall,
+  type AggregateCall,
+  type FunctionCall,
+  type Measure,
+} from "../../../ir/plan/operators/aggregate.js";
 import { exprsOfDefinitions } from "../../../ir/plan/parts.js";
 import type { ColumnType } from "../../../runtime/contract/column-type.js";
 import { aggregated } from "../../frontend/plan/measures.js";
@@ -144,7 +149,9 @@ export function groupingOf(
   for (const node of written.flatMap((each) => formOf(each).Tuple ?? [each])) {
     const callee = formOf(node).Function?.name[0]?.Identifier?.value ?? Object.keys(node)[0]!;
     if (/^(rollup|cube|groupingsets)$/i.test(callee)) refuseUnsupported(source, node, "ROLLUP, CUBE or GROUPING SETS");
-    grouping.addKey(itemAtPosition(source, names.items, node, "GROUP BY") ?? aliasedItem(context, names, node) ?? { node });
+    grouping.addKey(
+      itemAtPosition(source, names.items, node, "GROUP BY") ?? aliasedItem(context, names, node) ?? { node },
+    );
   }
   return grouping;
 }

@@ -33,13 +33,20 @@ interface Pair {
 }
 
 export function crossed({ source }: Context, left: Rows, right: Rows): Rows {
-  return { plan: decorrelated(source.build, productOf(left.plan, right.plan)), fields: [...left.fields, ...right.fields] };
+  return {
+    plan: decorrelated(source.build, productOf(left.plan, right.plan)),
+    fields: [...left.fields, ...right.fields],
+  };
 }
 
 function pairsOf({ source }: Context, left: Rows, right: Rows, constraint: Constraint, site: SqlNode): Pair[] {
-  const [lefts, rights] = [left, right].map(({ fields }) => fields.filter(({ isMerged }) => !isMerged)) as [Field[], Field[]];
+  const [lefts, rights] = [left, right].map(({ fields }) => fields.filter(({ isMerged }) => !isMerged)) as [
+    Field[],
+    Field[],
+  ];
   const pairOf = (name: Identifier, at: SqlNode): Pair => {
-    const on = (fields: Field[]): Field => fieldNamed(source, fields, name.value, at) ?? refuseUnknown(source, fields, [name]);
+    const on = (fields: Field[]): Field =>
+      fieldNamed(source, fields, name.value, at) ?? refuseUnknown(source, fields, [name]);
     return { left: on(lefts), right: on(rights), site: at };
   };
   if (typeof constraint === "object") {

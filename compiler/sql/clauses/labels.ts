@@ -22,7 +22,8 @@ interface Parts {
   readonly low: SqlNode;
   readonly high: SqlNode;
   readonly negated: boolean;
-  readonly value: "Null" | { readonly Number?: [string]; readonly SingleQuotedString?: string; readonly Boolean?: boolean };
+  readonly value:
+    "Null" | { readonly Number?: [string]; readonly SingleQuotedString?: string; readonly Boolean?: boolean };
   readonly name: ObjectName;
   readonly args: { readonly List?: { duplicate_treatment?: string; args: Argument[]; clauses: unknown[] } };
   readonly filter?: SqlNode;
@@ -60,8 +61,12 @@ export function labelOf(source: Source, root: SqlNode): string | undefined {
       text(expr) +
       (typeof sort === "string" ? ` ${sort.toUpperCase()}` : "") +
       (isFirst === undefined ? "" : ` NULLS ${isFirst ? "FIRST" : "LAST"}`);
-    const clause = (title: string, parts: string[]): string[] => (parts.length > 0 ? [`${title} ${parts.join(", ")}`] : []);
-    const clauses = [clause("PARTITION BY", spec.partition_by.map(text)), clause("ORDER BY", spec.order_by.map(keyText))];
+    const clause = (title: string, parts: string[]): string[] =>
+      parts.length > 0 ? [`${title} ${parts.join(", ")}`] : [];
+    const clauses = [
+      clause("PARTITION BY", spec.partition_by.map(text)),
+      clause("ORDER BY", spec.order_by.map(keyText)),
+    ];
     return ` OVER (${clauses.flat().join(" ")})`;
   }
 
@@ -80,7 +85,9 @@ export function labelOf(source: Source, root: SqlNode): string | undefined {
     const tail = (filter ? ` FILTER (WHERE ${text(filter)})` : "") + (over ? overText(over) : "");
     const isStar = title === "count" && list.args.every(({ Unnamed }) => Unnamed === "Wildcard");
     if (isStar) return `${over ? "count" : "count_star"}()${tail}`;
-    const args = list.args.map(({ Unnamed }) => (typeof Unnamed === "object" && Unnamed.Expr ? text(Unnamed.Expr) : unknown()));
+    const args = list.args.map(({ Unnamed }) =>
+      typeof Unnamed === "object" && Unnamed.Expr ? text(Unnamed.Expr) : unknown(),
+    );
     const distinct = list.duplicate_treatment === "Distinct" ? "DISTINCT " : "";
     return `${title === "coalesce" ? "COALESCE" : title}(${distinct}${args.join(", ")})${tail}`;
   }

@@ -36,7 +36,11 @@ function sortKeyOf(source: Source, column: Column, options: OrderOptions, site: 
   return { column, descending: options.sort === "Desc", nullsFirst: options.nulls_first === true };
 }
 
-export function sortKeysOf(source: Source, items: readonly OrderItem[], columnOf: (node: SqlNode) => Column): SortKey[] {
+export function sortKeysOf(
+  source: Source,
+  items: readonly OrderItem[],
+  columnOf: (node: SqlNode) => Column,
+): SortKey[] {
   return items.map((item) => {
     allowOnly(source, item, ["expr", "options"]);
     return sortKeyOf(source, columnOf(item.expr), item.options, item);

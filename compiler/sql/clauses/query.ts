@@ -27,7 +27,10 @@ function withTables(context: Context, clause: NonNullable<QueryNode["with"]>): C
     const key = folded(name.value);
     if (defined.has(key)) source.refuse(name, `WITH defines ${name.value} twice.`, "Rename one of them.");
     defined.add(key);
-    tables = new Map(tables).set(key, aliased(source, lowerQuery({ ...context, tables, implied: undefined }, table.query), table.alias));
+    tables = new Map(tables).set(
+      key,
+      aliased(source, lowerQuery({ ...context, tables, implied: undefined }, table.query), table.alias),
+    );
   }
   return { ...context, tables };
 }

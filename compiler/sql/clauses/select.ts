@@ -18,7 +18,12 @@ const CLAUSES = ["distinct", "projection", "from", "selection", "group_by", "hav
 const SPELLINGS = ["flavor", "window_before_qualify"];
 
 /** One row for each value of `keys`: the first in `order`. */
-function distinctRows(input: Plan, keys: readonly Column[], needed: readonly Column[], order: readonly SortKey[]): Plan {
+function distinctRows(
+  input: Plan,
+  keys: readonly Column[],
+  needed: readonly Column[],
+  order: readonly SortKey[],
+): Plan {
   if (needed.every((column) => keys.includes(column))) return aggregated(input, keys, []);
   const orderBy = order.filter(({ column }) => !keys.includes(column));
   return { kind: "window", input, partitionBy: [...new Set(keys)], orderBy, functions: [], limit: 1 };
@@ -55,7 +60,12 @@ export function lowerSelect(context: Context, select: Select, order: QueryNode["
   const groups = filteredBy(grouping?.appliedTo(rows) ?? rows, having);
   const computed = output.appliedTo(filteredBy(windows.appliedTo(groups), qualify));
   const needed = [...columns, ...keys.map(({ column }) => column)];
-  const kept: Plan = { kind: "project", input: computed, keep: [...new Set([...needed, ...(distinctOn || [])])], define: [] };
+  const kept: Plan = {
+    kind: "project",
+    input: computed,
+    keep: [...new Set([...needed, ...(distinctOn || [])])],
+    define: [],
+  };
   return { plan: sorted(distinctOn ? distinctRows(kept, distinctOn, needed, keys) : kept, keys), fields: outputs };
 }
 

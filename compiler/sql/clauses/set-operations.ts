@@ -61,7 +61,10 @@ function compared(build: Build, how: "semi" | "anti", isAll: boolean, parts: rea
       : undefined,
   );
   return {
-    plan: extended(join, present.filter((each) => !!each)),
+    plan: extended(
+      join,
+      present.filter((each) => !!each),
+    ),
     columns: parts[0]!.columns.map((column, at) => present[at]?.column ?? column),
   };
 }
@@ -88,7 +91,9 @@ export function combined(context: Context, node: SetOperation, lower: (body: Bod
 
   const isAll = quantifier.startsWith("All");
   const { plan, columns } =
-    op === "Union" ? united(source.build, parts) : compared(source.build, op === "Except" ? "anti" : "semi", isAll, parts);
+    op === "Union"
+      ? united(source.build, parts)
+      : compared(source.build, op === "Except" ? "anti" : "semi", isAll, parts);
   const isNull = (at: number): boolean => pairs[at]!.every((field) => !field || field.isNull);
   return {
     plan: isAll ? plan : aggregated(plan, columns, []),

@@ -27,7 +27,10 @@ export function signatureFinder(source: Source, fields: readonly Field[]): (node
     if (names && !source.interpolated.has(names[0]!)) return describeName(names);
     const entries = Object.entries(node).filter(([key]) => key !== "span" && !key.endsWith("_token"));
     return JSON.stringify(
-      entries.map(([key, value]: [string, unknown]) => [key, typeof value === "object" && value ? signatureOf(value) : value]),
+      entries.map(([key, value]: [string, unknown]) => [
+        key,
+        typeof value === "object" && value ? signatureOf(value) : value,
+      ]),
     );
   }
 

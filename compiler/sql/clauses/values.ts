@@ -37,7 +37,11 @@ export function valuesRows(context: Context, values: Values): Rows {
   });
   const rows = repeated(clause.appliedTo(ONE_ROW_SCAN), int(values.rows.length));
   const definitions = columns.map(({ name, slots }) => {
-    const of = (part: "value" | "valid"): Expr => picked(readColumn(rows.index), slots.map((slot) => slot[part]));
+    const of = (part: "value" | "valid"): Expr =>
+      picked(
+        readColumn(rows.index),
+        slots.map((slot) => slot[part]),
+      );
     return define(name, slots[0]!.type, of("value"), of("valid"));
   });
   const fields = columns.map(({ name, isNull }, at) => ({ name, isNull, column: definitions[at]!.column }));

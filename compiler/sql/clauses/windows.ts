@@ -74,7 +74,11 @@ export class Windows {
       return own[key].length > 0 ? own : base;
     };
     if (base.window_frame)
-      source.refuse(name, `The window ${name.value} has a frame, so it cannot be extended.`, `Write OVER ${name.value}.`);
+      source.refuse(
+        name,
+        `The window ${name.value} has a frame, so it cannot be extended.`,
+        `Write OVER ${name.value}.`,
+      );
     const { partition_by } = either("partition_by");
     return { partition_by, order_by: either("order_by").order_by, window_frame: own.window_frame };
   }

@@ -103,7 +103,9 @@ function scalar(clause: Clause, query: QueryNode): SqlValue {
 function exists(clause: Clause, query: QueryNode): SqlValue {
   let { plan } = clause.subquery(query);
   const keepsARow = (node: Plan): boolean =>
-    node.kind === "project" || node.kind === "sort" || (node.kind === "limit" && typeof node.count === "number" && node.count > 0);
+    node.kind === "project" ||
+    node.kind === "sort" ||
+    (node.kind === "limit" && typeof node.count === "number" && node.count > 0);
   while (keepsARow(plan) && "input" in plan) plan = plan.input;
   const rows: Plan = { kind: "project", input: plan, keep: [], define: [] };
   return booleanOf(lookUpMatch(clause, freeColumnsOf(plan).size > 0 ? rows : limited(rows, 1), TRUE));
@@ -125,7 +127,11 @@ function operandOf(clause: Clause, node: SqlNode): SqlValue {
 function meetsNull(clause: Clause, plan: Plan, operand: SqlValue, column: Column): Expr {
   const { build } = clause.context.source;
   const counts = [measureOf(build, "count", undefined, false), measureOf(build, "count", column, false)];
-  lookUpRow(clause, aggregated(plan, [], counts), counts.map((count) => count.column));
+  lookUpRow(
+    clause,
+    aggregated(plan, [], counts),
+    counts.map((count) => count.column),
+  );
   const [rows, values] = counts.map((count) => readColumn(count.column)) as [Expr, Expr];
   return or(and(not(operand.valid), call("lt", int(0), rows)), call("lt", values, rows));
 }
@@ -173,6 +179,8 @@ export function bindSubquery(clause: Clause, node: SqlNode): SqlValue | undefine
   const quantified = AnyOp ?? AllOp;
   const query = quantified && formOf(withoutParentheses(quantified.right)).Subquery;
   if (!query) return undefined;
-  const ops = COMPARISONS[quantified.compare_op] ?? clause.b.refuse("ANY and ALL need a comparison.", "Use =, <>, < or the like.");
+  const ops =
+    COMPARISONS[quantified.compare_op] ??
+    clause.b.refuse("ANY and ALL need a comparison.", "Use =, <>, < or the like.");
   return signed(anyOf(clause, quantified.left, ops[AllOp ? 1 : 0], query), !!AllOp);
 }

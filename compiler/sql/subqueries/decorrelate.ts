@@ -62,7 +62,10 @@ class Lifter {
   /** Gives each row of `left` the one row of an aggregate without keys, which has one even where no row matches. */
   withTotals(left: Plan, node: Aggregate, stand: readonly Column[], ordered: boolean): Plan {
     const { keys, ...input } = this.keyed(node.input);
-    const measures = node.measures.map((each) => ({ ...each, column: newColumn(each.column.name, typeOfCall(each, keys.length > 0)!) }));
+    const measures = node.measures.map((each) => ({
+      ...each,
+      column: newColumn(each.column.name, typeOfCall(each, keys.length > 0)!),
+    }));
     const padded = measures.map(({ column }) => paddedOf(column));
     const groups = { ...input, plan: aggregated(input.plan, keys, measures) };
     const join = this.matched({ ...productOf(left, groups.plan), how: "left", padded, ordered }, groups, stand);
@@ -154,7 +157,10 @@ class Lifter {
   private liftProject(node: Project): Lifted {
     const exprs = exprsOfPlan(node);
     const below = this.lift(node.input);
-    const { plan, conditions, copies } = this.over(node, this.readsOuter(...exprs) || hasLoop(exprs) ? this.bound(below) : below);
+    const { plan, conditions, copies } = this.over(
+      node,
+      this.readsOuter(...exprs) || hasLoop(exprs) ? this.bound(below) : below,
+    );
     const read = columnsOf(conditions);
     const carried = copies ?? schemaOf(plan.input).filter((column) => read.has(column) && !node.keep.includes(column));
     const definitions = carried.map((column) => copyOf(column));
@@ -178,11 +184,16 @@ class Lifter {
       return { plan, conditions: [...left.conditions, ...right.conditions, ...outer] };
     }
     const first = this.bound(left);
-    if (node.how !== "full") return { ...first, plan: this.matched({ ...join, left: first.plan }, right, first.copies) };
+    if (node.how !== "full")
+      return { ...first, plan: this.matched({ ...join, left: first.plan }, right, first.copies) };
 
     const second = this.bound(right);
     const padded = [...first.copies, ...second.copies].map(paddedOf);
-    const input = this.matched({ ...join, left: first.plan, padded: [...node.padded, ...padded] }, second, first.copies);
+    const input = this.matched(
+      { ...join, left: first.plan, padded: [...node.padded, ...padded] },
+      second,
+      first.copies,
+    );
     const definitions = this.columns.map(({ name, type }, at) => {
       const [a, b] = [padded[at]!.column, padded[at + this.columns.length]!.column];
       const valid = type.nullable ? call("or", validOf(a), validOf(b)) : TRUE;
@@ -203,7 +214,14 @@ class Lifter {
   private liftLimit({ input: below, count }: Limit): Lifted {
     const [source, orderBy] = below.kind === "sort" ? [below.input, below.keys] : [below, []];
     const input = this.keyed(source);
-    const first: Plan = { kind: "window", input: input.plan, partitionBy: input.keys, orderBy, functions: [], limit: count };
+    const first: Plan = {
+      kind: "window",
+      input: input.plan,
+      partitionBy: input.keys,
+      orderBy,
+      functions: [],
+      limit: count,
+    };
     return { ...input, plan: sorted(first, orderBy) };
   }
 

@@ -17,4 +17,3 @@ export function freeColumnsOf(plan: Plan): ReadonlySet<Column> {
 export function outerColumnsOf(inner: Plan, outer: Plan): Column[] {
   return schemaOf(outer).filter((column) => freeColumnsOf(inner).has(column));
 }
-

@@ -35,7 +35,9 @@ function statementsOf(source: Source): readonly { readonly Query?: QueryNode }[]
     )!;
     if (cause!.includes("recursion limit"))
       refuseAt(source, source.text.search(/\S/), "tooLarge", "This SQL nests too deeply.", "Name its parts with WITH.");
-    const offset = line ? source.offsetOf({ line: Number(line), column: Number(column) }) : source.text.trimEnd().length;
+    const offset = line
+      ? source.offsetOf({ line: Number(line), column: Number(column) })
+      : source.text.trimEnd().length;
     const found = source.standIns.includes(offset) ? "found an interpolation" : "found $1";
     const told = cause!.replace(/^Expected:/, "expected").replace("EOF", "the end");
     const message = `This SQL does not parse: ${told.replace(/found: (.*)/s, found)}.`;
