@@ -15,7 +15,7 @@ const GRAMMAR = {
       "<year|month|day|week|dayofweek|quarter>(<{date}|{stamp}>)",
       "({date} - {date})",
       "date_diff('<day|month|year|hour|week>', {stamp}, {stamp})",
-      "round({int}, -1)",
+      "round(({int})::BIGINT, -1)",
       "({int} & {int})",
     ],
   },

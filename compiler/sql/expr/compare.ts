@@ -13,6 +13,7 @@ import type { Binder } from "./binder.js";
 import { castTo } from "./cast.js";
 import { commonTypeOf, finerUnit } from "./coerce.js";
 import { nominalLengthOf } from "./intervals.js";
+import { countsAlike } from "./moments.js";
 import { familyOf, isOfFamily, scaleOf, timestampType, timeUnitOf, zoneOf } from "./types.js";
 import { booleanOf, isFalse, isTrue, negated, strict, threeValued, type SqlValue } from "./value.js";
 
@@ -62,7 +63,7 @@ function ordered(b: Binder, op: Order, first: SqlValue, second: SqlValue): Expr 
   const type = family === "timestamp" ? timestampType(finerUnit(timeUnitOf(common), "us"), zoneOf(common)) : common;
   const isCount = ["integer", "decimal", "interval", "timestamp"].includes(family);
   const staysAsItIs = (a: SqlValue): boolean =>
-    isCount && !a.literal && !isOfFamily(a, "boolean") && !zoneOf(a.type) === !zoneOf(type);
+    isCount && !a.literal && !isOfFamily(a, "boolean") && countsAlike(a.type, type);
   const [x, y] = [first, second].map((a) => (staysAsItIs(a) ? a : castTo(b, a, type))) as [SqlValue, SqlValue];
   if (family === "integer" || family === "decimal")
     return compareCounts(op, x.value, 10n ** BigInt(scaleOf(y.type)), y.value, 10n ** BigInt(scaleOf(x.type)));

@@ -34,6 +34,11 @@ export function momentAt(b: Binder, type: ColumnType, wall: Wall): SqlValue {
   );
 }
 
+/** Whether a value needs no offset to go from one type to the other. */
+export function countsAlike(a: ColumnType, b: ColumnType): boolean {
+  return !zoneOf(a) === !zoneOf(b) || (zoneOf(a) ?? zoneOf(b)) === "UTC";
+}
+
 /** The count of a timestamp or duration in the unit of another type. */
 export function inUnitOf(b: Binder, a: SqlValue, type: ColumnType): Expr {
   const [from, to] = [tickOf(a.type)!, tickOf(type)!];
@@ -111,7 +116,7 @@ export function castToMoment(
   const to = familyOf(type);
   if (!isOfFamily(a, "timestamp") && !(isOfFamily(a, "date") && to === "timestamp")) return undefined;
   if (isOfFamily(a, "date")) return momentAt(b, type, midnight(a.value));
-  if (to === "timestamp" && !zoneOf(a.type) === !zoneOf(type)) return typed(type, inUnitOf(b, a, type));
+  if (to === "timestamp" && countsAlike(a.type, type)) return typed(type, inUnitOf(b, a, type));
   const line = timelineOf(b, a.type);
   const wall = line.wallOf(a.value);
   return momentAt(b, type, {
