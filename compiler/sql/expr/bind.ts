@@ -1,119 +1,26 @@
 // Turns the parser's expressions into values.
 import { int, not, string, TRUE } from "../../../ir/expr/build.js";
 import type { Expr } from "../../../ir/expr/node.js";
-import { arithmetic, bitwise, negative, type Operator } from "./arithmetic.js";
+import { accessed, named } from "./access.js";
 import type { Binder } from "./binder.js";
 import { bindCall } from "./calls.js";
 import { castTo, orNullOnFailure } from "./cast.js";
 import { firstOf, type Branch } from "./choices.js";
-import { argumentAs } from "./coerce.js";
-import { both, compare, either, isBetween, isSame, type Comparison } from "./compare.js";
+import { compare, isBetween, isSame } from "./compare.js";
 import { applyFunction } from "./functions/index.js";
 import { intervalOfCount } from "./intervals.js";
 import { like } from "./like.js";
 import { literalValue, textOf, wholeNumber } from "./literals.js";
 import { isIn } from "./membership.js";
-import { fieldNamed, listOf, sliced, structOf, subscripted } from "./nested.js";
+import { listOf, structOf } from "./nested.js";
+import { binary, truthValueOf, unary, unsupported } from "./operators.js";
 import type { Identifier, SqlNode } from "./scope.js";
-import { regrouped, variantOf, type Binary } from "./syntax.js";
+import { regrouped, variantOf } from "./syntax.js";
 import { typeNamed } from "./type-names.js";
 import { intervalType, TEXT, timestampType, zoneOf } from "./types.js";
 import { booleanOf, isFalse, isTrue, negated, NULL, type SqlValue } from "./value.js";
 
-const COMPARISONS: Readonly<Record<string, Comparison>> = {
-  Eq: "=",
-  NotEq: "<>",
-  Lt: "<",
-  LtEq: "<=",
-  Gt: ">",
-  GtEq: ">=",
-};
-const OPERATORS: Readonly<Record<string, Operator>> = {
-  Plus: "+",
-  Minus: "-",
-  Multiply: "*",
-  Divide: "/",
-  DuckIntegerDivide: "//",
-  Modulo: "%",
-};
-const BIT_OPERATORS: Readonly<Record<string, Parameters<typeof bitwise>[1]>> = {
-  BitwiseAnd: "bitAnd",
-  BitwiseOr: "bitOr",
-  PGBitwiseShiftLeft: "shl",
-  PGBitwiseShiftRight: "shr",
-};
-/** Operators that are functions by another name. */
-const CALLED: Readonly<Record<string, string>> = {
-  StringConcat: "||",
-  BitwiseXor: "power",
-  PGRegexMatch: "regexp_full_match",
-};
-
-const truthValueOf = (b: Binder, node: SqlNode): SqlValue =>
-  b.at(node, () => argumentAs(b, b.bind(node), "boolean", "A condition"));
 const negatedIf = (isNegated: boolean, a: SqlValue): SqlValue => (isNegated ? negated(a) : a);
-
-function unsupported(b: Binder, what: string): never {
-  return b.refuse(
-    `This ${what} is not supported.`,
-    "See docs/sql-functions.md, or call a TypeScript function: ${f}(x).",
-    "unsupportedSyntax",
-  );
-}
-
-function binary(b: Binder, { left, op, right }: Binary): SqlValue {
-  const [name] = variantOf(op);
-  if (name === "And" || name === "Or") {
-    const first = truthValueOf(b, left);
-    const second = b.within(not(name === "And" ? isFalse(first) : isTrue(first)), () => truthValueOf(b, right));
-    return (name === "And" ? both : either)(first, second);
-  }
-  const [x, y] = [b.bind(left), b.bind(right)];
-  if (COMPARISONS[name]) return compare(b, COMPARISONS[name], x, y);
-  if (OPERATORS[name]) return arithmetic(b, OPERATORS[name], x, y);
-  if (BIT_OPERATORS[name]) return bitwise(b, BIT_OPERATORS[name], [x, y]);
-  if (name === "PGRegexNotMatch") return negated(applyFunction(b, "regexp_full_match", [x, y]));
-  return CALLED[name] ? applyFunction(b, CALLED[name], [x, y]) : unsupported(b, "operator");
-}
-
-function unary(b: Binder, { op, expr }: { op: string; expr: SqlNode }): SqlValue {
-  if (op === "Not") return negated(truthValueOf(b, expr));
-  if (op === "Minus") return negative(b, b.bind(expr));
-  if (op === "Plus") return argumentAs(b, b.bind(expr), "number", "The operand of +");
-  return op === "BitwiseNot" ? bitwise(b, "bitXor", [b.bind(expr), wholeNumber(int(-1))]) : unsupported(b, "operator");
-}
-
-function named(b: Binder, names: readonly Identifier[], node: SqlNode): SqlValue {
-  const { value, used } = b.scope.column(names, node, b);
-  return names.slice(used).reduce((struct, name) => fieldNamed(b, struct, name.value), value);
-}
-
-function accessed(
-  b: Binder,
-  { root, access_chain: chain }: { root: SqlNode; access_chain: SqlNode[] },
-  node: SqlNode,
-): SqlValue {
-  const nameIn = (step: SqlNode): Identifier | undefined =>
-    (step as { Dot?: { Identifier?: Identifier } }).Dot?.Identifier;
-  // Leading names may be those of a table and its column.
-  const start = nameIn({ Dot: root });
-  const others = chain.findIndex((step) => !nameIn(step));
-  const leading = start ? chain.slice(0, others < 0 ? undefined : others).map((step) => nameIn(step)!) : [];
-  return chain.slice(leading.length).reduce<SqlValue>(
-    (a, step) => {
-      const [tag, subscript] = variantOf(step);
-      if (tag === "Dot") return fieldNamed(b, a, (nameIn(step) ?? unsupported(b, "call")).value);
-      const [, parts] =
-        variantOf<Partial<Record<"index" | "lower_bound" | "upper_bound" | "stride", SqlNode>>>(subscript);
-      if (parts.index) return subscripted(b, a, b.bind(parts.index));
-      if (parts.stride) unsupported(b, "step of a slice");
-      const end = (given: SqlNode | undefined, usual: number): SqlValue =>
-        given ? b.bind(given) : wholeNumber(int(usual));
-      return sliced(b, a, end(parts.lower_bound, 1), end(parts.upper_bound, -1));
-    },
-    leading.length > 0 ? named(b, [start!, ...leading], node) : b.bind(root),
-  );
-}
 
 interface Case {
   readonly operand?: SqlNode;
