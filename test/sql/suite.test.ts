@@ -50,6 +50,6 @@ async function check(statement) {
     expect(outcome.error?.message, outcome.label).toContain(statement.error);
 }
 
-describe.each(files)("%s", (file) => {
+describe.each([...new Set(written.map(({ file }) => file))])("%s", (file) => {
   for (const [at, each] of written.entries()) if (each.file === file) it(each.name, () => check(statements[at]));
 });
