@@ -39,9 +39,9 @@ function generateStage(stage: GpuStage, pipeline: Pipeline): GpuStageSpec {
   const join = source.kind === "join" ? at(originOf(source), () => hashJoin(stage, source)) : undefined;
   const chunk = join ? undefined : new ChunkSource(source.columns, source.position, exprsOfPipeline(pipeline));
   const input = new Pass(stage, "Input", join?.rows ?? chunk!, steps, exprsOfSink(sink));
-  const { spec, records } = generateSink(input, sink, pipeline);
+  const { spec, records, drawback } = generateSink(input, sink, pipeline);
   const output = records && defineOutput(stage, sink, records);
-  return { reads: chunk?.finish(stage) ?? [], join: join?.spec, input: input.spec, sink: spec, output };
+  return { reads: chunk?.finish(stage) ?? [], join: join?.spec, input: input.spec, sink: spec, output, drawback };
 }
 
 /** Generates the pipeline into a module that is thrown away, so that one which fails leaves nothing behind. */

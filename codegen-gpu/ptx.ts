@@ -41,6 +41,14 @@ function mendBitFields(ptx: string): string {
   );
 }
 
+/** It also drops the mask of a 64-bit rotation's amount, though the shifts that it writes do not wrap. */
+function mendRotations(ptx: string): string {
+  return ptx.replace(
+    /\b(sh[lr]\.b64\s+%lhs, %\w+), (%\w+);\s+sub\.u32\s+%amt2, 64, \2;/g,
+    "and.b32 %amt2, $2, 63;\n\t$1, %amt2;\n\tsub.u32 %amt2, 64, %amt2;",
+  );
+}
+
 /** Compiles kernels that have their device library to the PTX text at `path`. Intermediate files are left beside it. */
 export async function compilePtx(
   kernels: KernelModule,
@@ -60,5 +68,5 @@ export async function compilePtx(
     optimized,
   ]);
   await runTool("llc", [...LLC_FLAGS, optimized, "-o", path]);
-  writeFileSync(path, mendBitFields(readFileSync(path, "utf8")));
+  writeFileSync(path, mendRotations(mendBitFields(readFileSync(path, "utf8"))));
 }

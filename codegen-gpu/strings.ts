@@ -1,7 +1,6 @@
 // Strings that outlive their chunk. The host's half is `ByteStore`.
 import type { Builder, Operand } from "../ir/kernel/builder.js";
 import type { Value } from "../ir/kernel/nodes.js";
-import { addressOf, lengthOf, makeString } from "../ir/lower/string-value.js";
 import { STORE_ASKED, STORE_HEADER_BYTES, STORE_ROOM } from "../runtime/contract/library/gpu.js";
 import { anyMemory, globalMemory } from "./primitives/index.js";
 
@@ -12,16 +11,10 @@ export function copyBytes(k: Builder, target: Value, source: Value, length: Valu
 
 /** The address of this many bytes of a store, aligned to 8. If they do not fit, none that are asked for later will. */
 export function takeBytes(k: Builder, store: Value, bytes: Operand): { address: Value; fits: Value } {
-  const size = k.and(k.add(k.i64(bytes), 7), -8);
+  const room = globalMemory.load(k, "i64", store, STORE_ROOM);
+  // A whole grid may ask for far too much at once, and the sum must not wrap.
+  const size = k.and(k.add(k.min(k.i64(bytes), k.add(room, 1)), 7), -8);
   const offset = globalMemory.atomic(k, "add", k.add(store, 8 * STORE_ASKED), size);
-  const fits = k.compare("le", k.add(offset, size), globalMemory.load(k, "i64", store, STORE_ROOM));
+  const fits = k.compare("le", k.add(offset, size), room);
   return { address: k.add(k.add(store, STORE_HEADER_BYTES), offset), fits };
-}
-
-/** A copy of a string in a store. It is empty unless it `fits`, and then the row must be tried again with a new store. */
-export function keepString(k: Builder, store: Value, text: Value): { text: Value; fits: Value } {
-  const { address, fits } = takeBytes(k, store, lengthOf(k, text));
-  const length = k.select(fits, lengthOf(k, text), 0);
-  copyBytes(k, address, addressOf(k, text), length);
-  return { text: makeString(k, k.select(fits, address, store), length), fits };
 }

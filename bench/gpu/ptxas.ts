@@ -43,9 +43,14 @@ export function parseResources(log: string): KernelResources[] {
     });
 }
 
-/** Compiles a file of PTX as a driver would, and throws if ptxas does not accept it. */
-export async function assemble(path: string, architecture: string): Promise<KernelResources[]> {
+/** Compiles a file of PTX as a driver would, and throws if ptxas does not accept it. `only` names kernels. */
+export async function assemble(
+  path: string,
+  architecture: string,
+  only?: readonly string[],
+): Promise<KernelResources[]> {
   const args = ["--verbose", `--gpu-name=${architecture}`, path, "--output-file", "/dev/null"];
+  if (only) args.push(`--entry=${only.join()}`);
   const { stdout, stderr } = await promisify(execFile)(ptxas!, args, { maxBuffer: Infinity });
   return parseResources(stdout + stderr);
 }

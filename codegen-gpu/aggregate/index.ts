@@ -51,6 +51,8 @@ export const aggregateSink: SinkGenerator<"aggregate"> = (input, sink) => {
   const changesStrings = layout.spec.stringOffsets.length > sink.strings.length;
   const collections = sink.folds.filter(isCollection).flatMap((fold) => settingsOfCollection(layout, fold));
   const spec = { kind: "aggregate", settings: [Number(hasLock), Number(changesStrings), ...collections] };
+  if (sink.folds.some(({ op }) => op === "items"))
+    return { spec, drawback: "a list, topK or bottomK would bring every value back from the GPU" };
   // The host finishes the few records of a reduction, and those whose collections it builds.
   if (sink.words.length === 0 || collections.length > 0) return { spec };
   return { spec, records: recordsOf(sink, layout, layout.bytes + (hasLock ? 8 : 0)) };

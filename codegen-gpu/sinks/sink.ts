@@ -9,6 +9,8 @@ export interface SinkCode {
    * sink's `checks` and `outputs`. A sink has none if it gives rows as they come, or the host finishes it.
    */
   readonly records?: RowSource;
+  /** See `GpuStageSpec`. */
+  readonly drawback?: string | undefined;
 }
 
 /** Defines a sink's kernels: over rows with `input.defineKernel`, and others with `input.stage`. It may throw an `Obstacle`. */

@@ -27,6 +27,8 @@ export interface GpuStageSpec {
   readonly sink: GpuOperatorSpec;
   /** Of a sink that has records. */
   readonly output?: PassSpec | undefined;
+  /** Why the GPU gains nothing here, so that `"auto"` takes the CPU. */
+  readonly drawback?: string | undefined;
 }
 
 /** Where a pipeline can run. One that only passes columns on runs nowhere. */

@@ -1,5 +1,5 @@
 import type { QuerySpec } from "../contract/manifest.js";
-import { obstaclesOf, ptxSymbol } from "../contract/placement.js";
+import { obstaclesOf, ptxSymbol, type Placement } from "../contract/placement.js";
 import { FuseqError } from "../errors.js";
 import type { Addon, NativeGpuOptions, NativeRun } from "./addon.js";
 import type { DeviceReport, PipelineReport } from "./device-report.js";
@@ -37,7 +37,7 @@ export class DeviceChoice {
   choose(rows: number): Promise<void> | undefined {
     const { gpu, tuning } = this.options;
     if (this.needsSizes && rows < (tuning?.leastGpuRows ?? LEAST_GPU_ROWS)) this.reason = "the input is small";
-    if (this.reason !== undefined || (this.needsSizes && !this.query.gpu!.code)) return undefined;
+    if (this.reason !== undefined || (this.needsSizes && !this.hasGpuStages)) return undefined;
     return this.addon.findGpu(driverLibrary(), gpu?.device ?? 0).then(({ name, problem }) => {
       if (problem !== undefined) this.giveUp(problem);
       this.name = name;
@@ -48,9 +48,10 @@ export class DeviceChoice {
   nativeOptions(): NativeGpuOptions | undefined {
     if (!this.usesGpu) return undefined;
     const { gpu: { device = 0, memoryLimit, timed = false } = {}, tuning = {} } = this.options;
-    const { code, stages } = this.query.gpu!;
+    const { stages } = this;
     const limit = memoryLimit === undefined ? undefined : Math.min(memoryLimit, Number.MAX_SAFE_INTEGER);
-    return { library: driverLibrary(), device, memoryLimit: limit, timed, tuning, ptxSymbol: ptxSymbol(code!), stages };
+    const symbol = ptxSymbol(this.query.gpu!.code!);
+    return { library: driverLibrary(), device, memoryLimit: limit, timed, tuning, ptxSymbol: symbol, stages };
   }
 
   /** The run must be paused. */
@@ -64,7 +65,7 @@ export class DeviceChoice {
   describe(run: NativeRun, hasSucceeded: boolean): DeviceReport {
     const figures = this.usesGpu ? this.addon.gpuFigures(run, hasSucceeded) : undefined;
     const pipelines = this.query.stages.map(({ forwards }, index): PipelineReport => {
-      const placement = this.query.gpu?.stages[index];
+      const placement = this.stages[index];
       if (forwards) return { on: "none", ...NOTHING_MOVED };
       const reason = placement?.on === "cpu" ? placement.reason : this.reason;
       if (reason !== undefined) return { on: "cpu", reason, ...NOTHING_MOVED };
@@ -74,8 +75,19 @@ export class DeviceChoice {
     return { device: figures && this.name, pipelines, peakBytes, spans };
   }
 
+  private get stages(): Placement[] {
+    const isAuto = this.options.device === "auto";
+    return (this.query.gpu?.stages ?? []).map((stage) =>
+      isAuto && stage.on === "gpu" && stage.drawback ? { on: "cpu", reason: stage.drawback } : stage,
+    );
+  }
+
+  private get hasGpuStages(): boolean {
+    return this.stages.some(({ on }) => on === "gpu");
+  }
+
   private get usesGpu(): boolean {
-    return this.name !== undefined && this.query.gpu!.code !== undefined;
+    return this.name !== undefined && this.hasGpuStages;
   }
 
   private giveUp(reason: string): void {

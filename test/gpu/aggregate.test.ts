@@ -152,6 +152,18 @@ it.skipIf(isRealGpu)("folds few groups with no atomic in global memory for each 
   expect(await atomicsFor(5)).toBeLessThan(few + ROWS / 2);
 });
 
+it('leaves an aggregate that would bring every value back to the CPU under "auto"', async () => {
+  const placesOf = async (name) => {
+    let report;
+    const gpu = { onReport: (given) => (report = given) };
+    await expectAsOnCpu(name, data.slice(0, 50), { device: "auto", gpu, tuning: { leastGpuRows: 0 } });
+    return report.pipelines.map(({ on, reason }) => reason ?? on);
+  };
+  expect(await placesOf("collections")).toEqual([expect.stringContaining("topK")]);
+  expect(double.counts().cuInit).toBeUndefined();
+  expect(await placesOf("wholeCollections")).toEqual(["gpu"]);
+});
+
 it("says why a fold that builds strings stays on the CPU", async () => {
   await expect(queries.joinsText.rows({ data }, { device: "gpu" })).rejects.toThrow(/a fold builds strings or arrays/);
 });

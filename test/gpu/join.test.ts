@@ -42,6 +42,7 @@ describe("joins on the GPU", () => {
   const schema = { x: "i32", k: "i32" };
   const noted = { ...schema, note: "string" };
   const QUERIES = {
+    scalars: `a.withScalars(b.agg((g) => ({ most: g.max((r) => r.x) }))).filter((r) => r.x % 7 !== r.most).select("x", "most")`,
     filtered: `a.join(b.filter((r) => r.x < 3000), { on: "k" }).select("x", "x_right")`,
     noted: `table("a", { x: t.i32, k: t.i32, note: t.string }).join(b, { on: "k", where: (l, r) => l.note.length + r.x > 0 }).select("x", "x_right")`,
     throwing: `a.join(b, { on: "k", how: "left", where: (l, r) => {
@@ -56,9 +57,10 @@ describe("joins on the GPU", () => {
     queries = await compile(fileOf(QUERIES, preludeOf({ a: schema, b: schema })), { cuda: true });
   });
 
-  async function expectSameAsCpu(query, inputs) {
+  async function expectSameAsCpu(query, inputs, { gpu, ...options } = {}) {
     let report;
-    const rows = await query.rows(inputs, { device: "gpu", gpu: { onReport: (given) => (report = given) } });
+    const onReport = (given) => (report = given);
+    const rows = await query.rows(inputs, { device: "gpu", ...options, gpu: { ...gpu, onReport } });
     expect(sorted(rows)).toEqual(sorted(await query.rows(inputs)));
     return { rows, report };
   }
@@ -72,6 +74,26 @@ describe("joins on the GPU", () => {
     );
     expect(cpu.message).toContain("no 7 with 77");
     expect([gpu.name, gpu.message, gpu.position]).toEqual([cpu.name, cpu.message, cpu.position]);
+  });
+
+  it.each([0, 4])("gives every row the one row of an aggregate of %d, in order", async (count) => {
+    const inputs = { a: side(700, () => 0), b: side(count, () => 0) };
+    const { rows } = await expectSameAsCpu(queries.scalars, inputs, { threads: 2, tuning: { chunkRows: 300 } });
+    const most = count > 0 ? count - 1 : null;
+    expect(rows).toEqual(Array.from({ length: 700 }, (_, x) => ({ x, most })).filter(({ x }) => x % 7 !== most));
+  });
+
+  it.each([
+    ["gpu", 2500],
+    ["auto", 12_000],
+  ])("under %s, joins a smaller side of %d rows that the device has no room for", async (device, count) => {
+    const a = tableOf(noted, count, (x) => ({ x: -(x % 90), k: x >> 1, note: "n".repeat(x % 131) }));
+    const options = { device, threads: 2, gpu: { memoryLimit: 150_000 }, tuning: { streams: 2, leastGpuRows: 0 } };
+    const { rows, report } = await expectSameAsCpu(queries.noted, { a, b: side(count + 1, (x) => 9 * x) }, options);
+    expect(rows.length).toBeGreaterThan(count / 10);
+    expect(report.pipelines.at(-1).on).toBe("gpu");
+    expect(report.pipelines.at(-1).bytesUp).toBeGreaterThan(150_000);
+    expect(report.peakBytes).toBeLessThanOrEqual(150_000);
   });
 
   it("uploads only the rows that the other side's keys let through", async () => {

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import * as gpu from "../../codegen-gpu/primitives/index.js";
+import { takeBytes } from "../../codegen-gpu/strings.js";
 import { Cache } from "../../compiler/driver/cache.js";
 import { obtainPtx } from "../../compiler/driver/ptx.js";
 import { packagePath } from "../../compiler/package-root.js";
@@ -75,6 +76,16 @@ const CASES = {
       BigInt(THREADS / 2) + stretchOf(at, THREADS).reduce((a, b) => (a < b ? a : b)) + sum(stretchOf(at, THREADS)),
   ],
   maskedSign: [(k, word) => k.and(k.binary("ashr", word, 61), 31), (at) => (WORDS[at] >> 61n) & 31n],
+  rotation: [
+    (k, word) => {
+      const [by, back] = [k.and(gpu.gridThreadIndex(k), 63), k.and(k.sub(0, gpu.gridThreadIndex(k)), 63)];
+      return k.add(k.or(k.shl(word, by), k.lshr(word, back)), k.or(k.lshr(word, by), k.shl(word, back)));
+    },
+    (at) => {
+      const [word, by] = [BigInt.asUintN(64, WORDS[at]), BigInt(at % 64)];
+      return ((word << by) | (word >> (64n - by))) + ((word >> by) | (word << (64n - by)));
+    },
+  ],
   unalignedLoads: [
     (k, _, bytes) =>
       k.add(
@@ -101,6 +112,9 @@ beforeAll(async () => {
     const results = [k.sub(k.mul(a, a), b), k.binary("div", a, b), k.mul(tiny, 3), k.unary("sqrt", tiny), single];
     results.forEach((result, at) => globalMemory.store(k, numbers, at, result));
   });
+  gpu.defineKernel(module, "greedy", ["i64", "i64"], (k, [store, granted]) =>
+    k.when(takeBytes(k, store, 2n ** 60n).fits, () => globalMemory.atomic(k, "add", granted, 1)),
+  );
   ptx = readFileSync((await obtainPtx(module.finish(), new Cache(".", packagePath(".build", "cache")))).path, "utf8");
 });
 
@@ -108,6 +122,12 @@ test.each(Object.keys(CASES))("%s", (name) => {
   const results = new BigInt64Array(WORDS.length);
   runKernel(ptx, name, [WORDS.slice(), results], { blocks: BLOCKS, threads: THREADS });
   expect(results).toEqual(WORDS.map((_, at) => CASES[name][1](at)));
+});
+
+test("a store grants nothing when the sum of all requests passes 64 bits", () => {
+  const granted = BigInt64Array.of(0n);
+  runKernel(ptx, "greedy", [BigInt64Array.of(0n, 64n), granted], { threads: THREADS });
+  expect(granted[0]).toBe(0n);
 });
 
 test("arithmetic is rounded at each step, and keeps denormals", () => {

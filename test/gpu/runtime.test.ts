@@ -1,6 +1,7 @@
 // What the runtime promises of streams, memory, failures and devices, as the double sees it.
 import { execFile } from "node:child_process";
 import { once } from "node:events";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
@@ -8,7 +9,7 @@ import { Worker } from "node:worker_threads";
 import { afterEach, beforeAll, beforeEach, describe, expect, it, vi } from "vitest";
 import { preludeOf, tableOf } from "../frames/duckdb.js";
 import { fileOf } from "../operators/data.js";
-import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
+import { buildPlans, loadArtifact, planFiles, scratchFolder, writeSource } from "../support/compile.js";
 import { instructionSets, isThorough } from "../support/settings.js";
 import { copyOfDouble, CUDA_ERRORS, doubleAt, isRealGpu } from "./support.js";
 
@@ -151,11 +152,11 @@ describe.skipIf(isRealGpu)("the GPU runtime", () => {
       expect([cuModuleLoadDataEx, cuStreamCreate, cuMemAlloc_v2]).toEqual([undefined, undefined, undefined]);
     });
 
-    it("refuses a join whose smaller side does not fit, and leaves nothing", async () => {
-      const inputs = { a: tableWith(9000), b: tableWith(8000) };
-      await expect(queries.joined.rows(inputs, onGpu({ gpu: { memoryLimit: 150_000 } }))).rejects.toMatchObject(
-        deviceError(/builds a join's table of 8000 rows, it needs more than 150000 bytes .* gpu.memoryLimit/),
-      );
+    it("counts what a join keeps in host memory against memoryLimit, and leaves nothing", async () => {
+      const inputs = { a: tableWith(40_001), b: tableWith(40_000) };
+      const options = onGpu({ memoryLimit: 600_000, gpu: { memoryLimit: 150_000 } });
+      await expect(queries.joined.rows(inputs, options)).rejects.toMatchObject({ code: "FUSEQ_MEMORY" });
+      expect(double.counts().cuMemHostGetDevicePointer_v2).toBeGreaterThan(2);
       await untilReleased();
     });
 
@@ -228,10 +229,19 @@ describe.skipIf(isRealGpu)("the GPU runtime", () => {
       await expectScanWorks();
     });
 
-    it("says so when the driver cannot compile the kernels", async () => {
-      double.fail("cuModuleLoadDataEx", 1, CUDA_ERRORS.invalidPtx);
-      await expect(queries.joined.rows(sides, onGpu())).rejects.toMatchObject(deviceError(/CUDA_ERROR_INVALID_PTX/));
-      await untilReleased();
+    it("gives the driver's log when that cannot compile the kernels", async () => {
+      const copy = join(scratchFolder(), "gen");
+      cpSync(out, copy, { recursive: true });
+      const addon = join(
+        copy,
+        readdirSync(copy).find((name) => name.endsWith(".node")),
+      );
+      writeFileSync(addon, readFileSync(addon, "latin1").replaceAll("\tld.param", "\tmux.para"), "latin1");
+      double.set({ quiet: true });
+      await expect((await loadArtifact(copy)).scan.rows(small, onGpu())).rejects.toMatchObject(
+        deviceError(/cuModuleLoadDataEx failed with CUDA_ERROR_INVALID_PTX.*mux/),
+      );
+      double.reset();
     });
   });
 

@@ -66,17 +66,22 @@ it("leaves the driver's compiler no product and sum that it may fuse", () => {
 
 const WITHOUT_SPILLS = ["q1", "q6"];
 
-/** ptxas is slow, so a module is left out if those before it, which are smaller, have every kind of kernel that it has. */
+/** ptxas is slow, so beside those queries it gets one kernel of each kind: over a chunk, and over a join's rows. */
 function withEveryKind() {
   const seen = new Set();
   const rank = ({ name, text }) => (WITHOUT_SPILLS.includes(name) ? 0 : text.length);
   return modules
     .toSorted((a, b) => rank(a) - rank(b))
-    .filter((module) => {
-      const before = seen.size;
-      for (const kernel of module.kernels) seen.add(kernel.replace(/\d+/g, ""));
-      return rank(module) === 0 || seen.size > before;
-    });
+    .map((module) => {
+      const isNew = (kernel) => {
+        const [name, stage] = kernel.split("_");
+        const probes =
+          /Collect|Aggregate|Append|EvaluateInput/.test(name) && module.kernels.includes(`JoinInsert_${stage}`);
+        return seen.size < seen.add(`${name.replace(/\d+/, "")} ${probes}`).size;
+      };
+      return { ...module, kernels: module.kernels.filter((kernel) => isNew(kernel) || rank(module) === 0) };
+    })
+    .filter(({ kernels }) => kernels.length > 0);
 }
 
 describe.skipIf(!ptxas)("ptxas", () => {
@@ -91,7 +96,7 @@ describe.skipIf(!ptxas)("ptxas", () => {
 
   describe.each(isThorough || isRealGpu ? modules : withEveryKind())("accepts $name", ({ name, ptxPath, kernels }) => {
     it.each(ARCHITECTURES)("for %s", async (architecture) => {
-      const resources = await assemble(ptxPath, architecture);
+      const resources = await assemble(ptxPath, architecture, kernels);
       recorded.push(...resources.map((each) => ({ query: name, ...each })));
       expect(resources.map(({ kernel }) => kernel).sort()).toEqual(kernels.toSorted());
       expect(resources.filter(({ registers }) => registers === 0)).toEqual([]);

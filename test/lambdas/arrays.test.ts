@@ -115,14 +115,13 @@ describe("arrays in queries", () => {
     expect(await queries.guarded.rows(input, { memoryLimit: 2 ** 24 })).toEqual([{ sum: 6 }, { sum: null }]);
   });
 
-  test.skipIf(isSimulated)(
-    "what a row's loops allocate on the way to a number is freed before the next row",
-    async () => {
-      const many = Array.from({ length: 600 }, (_, at) => ({ ...rows[0], n: 150 + (at % 7), s: `row ${at}` }));
-      const result = await queries.wasteful.rows({ rows: many }, { memoryLimit: 2 ** 24, threads: 1 });
-      expect(result).toEqual(many.map(({ n, s }) => ({ s, second: n })));
-    },
-  );
+  test("what a row's loops allocate on the way to a number is freed before the next row", async () => {
+    // A GPU has room for only a few of these rows at once, and the simulator takes as long for those as for a warp.
+    const length = isSimulated ? 60 : 600;
+    const many = Array.from({ length }, (_, at) => ({ ...rows[0], n: 150 + (at % 7), s: `row ${at}` }));
+    const result = await queries.wasteful.rows({ rows: many }, { memoryLimit: 2 ** 24, threads: 1 });
+    expect(result).toEqual(many.map(({ n, s }) => ({ s, second: n })));
+  });
 
   test("changing an object fails only once an array holds a copy of it", async () => {
     expect(await queries.aliased.rows({ rows: rows.slice(0, 1) })).toEqual([{ items: [{ n: 7 }] }]);

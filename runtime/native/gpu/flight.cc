@@ -35,8 +35,7 @@ void Flight::settle(int64_t plentyRows) {
       collector_.reset();
       current_.reset();
     } else if (!waiting_.empty()) {
-      start(waiting_.front());
-      waiting_.pop_front();
+      startWaiting();
     } else if (afterwards_) {
       throw *std::exchange(afterwards_, {});
     } else if (auto rows = probes_.front()->next(*lane)) {
@@ -78,9 +77,19 @@ void Flight::cutAtFailure(int64_t row) {
 }
 
 void Flight::halve() {
-  int64_t half = current_->count / 2;
-  waiting_.push_front(current_->slice(half, current_->count - half));
-  waiting_.push_front(current_->slice(0, half));
+  pieceRows_ = current_->count / 2;
+  waiting_.push_front(current_->slice(0, current_->count));
+}
+
+// Rows that follow large ones are likely large too, so pieces grow back slowly.
+void Flight::startWaiting() {
+  Rows& rows = waiting_.front();
+  int64_t count = std::min(rows.count, pieceRows_);
+  Rows piece = rows.slice(0, count);
+  rows = rows.slice(count, rows.count - count);
+  if (rows.count == 0) waiting_.pop_front();
+  pieceRows_ = waiting_.empty() ? INT64_MAX : count + count / 8 + 1;
+  start(std::move(piece));
 }
 
 void Flight::deliver() {

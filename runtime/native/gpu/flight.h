@@ -50,12 +50,15 @@ class Flight {
   bool completeEvaluation();
   void cutAtFailure(int64_t row);
   void halve();
+  void startWaiting();
   void deliver();
 
   const Route route_;
   int64_t rowsWanted_;
   std::optional<Rows> current_;
   std::deque<Rows> waiting_;
+  // The most of them that are tried at once.
+  int64_t pieceRows_ = INT64_MAX;
   std::deque<std::unique_ptr<Probe>> probes_;
   // It is thrown after the waiting rows, unless they are enough.
   std::optional<Failure> afterwards_;

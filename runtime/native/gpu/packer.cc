@@ -228,13 +228,4 @@ void ChunkPacker::flush() {
   isWanted_ = receiver_.take(lane_.seal(std::move(chunk)));
 }
 
-std::vector<ChunkPtr> uploadAll(Lane& lane, const Packing& packing, std::span<Morsel> morsels) {
-  std::vector<ChunkPtr> chunks;
-  Dictionaries dictionaries;
-  auto keep = [&](ChunkPtr chunk) { return chunks.push_back(std::move(chunk)), true; };
-  ChunkLimits limits = lane.setup.limitsFor(packing.rowBytes());
-  ChunkPacker(lane, packing, limits, dictionaries, {[&] { lane.wait(); }, keep}).pack(morsels);
-  return chunks;
-}
-
 }  // namespace fuseq::gpu

@@ -66,7 +66,4 @@ class ChunkPacker {
   bool isWanted_ = true;
 };
 
-// Queues the upload of all the rows of some batches' morsels, such as those of the side of a join that is built.
-std::vector<ChunkPtr> uploadAll(Lane& lane, const Packing& packing, std::span<Morsel> morsels);
-
 }  // namespace fuseq::gpu

@@ -51,7 +51,7 @@ DeviceAddress SessionState::allocateAnew(Space space, size_t bytes) {
   auto exceeds = [&](size_t others) {
     std::lock_guard lock(mutex);
     const Holdings& held = holdings[size_t(space)];
-    if (space == Space::pinned) return held.droppedBytes > kMostDroppedPinned;
+    if (space != Space::device) return held.droppedBytes > kMostDroppedPinned;
     return held.liveBytes + held.droppedBytes + others > limit;
   };
   if (exceeds(0)) {
@@ -67,7 +67,8 @@ DeviceAddress SessionState::allocateAnew(Space space, size_t bytes) {
   auto attempt = [&] {
     if (space == Space::device) return device->attempt(api.cuMemAlloc_v2, &address, bytes);
     void* pointer = nullptr;
-    cu::Result result = device->attempt(api.cuMemHostAlloc, &pointer, bytes, 0);
+    unsigned flags = space == Space::mapped ? cu::CU_MEMHOSTALLOC_DEVICEMAP : 0;
+    cu::Result result = device->attempt(api.cuMemHostAlloc, &pointer, bytes, flags);
     address = reinterpret_cast<DeviceAddress>(pointer);
     return result;
   };
@@ -85,7 +86,7 @@ DeviceAddress SessionState::allocateAnew(Space space, size_t bytes) {
 
 DeviceAddress SessionState::allocate(Space space, size_t bytes) {
   Holdings& held = holdings[size_t(space)];
-  if (space == Space::pinned) hostBudget.take(bytes);
+  if (space != Space::device) hostBudget.take(bytes);
   std::unique_lock lock(mutex);
   if (space == Space::device) {
     if (bytes > limit - held.liveBytes) {
@@ -100,7 +101,7 @@ DeviceAddress SessionState::allocate(Space space, size_t bytes) {
     DeviceAddress address = reuse(space, bytes);
     return address ? address : allocateAnew(space, bytes);
   } catch (...) {
-    if (space == Space::pinned) hostBudget.giveBack(bytes);
+    if (space != Space::device) hostBudget.giveBack(bytes);
     lock.lock();
     held.liveBytes -= bytes;
     throw;
@@ -108,7 +109,7 @@ DeviceAddress SessionState::allocate(Space space, size_t bytes) {
 }
 
 void SessionState::drop(Space space, DeviceAddress address, size_t bytes) {
-  if (space == Space::pinned) hostBudget.giveBack(bytes);
+  if (space != Space::device) hostBudget.giveBack(bytes);
   std::lock_guard lock(mutex);
   Holdings& held = holdings[size_t(space)];
   auto& block = held.dropped.emplace_back(Holdings::Dropped{address, bytes, {}});
@@ -132,7 +133,27 @@ Allocation<space>::~Allocation() {
   if (address_) session_->state_->drop(space, address_, size_);
 }
 
+template <Space space>
+DeviceAddress Allocation<space>::addressForKernels() const requires(space == Space::mapped) {
+  const Device& device = *session_->state_->device;
+  DeviceAddress address;
+  device.call(device.api.cuMemHostGetDevicePointer_v2, &address, reinterpret_cast<void*>(address_), 0);
+  return address;
+}
+
 template class Allocation<Space::device>;
 template class Allocation<Space::pinned>;
+template class Allocation<Space::mapped>;
+
+OverflowBuffer::OverflowBuffer(Session& session, size_t bytes, size_t spared) {
+  if (bytes == 0) return;
+  if (sizeClassOf(bytes) + spared + session.memoryLimit() / 2 <= session.memoryLeft()) {
+    onDevice_ = {session, bytes};
+    address_ = onDevice_.address();
+  } else {
+    onHost_ = {session, bytes};
+    address_ = onHost_.addressForKernels();
+  }
+}
 
 }  // namespace fuseq::gpu

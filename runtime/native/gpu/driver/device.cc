@@ -174,8 +174,10 @@ void Device::keep(Stock given) {
 // Nothing can be done about a failure here, and closing a broken context frees all that it has.
 void Device::destroy(const Stock& stock) const {
   for (auto [bytes, address] : stock.blocks[size_t(Space::device)]) attempt(api.cuMemFree_v2, address);
-  for (auto [bytes, address] : stock.blocks[size_t(Space::pinned)])
-    attempt(api.cuMemFreeHost, reinterpret_cast<void*>(address));
+  for (Space space : {Space::pinned, Space::mapped}) {
+    for (auto [bytes, address] : stock.blocks[size_t(space)])
+      attempt(api.cuMemFreeHost, reinterpret_cast<void*>(address));
+  }
   for (cu::Stream stream : stock.streams) attempt(api.cuStreamDestroy_v2, stream);
   for (uint32_t* page : stock.flagPages) attempt(api.cuMemFreeHost, page);
 }

@@ -9,7 +9,7 @@ namespace fuseq::gpu {
 // What is slow to make, and so passes from run to run. No queued work touches any of it.
 struct Stock {
   // Addresses by size, for each Space.
-  std::multimap<size_t, DeviceAddress> blocks[2];
+  std::multimap<size_t, DeviceAddress> blocks[kSpaces];
   std::vector<cu::Stream> streams;
   std::vector<uint32_t*> flagPages;
 

@@ -144,7 +144,7 @@ void SessionState::release(bool closesDevice) {
     stock.streams.push_back(stream.handle());
   }
   for (cu::Event event : events) device->attempt(api.cuEventDestroy_v2, event);
-  for (size_t space : {0, 1}) {
+  for (size_t space = 0; space < kSpaces; space++) {
     for (const auto& block : holdings[space].dropped) stock.blocks[space].emplace(block.bytes, block.address);
   }
   if (flags) stock.flagPages.push_back(flags);

@@ -48,7 +48,7 @@ struct SessionState {
   // Guards the rest. It is not held over a call that may wait.
   mutable std::mutex mutex{};
   std::map<size_t, Stream> streams{};
-  Holdings holdings[2]{};
+  Holdings holdings[kSpaces]{};
   Figures figures{};
   // Every event that was made, and the untimed and timed ones that are not in use.
   std::vector<cu::Event> events{};

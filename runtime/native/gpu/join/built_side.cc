@@ -45,6 +45,10 @@ class BuiltSide::Sender {
     PinnedBuffer values, validity;
   };
 
+  DeviceAddress roomForStrings(size_t bytes) {
+    return share_.strings.emplace_back(lane_.session, bytes + STRING_PADDING, side_.spared_).address();
+  }
+
   void append(size_t column, ColumnReader& reader, int64_t count) {
     int64_t capacity = std::min(limits_.rows + BLOCK_ROWS, end_ - first_);
     Staged& staged = columns_[column];
@@ -86,7 +90,7 @@ class BuiltSide::Sender {
       }
       if (isNew) {
         size_t bytes = chunk.stringBytes[column];
-        residentBytes_[column] = share_.strings.emplace_back(lane_.session, bytes + STRING_PADDING).address();
+        residentBytes_[column] = roomForStrings(bytes);
         lane_.stream().copy(residentBytes_[column], from.bytes, bytes);
       }
       lane_.launchShared(
@@ -101,7 +105,7 @@ class BuiltSide::Sender {
     lane_.wait();
     DeviceAddress strings = 0;
     if (bytes_.size() > 0) {
-      strings = share_.strings.emplace_back(lane_.session, byteCount_ + STRING_PADDING).address();
+      strings = roomForStrings(byteCount_);
       lane_.upload(strings, bytes_.data(), std::exchange(byteCount_, 0));
     }
     for (size_t column = 0; column < columns_.size(); column++) {
@@ -148,10 +152,11 @@ size_t BuiltSide::rowBytes() const {
   return bytes;
 }
 
-void BuiltSide::allocate(Lane& lane) {
+void BuiltSide::allocate(Lane& lane, size_t spared) {
+  spared_ = spared;
   Chunk chunk = {.rows = rows_};
   auto array = [&](bool isUsed, size_t width) -> DeviceAddress {
-    auto memory = std::make_shared<DeviceBuffer>(lane.session, isUsed * rows_ * width);
+    auto memory = std::make_shared<OverflowBuffer>(lane.session, isUsed * rows_ * width, spared);
     chunk.owners.push_back(memory);
     return memory->address();
   };

@@ -71,7 +71,8 @@ class HashJoin final : public DeviceJoin {
   void allocate(Lane& lane) {
     if (built_->rows() > JoinIndex::kMostRows)
       deviceFailure("it has more rows than the 2^31 - 2 that a table can hold");
-    built_->allocate(lane);
+    size_t slotBytes = 8 * JoinIndex::slotsFor(built_->rows());
+    built_->allocate(lane, slotBytes < lane.session.memoryLimit() / 2 ? slotBytes : 0);
   }
 
   void index(Lane& lane) {

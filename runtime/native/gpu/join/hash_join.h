@@ -4,7 +4,8 @@
 
 namespace fuseq::gpu {
 
-// Its sides are chosen, and filter each other, as on the CPU. The one that is built must fit on the device.
+// Its sides are chosen, and filter each other, as on the CPU. What the device cannot hold of the one that
+// is built stays in host memory.
 std::unique_ptr<DeviceJoin> makeHashJoin(const StageSetup& setup, std::deque<Stage>& stages);
 
 }  // namespace fuseq::gpu

@@ -7,7 +7,7 @@ namespace fuseq::gpu {
 JoinIndex::JoinIndex(Lane& lane, const BuiltSide& rows, size_t builtSide, bool listsRepeats)
     : rows_(rows),
       builtSide_(builtSide),
-      slotCount_(2 * rows.rows() + 1),
+      slotCount_(slotsFor(rows.rows())),
       seed_(freshSeed()),
       slots_(lane.session, 8 * slotCount_),
       leaders_(lane.session, 4 * rows.rows()),

@@ -9,12 +9,13 @@ class JoinIndex {
  public:
   // Slots are numbered in 32 bits.
   static constexpr int64_t kMostRows = INT32_MAX - 1;
+  static uint64_t slotsFor(int64_t rows) { return 2 * rows + 1; }
 
   // It waits for the lane. Unless it `listsRepeats`, one row stands for all that have its key.
   JoinIndex(Lane& lane, const BuiltSide& rows, size_t builtSide, bool listsRepeats);
 
   // Whether a key may find several rows.
-  bool hasLists() const { return list_.size() > 0; }
+  bool hasLists() const { return list_.address() != 0; }
   // The arguments that kernels know as INDEX_WORDS.
   Words words(DeviceAddress probedTable) const;
 
@@ -25,7 +26,7 @@ class JoinIndex {
   const size_t builtSide_;
   const uint64_t slotCount_;
   const uint64_t seed_;
-  DeviceBuffer slots_, leaders_, runs_, list_;
+  OverflowBuffer slots_, leaders_, runs_, list_;
 };
 
 }  // namespace fuseq::gpu

@@ -12,7 +12,7 @@ struct Probing {
   const JoinIndex& index;
   int64_t builtRows;
   // A byte for each built row, if it matters which had a match.
-  DeviceBuffer builtMarks;
+  OverflowBuffer builtMarks;
   // The most rows that one launch looks at, where a chunk does not set that.
   int64_t pieceRows;
   std::atomic<int64_t> nextPosition{0};
