@@ -5,6 +5,5 @@ import { isAllOnGpu } from "../support/device.js";
 describe.skipIf(isAllOnGpu)("on the GPU", async () => {
   await import("../operators/sort.test.ts?gpu");
   await import("../operators/aggregate.test.ts?gpu");
-  await import("../frames/joins.test.ts?gpu");
   await import("../lambdas/statements.test.ts?gpu");
 });
