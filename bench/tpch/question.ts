@@ -15,7 +15,7 @@ function literalOf(value: unknown): string {
 function duckDbText(number: number, params: object): string {
   const tables = Object.fromEntries(TPCH_TABLES.map((name) => [name, Symbol(name)]));
   const texts = statements((raw, ...values) => String.raw({ raw }, ...values.map(literalOf)), tables);
-  return texts[`q${number}` as keyof typeof texts]({ ...params });
+  return texts[`q${number}`]!({ ...params });
 }
 
 export function question(

@@ -3,7 +3,7 @@
 type Tag<Result> = (text: TemplateStringsArray, ...values: unknown[]) => Result;
 type Values = Readonly<Record<string, unknown>>;
 
-export function statements<Result>(sql: Tag<Result>, tables: Values) {
+export function statements<Result>(sql: Tag<Result>, tables: Values): Record<string, (p: Values) => Result> {
   const { region, nation, supplier, customer, part, partsupp, orders, lineitem } = tables;
   return {
     q1: (p) => sql`
@@ -244,5 +244,5 @@ export function statements<Result>(sql: Tag<Result>, tables: Values) {
           AND NOT EXISTS (SELECT * FROM ${orders} WHERE o_custkey = c_custkey)) AS custsale
       GROUP BY cntrycode
       ORDER BY cntrycode`,
-  } satisfies Record<string, (p: Values) => Result>;
+  };
 }
