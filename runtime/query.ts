@@ -10,13 +10,14 @@ import type { Observer } from "./profiling/observer.js";
 import { isTraced, loadTracing } from "./profiling/switch.js";
 import type { RunRecord } from "./profiling/trace-types.js";
 import type { Profiled } from "./profiling/types.js";
-import { appendRows, cellCount, loadArrow, loadedArrow } from "./results/index.js";
+import { appendRows, cellCount } from "./results/index.js";
 import type { Written } from "./writers/options.js";
 
 /** Cells that are turned into objects between two looks at the clock. */
 const CELLS_PER_SLICE = 1 << 13;
 
 export function createQuery(machine: Machine, query: QuerySpec): CompiledQuery<object, object, object, TypeMap> {
+  const { loadArrow, loadedArrow } = machine.arrow;
   const fields = query.result;
 
   async function run(inputs: unknown, options?: GivenOptions, observer?: Observer): Promise<Table> {

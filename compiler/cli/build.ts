@@ -3,12 +3,22 @@ import { parseArgs } from "node:util";
 import { writeArtifact } from "../driver/artifact.js";
 import { buildQueries } from "../driver/build.js";
 import type { Compiled } from "../driver/compile.js";
-import { filesOf, loadOrReport, plural, withFrontEnd } from "./load.js";
-import { BUILD_FLAGS, CONFIG_FLAG, settingsOf } from "./settings.js";
+import type { Overrides, Settings } from "../driver/settings.js";
+import type { Outcome } from "../watch/builder.js";
+import { watchBuilds } from "../watch/watch.js";
+import { filesOf, loadOrReport, plural, printDiagnostics, withFrontEnd } from "./load.js";
+import { BUILD_FLAGS, CONFIG_FLAG, overridesOf, settingsOf } from "./settings.js";
 import { notePartlyOnCpu } from "./targets.js";
-import { UsageError } from "./usage.js";
+import { ReportedError, UsageError } from "./usage.js";
 
-const NO_OUT = "Name the artifact's folder with --out DIR, or as out in fuseq.config.ts.";
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** The artifact's folder, if the settings have all that a build needs. */
+function outOf(settings: Settings): string {
+  if (!settings.out) throw new UsageError("Name the artifact's folder with --out DIR, or as out in fuseq.config.ts.");
+  filesOf(settings);
+  return settings.out;
+}
 
 /** Writes the artifact and says so. `start` is when its build began. */
 function deliver(compiled: Compiled, out: string, start: number): void {
@@ -22,16 +32,41 @@ function deliver(compiled: Compiled, out: string, start: number): void {
   );
 }
 
+function report({ value, failure }: Outcome<"artifact">, start: number): void {
+  if (failure?.diagnostics.length) return printDiagnostics(failure);
+  if (failure) return console.error(`fuseq: ${failure.message}`);
+  const out = outOf(value.settings);
+  deliver(value.compiled!, out, start);
+}
+
+async function watch(overrides: Overrides): Promise<void> {
+  const stop = new AbortController();
+  for (const name of SIGNALS) process.once(name, () => stop.abort());
+  let isFirst = true;
+  await watchBuilds(overrides, stop.signal, (outcome, start) => {
+    try {
+      report(outcome, start);
+    } catch (error) {
+      // A wrong command line cannot be mended by saving a file.
+      if (isFirst && error instanceof UsageError) throw error;
+      console.error(`fuseq: ${(error as Error).message}`);
+    }
+    isFirst = false;
+    console.error("Watching for changes");
+  });
+  if (!stop.signal.aborted) throw new ReportedError();
+}
+
 export async function build(args: string[]): Promise<void> {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
-    options: { ...BUILD_FLAGS, out: { type: "string" }, platform: { type: "string" } },
+    options: { ...BUILD_FLAGS, out: { type: "string" }, platform: { type: "string" }, watch: { type: "boolean" } },
   });
+  if (values.watch) return watch(overridesOf(values, positionals));
   const settings = await settingsOf(values, positionals);
-  if (!settings.out) throw new UsageError(NO_OUT);
-  filesOf(settings);
-  deliver(await withFrontEnd(() => buildQueries(settings)), settings.out, 0);
+  const out = outOf(settings);
+  deliver(await withFrontEnd(() => buildQueries(settings)), out, 0);
 }
 
 export async function check(args: string[]): Promise<void> {

@@ -9,9 +9,10 @@ import { profile } from "./profile.js";
 import { run } from "./run.js";
 import { schema } from "./schema.js";
 import { stats } from "./stats.js";
+import { types } from "./types.js";
 import { ReportedError, USAGE, UsageError } from "./usage.js";
 
-const COMMANDS = new Map(Object.entries({ build, check, run, profile, explain, schema, stats, doctor }));
+const COMMANDS = new Map(Object.entries({ build, check, run, profile, explain, schema, stats, types, doctor }));
 
 async function main([name, ...args]: string[]): Promise<void> {
   if (name === "--version") return console.log(compilerVersion());

@@ -15,6 +15,7 @@ export const USAGE = `Usage: fuseq COMMAND
       --platform PLATFORM    linux-x64 or linux-arm64; the default is this machine's
       --stats FILE           The statistics to plan with; the default is fuseq.stats.json, if it is there
       --no-optimize          Run every step as it was written
+      --watch                Build again whenever a file that the build read changes
 
   check FILES              Report build errors without generating code
 
@@ -48,7 +49,12 @@ export const USAGE = `Usage: fuseq COMMAND
       --read NAME.OPT=VALUE  As for run
       --out FILE             The default is fuseq.stats.json
 
+  types FILES              Write NAME.d.query.ts beside each file, for programs that import it through a bundler
+
   doctor                   Say what is missing, and how to install it
+
+  Commands take FILES and their defaults from the nearest fuseq.config.ts, or from the one that --config FILE names.
+  With it, QUERY alone names one of its queries.
 
   --help, --version
 `;

@@ -5,21 +5,46 @@ import { arrowType, givenType, nameText, objectType, rowType } from "./type-text
 
 export const BANNER = "// Written by fuseq build. Do not edit.";
 
-function exportList(queries: readonly QuerySpec[]): string {
+type Spec = Omit<QuerySpec, "code">;
+
+const localName = (_: unknown, index: number): string => `query${index}`;
+
+function exportList(queries: readonly Spec[]): string {
   return `export { ${queries.map(({ name }, index) => `query${index} as ${nameText(name)}`).join(", ")} };`;
 }
 
 /** It holds the manifest itself, so that replacing this one file switches the whole artifact. */
+function loadingText(manifest: Manifest, ...loaded: string[]): string {
+  return `const manifest = ${JSON.stringify(manifest)};
+const [${manifest.queries.map(localName).join(", ")}] = loadQueries(manifest, ${loaded.map((each) => `() => ${each}`).join(", ")});
+`;
+}
+
+/** The end of an ES module that has `loadQueries` in scope. `addon` is an expression that loads the native file. */
+export function queryExportsText(manifest: Manifest, addon: string): string {
+  return `${loadingText(manifest, addon)}\n${exportList(manifest.queries)}\n`;
+}
+
 export function moduleText(manifest: Manifest, runtimeFolder: string, addonFile: string): string {
   return `${BANNER}
 import { createRequire } from "node:module";
 import { loadQueries } from "./${runtimeFolder}/index.js";
 
 const require = createRequire(import.meta.url);
-const manifest = ${JSON.stringify(manifest)};
-const [${manifest.queries.map((_, index) => `query${index}`).join(", ")}] = loadQueries(manifest, () => require("./${addonFile}"));
+${queryExportsText(manifest, `require("./${addonFile}")`)}`;
+}
 
-${exportList(manifest.queries)}
+/** The runtime stays an ES module, which `require` loads from Node 20.19 on. */
+export function commonJsText(manifest: Manifest, runtimeFolder: string, addonFile: string): string {
+  const members = manifest.queries.map(
+    ({ name }, index) => `${name === "__proto__" ? '["__proto__"]' : nameText(name)}: query${index}`,
+  );
+  return `${BANNER}
+"use strict";
+const { loadQueries } = require("./${runtimeFolder}/index.js");
+
+${loadingText(manifest, `require("./${addonFile}")`, 'require("apache-arrow")')}
+module.exports = { ${members.join(", ")} };
 `;
 }
 
@@ -28,7 +53,7 @@ function columnsType(fields: readonly Field[]): string {
 }
 
 /** A function that several steps name must suit them all. */
-function functionsType(query: QuerySpec): string[] {
+function functionsType(query: Spec): string[] {
   const types = new Map<string, Set<string>>();
   for (const { name, takes, gives } of mappersOf(query)) {
     const type = `BatchFunction<arrow.RecordBatch<${columnsType(takes)}>, ${givenType(gives)}>`;
@@ -38,7 +63,7 @@ function functionsType(query: QuerySpec): string[] {
   return members.length > 0 ? [objectType(members)] : [];
 }
 
-function queryType(query: QuerySpec): string {
+function queryType(query: Spec): string {
   const { tables, parameters, result } = query;
   const inputs = new Map(
     tables
@@ -55,11 +80,12 @@ function queryType(query: QuerySpec): string {
   return `CompiledQuery<\n  ${typeArguments.join(",\n  ")}\n>`;
 }
 
-export function declarationText({ queries }: Manifest, runtimeFolder: string): string {
+/** `types` names the module that has the types of runtime/declarations.ts. */
+export function declarationText(queries: readonly Spec[], types: string, { mayBeCommonJs = false } = {}): string {
+  const mode = mayBeCommonJs ? ' with { "resolution-mode": "import" }' : "";
   return `${BANNER}
 import type * as arrow from "apache-arrow";
-import type { CompiledQuery } from "./${runtimeFolder}/compiled-query.js";
-import type { BatchFunction, DateInput, Input } from "./${runtimeFolder}/types.js";
+import type { BatchFunction, CompiledQuery, DateInput, Input } from "${types}"${mode};
 
 ${queries.map((query, index) => `declare const query${index}: ${queryType(query)};`).join("\n\n")}
 

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { basename, dirname, join } from "node:path";
 import { FuseqError } from "../../runtime/errors.js";
 import { packagePath } from "../package-root.js";
-import { BANNER, declarationText, moduleText } from "./artifact-text.js";
+import { BANNER, commonJsText, declarationText, moduleText } from "./artifact-text.js";
 import type { Compiled } from "./compile.js";
 import { digest, readModules } from "./files.js";
 import { NOTICES_FILE, NOTICES_HEADING } from "./native-libraries.js";
@@ -18,6 +18,8 @@ const OWN_MARKS: Readonly<Record<string, string>> = {
   "package.json": '"Written by fuseq build"',
   "manifest.json": '"compiler": "fuseq ',
   [NOTICES_FILE]: NOTICES_HEADING,
+  "index.d.cts": BANNER,
+  "index.cjs": BANNER,
   "index.d.ts": BANNER,
   "index.js": BANNER,
 };
@@ -27,13 +29,16 @@ function contentsOf({ manifest, addon, notices }: Compiled): Contents {
   // Node never loads a path twice, so what changes gets a new name.
   const runtimeFolder = `runtime-${digest([...runtime].flat())}`;
   const addonFile = `native-${addon.hash}.node`;
+  const types = `./${runtimeFolder}/declarations.js`;
   return new Map([
     ...[...runtime].map(([name, bytes]) => [join(runtimeFolder, name), bytes] as const),
     [addonFile, readFileSync(addon.path)],
     [NOTICES_FILE, Buffer.from(notices)],
     ["package.json", Buffer.from(PACKAGE_JSON)],
     ["manifest.json", Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)],
-    ["index.d.ts", Buffer.from(declarationText(manifest, runtimeFolder))],
+    ["index.d.cts", Buffer.from(declarationText(manifest.queries, types, { mayBeCommonJs: true }))],
+    ["index.cjs", Buffer.from(commonJsText(manifest, runtimeFolder, addonFile))],
+    ["index.d.ts", Buffer.from(declarationText(manifest.queries, types))],
     ["index.js", Buffer.from(moduleText(manifest, runtimeFolder, addonFile))],
   ]);
 }

@@ -6,6 +6,7 @@ import { DiagnosticsError } from "../diagnostics/error.js";
 import { Cache } from "./cache.js";
 import { compileQueries, type Compiled, type CompileOptions } from "./compile.js";
 import type { Dependencies } from "./dependencies.js";
+import { notePluginFiles } from "./plugin-files.js";
 import type { Settings } from "./settings.js";
 import { asEstimates, readStatisticsFile } from "./statistics-file.js";
 
@@ -28,9 +29,20 @@ export function compileOptionsOf({ root, targets, optimize }: Settings): Compile
   return { optimize, cuda: targets.includes("cuda"), cache: new Cache(root) };
 }
 
+export async function compilePlans(
+  plans: readonly Query[],
+  settings: Settings,
+  dependencies?: Dependencies,
+): Promise<Compiled> {
+  dependencies?.note(settings.statistics.path);
+  if (dependencies) await notePluginFiles(plans, dependencies);
+  return compileQueries(withStatisticsFile(plans, settings), {
+    ...compileOptionsOf(settings),
+    platform: settings.platform,
+  });
+}
+
 /** Compiles and links the queries of `settings.files`. `dependencies` learns of every file that was looked at. */
 export async function buildQueries(settings: Settings, dependencies?: Dependencies): Promise<Compiled> {
-  dependencies?.note(settings.statistics.path);
-  const queries = withStatisticsFile(await planFiles(settings.files, settings.cwd, dependencies), settings);
-  return compileQueries(queries, { ...compileOptionsOf(settings), platform: settings.platform, dependencies });
+  return compilePlans(await planFiles(settings.files, settings.cwd, dependencies), settings, dependencies);
 }

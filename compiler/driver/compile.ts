@@ -18,7 +18,6 @@ import {
 import type { QueryWithImports } from "../frontend/plugins.js";
 import { packagePath } from "../package-root.js";
 import type { Cache } from "./cache.js";
-import type { Dependencies } from "./dependencies.js";
 import { allSettled, digest, readModules } from "./files.js";
 import { runtimeFor } from "./native-runtime.js";
 import { buildPlugins, linksOf, type Link } from "./plugins.js";
@@ -35,14 +34,17 @@ export interface CompileOptions {
   readonly cache: Cache;
   /** Another build of the native runtime, such as one with sanitizers. */
   readonly runtimeObject?: string | undefined;
-  /** It learns of the files of plugins. */
-  readonly dependencies?: Dependencies | undefined;
 }
 
 export interface Compiled {
   readonly manifest: Manifest;
-  /** The linked addon, in the cache, and a hash of it. */
-  readonly addon: { readonly path: string; readonly hash: string };
+  /** The linked addon, in the cache, a hash of it, and its objects other than those of plugins. */
+  readonly addon: {
+    readonly path: string;
+    readonly hash: string;
+    readonly objects: readonly string[];
+    readonly hasPlugins: boolean;
+  };
   /** The licences of the libraries in the addon. */
   readonly notices: string;
   /** The names of the queries whose machine code was in the cache. */
@@ -124,7 +126,7 @@ export async function compileQueries(queries: readonly QueryWithImports[], optio
       queries: compiled.map(({ spec }) => spec),
       zones: zoneTextsOf(compiled.map(({ spec }) => spec)),
     },
-    addon: { path, hash },
+    addon: { path, hash, objects: [runtimeObject, ...objects], hasPlugins: plugins.length > 0 },
     notices: runtime.notices,
     unchanged: compiled.filter((each) => each.objects.every(({ cached }) => cached)).map(({ spec }) => spec.name),
     ptx: new Map(compiled.flatMap(({ spec, ptxPath }) => (ptxPath ? [[spec.name, ptxPath]] : []))),

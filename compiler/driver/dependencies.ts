@@ -17,6 +17,9 @@ export function stampOf(path: string): string {
 
 /** What a build looked at, as it was just before. So a change during the build shows afterwards. */
 export class Dependencies {
+  /** Called before users' modules run, when the files that they import are known. */
+  beforeRunning: (() => void) | undefined;
+
   constructor(
     /** By absolute path. Files that were looked for and not found are here too. */
     readonly stamps: Map<string, string> = new Map(),

@@ -16,7 +16,7 @@ export function readModules(folder: string): Map<string, Buffer> {
 }
 
 /** A reader sees the old file or the new one, never a part. */
-export function writeWhole(path: string, text: string): void {
+export function writeWhole(path: string, text: string | Uint8Array): void {
   const partial = join(dirname(path), `.${basename(path)}.fuseq-partial-${process.pid}`);
   try {
     writeFileSync(partial, text, { flush: true });

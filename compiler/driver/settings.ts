@@ -40,7 +40,7 @@ export async function matchSources(
   onFolder?: (path: string) => void,
 ): Promise<string[]> {
   const enters = (folder: string): boolean => {
-    if (folder.endsWith("/node_modules/") && !pattern.includes("node_modules")) return false;
+    if (folder.slice(from.length).endsWith("/node_modules/") && !pattern.includes("node_modules")) return false;
     onFolder?.(folder);
     return true;
   };

@@ -8,6 +8,7 @@ import { diagnostic, type Diagnostic, type Problem, type Span } from "../diagnos
 import type { Dependencies } from "../driver/dependencies.js";
 import { ArgumentError } from "../dsl/type-arguments.js";
 import type { Brand } from "./lambda/brands.js";
+import { Aliases } from "./load/aliases.js";
 import { systemOf } from "./load/system.js";
 import type { PluginImport } from "./plugins.js";
 
@@ -44,12 +45,14 @@ export class Build {
   tableObjects: "unused" | "copied" | "kept" = "unused";
 
   readonly system: ts.System;
+  readonly aliases: Aliases;
 
   constructor(
     readonly cwd: string,
-    dependencies?: Dependencies,
+    readonly dependencies?: Dependencies,
   ) {
     this.system = systemOf(dependencies);
+    this.aliases = new Aliases(this.system);
   }
 
   spanAt(file: ts.SourceFile, start: number, length: number): Span {

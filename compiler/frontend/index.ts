@@ -7,6 +7,7 @@ import type { Dependencies } from "../driver/dependencies.js";
 import { withPlanner } from "../dsl/planner.js";
 import { Build, isStackOverflow, tooDeep } from "./build.js";
 import { ModuleLoader } from "./load/modules.js";
+import { plainModule, type PlainModule } from "./load/plain-module.js";
 import { checkedProgram } from "./load/program.js";
 import { QueryPlanner } from "./plan/planner.js";
 
@@ -17,6 +18,14 @@ export interface LoadedQueries {
   /** Empty if there is any diagnostic. */
   readonly queries: Query[];
   readonly diagnostics: Diagnostic[];
+  /** Each file that ran to its end. */
+  readonly modules: LoadedModule[];
+}
+
+interface LoadedModule {
+  /** The names of the values that are not queries. */
+  readonly otherExports: readonly string[];
+  plain(): PlainModule;
 }
 
 function checkReadable(build: Build, path: string): void {
@@ -37,7 +46,12 @@ function spanOfExport(build: Build, program: ts.Program, file: ts.SourceFile, na
   return declaration ? build.spanOf(ts.getNameOfDeclaration(declaration) ?? declaration) : build.spanAt(file, 0, 1);
 }
 
-async function collectQueries(build: Build, program: ts.Program, paths: readonly string[]): Promise<Query[]> {
+async function collectQueries(
+  build: Build,
+  program: ts.Program,
+  paths: readonly string[],
+  modules: LoadedModule[],
+): Promise<Query[]> {
   const planner = new QueryPlanner(build, program);
   const loader = new ModuleLoader(build, program);
   const found = new Map<string, { exported: unknown; query: Query | undefined; span: Span }>();
@@ -51,6 +65,8 @@ async function collectQueries(build: Build, program: ts.Program, paths: readonly
       build.reportThrown(thrown, build.spanAt(file, 0, 1));
       continue;
     }
+    const otherExports = entries.flatMap(([name, exported]) => (planner.isQuery(exported) ? [] : name));
+    modules.push({ otherExports, plain: () => plainModule(build, program, path) });
     const queries = entries
       .filter(([, exported]) => planner.isQuery(exported))
       .map(([name, exported]) => ({ name, exported, span: spanOfExport(build, program, file, name) }))
@@ -76,12 +92,12 @@ async function collectQueries(build: Build, program: ts.Program, paths: readonly
   return [...found.values()].flatMap(({ query }) => query ?? []);
 }
 
-async function runStages(build: Build, paths: readonly string[]): Promise<Query[]> {
+async function runStages(build: Build, paths: readonly string[], modules: LoadedModule[]): Promise<Query[]> {
   for (const path of paths) checkReadable(build, path);
   if (build.diagnostics.length > 0) return [];
   const realPaths = paths.map((path) => realpathSync(path));
   const program = checkedProgram(build, realPaths);
-  return build.diagnostics.length > 0 ? [] : collectQueries(build, program, realPaths);
+  return build.diagnostics.length > 0 ? [] : collectQueries(build, program, realPaths, modules);
 }
 
 /** Typechecks and runs query files, and gives the plan of each query that they export. */
@@ -90,13 +106,13 @@ export async function loadQueries(
   options: { cwd?: string; dependencies?: Dependencies | undefined } = {},
 ): Promise<LoadedQueries> {
   const build = new Build(realpathSync(options.cwd ?? "."), options.dependencies);
-  const queries = await runStages(build, [...new Set(files.map((file) => resolve(build.cwd, file)))]).catch(
-    (error: unknown) => {
-      if (!isStackOverflow(error)) throw error;
-      build.diagnostics.push(tooDeep(undefined));
-      return [];
-    },
-  );
+  const modules: LoadedModule[] = [];
+  const paths = [...new Set(files.map((file) => resolve(build.cwd, file)))];
+  const queries = await runStages(build, paths, modules).catch((error: unknown) => {
+    if (!isStackOverflow(error)) throw error;
+    build.diagnostics.push(tooDeep(undefined));
+    return [];
+  });
   const diagnostics = distinctDiagnostics(build.diagnostics);
-  return { queries: diagnostics.length > 0 ? [] : queries, diagnostics };
+  return { queries: diagnostics.length > 0 ? [] : queries, diagnostics, modules };
 }

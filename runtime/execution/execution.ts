@@ -55,7 +55,7 @@ export class Execution {
   private interrupt: ((reason: unknown) => void) | undefined;
 
   constructor(
-    machine: Machine,
+    private readonly machine: Machine,
     private readonly query: QuerySpec,
     inputs: unknown,
     private readonly options: GivenOptions = {},
@@ -210,7 +210,7 @@ export class Execution {
     const { source, inputs } = this.query.stages[stage]!;
     if ("mapper" in source) {
       const { mapper, stages } = source;
-      const mapped = new MapperSource(mapper, functionOf(mapper, this.options.functions), () => {
+      const mapped = new MapperSource(this.machine.arrow, mapper, functionOf(mapper, this.options.functions), () => {
         const batch = this.addon.take(this.run!, stages[0]);
         return batch && importBatch(batch, mapper.takes);
       });

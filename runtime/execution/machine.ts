@@ -1,6 +1,7 @@
 import { symbolPrefix } from "../contract/abi.js";
 import { INSTRUCTION_SETS, type InstructionSet, type Manifest, type QuerySpec } from "../contract/manifest.js";
 import { FuseqError } from "../errors.js";
+import { IMPORTED_ARROW, type ArrowLoader } from "../results/index.js";
 import type { Addon, NativePlan } from "./addon.js";
 import { checkInstructionSet } from "./options.js";
 import { checkPlatform } from "./platform.js";
@@ -17,6 +18,7 @@ export class Machine {
   constructor(
     private readonly manifest: Manifest,
     loadAddon: () => unknown,
+    readonly arrow: ArrowLoader = IMPORTED_ARROW,
   ) {
     checkPlatform(manifest.platform);
     this.addon = loadAddon() as Addon;

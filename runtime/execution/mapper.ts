@@ -2,7 +2,7 @@
 import type { Batch } from "../contract/buffers.js";
 import type { MapperSpec, QuerySpec, StageSpec, TableSpec } from "../contract/manifest.js";
 import { FuseqError, InputError, StepError } from "../errors.js";
-import { loadArrow, loadedArrow } from "../results/index.js";
+import type { ArrowLoader } from "../results/index.js";
 import { asArrowTable } from "../sources/arrow-objects.js";
 import { Collector } from "../sources/collector.js";
 import type { BatchSource, Delivery } from "../sources/source.js";
@@ -16,7 +16,7 @@ export function mapperOf({ source }: StageSpec): MapperSpec | undefined {
   return "mapper" in source ? source.mapper : undefined;
 }
 
-export function mappersOf({ stages }: QuerySpec): MapperSpec[] {
+export function mappersOf({ stages }: Pick<QuerySpec, "stages">): MapperSpec[] {
   return stages.flatMap((stage) => mapperOf(stage) ?? []);
 }
 
@@ -39,6 +39,7 @@ export class MapperSource implements BatchSource {
   private isClosed = false;
 
   constructor(
+    private readonly arrow: ArrowLoader,
     private readonly mapper: MapperSpec,
     private readonly map: UserFunction,
     /** Gives nothing at the end of the step's input. */
@@ -50,7 +51,7 @@ export class MapperSource implements BatchSource {
   async next(): Promise<Delivery> {
     if (!this.result) {
       const batch = this.take();
-      const arrow = batch && (loadedArrow() ?? (await loadArrow()));
+      const arrow = batch && (this.arrow.loadedArrow() ?? (await this.arrow.loadArrow()));
       if (!arrow || this.isClosed) return { batches: [], done: true };
       const returned = await this.map(arrow.toRecordBatch(this.mapper.takes, batch));
       if (this.isClosed) return { batches: [], done: true };

@@ -31,24 +31,32 @@ export const ARROW_TYPE_NAMES = {
 /** apache-arrow counts the nulls itself when it is first asked. */
 const UNKNOWN_NULL_COUNT = -1;
 
-let loaded: ArrowResults | undefined;
-
-/** What `loadArrow` gave, once it has. This spares later calls a promise. */
-export function loadedArrow(): ArrowResults | undefined {
-  return loaded;
-}
-
 /** Importing apache-arrow takes about as long as starting Node, so it waits until a result needs it. */
-export async function loadArrow(): Promise<ArrowResults> {
-  let arrow: typeof Arrow;
-  try {
-    arrow = await import("apache-arrow");
-  } catch (cause) {
-    const message = 'run() and stream() need apache-arrow, which failed to load. Run "npm install apache-arrow".';
-    throw new FuseqError("FUSEQ_DEPENDENCY", message, { cause });
-  }
-  return (loaded ??= new ArrowWrapper(arrow));
+export interface ArrowLoader {
+  loadArrow(): Promise<ArrowResults>;
+  /** What `loadArrow` gave, once it has. This spares later calls a promise. */
+  loadedArrow(): ArrowResults | undefined;
 }
+
+/** apache-arrow has a copy for `import` and one for `require`, and each takes the other's types for different ones. */
+export function arrowLoader(load: () => unknown): ArrowLoader {
+  let loaded: ArrowResults | undefined;
+  return {
+    loadedArrow: () => loaded,
+    async loadArrow() {
+      let arrow: typeof Arrow;
+      try {
+        arrow = (await load()) as typeof Arrow;
+      } catch (cause) {
+        const message = 'run() and stream() need apache-arrow, which failed to load. Run "npm install apache-arrow".';
+        throw new FuseqError("FUSEQ_DEPENDENCY", message, { cause });
+      }
+      return (loaded ??= new ArrowWrapper(arrow));
+    },
+  };
+}
+
+export const IMPORTED_ARROW = arrowLoader(() => import("apache-arrow"));
 
 class ArrowWrapper implements ArrowResults {
   private readonly rowTypes = new WeakMap<readonly Field[], Arrow.Struct>();

@@ -56,6 +56,8 @@ describe("build", () => {
     const names = readdirSync(join(cwd, "gen")).map((name) => name.replace(/-[0-9a-f]+/, ""));
     expect(names).toEqual([
       "THIRD-PARTY-NOTICES.txt",
+      "index.cjs",
+      "index.d.cts",
       "index.d.ts",
       "index.js",
       "manifest.json",

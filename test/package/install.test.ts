@@ -54,6 +54,26 @@ function followReadme(folder) {
   expect(run(folder, "sh", "-ec", snippet("npx fuseq build"))).toBe(snippet("[\n"));
 }
 
+const SQL_QUERY = `import { query, sql, t, table } from "fuseq";
+export const sum = query(() => sql\`SELECT sum(x) AS total FROM \${table("data", { x: t.f64 })}\`);`;
+
+/** Bundles the README's program and a SQL query, with this clone's esbuild and the installed plugin. */
+function bundleWithPlugin(folder) {
+  const [imports, ...body] = snippet("// main.mjs").split(/(?<=gen\/index\.js";)/);
+  const main = `${imports.replace("./gen/index.js", "./sales.query")}
+import { sum } from "./sum.query";
+(async () => { ${body.join("")}; console.log(await sum.rows({ data: [{ x: 1 }, { x: 2 }] })); })();`;
+  const build = `require(${JSON.stringify(packagePath("node_modules/esbuild"))}).build({
+  entryPoints: ["app.js"], outfile: "bundle/main.cjs", bundle: true, minify: true, platform: "node",
+  plugins: [require("fuseq/esbuild")()],
+});`;
+  for (const [name, text] of Object.entries({ "sum.query.ts": SQL_QUERY, "app.js": main }))
+    writeFileSync(join(folder, name), text);
+  run(folder, "node", "-e", build);
+  expect(readFileSync(join(folder, "sum.d.query.ts"), "utf8")).toContain("{ total: number | null }");
+  expect(run(folder, "npx", "fuseq", "explain", "sales.query.ts")).toContain("topCustomers");
+}
+
 it(
   "the packed package runs the README's example, and the artifact needs only apache-arrow",
   { timeout: TIMEOUT },
@@ -70,10 +90,13 @@ it(
       ["@duckdb", "nodejs-polars", "vitest"].filter((name) => existsSync(join(folder, "node_modules", name))),
     ).toEqual([]);
 
+    bundleWithPlugin(folder);
+
     const elsewhere = install("apache-arrow@21");
-    for (const name of ["gen", "main.mjs"]) renameSync(join(folder, name), join(elsewhere, name));
+    for (const name of ["gen", "bundle", "main.mjs"]) renameSync(join(folder, name), join(elsewhere, name));
     rmSync(folder, { recursive: true });
     expect(run(elsewhere, "node", "main.mjs")).toBe(snippet("[\n"));
+    expect(run(elsewhere, "node", "bundle/main.cjs")).toBe(snippet("[\n") + "[ { total: 3 } ]\n");
     const asTable = `import("./gen/index.js").then((m) => m.topCustomers.run({ orders: [] }, { params: { since: 0 } })).then((t) => console.log(t.numCols))`;
     expect(run(elsewhere, "node", "-e", asTable)).toBe("3\n");
     expect(run(elsewhere, "sh", "-c", "ldd gen/*.node")).not.toMatch(

@@ -1,7 +1,7 @@
 import * as arrow from "apache-arrow";
 import pl from "nodejs-polars";
 import { describe, expect, test } from "vitest";
-import { appendRows, loadArrow, loadedArrow, sliceColumn } from "../../runtime/results/index.js";
+import { appendRows, IMPORTED_ARROW, sliceColumn } from "../../runtime/results/index.js";
 import { cycle } from "./support/layouts.js";
 import { fieldsOf, readBatches, resultBatch, tableSpec } from "./support/read.js";
 
@@ -81,10 +81,10 @@ test("a slice without nulls has no validity", () => {
 });
 
 describe("Arrow results", async () => {
-  const results = await loadArrow();
+  const results = await IMPORTED_ARROW.loadArrow();
 
   test("are loaded once", () => {
-    expect(loadedArrow()).toBe(results);
+    expect(IMPORTED_ARROW.loadedArrow()).toBe(results);
   });
 
   test("are what apache-arrow's constructors make, on the same buffers", () => {

@@ -37,6 +37,19 @@ function tokenNear(text: string, offset: number): [start: number, length: number
   return [offset + space!.length, token!.length];
 }
 
+/** The user's own source file that an import names, if it names one. */
+export function resolveSource(
+  build: Build,
+  options: ts.CompilerOptions,
+  specifier: string,
+  from: string,
+): string | undefined {
+  const path = build.aliases.resolve(specifier, from, options).resolvedModule?.resolvedFileName;
+  if (!path || path.includes("/node_modules/")) return undefined;
+  const source = path.replace(/\.d\.([cm]?)ts$/, ".$1js");
+  return build.system.fileExists(source) ? source : undefined;
+}
+
 /** Runs users' modules in this process, with their functions quoted. Packages are left to Node. */
 export class ModuleLoader {
   private readonly modules = new Map<string, CommonJsModule>();
@@ -45,7 +58,9 @@ export class ModuleLoader {
   constructor(
     private readonly build: Build,
     private readonly program: ts.Program,
-  ) {}
+  ) {
+    build.dependencies?.beforeRunning?.();
+  }
 
   /** The exports of a source file. In a cycle of imports, they may not all be set yet. */
   async load(path: string): Promise<Exports> {
@@ -104,18 +119,9 @@ export class ModuleLoader {
     }
   }
 
-  /** The user's own source file that an import names, if it names one. */
-  private resolveSource(specifier: string, from: string): string | undefined {
-    const options = this.program.getCompilerOptions();
-    const path = ts.resolveModuleName(specifier, from, options, this.build.system).resolvedModule?.resolvedFileName;
-    if (!path || path.includes("/node_modules/")) return undefined;
-    const source = path.replace(/\.d\.([cm]?)ts$/, ".$1js");
-    return this.build.system.fileExists(source) ? source : undefined;
-  }
-
   private async import(specifier: string, from: ts.SourceFile): Promise<CommonJsModule> {
     if (specifier === "fuseq") return { exports: asTranspiled(dsl) };
-    const source = this.resolveSource(specifier, from.fileName);
+    const source = resolveSource(this.build, this.program.getCompilerOptions(), specifier, from.fileName);
     if (source) return this.moduleAt(source);
     try {
       return { exports: asTranspiled(await importNatively(specifier, from.fileName)) };

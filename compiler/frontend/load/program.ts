@@ -53,10 +53,7 @@ function readConfig(build: Build, folder: string): { options: ts.CompilerOptions
   const path = ts.findConfigFile(folder, build.system.fileExists);
   if (!path) return { options: { strict: true }, globals: [] };
   const errors: ts.Diagnostic[] = [];
-  const parsed = ts.getParsedCommandLineOfConfigFile(path, undefined, {
-    ...build.system,
-    onUnRecoverableConfigFileDiagnostic: (error) => errors.push(error),
-  });
+  const parsed = build.aliases.parse(path, (error) => errors.push(error));
   if (parsed) errors.push(...ts.getConfigFileParsingDiagnostics(parsed).filter(({ code }) => code !== NO_INPUTS));
   build.diagnostics.push(...errors.map((error) => fromTypeScript(build, error)));
   return { options: parsed?.options ?? {}, globals: parsed?.fileNames.filter((name) => name.endsWith(".d.ts")) ?? [] };
@@ -85,7 +82,7 @@ function createHost(build: Build, options: ts.CompilerOptions): ts.CompilerHost 
     },
     resolveModuleNameLiterals: (literals, from) =>
       literals.map(({ text }) =>
-        text === "fuseq" ? { resolvedModule: dsl } : ts.resolveModuleName(text, from, options, host, cache),
+        text === "fuseq" ? { resolvedModule: dsl } : build.aliases.resolve(text, from, options, cache),
       ),
   };
   return host;

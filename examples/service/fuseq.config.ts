@@ -1,0 +1,3 @@
+import { defineConfig } from "fuseq";
+
+export default defineConfig({ files: "*.query.ts", out: "gen" });

@@ -1,0 +1,3 @@
+// The types that the declarations of compiled queries refer to.
+export type { CompiledQuery } from "./compiled-query.js";
+export type { BatchFunction, DateInput, Input } from "./types.js";
