@@ -1,4 +1,5 @@
 // Random SQL over the shared tables. It keeps clear of the differences that docs/sql-functions.md lists.
+// It also avoids two faults of DuckDB: round(x, -1) can wrap a TINYINT, and can give 0 for a null with no whole digits.
 
 /** In a form, `{kind}` is any expression of that kind and `<a|b>` is one of some words. */
 const GRAMMAR = {
@@ -24,7 +25,7 @@ const GRAMMAR = {
     forms: [
       "({decimal} <+|-|*> <{decimal}|{int}>)",
       "<abs|floor|ceil|round|trunc>({decimal})",
-      "round({decimal}, <1|-1>)",
+      "round({decimal} + 10, <1|-1>)",
       "TRY_CAST(<{int}|{decimal}|y> AS DECIMAL(<6, 1|12, 3|24, 2>))",
     ],
   },
