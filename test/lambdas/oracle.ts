@@ -79,6 +79,8 @@ export function matchesNode(title: string, cases: string[], { shared = "", ulps 
   const tried = isOnGpu() && !isThorough ? builds.slice(0, 1) : builds;
   describe(title, () => {
     let outcomes, artifacts, allRows;
+    // One run of a query serves all its lambdas that never throw.
+    let latest = { number: -1 };
 
     beforeAll(async () => {
       outcomes = outcomesInNode(bodies, shared);
@@ -96,10 +98,14 @@ export function matchesNode(title: string, cases: string[], { shared = "", ulps 
       for (const [artifact, instructionSet] of tried.flatMap((each, at) =>
         each.instructionSets.map((set) => [artifacts[at], set]),
       )) {
-        const query = artifact[`q${Math.floor(index / LAMBDAS_PER_QUERY)}`];
+        const number = Math.floor(index / LAMBDAS_PER_QUERY);
+        const query = artifact[`q${number}`];
         const run = (rows) => query.rows({ rows }, { params: { only: index }, tuning: { instructionSet } });
 
-        const column = (await run(passingRows)).map((row) => row[`c${index}`]);
+        if (latest.number !== number) latest = { number };
+        const key = `${artifacts.indexOf(artifact)} ${instructionSet}`;
+        const result = failing.length > 0 ? await run(passingRows) : (latest[key] ??= await run(allRows));
+        const column = result.map((row) => row[`c${index}`]);
         const wrong = passing.flatMap(({ row, value }, at) => {
           const isClose = ulps > 0 && Number.isFinite(value) && ulpsBetween(value, column[at]) <= ulps;
           if (isClose || Object.is(column[at], value)) return [];

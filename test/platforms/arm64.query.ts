@@ -51,13 +51,13 @@ export const throwing = query({ n: t.i32 }, (p) => numbers.select(() => ({ depth
 export const endless = query(() =>
   numbers.filter(({ n }) => {
     while (n >= 0) n = (n * 3) % 7;
-    return true;
+    return n % 2 === 0;
   }),
 );
 
 export const joined = query(() =>
   numbers
-    .select(({ n }) => ({ key: n % 5000, n }))
+    .select(({ n }) => ({ key: n % 3000, n }))
     .join(
       numbers.select(({ n, s }) => ({ key: n * 2, s })),
       { on: "key" },

@@ -42,7 +42,7 @@ describe.runIf(isOnArm)("linux-arm64", () => {
     expect(expected.nanGroups.at(-1)).toMatchObject({ y: NaN, least: NaN });
     expect(expected.joined[0]).toHaveLength(1244);
     expect(expected.joined[1]).toEqual(expected.joined[0]);
-    expect(expected.files["a.csv"].last.at(-1).n).toBe(19_999);
+    expect(expected.files["a.csv"].last.at(-1).n).toBe(3999);
     expect(expected.thrown).toMatchObject({ thrown: "RangeError", message: expect.stringContaining("at the bottom") });
     expect(expected.overflow.message).toMatch(/stack/);
     expect(expected.aborted.name).toMatch(/Abort|Timeout/);

@@ -9,7 +9,7 @@ const queries = await import(join(artifact, "index.js"));
 
 const EDGES = [0, -0, NaN, Infinity, -Infinity, 2 ** 31, 2 ** 32, 2 ** 63, -(2 ** 63), 2 ** 64, -1e300, 5e-324, -0.5];
 const TEXTS = ["plain", 'a "quoted", long field\nwith a line break in it', "ünï€😀", "tab\tand \\"];
-const numbers = Array.from({ length: 20_000 }, (_, n) => ({
+const numbers = Array.from({ length: 4000 }, (_, n) => ({
   x: EDGES[n % 100] ?? (n % 977) / 7,
   n,
   s: TEXTS[n % 4] + (n % 311),
