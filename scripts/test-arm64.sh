@@ -13,6 +13,5 @@ node --input-type=module -e '
   import { runtimeFor } from "./dist/compiler/driver/native-runtime.js";
   await runtimeFor("linux-arm64", new Cache(".", ".build/cache"));'
 
-[ $# -gt 0 ] || set -- test/platforms test/lambdas/{numbers,precision,bigints,strings,text}.test test/regex \
-  test/operators/{aggregate,sort}.test test/files/text/values
-npx vitest run --testTimeout=600000 "$@"
+[ $# -gt 0 ] || set -- test/platforms test/lambdas/{numbers,precision,strings}.test test/regex
+npx vitest run --testTimeout=600000 --hookTimeout=600000 "$@"

@@ -1,8 +1,8 @@
-import { execFileSync } from "node:child_process";
 import { Dictionary, Int32, Table, Utf8, vectorFromArray } from "apache-arrow";
 import { beforeAll, expect, test } from "vitest";
 import { regexOf } from "../../ir/regex/regex.js";
 import { writeSource } from "../support/compile.js";
+import { printedByNode } from "../platforms/emulator.js";
 import { inArtifact } from "./harness.js";
 
 const SOURCE = String.raw`import { query, t, table } from "fuseq";
@@ -70,6 +70,6 @@ test("the interpreter gives the same", async () => {
   const script = `const { deep } = await import(${JSON.stringify(`${out}/index.js`)});
     console.log(JSON.stringify(await deep.rows(${JSON.stringify(input)})));`;
   const env = { ...process.env, FUSEQ_REGEX_JIT: "0" };
-  const printed = execFileSync(process.execPath, ["--input-type=module", "-e", script], { env, encoding: "utf8" });
+  const printed = printedByNode(["--input-type=module", "-e", script], env);
   expect(JSON.parse(printed)).toEqual([4, 6, 0, 20_001].map((length) => ({ length })));
 });

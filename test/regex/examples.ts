@@ -1,8 +1,8 @@
-import { execFileSync } from "node:child_process";
 import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { packagePath } from "../../compiler/package-root.js";
+import { printedByNode } from "../platforms/emulator.js";
 import { inArtifact } from "./harness.js";
 
 const [artifact] = ["phones", "emails"].map((name) => inArtifact(packagePath("examples", name, `${name}.query.ts`)));
@@ -12,7 +12,7 @@ beforeAll(async () => void ({ out } = await artifact()));
 function linesOf(example: string) {
   const main = join(out, "..", `${example}.mjs`);
   copyFileSync(packagePath("examples", example, "main.mjs"), main);
-  return execFileSync(process.execPath, [main], { encoding: "utf8" }).trim().split("\n");
+  return printedByNode([main]).trim().split("\n");
 }
 
 test("phone numbers", () => {
