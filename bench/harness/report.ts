@@ -102,7 +102,7 @@ export function formatReport({ setup, suites, builds, processes, gpu, tracing, f
     ...builds.map(formatBuild),
   ];
   const sections = [
-    formatSetup(setup, suites.length === 0 && gpu !== undefined),
+    formatSetup(setup, suites.length === 0 && (gpu ?? tracing) !== undefined),
     ...suites.map(formatSuite),
     gpu && formatGpuResult(gpu),
     tracing && formatTracing(tracing),
@@ -114,11 +114,11 @@ export function formatReport({ setup, suites, builds, processes, gpu, tracing, f
 
 function formatSetup(
   { data, answersChecked, statistics, threads, cpu, cores, instructionSet, versions }: Setup,
-  isOnlyGpu: boolean,
+  hasNoPeers: boolean,
 ): string {
   return [
     `- Data: ${data}; fuseq planned ${statistics ? "with" : "without"} statistics`,
-    ...(isOnlyGpu
+    ...(hasNoPeers
       ? []
       : [`- Answers: ${answersChecked ? "checked against DuckDB's" : "NOT CHECKED, as only fuseq ran"}`]),
     `- Threads: ${threads}, on ${cores} cores of ${cpu}; instruction set: ${instructionSet}`,

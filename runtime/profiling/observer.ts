@@ -4,14 +4,15 @@ import type { DeviceReport } from "../execution/device-report.js";
 import type { DeviceChoice } from "../execution/device.js";
 import { DEFAULT_THREADS, type RunOptions } from "../execution/options.js";
 import { warn } from "./trace-output.js";
-import type { NodeFacts, NodeMemory, NodeSizes, NodeTimes, RunFacts, RunTimes, Span, Strategy } from "./types.js";
+import type { ObservedNode, ObservedRun } from "./trace-types.js";
+import type { NodeMemory, NodeSizes, NodeTimes, RunTimes, Span, Strategy } from "./types.js";
 
 export type Wanted = Omit<NativeRecording, "elapsed">;
-export type ObservedNode = NodeFacts & Partial<NodeTimes & NodeSizes & NodeMemory>;
+type Writable<Fields> = { -readonly [Name in keyof Fields]: Fields[Name] };
 
 /** A profile with only the figures that were wanted. It has no nodes if the run failed before it was opened. */
-export interface Observed extends RunFacts, Partial<RunTimes & NodeMemory> {
-  readonly rows?: number;
+export interface Observed {
+  readonly run: ObservedRun;
   readonly nodes: readonly ObservedNode[];
   readonly spans: readonly Span[];
 }
@@ -23,18 +24,21 @@ interface NativeFigures extends Pick<RunTimes, "outputWait" | "writeBusy">, Node
     readonly time?: NodeTimes;
     readonly size?: NodeSizes;
     readonly peakBytes?: number;
-    readonly strategies: readonly Strategy[];
+    readonly strategies: Strategy[];
   }[];
   readonly spans: readonly Span[];
 }
 
 type Skipped = Extract<Strategy, { kind: "skipped" }>;
 
-const inputsOf = ({ source }: StageSpec): readonly number[] => ("stages" in source ? source.stages : []);
+/** A copy, as the manifest's own is still in use. */
+const inputsOf = ({ source }: StageSpec): number[] => ("stages" in source ? source.stages.slice() : []);
+
+const labels = new WeakMap<StageSpec, string>();
 
 function labelOf(stage: StageSpec): string {
-  const labels = stage.operators?.map(({ label }) => label) ?? [];
-  return labels.length > 0 ? labels.join(" > ") : "pass on";
+  if (!labels.has(stage)) labels.set(stage, stage.operators?.map(({ label }) => label).join(" > ") || "pass on");
+  return labels.get(stage)!;
 }
 
 /** Reading a device's last times can fail, which must not fail the query or keep its run open. */
@@ -69,7 +73,8 @@ export class Observer {
 
   /** For the run that is about to be opened. */
   recording(): NativeRecording {
-    return { ...this.wanted, elapsed: Math.floor(this.elapsed() * 1e6) };
+    const { time, memory, size, spans } = this.wanted;
+    return { time, memory, size, spans, elapsed: Math.floor(this.elapsed() * 1e6) };
   }
 
   watch(addon: Addon, run: NativeRun, device: DeviceChoice): void {
@@ -93,31 +98,28 @@ export class Observer {
     this.onClose?.();
   }
 
-  /** The call ends now. */
+  /** The call ends now. This assigns rather than spreads, which in Node 20 would be much of what tracing costs. */
   summarize(): Observed {
     const { query, figures, report, wanted } = this;
-    const nodes = figures?.stages.map((_, id) => this.nodeOf(id)) ?? [];
-    const total = (name: "busy" | "inputWait"): number => nodes.reduce((sum, node) => sum + node[name]!, 0);
-    const { outputWait = 0, writeBusy = 0, rows = 0, peakBytes = 0, spans = [] } = figures ?? {};
     const threads = this.options?.threads;
-    return {
+    const run: Writable<ObservedRun> = {
       query: query.name,
       position: query.position,
       startedAt: this.startedAt,
       threads: typeof threads === "number" ? threads : DEFAULT_THREADS,
-      ...(report?.device !== undefined && { gpu: { name: report.device, peakBytes: report.peakBytes } }),
-      ...(wanted.time && {
-        duration: this.elapsed(),
-        busy: total("busy"),
-        inputWait: total("inputWait"),
-        outputWait,
-        writeBusy,
-      }),
-      ...(wanted.memory && { peakBytes }),
-      ...(wanted.size && { rows }),
-      nodes,
-      spans,
     };
+    const nodes = figures?.stages.map((_, id) => this.nodeOf(id)) ?? [];
+    if (report?.device !== undefined) run.gpu = { name: report.device, peakBytes: report.peakBytes };
+    if (wanted.time) {
+      run.duration = this.elapsed();
+      run.busy = nodes.reduce((sum, node) => sum + node.busy!, 0);
+      run.inputWait = nodes.reduce((sum, node) => sum + node.inputWait!, 0);
+      run.outputWait = figures?.outputWait ?? 0;
+      run.writeBusy = figures?.writeBusy ?? 0;
+    }
+    if (wanted.memory) run.peakBytes = figures?.peakBytes ?? 0;
+    if (wanted.size) run.rows = figures?.rows ?? 0;
+    return { run, nodes, spans: figures?.spans ?? [] };
   }
 
   private elapsed(): number {
@@ -126,25 +128,19 @@ export class Observer {
 
   private nodeOf(id: number): ObservedNode {
     const stage = this.query.stages[id]!;
-    const { time, size, peakBytes, strategies: chosen } = this.figures!.stages[id]!;
-    const { on, reason, launches = 0, bytesUp = 0, bytesDown = 0 } = this.report?.pipelines[id] ?? {};
-    const strategies = [...Object.values(this.skipped[id] ?? {}), ...chosen];
-    if (on === "gpu" && stage.sink.kind === "group") strategies.push({ kind: "group", form: "hash" });
+    const { time, size, peakBytes, strategies } = this.figures!.stages[id]!;
+    const placed = this.report?.pipelines[id];
+    const device = placed?.on === "gpu" ? "gpu" : "cpu";
+    const node: Writable<ObservedNode> = { id, label: labelOf(stage), inputs: inputsOf(stage), device, strategies };
+    if (stage.estimate) node.estimate = stage.estimate;
+    if (placed?.reason !== undefined) node.deviceReason = placed.reason;
+    if (placed?.on === "gpu") {
+      node.gpu = { launches: placed.launches, bytesUp: placed.bytesUp, bytesDown: placed.bytesDown };
+      if (stage.sink.kind === "group") strategies.push({ kind: "group", form: "hash" });
+    }
+    if (this.skipped[id]) strategies.unshift(...Object.values(this.skipped[id]));
     if (stage.sink.kind === "sort" && stage.sink.limit !== undefined) strategies.push({ kind: "topK" });
-    return {
-      id,
-      label: labelOf(stage),
-      // The caller gets copies, as the manifest's own are still in use.
-      inputs: [...inputsOf(stage)],
-      operators: stage.operators?.map((operator) => ({ ...operator })) ?? [],
-      ...(stage.estimate && { estimate: { ...stage.estimate } }),
-      device: on === "gpu" ? "gpu" : "cpu",
-      ...(on === "gpu" && { gpu: { launches, bytesUp, bytesDown } }),
-      ...(reason !== undefined && { deviceReason: reason }),
-      ...time,
-      ...size,
-      ...(peakBytes !== undefined && { peakBytes }),
-      strategies,
-    };
+    if (peakBytes !== undefined) node.peakBytes = peakBytes;
+    return Object.assign(node, time, size);
   }
 }

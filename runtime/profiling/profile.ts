@@ -11,5 +11,7 @@ export async function profileOf<Result>(
 ): Promise<Profiled<Result>> {
   const observer = new Observer(query, options, { time: true, memory: true, size: true, spans: true });
   const result = await run(observer);
-  return { result, profile: observer.summarize() as Profile };
+  const observed = observer.summarize();
+  const nodes = observed.nodes.map((node) => ({ ...node, operators: query.stages[node.id]!.operators ?? [] }));
+  return { result, profile: { ...observed.run, nodes, spans: observed.spans } as Profile };
 }

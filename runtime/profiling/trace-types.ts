@@ -18,6 +18,13 @@ export interface TraceOptions {
   readonly size?: boolean | undefined;
 }
 
+export type ObservedNode = Omit<NodeFacts, "operators"> & Partial<NodeTimes & NodeSizes & NodeMemory>;
+
+export interface ObservedRun extends RunFacts, Partial<RunTimes & NodeMemory> {
+  /** Of the result, so far. */
+  readonly rows?: number | undefined;
+}
+
 interface RecordHead {
   /** The same in all the records of one run, and in no other. */
   readonly run: string;
@@ -25,12 +32,12 @@ interface RecordHead {
   readonly context?: unknown;
 }
 
-export interface NodeRecord extends RecordHead, NodeFacts, Partial<NodeTimes & NodeSizes & NodeMemory> {
+export interface NodeRecord extends RecordHead, ObservedNode {
   readonly type: "node";
 }
 
 /** It comes after those of its nodes. */
-export interface RunRecord extends RecordHead, RunFacts, Partial<RunTimes & NodeMemory> {
+export interface RunRecord extends RecordHead, ObservedRun {
   readonly type: "run";
   readonly call: "run" | "rows" | "stream" | "write";
   readonly pid: number;
@@ -38,8 +45,6 @@ export interface RunRecord extends RecordHead, RunFacts, Partial<RunTimes & Node
   readonly outcome: "succeeded" | "failed" | "aborted" | "abandoned";
   /** It has no message, as that may quote data. */
   readonly error?: { readonly name: string; readonly code?: string | undefined } | undefined;
-  /** Of the result, so far. */
-  readonly rows?: number | undefined;
 }
 
 export type TraceRecord = NodeRecord | RunRecord;

@@ -13,9 +13,9 @@ const TRACKS_PER_RUN = 1 << 7;
 const subscribers = channel("fuseq:trace");
 const underWay = new Set<Trace>();
 
-function abandonAll(): void {
+process.on("exit", () => {
   for (const trace of underWay) trace.end("abandoned");
-}
+});
 
 /** A copy, as the caller may change the context before the run ends. */
 function serializable(context: unknown): unknown {
@@ -58,7 +58,7 @@ class Trace {
     this.writtenContext = isWritten && context !== undefined ? serializable(context) : undefined;
     this.signal = options?.signal;
     this.observer = new Observer(query, options, { time: time || spans, memory, size, spans });
-    if (underWay.add(this).size === 1) process.on("exit", abandonAll);
+    underWay.add(this);
   }
 
   fail(error: unknown): void {
@@ -68,10 +68,9 @@ class Trace {
   /** Only the first end counts. */
   end(outcome: RunRecord["outcome"], cause?: { readonly error: unknown }): void {
     if (!underWay.delete(this)) return;
-    if (underWay.size === 0) process.off("exit", abandonAll);
     try {
       this.observer.collect(false);
-      this.deliver({ call: this.call, pid: process.pid, outcome, ...(cause && { error: errorOf(cause.error) }) });
+      this.deliver({ call: this.call, pid: process.pid, outcome, error: cause && errorOf(cause.error) });
     } catch (error) {
       warn(`A run could not be traced (${errorOf(error)!.name}), so its records are lost.`);
     }
@@ -79,12 +78,12 @@ class Trace {
 
   private deliver(ending: Pick<RunRecord, "call" | "pid" | "outcome" | "error">): void {
     const { file, stderr, chrome, context } = this.settings;
-    const observed = this.observer.summarize();
-    const { nodes, spans: _spans, query, ...figures } = observed;
+    const { run: figures, nodes, spans } = this.observer.summarize();
+    const { query } = figures;
     const run = crypto.randomUUID();
     const recordsWith = (context: unknown): TraceRecord[] => [
-      ...nodes.map((node) => ({ type: "node" as const, run, query, context, ...node })),
-      { type: "run", run, query, context, ...ending, ...figures },
+      ...nodes.map((node) => Object.assign({ type: "node" as const, run, query, context }, node)),
+      Object.assign({ type: "run" as const, run, query, context }, ending, figures),
     ];
     if (file !== undefined || stderr) {
       const lines = recordsWith(this.writtenContext).map((record) => `${JSON.stringify(record)}\n`);
@@ -93,6 +92,7 @@ class Trace {
     }
     if (chrome !== undefined) {
       const pid = (1 + (parseInt(run.slice(0, 6), 16) % (2 ** 24 - 2 ** 10))) * TRACKS_PER_RUN;
+      const observed = { ...figures, nodes, spans };
       appendChromeEvents(chrome, chromeEvents(observed, pid, { run, context: this.writtenContext, ...ending }));
     }
     if (subscribers.hasSubscribers) for (const record of recordsWith(context)) subscribers.publish(record);
