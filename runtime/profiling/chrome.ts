@@ -6,7 +6,11 @@ import type { ObservedRun } from "./trace-types.js";
  * A run is shown as a process, with a track for itself, for each node, and for each thread or stream. So the slices of a
  * track never overlap, which the format forbids, however many runs share a file.
  */
-export function chromeEvents({ nodes, spans, ...run }: ObservedRun & Omit<Observed, "run">, pid: number, details: object = {}): object[] {
+export function chromeEvents(
+  { nodes, spans, ...run }: ObservedRun & Omit<Observed, "run">,
+  pid: number,
+  details: object = {},
+): object[] {
   const events: object[] = [{ name: "process_name", ph: "M", pid, tid: pid, args: { name: run.query } }];
   const tracks = new Map<string, number>();
   const instant = (milliseconds: number): number => Math.round(run.startedAt * 1000) + Math.round(milliseconds * 1000);
