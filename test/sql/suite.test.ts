@@ -17,7 +17,8 @@ const FOLDER = join(import.meta.dirname, "cases");
 const files = readdirSync(FOLDER).filter((file) => new RegExp(process.env.FUSEQ_SQL_CASES ?? "").test(file));
 
 function statementsIn(file) {
-  const [, ...blocks] = readFileSync(join(FOLDER, file), "utf8").split(/^(?=-- name:)/m);
+  const parts = readFileSync(join(FOLDER, file), "utf8").split(/^(?=-- name:)/m);
+  const blocks = parts.filter((part) => part.startsWith("-- name:"));
   return blocks.map((block) => ({
     ...Object.fromEntries([...block.matchAll(/^-- (\w+)(?:: (.*))?$/gm)].map(([, key, value]) => [key, value ?? true])),
     file,

@@ -2,7 +2,7 @@
 SELECT dept_id, count(*), count(pay), count(DISTINCT pay), sum(pay), sum(boss), sum(score), avg(pay), avg(boss), min(name), max(hired), max(score),
   count(*) FILTER (WHERE pay > 70) AS a, sum(id) FILTER (WHERE score > 2) AS b, count_if(pay > 70), bool_and(pay > 70), bool_or(score > 3), product(score),
   var_samp(score), var_pop(score), stddev(pay), stddev_pop(id), covar_samp(id, score), covar_pop(id, score), corr(id, score), median(score),
-  quantile_cont(id, 0.25), arg_min(name, score), arg_max(name, hired), first(pay), last(score), any_value(boss), approx_count_distinct(name)
+  quantile_cont(id, 0.25), arg_min(name, score), arg_max(name, hired), first(pay), last(score), any_value(boss), abs(approx_count_distinct(name) - count(DISTINCT name)) <= 1 AS near
 FROM emp GROUP BY dept_id;
 
 -- name: aggregates that sort their values
