@@ -67,7 +67,7 @@ describe("esbuild", () => {
     expect(runElsewhere("es-cjs", "main.cjs", "table")).toEqual(printed(2.5));
   });
 
-  it("makes split ES modules in memory", async () => {
+  it.runIf(isThorough)("makes split ES modules in memory", async () => {
     const more = { format: "esm", splitting: true, outExtension: { ".js": ".mjs" }, external: ["apache-arrow"] };
     const { outputFiles } = await build("main.js", { ...more, outdir: "es-esm", write: false });
     for (const { path, contents } of outputFiles) write(path.slice(root.length), contents);
@@ -139,7 +139,7 @@ describe("Vite", () => {
     await expect(forBrowser).rejects.toThrow("not in a browser");
   });
 
-  it("serves, and compiles again when an imported file changes", async () => {
+  it.runIf(isThorough)("serves, and compiles again when an imported file changes", async () => {
     const server = await vite.createServer({ ...options(), server: { middlewareMode: true, ws: false, watch: null } });
     onTestFinished(() => (write("lib/factor.js", "export const factor = 3;"), server.close()));
     const result = async () =>

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { expect, it, onTestFinished, vi } from "vitest";
+import { Builder } from "../../compiler/watch/builder.js";
 import { isThorough } from "../support/settings.js";
 import { CLI, project, start } from "./project.js";
 
@@ -73,4 +74,19 @@ if (!existsSync("done")) for (const name of ["done", "../fuseq.config.ts"]) writ
     existsSync(`/proc/${builder}`) && !/\) Z /.test(readFileSync(`/proc/${builder}/stat`, "utf8"));
   await vi.waitFor(() => expect(isRunning()).toBe(false), 10_000);
   expect(readdirSync(at("moved")).filter((name) => name.startsWith("."))).toEqual([]);
+});
+
+it.runIf(isThorough)("replaces the compiler's process once it has grown", async () => {
+  const { root } = project({
+    "leak.js": "(globalThis.kept ??= []).push(Buffer.alloc(150 << 20, 1)); export const count = kept.length;",
+    "a.query.ts": `import { count } from "./leak.js";\n${SECOND.replace('"data"', "`${count}`")}`,
+  });
+  const builder = new Builder();
+  onTestFinished(() => builder.end());
+  const counts = [];
+  while (counts.length < 4) {
+    const { value } = await builder.run("module", { cwd: root, files: ["a.query.ts"] });
+    counts.push(value.compiled.manifest.queries[0].tables[0].name);
+  }
+  expect(counts).toEqual(["1", "2", "3", "1"]);
 });
