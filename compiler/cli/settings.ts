@@ -28,7 +28,7 @@ interface Flags {
   readonly device?: string | undefined;
 }
 
-function choose<Name extends string>(kind: string, names: readonly Name[], given: string): Name {
+export function choose<Name extends string>(kind: string, names: readonly Name[], given: string): Name {
   if (names.includes(given as Name)) return given as Name;
   const all = `${names.slice(0, -1).join(", ")} and ${names.at(-1)}`;
   throw new UsageError(`There is no ${kind} ${JSON.stringify(given)}. There are ${all}.`);

@@ -37,7 +37,13 @@ export const USAGE = `Usage: fuseq COMMAND
       --html FILE            Write one page with the plan, a timeline and the code
       --input, --read, --param, --functions, --output, --write, --threads, --device, --stats   As for run
 
-  explain FILE[#QUERY]     Print the pipelines of queries, and where each runs
+  explain FILE[#QUERY]     Print the plans of queries, or their generated code with its source lines
+      --show LEVELS          Any of logical, plan (the default), pipelines, kernels, llvm, asm,
+                             gpu-kernels, gpu-llvm and ptx, with commas between
+      --format FORMAT        text (the default), or dot for a plan as a Graphviz graph
+      --html FILE            Write a page with the plan's graph, and the source beside its code
+      --pipeline N           Print only the code of this pipeline
+      --instruction-set SET  Such as x86-64-v3; the default is the one that this CPU would run
       --target, --stats, --no-optimize   As for build
 
   schema PATH              Print the table declaration for a file, folder, glob or URL, or - for standard input

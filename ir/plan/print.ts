@@ -1,5 +1,5 @@
 import { ExprPrinter, printName } from "../expr/print.js";
-import type { Plan, Query } from "./nodes.js";
+import type { Output, Plan, Query } from "./nodes.js";
 import { operatorOf } from "./operators/index.js";
 import { exprsOfPlan, inputsOf } from "./traverse.js";
 
@@ -29,9 +29,13 @@ export function printPlan({ shared = [], plan, outputs }: Query): string {
     ...shared.flatMap((tree, index) => [`shared ${index}`, ...indent(printNode(printer, tree))]),
     ...printNode(printer, plan),
   ];
+  return [...steps, printResult(printer, outputs)].join("\n");
+}
+
+export function printResult(printer: ExprPrinter, outputs: readonly Output[]): string {
   const result = outputs.map(({ name, column }) => {
     const source = printer.column(column);
     return source === printName(name) ? source : `${printName(name)} = ${source}`;
   });
-  return [...steps, `result [${result.join(", ")}]`].join("\n");
+  return `result [${result.join(", ")}]`;
 }
