@@ -67,6 +67,7 @@ export async function compilePtx(
     "-o",
     optimized,
   ]);
-  await runTool("llc", [...LLC_FLAGS, optimized, "-o", path]);
+  // An instruction that sinks into a later block loses its location.
+  await runTool("llc", [...LLC_FLAGS, ...(origins ? ["-disable-machine-sink"] : []), optimized, "-o", path]);
   writeFileSync(path, mendRotations(mendBitFields(readFileSync(path, "utf8"))));
 }

@@ -13,11 +13,14 @@ export interface Dialect {
   readonly noise: RegExp;
   /** What may differ between the two compilations of one instruction. */
   readonly incidental: RegExp;
-  /** Makes a function that gives the number of the debug location which a line of this text sets. */
-  locator(text: string): (line: string) => number | undefined;
+  /** Makes a function that gives the number of the debug location of each line of this text in turn, or 0. */
+  locator(text: string): (line: Line) => number;
 }
 
-const byDirective: Dialect["locator"] = () => (line) => Number(/^\s*\.loc\s+\d+\s+(\d+)/.exec(line)?.[1]) || undefined;
+const byDirective: Dialect["locator"] = () => {
+  let number = 0;
+  return ({ text, symbol }) => (number = symbol ? Number(/^\s*\.loc\s+\d+\s+(\d+)/.exec(text)?.[1] ?? number) : 0);
+};
 
 export const LLVM_IR: Dialect = {
   start: /^define .*?@([\w.$]+)\(/,
@@ -28,7 +31,7 @@ export const LLVM_IR: Dialect = {
   locator(text) {
     const found = text.matchAll(/^!(\d+) = (?:distinct )?!DILocation\(line: (\d+)/gm);
     const lines = new Map(Array.from(found, ([, id, line]) => [id, Number(line)]));
-    return (line) => lines.get(/!dbg !(\d+)/.exec(line)?.[1]) || undefined;
+    return (line) => lines.get(/!dbg !(\d+)/.exec(line.text)?.[1]) ?? 0;
   },
 };
 
@@ -46,7 +49,7 @@ export const PTX: Dialect = {
   end: /^[};]/,
   instruction: /^\s+[a-z@]/,
   noise: /^\s*\/\/\s*$/,
-  incidental: /%[a-z]+\d+|\$?L_*BB\w+/g,
+  incidental: /\$?L_*BB\w+/g,
   locator: byDirective,
 };
 
@@ -65,17 +68,14 @@ export function linkedLines(plain: string, located: string, origins: readonly Or
   const isInstruction = ({ symbol, text }: Line): boolean => symbol !== undefined && dialect.instruction.test(text);
   const locate = dialect.locator(located);
   const queues = new Map<string, (Origin | undefined)[]>();
-  // An instruction that LLVM has merged or made has no location, and goes with the one before it.
-  let origin: Origin | undefined;
   for (const line of functionLines(located, dialect)) {
-    const number = locate(line.text);
-    if (line.symbol === undefined) origin = undefined;
-    else if (number) origin = origins[number - 1];
+    // What LLVM has merged or moved may have no location, and is better left without than given its neighbour's.
+    const origin = origins[locate(line) - 1];
     if (!isInstruction(line)) continue;
     const key = keyOf(line);
     (queues.get(key) ?? queues.set(key, []).get(key)!).push(origin);
   }
-  return functionLines(plain.trim(), dialect)
+  return functionLines(plain.trimEnd(), dialect)
     .filter(({ text }) => !dialect.noise.test(text))
     .map((line) => ({
       text: withoutTabs(line.text, 8).trimEnd(),

@@ -3,7 +3,7 @@ import type { Plan, Query } from "../../ir/plan/nodes.js";
 import { operatorOf } from "../../ir/plan/operators/index.js";
 import { originOfPlan } from "../../ir/plan/origins.js";
 import { printResult } from "../../ir/plan/print.js";
-import { exprsOfPlan, inputsOf } from "../../ir/plan/traverse.js";
+import { exprsOfPlan, inputsOf, schemaOf } from "../../ir/plan/traverse.js";
 import type { RowEstimate } from "../../runtime/contract/manifest.js";
 import type { Line } from "./listing.js";
 import { ReadablePrinter } from "./readable-printer.js";
@@ -31,6 +31,8 @@ export function planTrees(query: Query, estimate: (plan: Plan) => RowEstimate | 
   const trees: PlanNode[] = [];
 
   function describe(plan: Plan): PlanNode {
+    const isIdle = plan.kind === "project" && !plan.define.length && plan.keep.length === schemaOf(plan.input).length;
+    if (isIdle) return describe(plan.input);
     const inputs = inputsOf(plan).map(describe);
     let heading = "";
     const details = printer.section(exprsOfPlan(plan), (print) => {

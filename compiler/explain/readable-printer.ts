@@ -1,4 +1,5 @@
-import type { Call, Expr } from "../../ir/expr/node.js";
+import { userNameOf } from "../../ir/expr/names.js";
+import type { Call, Column, Expr } from "../../ir/expr/node.js";
 import type { OpName } from "../../ir/expr/ops/index.js";
 import { ExprPrinter } from "../../ir/expr/print.js";
 import { formatDay, MAX_DATE_DAYS } from "../../runtime/values/days.js";
@@ -48,6 +49,10 @@ function dayText(node: Expr, other: Expr): string | undefined {
 export class ReadablePrinter extends ExprPrinter {
   private readonly strengths = new Map<string, number>();
 
+  protected override nameOf(column: Column): string {
+    return userNameOf(column);
+  }
+
   protected override deservesName(node: Expr): boolean {
     return super.deservesName(spoken(node));
   }
@@ -83,7 +88,7 @@ export class ReadablePrinter extends ExprPrinter {
   private infix(a: Expr, b: Expr, sign: string, strength: number, print: Print): string {
     const mirrored = MIRRORED[sign];
     if (mirrored && isFixed(a) && !isFixed(b)) return this.infix(b, a, mirrored, strength, print);
-    const right = (mirrored && dayText(b, a)) ?? print(b);
+    const right = (mirrored || sign.startsWith(">") ? dayText(b, a) : undefined) ?? print(b);
     const isAssociative = sign === "&&" || sign === "||";
     const text = `${this.operand(print(a), strength)} ${sign} ${this.operand(right, strength + (isAssociative ? 0 : 1))}`;
     return this.binding(text, strength);

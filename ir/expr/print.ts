@@ -20,9 +20,10 @@ export class ExprPrinter {
 
   column(column: Column): string {
     if (!this.columns.has(column)) {
-      const uses = this.nameUses.get(column.name) ?? 0;
-      this.nameUses.set(column.name, uses + 1);
-      this.columns.set(column, printName(column.name) + (uses > 0 ? `#${uses}` : ""));
+      const name = this.nameOf(column);
+      const uses = this.nameUses.get(name) ?? 0;
+      this.nameUses.set(name, uses + 1);
+      this.columns.set(column, printName(name) + (uses > 0 ? `#${uses}` : ""));
     }
     return this.columns.get(column)!;
   }
@@ -48,6 +49,10 @@ export class ExprPrinter {
       if (isShared) shared.push(`let ${texts.get(node)} = ${text}`);
     }
     return [...shared, ...write(print)];
+  }
+
+  protected nameOf(column: Column): string {
+    return column.name;
   }
 
   protected deservesName(node: Expr): boolean {

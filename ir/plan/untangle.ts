@@ -1,3 +1,4 @@
+import { nameColumn, userNameOf } from "../expr/names.js";
 import { newColumn, type Column } from "../expr/node.js";
 import { likenessFinder, withColumns } from "./likeness.js";
 import type { Plan, Query } from "./nodes.js";
@@ -13,7 +14,7 @@ interface Copy {
 /** After this many nodes were copied for a second reader, cheap ones are shared too, which bounds a plan's size. */
 const MOST_REPEATED_NODES = 1000;
 
-const fresh = ({ name, type }: Column): Column => newColumn(name, type);
+const fresh = (old: Column): Column => nameColumn(newColumn(old.name, old.type), userNameOf(old));
 
 /** Reading a table again costs less than storing it, and each reader can then have its own filters. */
 function isCheap(plan: Plan): boolean {

@@ -1,3 +1,4 @@
+import { nameColumn } from "../../../ir/expr/names.js";
 import type { Plan } from "../../../ir/plan/nodes.js";
 import { tracedStep } from "../../../ir/plan/origins.js";
 import { schemaOf } from "../../../ir/plan/traverse.js";
@@ -39,6 +40,7 @@ export class PlannedFrame {
     this.#build = build;
     this.#hints = hints;
     this.#relation = relation;
+    for (const [name, column] of relation?.columns ?? []) nameColumn(column, name);
   }
 
   static relationOf(frame: PlannedFrame): Relation | undefined {
