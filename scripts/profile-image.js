@@ -13,18 +13,23 @@ const root = resolve(import.meta.dirname, "..");
 const folder = mkdtempSync(join(tmpdir(), "fuseq-image-"));
 const html = join(folder, "q3.html");
 const tables = ["customer", "orders", "lineitem"];
-const args = [
-  ...[join(root, "dist/compiler/cli/main.js"), "profile", "q03.query.ts", "--html", html],
-  ...tables.flatMap((name) => ["--input", `${name}=${resolve(data, `${name}.parquet`)}`]),
-  ...["--param", "segment=BUILDING", "--param", "date=1995-03-15"],
-];
+const statistics = join(folder, "statistics.json");
+const inputs = tables.flatMap((name) => ["--input", `${name}=${resolve(data, `${name}.parquet`)}`]);
+const params = ["--param", "segment=BUILDING", "--param", "date=1995-03-15"];
+
+function fuseq(command, ...args) {
+  const all = [join(root, "dist/compiler/cli/main.js"), command, "q03.query.ts", ...inputs, ...args];
+  execFileSync(process.execPath, all, { cwd: join(root, "bench/tpch"), stdio: "inherit" });
+}
 
 const browser = await chromium.launch({ executablePath: process.env.FUSEQ_CHROMIUM ?? "/usr/bin/chromium" });
 try {
-  execFileSync(process.execPath, args, { cwd: join(root, "bench/tpch"), stdio: "inherit" });
-  const page = await browser.newPage({ viewport: { width: 1600, height: 900 }, colorScheme });
+  fuseq("stats", "--out", statistics);
+  fuseq("profile", ...params, "--stats", statistics, "--html", html);
+  const page = await browser.newPage({ viewport: { width: 1600, height: 860 }, colorScheme });
   await page.goto(pathToFileURL(html).href);
   await page.locator("#source .line", { hasText: ".filter(" }).click();
+  await page.click("#next");
   await page.screenshot({ path: join(root, "docs/images/profile.png"), fullPage: true });
 } finally {
   await browser.close();

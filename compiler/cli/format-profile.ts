@@ -16,10 +16,10 @@ const NOTES = [
   "An estimate with ? is a guess. One without rests on statistics.",
 ];
 
-const count = (number: number): string => number.toLocaleString("en-US");
-const time = (milliseconds: number | undefined): string => milliseconds?.toFixed(2) ?? "-";
+export const count = (number: number): string => number.toLocaleString("en-US");
+export const time = (milliseconds: number | undefined): string => milliseconds?.toFixed(2) ?? "-";
 
-function size(bytes: number): string {
+export function size(bytes: number): string {
   const unit = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), UNITS.length - 1);
   return `${(bytes / 1024 ** unit).toFixed(unit === 0 ? 0 : 1)} ${UNITS[unit]}`;
 }
@@ -59,11 +59,8 @@ function cellsOf(node: ProfileNode): string[] {
   ];
 }
 
-function detailsOf({ operators, label, strategies, gpu, deviceReason, inputWait }: ProfileNode): string[] {
-  const steps = operators.map(({ label, position }) => {
-    return fitText(label, LABEL_WIDTH) + (position ? `  (${position.file}:${position.line})` : "");
-  });
-  const facts = [
+export function notesOn({ strategies, gpu, deviceReason, inputWait }: ProfileNode): string[] {
+  return [
     ...strategies.map(strategyText),
     ...(gpu
       ? [`on the GPU: ${count(gpu.launches)} launches, ${size(gpu.bytesUp)} up, ${size(gpu.bytesDown)} down`]
@@ -71,7 +68,14 @@ function detailsOf({ operators, label, strategies, gpu, deviceReason, inputWait 
     ...(deviceReason === undefined ? [] : [`on the CPU, as ${deviceReason}`]),
     ...(inputWait > 0 ? [`waited ${time(inputWait)} ms for input`] : []),
   ];
-  return [...(steps.length > 0 ? steps : [label]), ...facts.map((fact) => `* ${fact}`)];
+}
+
+function detailsOf(node: ProfileNode): string[] {
+  const { operators, label } = node;
+  const steps = operators.map(({ label, position }) => {
+    return fitText(label, LABEL_WIDTH) + (position ? `  (${position.file}:${position.line})` : "");
+  });
+  return [...(steps.length > 0 ? steps : [label]), ...notesOn(node).map((fact) => `* ${fact}`)];
 }
 
 /** A row of figures for each node, with its operators and strategies under it. */

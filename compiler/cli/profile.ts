@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
+import { recordingOrigins } from "../../ir/plan/origins.js";
 import { batchesOf } from "../../runtime/execution/execution.js";
 import { chromeEvents } from "../../runtime/profiling/chrome.js";
 import type { Observer } from "../../runtime/profiling/observer.js";
@@ -29,15 +30,21 @@ async function execute(run: PreparedRun, output: Output | undefined, observer: O
 
 export async function profile(args: string[]): Promise<void> {
   const { values, positionals } = parseArgs({ args, allowPositionals: true, options: FLAGS });
-  const { format = "table", trace, write = [] } = values;
+  const { format = "table", trace, html, write = [] } = values;
   if (positionals.length > 1) throw new UsageError("Name one query as FILE#QUERY.");
   if (format !== "table" && format !== "json") throw new UsageError("--format is table or json.");
   if (values.output === "-") throw new UsageError("The figures are printed, so give --output a file.");
   const settings = await settingsOf(values);
   const output = chooseOutput(values.output, undefined, write);
-  const run = await prepareRun(positionals[0], values, settings, output);
+  const prepare = (): Promise<PreparedRun> => prepareRun(positionals[0], values, settings, output);
+  const run = await (html === undefined ? prepare() : recordingOrigins(prepare));
   const { profile } = await profileOf(run.spec, run.options, (observer) => execute(run, output, observer));
 
   process.stdout.write(format === "json" ? jsonText(profile) : formatProfile(profile));
   if (trace !== undefined) writeFileSync(trace, `${JSON.stringify({ traceEvents: chromeEvents(profile, 1) })}\n`);
+  if (html === undefined) return;
+  const { Explanation } = await import("../explain/explanation.js");
+  const { writePage } = await import("../explain/page/page.js");
+  const options = { optimize: settings.optimize, cuda: !!profile.gpu, instructionSet: run.machine.preferred };
+  await writePage(html, new Explanation(run.query, options), { profile });
 }

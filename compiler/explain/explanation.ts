@@ -4,12 +4,12 @@ import { withDeviceLibrary } from "../../codegen-gpu/library/link.js";
 import { generateGpuProgram, type GpuProgram } from "../../codegen-gpu/program.js";
 import { lowerQuery } from "../../ir/passes/index.js";
 import { optimizePlan } from "../../ir/passes/optimize.js";
+import { Describer } from "../../ir/pipeline/describe.js";
 import type { Program } from "../../ir/pipeline/nodes.js";
 import { printProgram } from "../../ir/pipeline/print.js";
 import type { Query } from "../../ir/plan/nodes.js";
 import { tracingQuery } from "../../ir/plan/origins.js";
 import { untangle } from "../../ir/plan/untangle.js";
-import { Estimator } from "../../ir/statistics/estimate.js";
 import type { InstructionSet } from "../../runtime/contract/manifest.js";
 import { libdeviceFor } from "../driver/ptx.js";
 import { dotLines } from "./dot.js";
@@ -96,8 +96,8 @@ export class Explanation {
       const { optimize } = this.options;
       const untangled = untangle(this.query, { mergeAlike: optimize });
       const planned = optimize ? optimizePlan(untangled) : untangled;
-      const estimator = new Estimator(planned.shared);
-      return planTrees(planned, (plan) => { const r = estimator.of(plan).rows; return r && { rows: r.value, basis: "guess" }; });
+      const describer = new Describer(planned);
+      return planTrees(planned, (plan) => describer.describe(plan).estimate);
     });
   }
 }

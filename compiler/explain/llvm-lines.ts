@@ -39,7 +39,7 @@ export const ASSEMBLY: Dialect = {
   start: /^([A-Za-z_][\w.$]*):/,
   end: /^\.Lfunc_end/,
   instruction: /^\s+[a-z]/,
-  noise: /^\s*(\.cfi_|\.file\s|(#|\/\/) (%bb\.|kill:|-- End function|implicit-def:))/,
+  noise: /^\s*(\.cfi_|\.file\s|(#|\/\/) (%bb\.|kill:|-- End function|implicit-def:|.*Loop))/,
   incidental: /\s+(# |\/\/).*|\.L\w+/g,
   locator: byDirective,
 };
@@ -78,7 +78,7 @@ export function linkedLines(plain: string, located: string, origins: readonly Or
   return functionLines(plain.trimEnd(), dialect)
     .filter(({ text }) => !dialect.noise.test(text))
     .map((line) => ({
-      text: withoutTabs(line.text, 8).trimEnd(),
+      text: withoutTabs(line.text.replace(/^\t/, "  ").replace(/ +(?=# |\/\/)/, "  "), 10).trimEnd(),
       symbol: line.symbol,
       origin: isInstruction(line) ? queues.get(keyOf(line))?.shift() : undefined,
     }))

@@ -19,8 +19,7 @@ export interface PlanNode {
   readonly reused?: PlanNode | undefined;
 }
 
-export function describeEstimate({ rows, basis }: RowEstimate): string {
-  const count = Math.ceil(rows);
+export function describeEstimate({ rows: count, basis }: RowEstimate): string {
   const number = count < 1e15 ? count.toLocaleString("en-US") : count.toExponential(1);
   return `~${number} ${count === 1 ? "row" : "rows"}${basis === "guess" ? " (guess)" : ""}`;
 }
@@ -32,15 +31,15 @@ export function planTrees(query: Query, estimate: (plan: Plan) => RowEstimate | 
 
   function describe(plan: Plan): PlanNode {
     const isIdle = plan.kind === "project" && !plan.define.length && plan.keep.length === schemaOf(plan.input).length;
-    if (isIdle) return describe(plan.input);
     const inputs = inputsOf(plan).map(describe);
+    const rows = estimate(plan);
+    if (isIdle) return inputs[0]!;
     let heading = "";
     const details = printer.section(exprsOfPlan(plan), (print) => {
       const [first, ...rest] = operatorOf(plan).describe(plan, printer, print);
       heading = first;
       return rest;
     });
-    const rows = estimate(plan);
     const reused = plan.kind === "reuse" ? trees[plan.index] : undefined;
     return { heading, details, rows: rows && describeEstimate(rows), origin: originOfPlan(plan), inputs, reused };
   }

@@ -1,5 +1,7 @@
 // What a manifest says of a pipeline. It names tables and columns, but no constants, which may be secrets.
 import { isInput, type SourcePosition } from "../../runtime/contract/manifest.js";
+import { userNameOf } from "../expr/names.js";
+import type { Column } from "../expr/node.js";
 import { printName } from "../expr/print.js";
 import { columnsOf } from "../expr/traverse.js";
 import type { Plan, Query } from "../plan/nodes.js";
@@ -16,13 +18,13 @@ function shortName(name: string): string {
   return printName(characters.length > LONGEST_NAME ? `${characters.slice(0, LONGEST_NAME).join("")}…` : name);
 }
 
-function named(lead: string, things: Iterable<{ readonly name: string }>): string {
-  const names = [...new Set(Array.from(things, ({ name }) => name))];
+function named(lead: string, things: Iterable<Column | { readonly name: string }>): string {
+  const names = [...new Set(Array.from(things, (thing) => ("id" in thing ? userNameOf(thing) : thing.name)))];
   const shown = [...names.slice(0, MOST_NAMES).map(shortName), ...(names.length > MOST_NAMES ? ["…"] : [])];
   return names.length > 0 ? `${lead} ${shown.join(", ")}` : lead.replace(/ (by|on)$/, "");
 }
 
-const columnsIn = <Column>(parts: readonly { readonly column: Column }[]): Column[] =>
+const columnsIn = (parts: readonly { readonly column: Column }[]): Column[] =>
   parts.map(({ column }) => column);
 
 /** Nothing for a node that does no work of its own. */

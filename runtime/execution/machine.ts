@@ -12,7 +12,7 @@ const OVERRIDE = "FUSEQ_INSTRUCTION_SET";
 export class Machine {
   readonly addon: Addon;
   private readonly usable: readonly InstructionSet[];
-  private readonly preferred: InstructionSet;
+  readonly preferred: InstructionSet;
   private readonly plans = new Map<QuerySpec, Partial<Record<InstructionSet, NativePlan>>>();
 
   constructor(

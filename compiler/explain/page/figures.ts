@@ -1,36 +1,35 @@
 import type { Profile } from "../../../runtime/profiling/types.js";
+import { count, size, time } from "../../cli/format-profile.js";
 import { colorOf } from "../browser/data.js";
 import { describeEstimate } from "../plan-graph.js";
 import { markup, type Markup } from "./markup.js";
 import type { PipelineView } from "./pipelines.js";
-import { formatBytes, formatCount, formatTime } from "./words.js";
 
 type Column = readonly [heading: string, cell: (view: PipelineView) => string];
 
-const instant = (time: number | undefined): string => (time === undefined ? "" : formatTime(time));
 const ESTIMATE: Column = ["Expected", ({ estimate }) => (estimate ? describeEstimate(estimate) : "unknown")];
 
 const MEASURED: readonly Column[] = [
-  ["Start", ({ figures }) => instant(figures!.start)],
-  ["End", ({ figures }) => instant(figures!.end)],
-  ["Busy", ({ figures }) => formatTime(figures!.busy)],
-  ["Rows in", ({ figures }) => formatCount(figures!.rowsIn)],
-  ["Rows out", ({ figures }) => formatCount(figures!.rowsOut)],
+  ["Start, ms", ({ figures }) => time(figures!.start)],
+  ["End, ms", ({ figures }) => time(figures!.end)],
+  ["Busy, ms", ({ figures }) => time(figures!.busy)],
+  ["Rows in", ({ figures }) => count(figures!.rowsIn)],
+  ["Rows out", ({ figures }) => count(figures!.rowsOut)],
   ESTIMATE,
-  ["Bytes in", ({ figures }) => formatBytes(figures!.bytesIn)],
-  ["Bytes out", ({ figures }) => formatBytes(figures!.bytesOut)],
-  ["Peak memory", ({ figures }) => formatBytes(figures!.peakBytes)],
+  ["Bytes in", ({ figures }) => size(figures!.bytesIn)],
+  ["Bytes out", ({ figures }) => size(figures!.bytesOut)],
+  ["Peak memory", ({ figures }) => size(figures!.peakBytes)],
 ];
 
 export function totalsMarkup(profile: Profile): Markup {
   const { duration, busy, rows, peakBytes, threads, gpu } = profile;
   const totals = [
-    ["Time", formatTime(duration)],
-    ["Busy", formatTime(busy)],
-    ["Rows", formatCount(rows)],
-    ["Peak memory", formatBytes(peakBytes)],
+    ["Time", `${time(duration)} ms`],
+    ["Busy", `${time(busy)} ms`],
+    ["Rows", count(rows)],
+    ["Peak memory", size(peakBytes)],
     ["Threads", threads],
-    ...(gpu ? [[gpu.name, formatBytes(gpu.peakBytes)]] : []),
+    ...(gpu ? [[gpu.name, size(gpu.peakBytes)]] : []),
   ];
   return markup`<dl>${totals.map(([name, value]) => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>`;
 }

@@ -1,24 +1,24 @@
 import { Graph, layout } from "@dagrejs/dagre";
 import { displayWidth, fitText } from "../../cli/terminal-text.js";
+import { count, size, time } from "../../cli/format-profile.js";
 import { colorOf } from "../browser/data.js";
 import { describeEstimate } from "../plan-graph.js";
 import { markup, type Markup } from "./markup.js";
 import type { PipelineView } from "./pipelines.js";
-import { formatBytes, formatCount, formatTime } from "./words.js";
 
-const [WIDTH, PADDING, HEADER, LINE, FOOTER] = [232, 10, 28, 16, 8];
-const COLUMNS = { operator: 31, rows: 36, note: 38 } as const;
+const [WIDTH, PADDING, HEADER, LINE, FOOTER] = [240, 10, 28, 16, 8];
+const COLUMNS = { operator: 32, rows: 35, note: 39 } as const;
 const MOST_OPERATORS = 8;
 
 type CardLine = readonly [kind: keyof typeof COLUMNS, text: string];
 type Point = Readonly<Record<"x" | "y", number>>;
 
-function wrapped(text: string, columns: number): string[] {
+function wrapped(text: string, columns: number, margin: string = ""): string[] {
   const lines: string[] = [];
   for (const word of text.split(" ")) {
     const joined = `${lines.at(-1)} ${word}`;
     if (lines.length > 0 && displayWidth(joined) <= columns) lines[lines.length - 1] = joined;
-    else lines.push(word);
+    else lines.push(lines.length > 0 ? margin + word : word);
   }
   return lines;
 }
@@ -27,10 +27,10 @@ function linesOf({ label, operators, estimate, notes, figures }: PipelineView): 
   const labels = operators.length > 0 ? operators.map((each) => each.label) : [label];
   const more = labels.length - MOST_OPERATORS;
   if (more > 1) labels.splice(MOST_OPERATORS - 1, more, `${more} more`);
-  const actual = figures ? [`${formatCount(figures.rowsOut)} ${figures.rowsOut === 1 ? "row" : "rows"}, ${formatBytes(figures.peakBytes)} at peak`] : [];
+  const actual = figures ? [`${count(figures.rowsOut)} ${figures.rowsOut === 1 ? "row" : "rows"}, ${size(figures.peakBytes)} at peak`] : [];
   const expected = estimate ? [`expected ${describeEstimate(estimate)}`] : [];
   return [
-    ...labels.map((text): CardLine => ["operator", text]),
+    ...labels.flatMap((text) => wrapped(text, COLUMNS.operator, "  ")).map((text): CardLine => ["operator", text]),
     ...actual.map((text): CardLine => ["rows", text]),
     ...[...expected, ...notes].flatMap((note) => wrapped(note, COLUMNS.note)).map((text): CardLine => ["note", text]),
   ];
@@ -52,7 +52,7 @@ function card(view: PipelineView, { x, y }: Point, totalBusy: number): Markup {
 <title>${label}</title><rect class="frame" width="${WIDTH}" height="${height}" rx="7"/>
 <rect class="gauge" x="1" y="${HEADER - 3}" width="${WIDTH - 2}" height="3"/><rect class="share" x="1" y="${HEADER - 3}" width="${share * (WIDTH - 2)}" height="3"/>
 <circle cx="${PADDING + 4}" cy="13" r="4.5"/><text class="heading" x="${PADDING + 14}" y="17">Pipeline ${id}${device === "gpu" && ", GPU"}</text>
-${figures && markup`<text class="time" x="${WIDTH - PADDING}" y="17">${formatTime(figures.busy)}, ${Math.round(share * 100)}%</text>`}${lines}</g>`;
+${figures && markup`<text class="time" x="${WIDTH - PADDING}" y="17">${time(figures.busy)} ms, ${Math.round(share * 100)}%</text>`}${lines}</g>`;
 }
 
 /** A curve that leaves and reaches each point upright. */
@@ -66,9 +66,9 @@ function curve(points: readonly Point[]): string {
 
 /** The pipelines from their tables down to the result. An edge is wider the more rows it carries. */
 export function graphMarkup(views: readonly PipelineView[], totalBusy: number): Markup {
-  const graph = new Graph().setGraph({ nodesep: 18, ranksep: 30, marginx: 10, marginy: 10 });
+  const graph = new Graph().setGraph({ nodesep: 18, ranksep: 34, marginx: 10, marginy: 10 });
   for (const view of views) graph.setNode(`${view.id}`, { width: WIDTH, height: heightOf(view) });
-  for (const { id, inputs } of views) for (const input of inputs) graph.setEdge(`${input}`, `${id}`, {});
+  for (const { id, inputs } of views) for (const input of inputs.toReversed()) graph.setEdge(`${input}`, `${id}`, {});
   layout(graph);
 
   const centreOf = (id: number): Point => graph.node(`${id}`) as Point;

@@ -2,6 +2,7 @@ import { originOf, type Origin } from "../../../ir/origins.js";
 import { upstreamsOf } from "../../../ir/pipeline/traverse.js";
 import type { OperatorSpec, RowEstimate } from "../../../runtime/contract/manifest.js";
 import type { Profile, ProfileNode } from "../../../runtime/profiling/types.js";
+import { notesOn } from "../../cli/format-profile.js";
 import type { Explanation } from "../explanation.js";
 
 /** A node of the page's graph. */
@@ -30,8 +31,8 @@ export function pipelineViews(explanation: Explanation, profile: Profile | undef
       operators,
       estimate,
       device: figures?.device ?? (gpu?.stages[id]?.on === "gpu" ? "gpu" : "cpu"),
-      notes: figures ? figures.strategies.map((each) => JSON.stringify(each)) : gpu ? [explanation.placementOf(id)] : [],
-      origins: [source, ...steps, sink].flatMap((part) => originOf(part) ?? []),
+      notes: figures ? notesOn(figures) : gpu ? [explanation.placementOf(id)] : [],
+      origins: [...[source, ...steps, sink].map(originOf), ...operators.map(({ position }) => position)].filter((each) => each !== undefined),
       figures,
     };
   });

@@ -38,7 +38,7 @@ dd { margin: 0; font-size: 16px; font-weight: 600; }
 button, select { height: 26px; min-width: 26px; max-width: 230px; padding: 0 7px; border: 1px solid var(--rule); border-radius: 6px; background: var(--panel); color: inherit; font: inherit; font-size: 12px; text-overflow: ellipsis; cursor: pointer; }
 button:disabled { opacity: 0.4; cursor: default; }
 
-main { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 2.1fr); gap: 12px; height: clamp(560px, 100vh - 84px, 1100px); }
+main { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 1.9fr); gap: 12px; height: clamp(560px, 100vh - 84px, 1100px); }
 section { display: flex; flex-direction: column; min-height: 0; overflow: hidden; border: 1px solid var(--rule); border-radius: 10px; background: var(--panel); }
 .bar { display: flex; flex: none; flex-wrap: wrap; align-items: center; gap: 6px; min-height: 40px; padding: 6px 12px; border-bottom: 1px solid var(--rule); }
 .bar .hint { flex: 1; min-width: 100px; margin-left: 6px; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
@@ -63,7 +63,7 @@ section { display: flex; flex-direction: column; min-height: 0; overflow: hidden
 .gauge { fill: var(--hue); opacity: 0.2; }
 .heading, .time, .rows { font-weight: 600; }
 .time { text-anchor: end; }
-.operator { font: 11.3px var(--mono); }
+.operator { font: 11.3px var(--mono); white-space: pre; }
 .rows, .note { font-size: 11px; }
 .note { fill: var(--muted); }
 
@@ -71,7 +71,7 @@ section { display: flex; flex-direction: column; min-height: 0; overflow: hidden
 #timeline { display: block; width: 100%; fill: var(--muted); font-size: 11px; cursor: grab; user-select: none; }
 #timeline line { stroke: var(--rule); }
 
-#panes { display: grid; flex: 1; grid-template-columns: minmax(0, 1.25fr) minmax(0, 1fr); min-height: 0; }
+#panes { display: grid; flex: 1; grid-template-columns: minmax(0, 1.4fr) minmax(0, 1fr); min-height: 0; }
 .pane { overflow: auto; font: 12px/18px var(--mono); white-space: pre; }
 #source { border-right: 1px solid var(--rule); }
 .run { min-width: calc((var(--columns) + 9) * 1ch); content-visibility: auto; contain-intrinsic-height: calc(var(--lines) * 18px); }
