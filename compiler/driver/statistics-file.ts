@@ -78,7 +78,10 @@ export function readStatisticsFile(path: string): Statistics {
   }
 }
 
-/** The data may have changed since the file was written, so what was counted then is only an estimate now. */
+/**
+ * The data may have changed since the file was written, so what was counted then is only an estimate now. A table's
+ * rows keep their flag, by which `explain` and profiles tell a measured size from a hint.
+ */
 export function asEstimates(statistics: Statistics): Statistics {
   const aged = <Value>(figure: Figure<Value> | undefined): Figure<Value> | undefined => figure && guess(figure.value);
   const ofColumn = ({ distinct, nulls, range, bytes }: ColumnStatistics): ColumnStatistics => ({
@@ -90,7 +93,7 @@ export function asEstimates(statistics: Statistics): Statistics {
   return new Map(
     [...statistics].map(([table, { rows, columns }]) => [
       table,
-      { rows: aged(rows), columns: new Map([...columns].map(([name, column]) => [name, ofColumn(column)])) },
+      { rows, columns: new Map([...columns].map(([name, column]) => [name, ofColumn(column)])) },
     ]),
   );
 }

@@ -8,7 +8,8 @@ const NEEDS: Partial<Record<InstructionSet, readonly string[]>> = {
 };
 
 /** The one whose code an artifact would run on this CPU, found without linking one. */
-export function hostInstructionSet(): InstructionSet {
+export function hostInstructionSet(): string {
+  if (process.env.FUSEQ_INSTRUCTION_SET) return process.env.FUSEQ_INSTRUCTION_SET;
   const flags = new Set(existsSync(CPU_INFO) ? readFileSync(CPU_INFO, "utf8").split(/\s+/) : []);
   return INSTRUCTION_SETS.findLast((name) => (NEEDS[name] ?? []).every((flag) => flags.has(flag)))!;
 }

@@ -8,7 +8,7 @@ import type { KernelModule } from "../../ir/kernel/nodes.js";
 import { emitBitcode } from "../../ir/llvm/emit.js";
 import { runTool } from "../../ir/llvm/toolchain.js";
 import type { Origin } from "../../ir/origins.js";
-import { allSettled } from "../driver/compile.js";
+import { allSettled } from "../driver/files.js";
 import { usersOf } from "./kernel-listing.js";
 import type { Listing } from "./listing.js";
 import { ASSEMBLY, linkedLines, LLVM_IR, PTX, type Dialect } from "./llvm-lines.js";

@@ -1,5 +1,6 @@
 // Queries may share an expression and have it on different lines. So each step of a frame has a table of its own, and a
 // query's table is made of those of its steps.
+import { isInput } from "../../runtime/contract/manifest.js";
 import { lookUpOrigin, marked, originOf, tracing, type Origin, type OriginTable } from "../origins.js";
 import type { Join, Plan, Query } from "./nodes.js";
 import { exprsOfPlan, inputsOf, nodesOf } from "./traverse.js";
@@ -27,7 +28,9 @@ export async function recordingOrigins<T>(work: () => Promise<T>): Promise<T> {
 /** Gives the current line to the nodes of a plan that have none. */
 export function markPlan<Node extends Plan>(plan: Node): Node {
   const pending: Plan[] = [plan];
-  for (const node of pending) if (!originOf(node) && originOf(marked(node))) pending.push(...inputsOf(node));
+  // All queries share the scan of one row.
+  const isNew = (node: Plan): boolean => !originOf(node) && (node.kind !== "scan" || isInput(node.table));
+  for (const node of pending) if (isNew(node) && originOf(marked(node))) pending.push(...inputsOf(node));
   return plan;
 }
 

@@ -199,7 +199,7 @@ it("builds for CUDA, and says what cannot run there", () => {
     `loud cannot run wholly on the GPU: pipeline 1 needs the CPU, ${reason}`,
   );
   expect(fuseq("explain test.query.ts --target cpu,cuda").stdout).toMatch(
-    new RegExp(`^query loud\npipeline 0 .*\n +runs on the GPU\n[^]*\npipeline 1 .*\n +runs on the CPU, ${reason}`),
+    new RegExp(`loud: Pipelines\npipeline 0 .*\n +runs on the GPU\n[^]*\npipeline 1 .*\n +runs on the CPU, ${reason}`),
   );
   const run = "run test.query.ts --input data=data.arrow --format csv --device";
   expect(fuseq(`${run} gpu`)).toMatchObject({ status: 1, stderr: expect.stringContaining(reason) });

@@ -39,6 +39,18 @@ describe("source lines", () => {
     expect(await placesOf(explained("again"), "kernels", /= div /)).toEqual([lineWith("main.ts", "same:")]);
   });
 
+  it("lead into SQL, and on into the functions that it calls", async () => {
+    for (const [level, pattern, file, text] of [
+      ["kernels", /f64\w* = div /, "main.ts", "age / 7"],
+      ["kernels", /f64\w* = mul /, "main.ts", "WHERE"],
+      ["kernels", /= sqrt /, "fees.ts", "Math.sqrt"],
+      ["logical", /inner join/, "main.ts", "JOIN"],
+      ["plan", /aggregate/, "main.ts", "GROUP BY"],
+      ["plan", /sort/, "main.ts", "ORDER BY"],
+    ] as const)
+      expect(await placesOf(explained("typed"), level, pattern), text).toEqual([lineWith(file, text)]);
+  });
+
   it.each([true, false])("cover every instruction of a pipeline, with optimize: %s", async (optimize) => {
     const report = explained("report", { optimize });
     const own = (await report.listing("kernels")).lines.filter(({ symbol }) => /^[A-Z]\w+\d$/.test(symbol));

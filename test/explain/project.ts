@@ -14,7 +14,7 @@ export const FILES = {
   return Math.sqrt(amount);
 }
 `,
-  "main.ts": `import { day, desc, query, t, table } from "fuseq";
+  "main.ts": `import { day, desc, query, sql, t, table } from "fuseq";
 import { fee } from "./fees.js";
 const orders = table("orders", { id: t.i32, placed: t.date, amount: t.f64, note: t.string.nullable() }, { rows: 1000 });
 const people = table("people", { person: t.i32, age: t.f64 });
@@ -37,6 +37,14 @@ export const report = query({ least: t.f64 }, (p) =>
     .sort(desc("total"))
     .limit(3),
 );
+export const typed = query(() => sql\`
+  SELECT age / 7 AS weeks,
+    sum(\${fee}(amount)) AS fees
+  FROM \${orders}
+  JOIN \${people} ON id = person
+  WHERE amount * 5 > age
+  GROUP BY age
+  ORDER BY fees\`);
 // </script><!-- \u202e
 const odd = table(${quoted(HOSTILE)}, { ${quoted(HOSTILE)}: t.string });
 export const hostile = query(() => odd.filter((r) => r[${quoted(HOSTILE)}] === ${quoted(HOSTILE)}).limit(1));

@@ -4,6 +4,7 @@ import { describe, expect, it, vi } from "vitest";
 import { explain } from "../../compiler/cli/explain.js";
 import { Explanation } from "../../compiler/explain/explanation.js";
 import { renderListing, wantsColor } from "../../compiler/explain/terminal.js";
+import { asEstimates } from "../../compiler/driver/statistics-file.js";
 import { withStatistics } from "../../ir/statistics/attach.js";
 import { explained, logged } from "./project.js";
 
@@ -23,7 +24,7 @@ describe("plans", () => {
     expect(guessed).toMatch(/filter.*\n.*placed >= day.*\n.*scan orders .* ~1,000 rows \(guess\)$/m);
     expect(guessed).toMatch(/scan people \[.*\]$/m);
     const statistics = new Map([["people", { rows: { value: 54321, exact: true }, columns: new Map() }]]);
-    const measured = await new Explanation(withStatistics(query, statistics), options).listing("plan");
+    const measured = await new Explanation(withStatistics(query, asEstimates(statistics)), options).listing("plan");
     expect(textOf(measured)).toMatch(/scan people .* ~54,321 rows$/m);
   });
 

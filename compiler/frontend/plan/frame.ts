@@ -49,8 +49,7 @@ export class PlannedFrame {
 
   /** SQL that has no `self`. `blank` only lends its build. */
   static ofSql(blank: PlannedFrame, text: unknown, values: readonly unknown[]): PlannedFrame {
-    const relation = keepingIdentities(blank.#build, () => blank.#sql(text, values, undefined));
-    return new PlannedFrame(blank.#build, blank.#hints, relation);
+    return blank.#after(() => blank.#sql(text, values, undefined));
   }
 
   filter(predicate: unknown): PlannedFrame {
@@ -224,8 +223,12 @@ export class PlannedFrame {
 
   #then(step: (input: Relation) => Relation | undefined): PlannedFrame {
     const input = this.#relation;
+    return this.#after(() => input && step(input));
+  }
+
+  #after(step: () => Relation | undefined): PlannedFrame {
     const build = this.#build;
-    const run = (): Relation | undefined => input && keepingIdentities(build, () => step(input));
+    const run = (): Relation | undefined => keepingIdentities(build, step);
     const relation = tracedStep(() => build.callSite(), run);
     return new PlannedFrame(build, this.#hints, relation);
   }

@@ -34,7 +34,8 @@ function outputOf(clause: Clause, item: Item): Field {
 }
 
 export function lowerSelect(context: Context, select: Select, order: QueryNode["order_by"]): Rows {
-  allowOnly(context.source, select, [...CLAUSES, ...SPELLINGS]);
+  const { source } = context;
+  allowOnly(source, select, [...CLAUSES, ...SPELLINGS]);
   const from = lowerFrom(context, select.from);
   const where = { place: "WHERE", fields: from.fields, items: itemsOf(context, select, from.fields) };
   const { plan: rows, fields } = restricted(from, bindConditions(context, where, select.selection));
@@ -55,18 +56,16 @@ export function lowerSelect(context: Context, select: Select, order: QueryNode["
       ? distinct.On.map((node) => outputOrExpression(output, node, "DISTINCT ON"))
       : distinct === "Distinct" && columns;
   if (select.qualify && windows.isEmpty)
-    context.source.refuse(select.qualify, "QUALIFY needs a window function.", "Use WHERE or HAVING.");
+    source.refuse(select.qualify, "QUALIFY needs a window function.", "Use WHERE or HAVING.");
 
-  const groups = filteredBy(grouping?.appliedTo(rows) ?? rows, having);
-  const computed = output.appliedTo(filteredBy(windows.appliedTo(groups), qualify));
+  source.placed(select.selection ?? select.from, rows);
+  const grouped = grouping ? source.placed(select.group_by, grouping.appliedTo(rows)) : rows;
+  const groups = source.placed(select.having, filteredBy(grouped, having));
+  const computed = source.placed(select.projection, output.appliedTo(filteredBy(windows.appliedTo(groups), qualify)));
   const needed = [...columns, ...keys.map(({ column }) => column)];
-  const kept: Plan = {
-    kind: "project",
-    input: computed,
-    keep: [...new Set([...needed, ...(distinctOn || [])])],
-    define: [],
-  };
-  return { plan: sorted(distinctOn ? distinctRows(kept, distinctOn, needed, keys) : kept, keys), fields: outputs };
+  const kept: Plan = { kind: "project", input: computed, keep: [...new Set([...needed, ...(distinctOn || [])])], define: [] };
+  const chosen = source.placed(select.projection, distinctOn ? distinctRows(kept, distinctOn, needed, keys) : kept);
+  return { plan: source.placed(order, sorted(chosen, keys)), fields: outputs };
 }
 
 /** ORDER BY after anything but a SELECT, where it sees only the result. */

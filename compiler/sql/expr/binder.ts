@@ -1,7 +1,9 @@
 import { and, FALSE, TRUE } from "../../../ir/expr/build.js";
 import type { Column, Expr } from "../../../ir/expr/node.js";
 import { isSameType } from "../../../ir/expr/types.js";
+import { currentOrigin, moveTo } from "../../../ir/origins.js";
 import type { Check, Definition } from "../../../ir/plan/nodes.js";
+import { isRecordingLambdas } from "../../../ir/plan/origins.js";
 import type { SourcePosition } from "../../../runtime/contract/manifest.js";
 import { diagnostic, type Problem } from "../../diagnostics/diagnostic.js";
 import { ArgumentError } from "../../dsl/type-arguments.js";
@@ -51,6 +53,7 @@ export class Binder implements Checks {
   at<Result>(site: SqlNode, run: () => Result): Result {
     const outer = this.site;
     this.site = site;
+    const origin = moveTo(isRecordingLambdas() ? this.scope.spanOf(site) : currentOrigin());
     try {
       return run();
     } catch (error) {
@@ -58,6 +61,7 @@ export class Binder implements Checks {
       throw error;
     } finally {
       this.site = outer;
+      moveTo(origin);
     }
   }
 

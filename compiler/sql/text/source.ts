@@ -1,4 +1,7 @@
 import { ts } from "ts-morph";
+import { at as atLine } from "../../../ir/origins.js";
+import type { Plan } from "../../../ir/plan/nodes.js";
+import { markPlan } from "../../../ir/plan/origins.js";
 import { diagnostic, type Problem, type Span } from "../../diagnostics/diagnostic.js";
 import { BuildError, type Build } from "../../frontend/build.js";
 import type { SqlNode } from "../expr/index.js";
@@ -89,6 +92,11 @@ export class Source {
     }
     const first = Math.max(0, this.text.search(/\S/));
     return end > 0 ? this.spanAt(start, end) : this.spanAt(first, first + 1);
+  }
+
+  /** Gives the new steps of a plan the line of the clause that made them. */
+  placed(clause: SqlNode | undefined, plan: Plan): Plan {
+    return clause ? atLine(this.spanOf(clause), () => markPlan(plan)) : plan;
   }
 
   /** Marks a token of the tree as the interpolation with this index. */
