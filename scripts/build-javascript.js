@@ -21,7 +21,15 @@ export function buildJavaScript() {
   if (existsSync(STAMP) && readFileSync(STAMP, "utf8") === hash) return;
   rmSync(STAMP, { force: true });
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-  const args = [tsc, "-p", "tsconfig.build.json", "--noCheck", "--incremental", "--tsBuildInfoFile", "dist/.tsbuildinfo"];
+  const args = [
+    tsc,
+    "-p",
+    "tsconfig.build.json",
+    "--noCheck",
+    "--incremental",
+    "--tsBuildInfoFile",
+    "dist/.tsbuildinfo",
+  ];
   if (spawnSync(process.execPath, args, { stdio: "inherit" }).status !== 0) throw new Error("tsc failed");
   chmodSync("dist/compiler/cli/main.js", 0o755);
   writeFileSync(STAMP, hash);

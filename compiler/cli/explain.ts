@@ -12,7 +12,12 @@ import { chooseQueries } from "./load.js";
 import { BUILD_FLAGS, choose, settingsOf } from "./settings.js";
 import { UsageError } from "./usage.js";
 
-async function textsOf(explanation: Explanation, levels: readonly Level[], isDot: boolean, pipeline: string | undefined): Promise<string[]> {
+async function textsOf(
+  explanation: Explanation,
+  levels: readonly Level[],
+  isDot: boolean,
+  pipeline: string | undefined,
+): Promise<string[]> {
   const { query, options } = explanation;
   const color = wantsColor(process.stdout);
   const last = pipeline === undefined ? 0 : explanation.generated.program.pipelines.length - 1;

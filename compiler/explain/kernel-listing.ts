@@ -10,12 +10,13 @@ function calleesOf({ body }: KernelFunction): string[] {
   });
 }
 
-/** The pipelines that run each function. The name of an entry point ends in the number of its own. */
+/** The pipelines that run each function. The name of an entry point ends in the number of its own, unless all share it. */
 export function usersOf({ functions }: KernelModule): Map<string, number[]> {
   const callees = new Map(functions.map((each) => [each.signature.name, calleesOf(each)]));
   const users = new Map<string, number[]>();
   for (const { signature } of functions.filter(({ exported }) => exported)) {
     const pipeline = Number(/\d+$/.exec(signature.name)?.[0]);
+    if (Number.isNaN(pipeline)) continue;
     const reached = new Set([signature.name]);
     for (const name of reached) {
       users.set(name, [...new Set([...(users.get(name) ?? []), pipeline])]);

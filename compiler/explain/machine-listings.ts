@@ -22,7 +22,12 @@ export interface MachineListings {
 /** Writes assembly to `path`, and leaves the optimized bitcode beside it. */
 type Compile = (path: string, origins: Origin[] | undefined) => Promise<void>;
 
-async function listings(kernels: KernelModule, compile: Compile, dialect: Dialect, comment: string): Promise<MachineListings> {
+async function listings(
+  kernels: KernelModule,
+  compile: Compile,
+  dialect: Dialect,
+  comment: string,
+): Promise<MachineListings> {
   const folder = mkdtempSync(join(tmpdir(), "fuseq-explain-"));
   const textsOf = async (name: string, origins?: Origin[]): Promise<Record<keyof MachineListings, string>> => {
     const path = join(folder, name);

@@ -24,8 +24,7 @@ function named(lead: string, things: Iterable<Column | { readonly name: string }
   return names.length > 0 ? `${lead} ${shown.join(", ")}` : lead.replace(/ (by|on)$/, "");
 }
 
-const columnsIn = (parts: readonly { readonly column: Column }[]): Column[] =>
-  parts.map(({ column }) => column);
+const columnsIn = (parts: readonly { readonly column: Column }[]): Column[] => parts.map(({ column }) => column);
 
 /** Nothing for a node that does no work of its own. */
 function labelOf(plan: Plan): string | undefined {

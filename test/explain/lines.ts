@@ -56,7 +56,9 @@ describe("source lines", () => {
     const own = (await report.listing("kernels")).lines.filter(({ symbol }) => /^[A-Z]\w+\d$/.test(symbol));
     expect(own.filter(({ text, origin }) => text.includes(" = ") && !origin)).toEqual([]);
     const steps = ["const orders", "const people", ".join(", "r.placed >=", ".agg(", ".sort("];
-    expect(await placesOf(report, "kernels", /./)).toEqual(expect.arrayContaining(steps.map((step) => lineWith("main.ts", step))));
+    expect(await placesOf(report, "kernels", /./)).toEqual(
+      expect.arrayContaining(steps.map((step) => lineWith("main.ts", step))),
+    );
   });
 
   it("leave the code as a build makes it", async () => {
@@ -84,7 +86,11 @@ describe("source lines", () => {
     const gpu = generateGpuProgram(program, spec).kernels;
     expect(printKernels(net().generated.gpu.kernels)).toBe(printKernels(gpu));
     if (!isThorough) return;
-    const wordsOf = (text: string) => text.replace(/\/\/.*/g, "").trim().split(/\s+/);
+    const wordsOf = (text: string) =>
+      text
+        .replace(/\/\/.*/g, "")
+        .trim()
+        .split(/\s+/);
     const shown = (await net().listing("ptx")).lines.map(({ text }) => text).join("\n");
     expect(wordsOf(shown)).toEqual(wordsOf(readFileSync((await obtainPtx(gpu, new Cache("."))).path, "utf8")));
   });

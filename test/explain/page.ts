@@ -18,7 +18,16 @@ it("a page that cannot be written leaves nothing behind", async () => {
 
 /** Figures for the pipelines of `wide`, with as many spans as a long run has. */
 function longProfile() {
-  const figures = { start: 0, end: 9, inputWait: 0, rowsIn: 5, rowsOut: 1234, bytesIn: 1, bytesOut: 1, peakBytes: 2048 };
+  const figures = {
+    start: 0,
+    end: 9,
+    inputWait: 0,
+    rowsIn: 5,
+    rowsOut: 1234,
+    bytesIn: 1,
+    bytesOut: 1,
+    peakBytes: 2048,
+  };
   const nodes = explained("wide").generated.program.pipelines.map((_, id) => {
     const strategies = [{ kind: "topK" }];
     return { ...figures, id, label: `part ${id}`, inputs: [], operators: [], device: "cpu", strategies, busy: id % 7 };
@@ -40,7 +49,8 @@ describe.skipIf(!existsSync(CHROMIUM))("the page", () => {
     browser = await chromium.launch({ executablePath: CHROMIUM });
     page = await browser.newPage({ viewport: { width: 1400, height: 800 }, offline: true });
     page.on("request", (request) => request.url() !== address && faults.push(request.url()));
-    for (const event of ["console", "pageerror", "dialog"]) page.on(event, (what) => faults.push(what.text?.() ?? what));
+    for (const event of ["console", "pageerror", "dialog"])
+      page.on(event, (what) => faults.push(what.text?.() ?? what));
   });
   afterEach(() => expect(faults.splice(0)).toEqual([]));
   afterAll(() => browser?.close());
@@ -103,7 +113,9 @@ describe.skipIf(!existsSync(CHROMIUM))("the page", () => {
   it("leads from twenty pipelines and thousands of spans to their lines", async () => {
     await open(explained("wide"), { levels: ["kernels"], profile: longProfile() });
     expect(await page.locator(".card").count()).toBe(21);
-    expect(await page.textContent(".card[aria-current=true]")).toMatch(/Pipeline 6[^]*6\.00 ms, 10%[^]*1,234 rows[^]*top rows/);
+    expect(await page.textContent(".card[aria-current=true]")).toMatch(
+      /Pipeline 6[^]*6\.00 ms, 10%[^]*1,234 rows[^]*top rows/,
+    );
     expect(await page.textContent(".figures")).toContain("fused, so they share its time");
     const shown = async () => (await texts("#code .line"))[0];
     await page.click(".card[data-pipeline='17']");
@@ -118,16 +130,22 @@ describe.skipIf(!existsSync(CHROMIUM))("the page", () => {
     expect(await shown()).toMatch(/^export function \D+12\(/);
     expect(await page.textContent("#span")).toMatch(/^0\.9 ms at 6,\d+ ms, pipeline in 12: part 12$/);
     await page.click("#zoom-in");
-    expect(await page.locator("#timeline path.hue-5").count()).toBe(2);
+    expect(await page.locator("#timeline path.hue-2").count()).toBe(2);
   });
 
   it("is written by fuseq profile", async () => {
     writeFileSync("orders.csv", "id,placed,amount,note\n1,2024-01-01,4,a\n7777,2024-01-01,9,b\n3,2024-01-01,16,c\n");
     const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);
     const name = isThorough ? "net" : "again";
-    await profile([`main.ts#${name}`, "--input", "orders=orders.csv", "--html", "run.html"]).finally(() => write.mockRestore());
+    await profile([`main.ts#${name}`, "--input", "orders=orders.csv", "--html", "run.html"]).finally(() =>
+      write.mockRestore(),
+    );
     await visit("run.html");
-    expect((await texts("tbody td")).slice(4, 7)).toEqual(["3", isThorough ? "2" : "3", expect.stringContaining("(guess)")]);
+    expect((await texts("tbody td")).slice(4, 7)).toEqual([
+      "3",
+      isThorough ? "2" : "3",
+      expect.stringContaining("(guess)"),
+    ]);
     expect(await page.locator("#timeline path.hue-0").count()).toBeGreaterThan(0);
     await line("source", isThorough ? "third:" : "same:").click();
     expect((await texts("#code .picked")).join()).toMatch(/div/);

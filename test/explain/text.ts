@@ -14,7 +14,16 @@ const hasDot = !spawnSync("dot", ["-V"]).error;
 describe("plans", () => {
   it("read in the user's names and operators, with the line of each step", async () => {
     const text = await renderListing(await explained("report").listing("logical"), undefined, false);
-    expect(text.replace(/ {2,}\/\//g, " //")).toMatchInlineSnapshot();
+    expect(text.replace(/ {2,}\/\//g, " //")).toBe(`result [age, total] // main.ts:15
+limit 3 // main.ts:22
+sort [total descending] // main.ts:21
+aggregate [age] // main.ts:20
+    total: t.f64 = sum(amount)
+filter // main.ts:18
+    placed >= day("2024-01-31") && note !== null && (age + 1) * 2 > $least
+inner join [id = person] // main.ts:17
+├─ scan orders [id: t.i32, placed: t.date, amount: t.f64, note: t.string.nullable()] // main.ts:3
+└─ scan people [person: t.i32, age: t.f64] // main.ts:4`);
   });
 
   it("show what the optimizer did, and what its estimates rest on", async () => {
@@ -36,7 +45,9 @@ describe("plans", () => {
       return { edges, texts: objects.flatMap((node) => node._ldraw_.flatMap(({ text }) => text ?? [])) };
     };
     expect(drawn("hostile").texts).toContainEqual(
-      expect.stringContaining(String.raw`scan "</script><img src=x onerror=alert(1)>\"'\\N&lt;\u001b[31m\u{2028}\u{202e}"`),
+      expect.stringContaining(
+        String.raw`scan "</script><img src=x onerror=alert(1)>\"'\\N&lt;\u001b[31m\u{2028}\u{202e}"`,
+      ),
     );
     const { edges, texts } = drawn("report");
     expect(edges).toHaveLength(texts.filter((text) => !text.startsWith(" ")).length - 1);

@@ -68,7 +68,10 @@ export class Pane {
     const isOwn = (line: HTMLElement | undefined): boolean => line?.dataset.place === String(place);
     const starts = this.linked.flatMap((line, at) => (isOwn(line) && !isOwn(this.linked[at - 1]) ? [at] : []));
     const now = this.linked.indexOf(this.cursor!);
-    const [next, previous] = [starts.find((at) => at > now) ?? starts[0], starts.findLast((at) => at < now) ?? starts.at(-1)];
+    const [next, previous] = [
+      starts.find((at) => at > now) ?? starts[0],
+      starts.findLast((at) => at < now) ?? starts.at(-1),
+    ];
     this.moveTo(this.linked[(direction > 0 ? next : previous) ?? -1]);
   }
 

@@ -87,13 +87,16 @@ export class Timeline {
 
   private draw(): void {
     const { from, extent, scale } = this;
-    const xOf = (time: number): number => LABEL_WIDTH + (Math.max(0, Math.min(time - from, extent))) * scale;
+    const xOf = (time: number): number => LABEL_WIDTH + Math.max(0, Math.min(time - from, extent)) * scale;
     const least = TICK_SPACING / scale;
     const step = [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(least))).find((each) => each >= least)!;
     const parts: SVGElement[] = [];
     for (let tick = Math.ceil(from / step) * step; tick < from + extent; tick += step) {
       const x = xOf(tick);
-      parts.push(shape("line", { x1: x, x2: x, y1: 2, y2: "100%" }), shape("text", { x: x + 4, y: 12 }, timeText(tick)));
+      parts.push(
+        shape("line", { x1: x, x2: x, y1: 2, y2: "100%" }),
+        shape("text", { x: x + 4, y: 12 }, timeText(tick)),
+      );
     }
     this.data.tracks.forEach(({ name, spans }, row) => {
       const top = AXIS_HEIGHT + row * TRACK_HEIGHT;

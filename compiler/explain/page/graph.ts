@@ -27,7 +27,9 @@ function linesOf({ label, operators, estimate, notes, figures }: PipelineView): 
   const labels = operators.length > 0 ? operators.map((each) => each.label) : [label];
   const more = labels.length - MOST_OPERATORS;
   if (more > 1) labels.splice(MOST_OPERATORS - 1, more, `${more} more`);
-  const actual = figures ? [`${count(figures.rowsOut)} ${figures.rowsOut === 1 ? "row" : "rows"}, ${size(figures.peakBytes)} at peak`] : [];
+  const actual = figures
+    ? [`${count(figures.rowsOut)} ${figures.rowsOut === 1 ? "row" : "rows"}, ${size(figures.peakBytes)} at peak`]
+    : [];
   const expected = estimate ? [`expected ${describeEstimate(estimate)}`] : [];
   return [
     ...labels.flatMap((text) => wrapped(text, COLUMNS.operator, "  ")).map((text): CardLine => ["operator", text]),

@@ -2,7 +2,16 @@ import { readFileSync } from "node:fs";
 import type { Origin } from "../../../ir/origins.js";
 import type { Profile, Span } from "../../../runtime/profiling/types.js";
 import { escapeControls } from "../../cli/terminal-text.js";
-import type { CodeLevel, CodeLine, PageData, Place, SourceFile, SpanData, TimelineData, Tokens } from "../browser/data.js";
+import type {
+  CodeLevel,
+  CodeLine,
+  PageData,
+  Place,
+  SourceFile,
+  SpanData,
+  TimelineData,
+  Tokens,
+} from "../browser/data.js";
 import type { Explanation } from "../explanation.js";
 import { highlight, type TokenKind } from "../highlight.js";
 import { CPU_LEVELS, GPU_LEVELS, titleOf, type Level } from "../levels.js";
@@ -29,8 +38,14 @@ async function readSources(names: Iterable<string>): Promise<Map<string, SourceF
   let first = 0;
   for (const name of names) {
     // TypeScript ends a line at each of these.
-    const texts = readFileSync(name, "utf8").replace(/^\ufeff/, "").trimEnd().split(/\r\n|[\n\r\u2028\u2029]/);
-    const lines = await tokensOf(texts.map((text) => withoutTabs(text, 4)), "typescript");
+    const texts = readFileSync(name, "utf8")
+      .replace(/^\ufeff/, "")
+      .trimEnd()
+      .split(/\r\n|[\n\r\u2028\u2029]/);
+    const lines = await tokensOf(
+      texts.map((text) => withoutTabs(text, 4)),
+      "typescript",
+    );
     files.set(name, { name: escapeControls(name), first, lines });
     first += lines.length;
   }
@@ -68,8 +83,15 @@ export async function pageData(
   const levels: CodeLevel[] = [];
   const places = views.map((view) => new Set(view.origins.map(placeOf)));
   for (const { level, language, lines, users } of listings) {
-    const tokens = await tokensOf(lines.map(({ text }) => text), language);
-    const linked = lines.map(({ origin, symbol }, at): CodeLine => [tokens[at]!, origin ? placeOf(origin) : null, users?.get(symbol ?? "") ?? []]);
+    const tokens = await tokensOf(
+      lines.map(({ text }) => text),
+      language,
+    );
+    const linked = lines.map(({ origin, symbol }, at): CodeLine => [
+      tokens[at]!,
+      origin ? placeOf(origin) : null,
+      users?.get(symbol ?? "") ?? [],
+    ]);
     for (const [, place, pipelines] of linked) if (place !== null) for (const id of pipelines) places[id]!.add(place);
     const device = CPU_LEVELS.includes(level) ? "cpu" : GPU_LEVELS.includes(level) ? "gpu" : null;
     levels.push({ title: titleOf(level, explanation.options), device, lines: linked });

@@ -25,7 +25,9 @@ const MODULES = ["data", "dom", "pane", "code-view", "timeline", "main"];
 
 /** The built modules as one. */
 function script(): string {
-  return MODULES.map((name) => readFileSync(packagePath("dist", "compiler", "explain", "browser", `${name}.js`), "utf8"))
+  return MODULES.map((name) =>
+    readFileSync(packagePath("dist", "compiler", "explain", "browser", `${name}.js`), "utf8"),
+  )
     .join("\n")
     .replace(/^import .*\n/gm, "");
 }

@@ -32,7 +32,9 @@ export function pipelineViews(explanation: Explanation, profile: Profile | undef
       estimate,
       device: figures?.device ?? (gpu?.stages[id]?.on === "gpu" ? "gpu" : "cpu"),
       notes: figures ? notesOn(figures) : gpu ? [explanation.placementOf(id)] : [],
-      origins: [...[source, ...steps, sink].map(originOf), ...operators.map(({ position }) => position)].filter((each) => each !== undefined),
+      origins: [...[source, ...steps, sink].map(originOf), ...operators.map(({ position }) => position)].filter(
+        (each) => each !== undefined,
+      ),
       figures,
     };
   });

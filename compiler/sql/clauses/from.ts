@@ -65,10 +65,13 @@ const after = (context: Context, left: Rows): Context => ({ ...context, outer: b
 
 function lowerJoins(context: Context, tables: JoinedTables): Rows {
   allowOnly(context.source, tables, ["relation", "joins"]);
-  return tables.joins.reduce((left, join) => {
-    const rows = joined(context, left, lowerTable(after(context, left), join.relation), join);
-    return { ...rows, plan: context.source.placed(join, rows.plan) };
-  }, lowerTable(context, tables.relation));
+  return tables.joins.reduce(
+    (left, join) => {
+      const rows = joined(context, left, lowerTable(after(context, left), join.relation), join);
+      return { ...rows, plan: context.source.placed(join, rows.plan) };
+    },
+    lowerTable(context, tables.relation),
+  );
 }
 
 export function lowerFrom(context: Context, [first, ...others]: readonly JoinedTables[]): Rows {

@@ -63,7 +63,12 @@ export function lowerSelect(context: Context, select: Select, order: QueryNode["
   const groups = source.placed(select.having, filteredBy(grouped, having));
   const computed = source.placed(select.projection, output.appliedTo(filteredBy(windows.appliedTo(groups), qualify)));
   const needed = [...columns, ...keys.map(({ column }) => column)];
-  const kept: Plan = { kind: "project", input: computed, keep: [...new Set([...needed, ...(distinctOn || [])])], define: [] };
+  const kept: Plan = {
+    kind: "project",
+    input: computed,
+    keep: [...new Set([...needed, ...(distinctOn || [])])],
+    define: [],
+  };
   const chosen = source.placed(select.projection, distinctOn ? distinctRows(kept, distinctOn, needed, keys) : kept);
   return { plan: source.placed(order, sorted(chosen, keys)), fields: outputs };
 }
