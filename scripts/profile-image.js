@@ -22,7 +22,8 @@ function fuseq(command, ...args) {
   execFileSync(process.execPath, all, { cwd: join(root, "bench/tpch"), stdio: "inherit" });
 }
 
-const browser = await chromium.launch({ executablePath: process.env.FUSEQ_CHROMIUM ?? "/usr/bin/chromium" });
+const executablePath = process.env.FUSEQ_CHROMIUM ?? "/usr/bin/chromium";
+const browser = await chromium.launch({ executablePath, args: ["--disable-lcd-text"] });
 try {
   fuseq("stats", "--out", statistics);
   fuseq("profile", ...params, "--stats", statistics, "--html", html);
@@ -30,7 +31,7 @@ try {
   await page.goto(pathToFileURL(html).href);
   await page.locator("#source .line", { hasText: ".filter(" }).click();
   await page.click("#next");
-  await page.screenshot({ path: join(root, "docs/images/profile.png"), fullPage: true });
+  await page.screenshot({ path: join(root, "docs/images/profile.png") });
 } finally {
   await browser.close();
   rmSync(folder, { recursive: true });
