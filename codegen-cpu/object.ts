@@ -2,12 +2,11 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import type { KernelModule } from "../ir/kernel/nodes.js";
 import { emitBitcode } from "../ir/llvm/emit.js";
+import { compileWithLibrary, OPT_FLAGS } from "../ir/llvm/library.js";
 import { runTool } from "../ir/llvm/toolchain.js";
 import { HOST_PLATFORM, type Platform } from "../runtime/contract/manifest.js";
-import { compileInWorker, LLVM_OPTIONS } from "./llvm-workers.js";
 import type { CpuTarget } from "./targets.js";
 
-const OPT_FLAGS = ["-passes=default<O2>", ...LLVM_OPTIONS, "-disable-loop-unrolling"];
 const LLC_FLAGS = ["-O2", "-relocation-model=pic", "-fp-contract=off"];
 
 /** Compiles kernels to the object file at `path`. Intermediate files are left beside it. */
@@ -19,10 +18,10 @@ export async function compileObject(
 ): Promise<void> {
   const bitcode = `${path}.bc`;
   emitBitcode(kernels, { target, prefix, path: bitcode });
-  if (!(await compileInWorker(bitcode, path))) await compileWithTools(bitcode, path);
+  if (!(await compileWithLibrary(bitcode, path))) await compileWithTools(bitcode, path);
 }
 
-/** Gives the same object as a worker does, more slowly, and can say what is wrong. */
+/** Gives the same object as LLVM's library does, more slowly. */
 export async function compileWithTools(bitcode: string, path: string, form: "obj" | "asm" = "obj"): Promise<void> {
   const optimized = `${path}.opt.bc`;
   await runTool("opt", [...OPT_FLAGS, bitcode, "-o", optimized]);

@@ -2,7 +2,6 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import {
-  copyFileSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -75,18 +74,6 @@ async function compileBatch(files, flags, object) {
   } finally {
     rmSync(scratch, { recursive: true });
   }
-}
-
-/** The program that turns bitcode into objects. */
-export async function buildLlvmWorker() {
-  const source = "codegen-cpu/llvm-worker.c";
-  const built = join(CACHE, `llvm-worker-${digest(readFileSync(source, "utf8"))}`);
-  if (!existsSync(built)) {
-    const { stdout } = await promisify(execFile)("llvm-config-14", ["--cflags", "--ldflags", "--libs"]);
-    await compile(["-x", "c", "-O1", "-Wall", source, ...stdout.trim().split(/\s+/)], built);
-  }
-  copyFileSync(built, `dist/native/llvm-worker.${process.pid}`);
-  renameSync(`dist/native/llvm-worker.${process.pid}`, "dist/native/llvm-worker");
 }
 
 /** The C++ files, the generated headers, and a way to get a file's text followed by those of its headers. */

@@ -1,4 +1,4 @@
-// Builds dist/: the JavaScript, the native runtime that every artifact links, and the worker that runs LLVM.
+// Builds dist/: the JavaScript, and the native runtime that every artifact links.
 import { fileURLToPath } from "node:url";
 import { buildJavaScript } from "./build-javascript.js";
 
@@ -6,7 +6,6 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 buildJavaScript();
 
 // Imported late, as it reads the contract that was just built.
-const { buildLlvmWorker, buildNative, describeNative } = await import("./build-native.js");
+const { buildNative, describeNative } = await import("./build-native.js");
 await buildNative();
 await describeNative();
-await buildLlvmWorker();

@@ -67,8 +67,8 @@ export function compilerVersion(): string {
 /** All that stands between kernels and machine code. */
 function backEndHash(): string {
   const modules = [...readModules(packagePath("dist", "ir", "llvm")).values()];
-  const tools = ["object.js", "llvm-workers.js"].map((name) => readFileSync(packagePath("dist", "codegen-cpu", name)));
-  return digest([...modules, ...tools, JSON.stringify(TARGETS)]);
+  const tools = readFileSync(packagePath("dist", "codegen-cpu", "object.js"));
+  return digest([...modules, tools, JSON.stringify(TARGETS)]);
 }
 
 /** A query is unchanged if its kernels are, wherever its source has moved. */
