@@ -62,6 +62,8 @@ export class Explanation {
     const placement = gpu?.stages[pipeline];
     if (cpu.spec.stages[pipeline]!.forwards) return "runs nowhere, as it only passes columns on";
     if (!placement) return "runs on the CPU";
+    if (placement.on === "gpu" && placement.drawback)
+      return `runs on the GPU, but under "auto" on the CPU, as ${placement.drawback}`;
     return placement.on === "cpu" ? `runs on the CPU, as ${placement.reason}` : "runs on the GPU";
   }
 
