@@ -148,7 +148,7 @@ std::vector<ColumnFilter> Stage::filters() const {
   return filters_;
 }
 
-bool Stage::refillFromFiles() {
+void Stage::refillFromFiles() {
   Pieces pieces;
   phase_ = reading_->refill(pieces);
   for (auto& piece : pieces) {
@@ -156,7 +156,6 @@ bool Stage::refillFromFiles() {
     rowsIn_ += piece->rows;
   }
   if (!phase_ && pieces.empty()) reading_ = nullptr;
-  return reading_;
 }
 
 // While few of its rows come out, a stage can run further ahead without holding more.
@@ -181,7 +180,11 @@ Demand Stage::step() {
   phaseTasksDone_ = 0;
   if (offload_ && stepOffload()) return {};
   if (!morsels_.empty()) return {.wave = waveOfMorsels()};
-  if (reading_ && refillFromFiles()) return {};
+  if (reading_) {
+    // Even if that gives nothing, the stage is asked again, as another device must hear that the files are over.
+    refillFromFiles();
+    return {};
+  }
   if (!inputEnded_) {
     if (plan().source == SourceKind::mapped) {
       Stage& from = inboxes[0].from;

@@ -124,7 +124,7 @@ class Stage {
   // Null unless they are wanted.
   StageFigures* byteFigures() const;
   bool stepOffload();
-  bool refillFromFiles();
+  void refillFromFiles();
   Wave waveOfMorsels();
   size_t pace() const;
   void finish();

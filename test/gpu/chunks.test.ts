@@ -173,6 +173,20 @@ describe("moving data", () => {
     expect(kernels.filter(({ queued }) => queued < firstEnd).length).toBeGreaterThan(1);
   });
 
+  it.each(["parquet", "csv", "ndjson", "arrow"])("gives the last rows of a %s file, at every run", async (format) => {
+    const file = join(scratchFolder(), `in.${format}`);
+    await queries.checked.write(file, { data }, { params: { from: 1e6, n: 1e6 } });
+    const expected = data.filter(({ x, s }) => x % 2 === 0 && s?.includes("8")).map(({ x }) => ({ x }));
+    // Only a warm run gets the file's last part together with the end of the input.
+    for (const schedule of [...SCHEDULES, ...SCHEDULES]) {
+      for (const input of [file, readFileSync(file)]) {
+        const source = { source: input, format };
+        const options = { ...schedule, device: "gpu", params: { part: "8" } };
+        expect(await queries.tested.rows({ data: source }, options)).toEqual(expected);
+      }
+    }
+  });
+
   it("reads and writes files, and streams without waiting for more input", async () => {
     const [parquet, csv] = ["in.parquet", "out.csv"].map((name) => join(scratchFolder(), name));
     const everything = { params: { from: 1e6, n: 1e6 } };
