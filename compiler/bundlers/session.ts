@@ -76,10 +76,10 @@ export class Session {
     const watched = this.watched(dependencies);
     if (failure) return { ...watched, failure, code: `throw new Error(${JSON.stringify(failure.message)});` };
     const { compiled, otherExports, source } = value;
+    if (this.options.types !== false) writeQueryTypes(file, compiled?.manifest.queries ?? [], otherExports);
     if (!compiled || id !== file) return { ...watched, ...source };
 
     const { manifest, addon, notices } = compiled;
-    if (this.options.types !== false) writeQueryTypes(file, manifest.queries, otherExports);
     const native = { path: addon.path, hash: addon.hash, notices, compiled: addon.hasPlugins ? undefined : compiled };
     this.nativeFiles.set(id, native);
     const code =
@@ -101,7 +101,8 @@ export class Session {
     const [folder, text] = [dirname(id), readFileSync(id, "utf8")];
     const [, runtime] = /"\.\/(runtime-\w+\/index\.js)"/.exec(text)!;
     const [, addon, hash] = /require\("\.\/(native-(\w+)\.node)"\)/.exec(text)!;
-    const manifest = JSON.parse(/^const manifest = (.*);$/m.exec(text)![1]!) as Manifest;
+    // JSON may hold U+2028, at which a dot would stop.
+    const manifest = JSON.parse(/^const manifest = ([^\n]*);$/m.exec(text)![1]!) as Manifest;
     const notices = existsSync(join(folder, NOTICES_FILE))
       ? readFileSync(join(folder, NOTICES_FILE), "utf8")
       : undefined;

@@ -1,17 +1,16 @@
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { writeArtifact } from "../driver/artifact.js";
+import { foreignFilesIn, writeArtifact } from "../driver/artifact.js";
 import { buildQueries } from "../driver/build.js";
 import type { Compiled } from "../driver/compile.js";
 import type { Overrides, Settings } from "../driver/settings.js";
 import type { Outcome } from "../watch/builder.js";
 import { watchBuilds } from "../watch/watch.js";
 import { filesOf, loadOrReport, plural, printDiagnostics, withFrontEnd } from "./load.js";
+import { STOP_SIGNALS } from "./output.js";
 import { BUILD_FLAGS, CONFIG_FLAG, overridesOf, settingsOf } from "./settings.js";
 import { notePartlyOnCpu } from "./targets.js";
 import { ReportedError, UsageError } from "./usage.js";
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** The artifact's folder, if the settings have all that a build needs. */
 function outOf(settings: Settings): string {
@@ -24,6 +23,7 @@ function outOf(settings: Settings): string {
 function deliver(compiled: Compiled, out: string, start: number): void {
   const changed = writeArtifact(compiled, resolve(out));
   const { queries } = compiled.manifest;
+  for (const path of foreignFilesIn(out)) console.error(`${path} was not written by fuseq, so it is left alone`);
   notePartlyOnCpu(queries);
   const counts = `${queries.length - compiled.unchanged.length} compiled, ${compiled.unchanged.length} unchanged`;
   const time = `${((performance.now() - start) / 1000).toFixed(1)} s`;
@@ -41,7 +41,7 @@ function report({ value, failure }: Outcome<"artifact">, start: number): void {
 
 async function watch(overrides: Overrides): Promise<void> {
   const stop = new AbortController();
-  for (const name of SIGNALS) process.once(name, () => stop.abort());
+  for (const name of STOP_SIGNALS) process.once(name, () => stop.abort());
   let isFirst = true;
   await watchBuilds(overrides, stop.signal, (outcome, start) => {
     try {

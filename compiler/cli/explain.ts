@@ -9,6 +9,7 @@ import { ofPipeline } from "../explain/listing.js";
 import { renderListing, wantsColor } from "../explain/terminal.js";
 import { hostInstructionSet } from "../explain/host.js";
 import { chooseQueries } from "./load.js";
+import { checkReportFile } from "./report-file.js";
 import { BUILD_FLAGS, choose, settingsOf } from "./settings.js";
 import { UsageError } from "./usage.js";
 
@@ -55,6 +56,7 @@ export async function explain(args: string[]): Promise<void> {
     throw new UsageError("Only the levels logical and plan come as dot.");
   if (pipeline !== undefined && !shown?.every((level) => [...CPU_LEVELS, ...GPU_LEVELS].includes(level)))
     throw new UsageError("--pipeline picks from generated code, so it needs a level such as --show asm.");
+  checkReportFile("html", html);
   const settings = await settingsOf(values);
   const set = values["instruction-set"] ?? hostInstructionSet();
   const options = {

@@ -1,6 +1,5 @@
 #!/usr/bin/env node
-import { ToolchainError } from "../../ir/llvm/toolchain.js";
-import { FuseqError } from "../../runtime/errors.js";
+import { isExpected } from "../diagnostics/error.js";
 import { compilerVersion } from "../driver/compile.js";
 import { build, check } from "./build.js";
 import { doctor } from "./doctor.js";
@@ -27,15 +26,14 @@ async function main([name, ...args]: string[]): Promise<void> {
 /** Prints an error, and gives the exit code. */
 function report(error: unknown): number {
   if (error instanceof ReportedError) return 1;
-  const { code, message, syscall } = Object(error) as NodeJS.ErrnoException;
+  const { code, message } = Object(error) as NodeJS.ErrnoException;
   // The reader has had enough, as `head` does.
   if (code === "EPIPE") return 0;
   if (error instanceof UsageError || code?.startsWith("ERR_PARSE_ARGS")) {
     console.error(`fuseq: ${message}\nRun "fuseq --help" for the commands and their options.`);
     return 2;
   }
-  const isExpected = error instanceof FuseqError || error instanceof ToolchainError || syscall !== undefined;
-  console.error(isExpected ? `fuseq: ${message}` : error);
+  console.error(isExpected(error) ? `fuseq: ${message}` : error);
   return 1;
 }
 

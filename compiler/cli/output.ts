@@ -13,7 +13,7 @@ import { ProgressLine } from "./progress-line.js";
 import { UsageError } from "./usage.js";
 
 const STANDARD_OUTPUT = "/dev/stdout";
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Where a result goes. Without one, it is printed as a table. */
 export interface Output {

@@ -1,4 +1,3 @@
-import { writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { recordingOrigins } from "../../ir/plan/origins.js";
 import { batchesOf } from "../../runtime/execution/execution.js";
@@ -8,6 +7,7 @@ import { profileOf } from "../../runtime/profiling/profile.js";
 import { formatProfile } from "./format-profile.js";
 import { chooseOutput, deliver, type Output } from "./output.js";
 import { prepareRun, RUN_FLAGS, type PreparedRun } from "./prepare-run.js";
+import { checkReportFile, writeReportFile } from "./report-file.js";
 import { settingsOf } from "./settings.js";
 import { UsageError } from "./usage.js";
 
@@ -34,6 +34,8 @@ export async function profile(args: string[]): Promise<void> {
   if (positionals.length > 1) throw new UsageError("Name one query as FILE#QUERY.");
   if (format !== "table" && format !== "json") throw new UsageError("--format is table or json.");
   if (values.output === "-") throw new UsageError("The figures are printed, so give --output a file.");
+  checkReportFile("trace", trace);
+  checkReportFile("html", html);
   const settings = await settingsOf(values);
   const output = chooseOutput(values.output, undefined, write);
   const prepare = (): Promise<PreparedRun> => prepareRun(positionals[0], values, settings, output);
@@ -41,7 +43,7 @@ export async function profile(args: string[]): Promise<void> {
   const { profile } = await profileOf(run.spec, run.options, (observer) => execute(run, output, observer));
 
   process.stdout.write(format === "json" ? jsonText(profile) : formatProfile(profile));
-  if (trace !== undefined) writeFileSync(trace, `${JSON.stringify({ traceEvents: chromeEvents(profile, 1) })}\n`);
+  if (trace !== undefined) writeReportFile(trace, `${JSON.stringify({ traceEvents: chromeEvents(profile, 1) })}\n`);
   if (html === undefined) return;
   const { Explanation } = await import("../explain/explanation.js");
   const { writePage } = await import("../explain/page/page.js");

@@ -21,7 +21,7 @@ export async function types(args: string[]): Promise<void> {
     const { queries, otherExports } = await withFrontEnd(() => planModule(file, settings.cwd));
     const programs = queries.map((query) => lowerQuery(query, settings.optimize));
     const specs = programs.map((program) => generateProgram(program, TARGETS[INSTRUCTION_SETS[0]]).spec);
-    const written = specs.length > 0 && writeQueryTypes(file, specs, otherExports);
+    const written = writeQueryTypes(file, specs, otherExports);
     if (written) console.error(`Wrote ${relative(".", written)}`);
   }
 }

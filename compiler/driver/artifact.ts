@@ -24,6 +24,9 @@ const OWN_MARKS: Readonly<Record<string, string>> = {
   "index.js": BANNER,
 };
 
+/** `index.js` works without these. */
+const EXTRAS = [NOTICES_FILE, "index.cjs", "index.d.cts"];
+
 function contentsOf({ manifest, addon, notices }: Compiled): Contents {
   const runtime = readModules(packagePath("dist", "runtime"));
   // Node never loads a path twice, so what changes gets a new name.
@@ -43,16 +46,25 @@ function contentsOf({ manifest, addon, notices }: Compiled): Contents {
   ]);
 }
 
-function refuseForeignFiles(out: string): void {
-  for (const [name, mark] of Object.entries(OWN_MARKS)) {
-    const path = join(out, name);
-    if (existsSync(path) && !readFileSync(path, "utf8").includes(mark)) {
-      throw new FuseqError(
-        "FUSEQ_OUTPUT",
-        `${path} was not written by fuseq, so it is left alone. Give --out a folder of its own.`,
-      );
-    }
-  }
+function isForeign(out: string, name: string): boolean {
+  const path = join(out, name);
+  return existsSync(path) && !readFileSync(path, "utf8").includes(OWN_MARKS[name]!);
+}
+
+/** The user's files that have the name of one of an artifact's. */
+export function foreignFilesIn(out: string): string[] {
+  return Object.keys(OWN_MARKS).flatMap((name) => (isForeign(out, name) ? join(out, name) : []));
+}
+
+/** The extras that give way to the user's files. Any other name that is taken is an error. */
+function namesLeftOut(out: string): string[] {
+  const needed = Object.keys(OWN_MARKS).find((name) => !EXTRAS.includes(name) && isForeign(out, name));
+  if (needed === undefined)
+    return EXTRAS.filter((name) => isForeign(out, name) || (name === "index.d.cts" && isForeign(out, "index.cjs")));
+  throw new FuseqError(
+    "FUSEQ_OUTPUT",
+    `${join(out, needed)} was not written by fuseq, so it is left alone. Give --out a folder of its own.`,
+  );
 }
 
 function isRunning(pid: number): boolean {
@@ -80,11 +92,11 @@ function stagingFolder(parent: string, label: string): string {
  * names go in beside the old ones, and `index.js` is replaced last. Gives whether anything changed.
  */
 export function writeArtifact(compiled: Compiled, out: string): boolean {
-  refuseForeignFiles(out);
+  const leftOut = namesLeftOut(out);
   const contents = contentsOf(compiled);
   const isCurrent = (name: string, bytes: Buffer): boolean =>
     existsSync(join(out, name)) && readFileSync(join(out, name)).equals(bytes);
-  const changed = [...contents].filter(([name, bytes]) => !isCurrent(name, bytes));
+  const changed = [...contents].filter(([name, bytes]) => !leftOut.includes(name) && !isCurrent(name, bytes));
   const isNew = !existsSync(out);
   if (changed.length > 0) {
     const staging = isNew ? stagingFolder(dirname(out), basename(out)) : stagingFolder(out, "next");
@@ -97,6 +109,7 @@ export function writeArtifact(compiled: Compiled, out: string): boolean {
       rmSync(staging, { recursive: true, force: true });
     }
   }
+  for (const name of leftOut) if (!isForeign(out, name)) rmSync(join(out, name), { force: true });
   for (const name of readdirSync(out)) {
     const isStale = HASHED_NAME.test(name) && !contents.has(name) && !contents.has(join(name, "index.js"));
     if (isStale) rmSync(join(out, name), { recursive: true, force: true });

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 
 /** A short hash, for naming a file by its content. */
@@ -15,8 +15,11 @@ export function readModules(folder: string): Map<string, Buffer> {
   return new Map(names.sort().map((name) => [name, readFileSync(join(folder, name))]));
 }
 
-/** A reader sees the old file or the new one, never a part. */
-export function writeWhole(path: string, text: string | Uint8Array): void {
+/** A reader sees the old file or the new one, never a part. A link, a pipe or a device is written through, not replaced. */
+export function writeWhole(given: string, text: string | Uint8Array): void {
+  const stats = statSync(given, { throwIfNoEntry: false });
+  if (stats && !stats.isFile()) return writeFileSync(given, text);
+  const path = stats ? realpathSync(given) : given;
   const partial = join(dirname(path), `.${basename(path)}.fuseq-partial-${process.pid}`);
   try {
     writeFileSync(partial, text, { flush: true });

@@ -48,7 +48,12 @@ export async function matchSources(
   return found.filter((path) => !/\.d(\.query)?\.[cm]?ts$/.test(path));
 }
 
-async function expand(patterns: readonly string[], folder: string, dependencies?: Dependencies): Promise<string[]> {
+async function expand(
+  patterns: readonly string[],
+  folder: string,
+  mustMatch: boolean,
+  dependencies?: Dependencies,
+): Promise<string[]> {
   const files = new Set<string>();
   for (const given of patterns) {
     const isLiteral = stampOf(resolve(folder, given)) !== ABSENT;
@@ -57,6 +62,8 @@ async function expand(patterns: readonly string[], folder: string, dependencies?
     const isPattern = !isLiteral && isGlob(pattern);
     const matched = isPattern ? await matchSources(pattern, folder) : [resolve(folder, pattern)];
     if (isPattern) dependencies?.globs.push({ pattern, folder, files: matched });
+    // It stays as a name, so the build says that it is missing rather than go on without its queries.
+    if (matched.length === 0 && !excludes && mustMatch) files.add(resolve(folder, pattern));
     for (const path of matched) files[excludes ? "delete" : "add"](path);
   }
   return [...files];
@@ -82,7 +89,7 @@ export async function resolveSettings(given: Overrides, dependencies?: Dependenc
     cwd,
     root,
     patterns,
-    files: await expand(patterns, given.files ? cwd : root, dependencies),
+    files: await expand(patterns, given.files ? cwd : root, !!given.files, dependencies),
     out: pathOf("out"),
     targets: given.targets ?? config.targets ?? ["cpu"],
     platform: given.platform ?? config.platform,

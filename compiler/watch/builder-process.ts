@@ -1,17 +1,25 @@
 // The main module of a builder's process.
-import { ToolchainError } from "../../ir/llvm/toolchain.js";
-import { FuseqError } from "../../runtime/errors.js";
+import { createRequire } from "node:module";
+import { Worker } from "node:worker_threads";
 import { keepCode, startQuickly } from "../cli/quick-start.js";
-import { DiagnosticsError } from "../diagnostics/error.js";
+import { DiagnosticsError, isExpected } from "../diagnostics/error.js";
 import { Dependencies } from "../driver/dependencies.js";
 import type { Failure, Reply, Request } from "./builder.js";
 import { JOBS } from "./jobs.js";
 
 function failureOf(error: unknown): Failure {
   if (error instanceof DiagnosticsError) return { message: error.message, diagnostics: error.diagnostics };
-  const { message, stack, syscall } = Object(error) as NodeJS.ErrnoException;
-  const isExpected = error instanceof FuseqError || error instanceof ToolchainError || syscall !== undefined;
-  return { message: isExpected ? message : (stack ?? String(error)), diagnostics: [] };
+  const { message, stack } = Object(error) as Error;
+  return { message: isExpected(error) ? message : (stack ?? String(error)), diagnostics: [] };
+}
+
+/** Node would give the next build what `require` read for this one. Packages and addons stay loaded. */
+function forgetRequired(dependencies: Dependencies): void {
+  const { cache } = createRequire(import.meta.url);
+  for (const path of Object.keys(cache).filter((each) => !/\/node_modules\/|\.node$/.test(each))) {
+    dependencies.note(path);
+    delete cache[path];
+  }
 }
 
 async function serve({ job, given }: Request): Promise<void> {
@@ -28,8 +36,10 @@ async function serve({ job, given }: Request): Promise<void> {
   } catch (error) {
     result = { failure: failureOf(error) };
   }
+  forgetRequired(dependencies);
   reply({ result, bytes: process.memoryUsage.rss() });
 }
 
+new Worker(new URL("./watchdog.js", import.meta.url), { workerData: process.ppid }).unref();
 process.on("message", (request: Request) => void serve(request));
 process.on("disconnect", () => process.exit());

@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from "vitest";
+import { explain } from "../../compiler/cli/explain.js";
 import { profile } from "../../compiler/cli/profile.js";
 import { writePage } from "../../compiler/explain/page/page.js";
 import { isThorough } from "../support/settings.js";
@@ -14,6 +15,17 @@ it("a page that cannot be written leaves nothing behind", async () => {
   await expect(writePage("none/a.html", explained("again"), { levels: ["plan"] })).rejects.toThrow("none/a.html");
   await expect(writePage(".", explained("again"), { levels: ["plan"] })).rejects.toThrow();
   expect(readdirSync(".")).toEqual(before);
+});
+
+it("a report replaces no file of another kind, and is written through a link", async () => {
+  await expect(explain(["--html", "main.ts"])).rejects.toThrow("main.ts is not a page, so it is left alone");
+  await expect(profile(["--html", "main.ts"])).rejects.toThrow("main.ts is not a page");
+  await expect(profile(["--trace", "main.ts"])).rejects.toThrow("main.ts is not a trace");
+  await expect(profile(["--trace", "none/a.json"])).rejects.toThrow("there is no folder none");
+  writeFileSync("target.html", "");
+  symlinkSync("target.html", "link.html");
+  await writePage("link.html", explained("again"), { levels: ["plan"] });
+  expect(readFileSync("target.html", "utf8")).toContain("<title>again: fuseq plan</title>");
 });
 
 /** Figures for the pipelines of `wide`, with as many spans as a long run has. */

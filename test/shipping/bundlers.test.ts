@@ -1,4 +1,4 @@
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as esbuild from "esbuild";
@@ -9,8 +9,10 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from "v
 import webpack from "webpack";
 import forEsbuild from "../../compiler/bundlers/esbuild.js";
 import forRollup from "../../compiler/bundlers/rollup.js";
+import { Session } from "../../compiler/bundlers/session.js";
 import forVite from "../../compiler/bundlers/vite.js";
 import forWebpack from "../../compiler/bundlers/webpack.js";
+import { types } from "../../compiler/cli/types.js";
 import { packagePath } from "../../compiler/package-root.js";
 import { isThorough } from "../support/settings.js";
 import { buildIn, CACHE, node, project } from "./project.js";
@@ -26,7 +28,8 @@ export const q = query({ least: t.f64 }, (p) =>
   table("data", { name: t.string, x: t.f64 }).filter((r) => r.x > p.least).select((r) => ({ y: scale(r.x) })));`,
   "copy.query.ts": `import { query, t, table } from "fuseq";
 export const unused: number = Number("only at build time");
-export const q = query(() => table("data", { name: t.string, x: t.f64 }));`,
+export const q = query(() => table("data", { name: t.string, x: t.f64 }));
+export const odd = query(() => table("line\\u2028end", { x: t.f64 }));`,
   "bad.query.ts": `import { query, t, table } from "fuseq";
 export const q = query(() => table("data", { x: t.f64 }).filter((r) => r.z > 1));`,
   "bad.js": 'export { q } from "./bad.query";',
@@ -185,6 +188,33 @@ Promise.all([require("apache-arrow"), import("apache-arrow"), import("./gen/inde
       outfile: `${name}-out/main.cjs`,
     });
     expect(runElsewhere(`${name}-out`, "main.cjs")).toBe(2.5);
+  });
+
+  it("is built around the user's own CommonJS wrapper, but not over an index.js", async () => {
+    write("wrapped/index.cjs", "// mine");
+    await buildIn(root, { files: ["copy.query.ts"], out: "wrapped" });
+    expect(
+      readdirSync(at("wrapped"))
+        .filter((name) => name.startsWith("index"))
+        .sort(),
+    ).toEqual(["index.cjs", "index.d.ts", "index.js"]);
+    expect(readFileSync(at("wrapped/index.cjs"), "utf8")).toBe("// mine");
+    write("wrapped/index.js", "// mine");
+    await expect(buildIn(root, { files: ["copy.query.ts"], out: "wrapped" })).rejects.toThrow(
+      "index.js was not written",
+    );
+  });
+
+  it("gets from fuseq types what the plugin writes, and nothing for a file with no query left", async () => {
+    const log = vi.spyOn(console, "error").mockImplementation(() => {});
+    onTestFinished(() => log.mockRestore());
+    await Object.assign(new Session(), { cwd: root }).load(at("scale.query.ts"), "import.meta.url");
+    const fromPlugin = readFileSync(at("scale.d.query.ts"), "utf8");
+    renameSync(at("scale.d.query.ts"), at("emptied.d.query.ts"));
+    write("emptied.query.ts", "export const q = 1;");
+    await types([at("scale.query.ts"), at("emptied.query.ts")]);
+    expect(readFileSync(at("scale.d.query.ts"), "utf8")).toBe(fromPlugin);
+    expect(existsSync(at("emptied.d.query.ts"))).toBe(false);
   });
 
   it("has exact types for CommonJS, as an imported query file has", () => {

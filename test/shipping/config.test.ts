@@ -41,6 +41,11 @@ export default defineConfig({
     expect(rest).toMatchObject({ targets: ["cpu"], optimize: true, threads: 3 });
   });
 
+  it("does not let a glob on the command line match nothing", async () => {
+    const { files } = await resolveSettings({ cwd: root, config: false, files: ["src/a.query.ts", "scr/*.ts"] });
+    await expect(planFiles(files, root)).rejects.toThrow("scr/*.ts does not exist");
+  });
+
   it("may be named, and be JSON or CommonJS", async () => {
     const { files, statistics, out } = await resolveSettings({ cwd: root, config: "other/plain.json" });
     expect([...files, statistics.path].map(place)).toEqual(["src/a.query.ts", "other/figures.json"]);

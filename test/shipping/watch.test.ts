@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { expect, it, onTestFinished, vi } from "vitest";
+import { packagePath } from "../../compiler/package-root.js";
 import { Builder } from "../../compiler/watch/builder.js";
 import { isThorough } from "../support/settings.js";
 import { CLI, project, start } from "./project.js";
@@ -14,6 +15,7 @@ export const scaled = query(() => table("data", { x: t.f64 }).select((r) => ({ y
 const SECOND = `import { query, t, table } from "fuseq";
 export const same = query(() => table("data", { x: t.f64 }));
 `;
+const isRunning = (pid) => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
 const aliases = (folder) => ({ compilerOptions: { paths: { "@/*": [`./${folder}/*`] } } });
 
 it("a bare build with --watch follows all that it read, survives errors, and ends on a signal", async () => {
@@ -70,10 +72,34 @@ if (!existsSync("done")) for (const name of ["done", "../fuseq.config.ts"]) writ
   const [builder] = readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, "utf8").split(" ");
   child.kill("SIGINT");
   expect(await once(child, "exit")).toEqual([0, null]);
-  const isRunning = () =>
-    existsSync(`/proc/${builder}`) && !/\) Z /.test(readFileSync(`/proc/${builder}/stat`, "utf8"));
-  await vi.waitFor(() => expect(isRunning()).toBe(false), 10_000);
+  await vi.waitFor(() => expect(isRunning(builder)).toBe(false), 10_000);
   expect(readdirSync(at("moved")).filter((name) => name.startsWith("."))).toEqual([]);
+});
+
+it("a builder reads a required file afresh, and does not outlive its parent while a config loops", async () => {
+  const { root } = project({
+    "out.json": '"first"',
+    "fuseq.config.cjs": `const out = require("./ou" + "t.json");
+if (out === "loop") for (require("node:fs").writeSync(2, process.pid + "\\n"); ; );
+module.exports = { out };`,
+    "main.mjs": `import { writeFileSync } from "node:fs";
+import { Builder } from ${JSON.stringify(packagePath("dist/compiler/watch/builder.js"))};
+const builder = new Builder();
+for (const next of ["second", "loop", ""]) {
+  const { value, dependencies } = await builder.run("artifact", { cwd: process.cwd() });
+  writeFileSync("out.json", JSON.stringify(next));
+  console.error(value.settings.out, dependencies.hasChangedFile());
+}`,
+  });
+  const { child, until } = start(root, ["main.mjs"], "stderr");
+  onTestFinished(() => void child.kill());
+  expect(await until(/\w/)).toBe("first true");
+  expect(await until(/\w/)).toBe("second true");
+  const builder = Number(await until(/\w/));
+  onTestFinished(() => void (isRunning(builder) && process.kill(builder)));
+  expect(isRunning(builder)).toBe(true);
+  child.kill("SIGINT");
+  await vi.waitFor(() => expect(isRunning(builder)).toBe(false), 10_000);
 });
 
 it.runIf(isThorough)("replaces the compiler's process once it has grown", async () => {

@@ -1,8 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import type { Profile } from "../../../runtime/profiling/types.js";
-import { explainOutputError } from "../../../runtime/writers/errors.js";
-import { writeWhole } from "../../driver/files.js";
+import { writeReportFile } from "../../cli/report-file.js";
 import { packagePath } from "../../package-root.js";
 import type { Explanation } from "../explanation.js";
 import { CPU_LEVELS, GPU_LEVELS, type Level } from "../levels.js";
@@ -74,10 +73,5 @@ ${tableMarkup(views, !!profile)}</section>
 }
 
 export async function writePage(path: string, explanation: Explanation, options: PageOptions): Promise<void> {
-  const text = await pageText(explanation, options);
-  try {
-    writeWhole(path, text);
-  } catch (error) {
-    throw explainOutputError(error, path);
-  }
+  writeReportFile(path, await pageText(explanation, options));
 }
