@@ -8,13 +8,13 @@ import { guarded, type Lambda } from "../frontend/plan/steps.js";
 import type { Grouping } from "./clauses/grouping.js";
 import type { Item } from "./clauses/items.js";
 import type { Windows } from "./clauses/windows.js";
-import { Binder } from "./expr/index.js";
+import { Binder, isAggregateCall } from "./expr/index.js";
 import type { Identifier, Scope, SqlNode, SqlValue, Summary, WindowSummary } from "./expr/index.js";
 import { bindInterpolated, interpolatedFunction } from "./interpolated.js";
 import { findField, refuseUnknown, seenFromInside } from "./names.js";
 import { valueOfField, type Context, type Field, type Found, type Rows } from "./rows.js";
 import { bindSubquery } from "./subqueries/bind.js";
-import { isSameName, type QueryNode } from "./text/ast.js";
+import { contains, isQuery, isSameName, namesOf, type QueryNode } from "./text/ast.js";
 
 /** What a clause's expressions may use. */
 export interface Sight {
@@ -57,7 +57,8 @@ export class Clause implements Scope {
   }
 
   intercept(node: SqlNode): SqlValue | undefined {
-    return this.sight.grouping?.keyOf(node) ?? bindInterpolated(this, node) ?? bindSubquery(this, node);
+    const known = this.sight.grouping?.keyOf(node) ?? this.outerAggregate(node);
+    return known ?? bindInterpolated(this, node) ?? bindSubquery(this, node);
   }
 
   column(names: readonly Identifier[], node: SqlNode): Found {
@@ -101,7 +102,9 @@ export class Clause implements Scope {
     const fields = [...this.sight.fields, ...(this.context.outer?.fields ?? [])];
     const find = (names: readonly Identifier[], node: SqlNode): Found | undefined =>
       seenFromInside(this.find(names, node));
-    const outer = { fields, find, checks: this.b.checks };
+    const summarize =
+      this.sight.grouping && ((call: SqlNode): SqlValue => ({ ...this.b.bind(call), column: undefined }));
+    const outer = { fields, find, summarize, checks: this.b.checks };
     return this.context.lowerQuery({ ...this.context, implied: undefined, outer }, query);
   }
 
@@ -119,6 +122,20 @@ export class Clause implements Scope {
   /** The plan with every column that this clause has stored. */
   appliedTo(plan: Plan): Plan {
     return extended(guarded(withLookups(plan, this.lookups), this.b.checks), this.b.definitions);
+  }
+
+  /** In a subquery of HAVING, `WHERE budget > sum(e.pay)` means the sum of the group. */
+  private outerAggregate(node: SqlNode): SqlValue | undefined {
+    const { source, outer } = this.context;
+    if (this.sight.grouping || !outer?.summarize || !isAggregateCall(node)) return undefined;
+    const reads = (fields: readonly Field[]): boolean =>
+      contains(node, (part) => {
+        const names = namesOf(part);
+        return !!names && fields.some((field) => findField(source, [field], names, part));
+      });
+    return !contains(node, isQuery) && !reads(this.sight.fields) && reads(outer.fields)
+      ? outer.summarize(node)
+      : undefined;
   }
 
   private find(names: readonly Identifier[], node: SqlNode): Found | undefined {

@@ -3,15 +3,15 @@ import type { ts } from "ts-morph";
 import type { ColumnType, Field } from "../../runtime/contract/column-type.js";
 import { diagnostic } from "../diagnostics/diagnostic.js";
 import { nameText, objectType } from "../driver/type-text.js";
+import { familyOf } from "../dsl/selectors.js";
 import { BuildError, type Build } from "../frontend/build.js";
 import type { NamedColumns } from "../frontend/plan/arguments.js";
 import type { Hint, ResultKind, TypeHints } from "../frontend/plan/hints.js";
 
-function kindOf({ kind, logical }: ColumnType): ResultKind {
-  if (logical?.name === "binary" || logical?.name === "struct") return logical.name;
-  if (logical) return "element" in logical ? "list" : "bigint";
-  if (kind === "i64" || kind === "u64") return "bigint";
-  return kind === "bool" ? "boolean" : kind === "date" ? "day" : kind === "string" ? kind : "number";
+function kindOf(type: ColumnType): ResultKind {
+  const family = familyOf(type);
+  if (family === "timestamp" || family === "time" || family === "duration" || family === "decimal") return "bigint";
+  return family === "date" ? "day" : family;
 }
 
 function presentText(type: ColumnType): string {

@@ -1,35 +1,14 @@
 // Finds what a name means, and what a wrong one may have meant.
+import { listNames, suggestNames } from "../../runtime/values/describe.js";
 import type { Identifier, SqlNode } from "./expr/index.js";
 import { valueOfField, type Context, type Field, type Found, type Outer } from "./rows.js";
-import { folded, isSameName } from "./text/ast.js";
+import { isSameName } from "./text/ast.js";
 import type { Source } from "./text/source.js";
-
-const LISTED_NAMES = 20;
-
-/** How many letters must be added, dropped, changed or swapped. */
-function editsBetween(a: string, b: string): number {
-  const rows = [Array.from({ length: b.length + 1 }, (_, at) => at)];
-  for (let i = 1; i <= a.length; i++) {
-    const [above, row] = [rows[i - 1]!, [i]];
-    for (let j = 1; j <= b.length; j++) {
-      const swapped = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? rows[i - 2]![j - 2]! + 1 : Infinity;
-      row.push(Math.min(above[j]! + 1, row[j - 1]! + 1, above[j - 1]! + Number(a[i - 1] !== b[j - 1]), swapped));
-    }
-    rows.push(row);
-  }
-  return rows[a.length]![b.length]!;
-}
 
 export function suggestName(wrong: string, candidates: readonly string[], otherwise?: string): string {
   const names = [...new Set(candidates)];
-  const [nearest] = names
-    .map((name) => ({ name, edits: editsBetween(folded(wrong), folded(name)) }))
-    .filter(({ edits }) => edits <= Math.min(3, wrong.length / 3))
-    .sort((a, b) => a.edits - b.edits);
-  if (nearest) return `Did you mean ${JSON.stringify(nearest.name)}?`;
-  if (otherwise !== undefined || names.length === 0) return otherwise ?? "Name a frame in FROM, as in FROM ${orders}.";
-  const listed = names.slice(0, LISTED_NAMES).map((name) => JSON.stringify(name));
-  return `Use one of ${listed.join(", ")}${names.length > LISTED_NAMES ? ", …" : "."}`;
+  const listed = names.length > 0 ? `Use one of ${listNames(names)}.` : "Name a frame in FROM, as in FROM ${orders}.";
+  return suggestNames(wrong, names).trim() || (otherwise ?? listed);
 }
 
 export const isOfTable = ({ table }: Field, name: string): boolean => table !== undefined && isSameName(table, name);

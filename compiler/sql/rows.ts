@@ -21,6 +21,8 @@ export interface Field {
 export interface Rows {
   readonly plan: Plan;
   readonly fields: readonly Field[];
+  /** It is a table of WITH that only one FROM names. */
+  readonly isUsedOnce?: boolean;
 }
 
 export interface Found {
@@ -33,6 +35,8 @@ export interface Found {
 export interface Outer {
   find(names: readonly Identifier[], node: SqlNode): Found | undefined;
   readonly fields: readonly Field[];
+  /** Binds an aggregate over the groups of the nearest of them, if it has any. */
+  readonly summarize?: ((call: SqlNode) => SqlValue) | undefined;
   /** Takes checks that read only those queries' columns. */
   readonly checks?: Check[];
 }

@@ -10,6 +10,8 @@ const word = "x";
 /** The code, what the caret is under, and a part of the message or help. A text that starts with `=` is TypeScript. */
 const MISTAKES = [
   ["SELECT amuont FROM ${a}", "FQ202", "amuont", 'Did you mean "amount"?'],
+  ["SELECT id ISNULL, sum(id) FILTER (id > 1) OVER (), Top FROM ${a}", "FQ202", "Top", 'no column "Top"'],
+  ["SELECT lag(id IGNORE NULLS) OVER (), ${word}, wrong FROM ${a}", "FQ202", "wrong", "no column"],
   ["SELECT a.sise FROM ${a}, ${b}", "FQ202", "sise", "in a"],
   ["SELECT c.id FROM ${a}", "FQ202", "c", 'no table "c"'],
   ["SELECT * EXCLUDE (nope) FROM ${b}", "FQ202", "nope", '"id", "size"'],

@@ -13,6 +13,7 @@ import { Clause, withLookups, type Lookup, type Sight } from "../clause.js";
 import type { SqlNode } from "../expr/index.js";
 import { withReplaced, type Context, type Field, type Rows } from "../rows.js";
 import { formOf, withoutParentheses } from "../text/ast.js";
+import { spared } from "./sparing.js";
 
 export interface Condition {
   readonly node: SqlNode;
@@ -80,18 +81,18 @@ export function filteredBy(input: Plan, conditions: readonly Condition[]): Plan 
   // A row that fails a check is let through to it, so that the filter is free to move below joins.
   const loose = split(...others.map(({ predicate, checks }) => or(predicate, ...checks.map(({ when }) => when))));
   const safe = split(...others.flatMap(({ predicate, checks }) => (checks.length === 0 ? [predicate] : [])));
-  const checked = links.flatMap(({ checks }) => checks).reduce((plan, check) => guardedEarly(plan, check, safe), input);
+  const checked = links
+    .flatMap(({ checks }) => checks)
+    .reduce((plan, check) => guardedEarly(plan, check, safe), spared(input, safe));
   const tested = (rows: Plan, { predicate, checks, lookups }: Condition): Plan =>
     filtered(guarded(withLookups(rows, lookups), checks), [predicate]);
   const [risky, sure] = partition(late, (each) => each.checks.length > 0 || loops(each));
   const kept = sure.reduce(tested, filtered(checked, [...loose, ...links.map(({ predicate }) => predicate)]));
-  return risky.reduce(
-    tested,
-    guarded(
-      kept,
-      others.flatMap(({ checks }) => checks),
-    ),
-  );
+  // The rest keep their order, so that a pattern can stand guard over a cast.
+  return conditions.reduce((rows, each) => {
+    if (risky.includes(each)) return tested(rows, each);
+    return others.includes(each) ? guarded(rows, each.checks) : rows;
+  }, kept);
 }
 
 /** The rows that pass. A column that cannot be null in them says so in its type. */

@@ -7,6 +7,7 @@ import type { Source } from "../text/source.js";
 import { allowOnly, refuseForm } from "../text/unsupported.js";
 import { partsOfName } from "./items.js";
 import { crossed, joined } from "./joins.js";
+import { markAsTable } from "./sparing.js";
 
 function named({ plan, fields }: Rows, table: string | undefined): Rows {
   const visible = withDistinctNames(fields.filter(({ isMerged }) => !isMerged));
@@ -42,13 +43,19 @@ function tableNamed({ source, tables, relationOf }: Context, name: Identifier): 
   return source.refuse(name, `There is no table ${JSON.stringify(name.value)} here.`, suggestion, "unknownColumn");
 }
 
+function tableOf(rows: Rows): Rows {
+  const own = mentioned(rows);
+  if (!rows.isUsedOnce) markAsTable(own.plan);
+  return own;
+}
+
 function lowerTable(context: Context, node: TableNode): Rows {
   const { source } = context;
   const { Table, Derived, NestedJoin } = node;
   if (Table) {
     allowOnly(source, Table, ["name", "alias"]);
     const [rows, name] = tableNamed(context, partsOfName(source, Table.name, 1)[0]!);
-    return aliased(source, mentioned(rows), Table.alias, name);
+    return aliased(source, tableOf(rows), Table.alias, name);
   }
   if (Derived) {
     // As in DuckDB, a subquery sees the tables before it whether or not it says LATERAL.
@@ -75,7 +82,7 @@ function lowerJoins(context: Context, tables: JoinedTables): Rows {
 }
 
 export function lowerFrom(context: Context, [first, ...others]: readonly JoinedTables[]): Rows {
-  if (!first) return context.implied ? named(mentioned(context.implied), "self") : { plan: ONE_ROW_SCAN, fields: [] };
+  if (!first) return context.implied ? named(tableOf(context.implied), "self") : { plan: ONE_ROW_SCAN, fields: [] };
   return others.reduce(
     (left, tables) => crossed(context, left, lowerJoins(after(context, left), tables)),
     lowerJoins(context, first),

@@ -18,7 +18,8 @@ import type { SqlNode, SqlValue, Summary } from "../expr/index.js";
 import { interpolatedAt } from "../interpolated.js";
 import { findField } from "../names.js";
 import type { Context, Field } from "../rows.js";
-import { contains, formOf, isSameName, namesOf, type QueryNode, type Select } from "../text/ast.js";
+import { freeColumnsOf } from "../subqueries/free-columns.js";
+import { contains, formOf, isQuery, isSameName, namesOf, type QueryNode, type Select } from "../text/ast.js";
 import { refuseUnsupported } from "../text/unsupported.js";
 import type { Item } from "./items.js";
 import { itemAtPosition } from "./order.js";
@@ -61,7 +62,10 @@ export class Grouping {
     const { source } = this.rows.context;
     const isField = this.rows.sight.fields.some((field) => field.column === column);
     // A constant must stay one, as the unit of date_trunc is.
-    const isConstant = !contains(key.node, (part) => !!namesOf(part) && !interpolatedAt(source, part));
+    const isConstant = !contains(
+      key.node,
+      (part) => isQuery(part) || (!!namesOf(part) && !interpolatedAt(source, part)),
+    );
     if (!("field" in key) && !isConstant && !(isField && namesOf(key.node)))
       this.computed.set(this.signatureOf(key.node), column);
   }
@@ -115,8 +119,12 @@ function plainItems(context: Context, names: Names): Item[] {
   const summaries = new Set<Item | undefined>();
   const summarizes = (part: SqlNode): boolean =>
     isCall(part, isAggregateCall) || isCall(part, isWindowCall) || summaries.has(aliasedItem(context, names, part));
+  const readsRow = (query: QueryNode): boolean => {
+    const { plan } = new Clause(context, { ...names, place: "GROUP BY" }, query).subquery(query);
+    return names.fields.some(({ column }) => freeColumnsOf(plan).has(column));
+  };
   const reads = (part: SqlNode): boolean =>
-    "Subquery" in part || "Exists" in part || (!!namesOf(part) && !interpolatedAt(context.source, part));
+    isQuery(part) ? readsRow(part) : !!namesOf(part) && !interpolatedAt(context.source, part);
   // The name of a function looks like that of a column.
   const withoutCallees = (node: SqlNode): boolean => {
     const callees = new Set<object>();

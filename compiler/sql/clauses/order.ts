@@ -47,11 +47,15 @@ export function sortKeysOf(
   });
 }
 
-export function orderKeysOf(clause: Clause, order: QueryNode["order_by"]): SortKey[] {
+export function orderKeysOf(
+  clause: Clause,
+  order: QueryNode["order_by"],
+  known?: (node: SqlNode) => Column | undefined,
+): SortKey[] {
   if (!order) return [];
   const { source } = clause.context;
   allowOnly(source, order, ["kind"]);
   const { All, Expressions = [] } = order.kind;
   if (All) return clause.sight.items!.map((item) => sortKeyOf(source, clause.columnOf(item), All, order));
-  return sortKeysOf(source, Expressions, (node) => outputOrExpression(clause, node, "ORDER BY"));
+  return sortKeysOf(source, Expressions, (node) => known?.(node) ?? outputOrExpression(clause, node, "ORDER BY"));
 }

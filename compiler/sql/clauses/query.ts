@@ -8,14 +8,22 @@ import { Clause } from "../clause.js";
 import { constantCount, type SqlNode } from "../expr/index.js";
 import { interpolatedAt } from "../interpolated.js";
 import type { Context, Rows } from "../rows.js";
-import { folded, type Body, type QueryNode } from "../text/ast.js";
+import { childrenOf, folded, isSameName, type Body, type QueryNode, type TableNode } from "../text/ast.js";
 import { allowOnly, refuseForm } from "../text/unsupported.js";
 import { aliased } from "./from.js";
 import { lowerSelect, orderedRows } from "./select.js";
 import { combined } from "./set-operations.js";
 import { valuesRows } from "./values.js";
 
-function withTables(context: Context, clause: NonNullable<QueryNode["with"]>): Context {
+function mentionsOf(name: string, node: SqlNode): number {
+  const own = (node as TableNode).Table?.name[0]?.Identifier?.value;
+  return childrenOf(node).reduce(
+    (count: number, child) => count + mentionsOf(name, child),
+    Number(own !== undefined && isSameName(own, name)),
+  );
+}
+
+function withTables(context: Context, query: QueryNode, clause: NonNullable<QueryNode["with"]>): Context {
   const { source } = context;
   allowOnly(source, clause, ["cte_tables"]);
   const defined = new Set<string>();
@@ -27,10 +35,8 @@ function withTables(context: Context, clause: NonNullable<QueryNode["with"]>): C
     const key = folded(name.value);
     if (defined.has(key)) source.refuse(name, `WITH defines ${name.value} twice.`, "Rename one of them.");
     defined.add(key);
-    tables = new Map(tables).set(
-      key,
-      aliased(source, lowerQuery({ ...context, tables, implied: undefined }, table.query), table.alias),
-    );
+    const rows = aliased(source, lowerQuery({ ...context, tables, implied: undefined }, table.query), table.alias);
+    tables = new Map(tables).set(key, { ...rows, isUsedOnce: mentionsOf(key, query) === 1 });
   }
   return { ...context, tables };
 }
@@ -78,10 +84,10 @@ function lowerBody(context: Context, body: Body): Rows {
 
 export function lowerQuery(around: Context, query: QueryNode): Rows {
   allowOnly(around.source, query, ["with", "body", "order_by", "limit_clause", "fetch"]);
-  const context = query.with ? withTables(around, query.with) : around;
+  const context = query.with ? withTables(around, query, query.with) : around;
   const { body, order_by: order } = query;
   const { plan, fields } = body.Select
     ? lowerSelect(context, body.Select, order)
-    : orderedRows(context, lowerBody(context, body), order);
+    : orderedRows(context, lowerBody(context, body), query);
   return { plan: cut(context, plan, query), fields };
 }

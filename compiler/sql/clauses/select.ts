@@ -4,14 +4,18 @@ import type { Plan, SortKey } from "../../../ir/plan/nodes.js";
 import { aggregated } from "../../frontend/plan/measures.js";
 import { sorted } from "../../frontend/plan/row-order.js";
 import { Clause, type Sight } from "../clause.js";
+import type { SqlNode } from "../expr/index.js";
+import { findField } from "../names.js";
 import type { Context, Field, Rows } from "../rows.js";
-import type { QueryNode, Select } from "../text/ast.js";
+import { formOf, namesOf, withoutParentheses } from "../text/ast.js";
+import type { Body, QueryNode, Select, SelectItem } from "../text/ast.js";
 import { allowOnly } from "../text/unsupported.js";
 import { bindConditions, filteredBy, restricted } from "./conditions.js";
 import { lowerFrom } from "./from.js";
 import { groupingOf } from "./grouping.js";
 import { itemsOf, itemsOfFields, type Item } from "./items.js";
 import { orderKeysOf, outputOrExpression } from "./order.js";
+import { signatureFinder } from "./signatures.js";
 import { Windows } from "./windows.js";
 
 const CLAUSES = ["distinct", "projection", "from", "selection", "group_by", "having", "named_window", "qualify"];
@@ -73,11 +77,32 @@ export function lowerSelect(context: Context, select: Select, order: QueryNode["
   return { plan: source.placed(order, sorted(chosen, keys)), fields: outputs };
 }
 
-/** ORDER BY after anything but a SELECT, where it sees only the result. */
-export function orderedRows(context: Context, rows: Rows, order: QueryNode["order_by"]): Rows {
+/** The lists after SELECT whose items are the columns of a body, one by one. */
+function projectionsOf({ Select, Query, SetOperation: operation }: Body): Select["projection"][] {
+  if (Select)
+    return Select.projection.every((item) => item.UnnamedExpr ?? item.ExprWithAlias) ? [Select.projection] : [];
+  if (Query) return projectionsOf(Query.body);
+  return operation && !operation.set_quantifier.endsWith("ByName")
+    ? [operation.left, operation.right].flatMap(projectionsOf)
+    : [];
+}
+
+/** ORDER BY after anything but a SELECT. It sees only the result, whose columns it may write as any side does. */
+export function orderedRows(context: Context, rows: Rows, { body, order_by: order }: QueryNode): Rows {
   if (!order) return rows;
   const { fields } = rows;
   const clause = new Clause(context, { place: "this ORDER BY", fields, items: itemsOfFields(fields, order) }, order);
-  const keys = orderKeysOf(clause, order);
+  const signatureOf = signatureFinder(context.source, []);
+  const columnWritten = (node: SqlNode): Column | undefined => {
+    const names = namesOf(node);
+    if (formOf(withoutParentheses(node)).Value || (names && findField(context.source, fields, names, node)))
+      return undefined;
+    const isIt = ({ UnnamedExpr, ExprWithAlias: named }: SelectItem): boolean =>
+      (named ? [named.expr, { Identifier: named.alias }] : [UnnamedExpr!]).some(
+        (each) => signatureOf(each) === signatureOf(node),
+      );
+    return projectionsOf(body).flatMap((items) => fields[items.findIndex(isIt)]?.column ?? [])[0];
+  };
+  const keys = orderKeysOf(clause, order, columnWritten);
   return { plan: sorted(clause.appliedTo(rows.plan), keys), fields };
 }

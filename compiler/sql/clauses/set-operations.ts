@@ -2,13 +2,15 @@
 import { readColumn } from "../../../ir/expr/build.js";
 import { newColumn, type Column } from "../../../ir/expr/node.js";
 import type { Plan } from "../../../ir/plan/nodes.js";
+import type { ColumnType } from "../../../runtime/contract/column-type.js";
 import type { Build } from "../../frontend/build.js";
 import { define, extended } from "../../frontend/plan/columns.js";
 import { stacked } from "../../frontend/plan/concat.js";
 import { productOf } from "../../frontend/plan/join-keys.js";
 import { aggregated, callPosition } from "../../frontend/plan/measures.js";
 import { Clause } from "../clause.js";
-import { castTo, commonTypeOf, NULL, type SqlValue } from "../expr/index.js";
+import { castTo, commonTypeOf, NULL, type Binder, type SqlValue } from "../expr/index.js";
+import { isOfFamily } from "../expr/types.js";
 import { withSameValues } from "../matching.js";
 import { valueOfField, withDistinctNames, type Context, type Field, type Rows } from "../rows.js";
 import { isSameName, type Body, type SetOperation } from "../text/ast.js";
@@ -31,6 +33,11 @@ function linedUp(context: Context, [left, right]: readonly Rows[], node: SetOper
   if (wanted === given) return left!.fields.map((field, index) => [field, right!.fields[index]]);
   const message = `The sides of ${node.op.toUpperCase()} have ${wanted} and ${given} columns.`;
   return context.source.refuse(node.right, message, "Select as many on each side.", "mismatchedColumns");
+}
+
+/** Unlike in an expression, text takes in the other side, so that a row can be labelled 'total'. */
+function typeOfSides(b: Binder, values: readonly SqlValue[]): ColumnType {
+  return values.find((each) => isOfFamily(each, "text"))?.type ?? commonTypeOf(b, values);
 }
 
 /** Numbers the copies of each row, so that the nth on one side matches only the nth on the other. */
@@ -84,7 +91,7 @@ export function combined(context: Context, node: SetOperation, lower: (body: Bod
     const clause = new Clause(context, { place: op, fields }, node.right);
     const { b } = clause;
     const columns = pairs.map((pair, at) =>
-      b.store(names[at]!, castTo(b, valueOf(pair[side]), commonTypeOf(b, pair.map(valueOf)))),
+      b.store(names[at]!, castTo(b, valueOf(pair[side]), typeOfSides(b, pair.map(valueOf)))),
     );
     return { plan: clause.appliedTo(plan), columns };
   });

@@ -1,11 +1,12 @@
 // Turns the parser's expressions into values.
-import { int, not, string, TRUE } from "../../../ir/expr/build.js";
+import { FALSE, int, not, string, TRUE } from "../../../ir/expr/build.js";
 import type { Expr } from "../../../ir/expr/node.js";
 import { accessed, named } from "./access.js";
 import type { Binder } from "./binder.js";
 import { bindCall } from "./calls.js";
 import { castTo, orNullOnFailure } from "./cast.js";
-import { firstOf, type Branch } from "./choices.js";
+import { chosen, firstOf, type Branch } from "./choices.js";
+import { argumentAs } from "./coerce.js";
 import { compare, isBetween, isSame } from "./compare.js";
 import { applyFunction } from "./functions/index.js";
 import { intervalOfCount } from "./intervals.js";
@@ -69,6 +70,15 @@ const rounding =
       ? applyFunction(b, name, [b.bind(expr)])
       : unsupported(b, `form of ${name}`);
 
+/** `= ANY` of a list is IN, and `<> ALL` is NOT IN. A null list has no elements. */
+const quantified =
+  (op: "Eq" | "NotEq") =>
+  (b: Binder, node: Operands<"left" | "right"> & { compare_op: unknown }): SqlValue => {
+    if (node.compare_op !== op) unsupported(b, "comparison with a list");
+    const list = argumentAs(b, b.bind(node.right), "list", "What ANY or ALL searches");
+    return negatedIf(op === "NotEq", chosen(list.valid, isIn(b, b.bind(node.left), [list]), booleanOf(FALSE)));
+  };
+
 function unitNamed(field: unknown): string {
   const [tag, custom] = variantOf<Identifier>(field);
   return tag === "Custom" ? custom.value : tag;
@@ -82,8 +92,8 @@ const FORMS: Readonly<Record<string, (b: Binder, content: never, node: SqlNode) 
   Value: (b, { value }: Operands<"value">) => literalValue(b, value),
   TypedString: (b, node: { data_type: unknown; value: Operands<"value"> }) =>
     castTo(b, literalValue(b, node.value.value), typeNamed(b, node.data_type)),
-  Interval(b, node: Operands<"value", "leading_field" | "last_field">) {
-    if (node.last_field) unsupported(b, "form of INTERVAL");
+  Interval(b, node: Operands<"value", "leading_field" | "last_field" | "leading_precision">) {
+    if (node.last_field || typeof node.leading_precision === "number") unsupported(b, "form of INTERVAL");
     const length = b.bind(node.value);
     return node.leading_field
       ? intervalOfCount(b, length, unitNamed(node.leading_field))
@@ -132,8 +142,12 @@ const FORMS: Readonly<Record<string, (b: Binder, content: never, node: SqlNode) 
     negatedIf(node.negated, isBetween(b, b.bind(node.expr), b.bind(node.low), b.bind(node.high))),
   Like: liking(false),
   ILike: liking(true),
-  SimilarTo: (b, node: Operands<"expr" | "pattern">) =>
-    negatedIf(node.negated, applyFunction(b, "regexp_full_match", bindAll(b, node.expr, node.pattern))),
+  AnyOp: quantified("Eq"),
+  AllOp: quantified("NotEq"),
+  SimilarTo: (b, node: Operands<"expr" | "pattern", "escape_char">) =>
+    node.escape_char
+      ? unsupported(b, "form of SIMILAR TO")
+      : negatedIf(node.negated, applyFunction(b, "regexp_full_match", bindAll(b, node.expr, node.pattern))),
   Case: caseOf,
   Cast: cast,
   Extract: (b, { field, expr }: Operands<"field" | "expr">) =>

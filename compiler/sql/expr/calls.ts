@@ -52,6 +52,7 @@ function written(b: Binder, invoked: Invoked): WrittenCall {
   });
   const clauses = new Map(list.clauses.map((clause) => variantOf<unknown>(clause)));
   if ([...clauses.keys()].some((tag) => tag !== "OrderBy" && tag !== "IgnoreOrRespectNulls")) refuse();
+  if (clauses.has("OrderBy") && invoked.within_group.length > 0) refuse();
   const orderBy = (clauses.get("OrderBy") as Ordering[] | undefined) ?? invoked.within_group;
   // WITHIN GROUP names the value itself.
   const takesOrder = /^(percentile_|mode$)/.test(name) && invoked.within_group.length > 0;

@@ -1,6 +1,6 @@
 // The types that casts and typed literals name.
 import { BINARY } from "../../../ir/expr/types.js";
-import { MAX_DECIMAL_DIGITS, type ColumnType } from "../../../runtime/contract/column-type.js";
+import { MAX_DECIMAL_DIGITS, TIME_UNITS, type ColumnType } from "../../../runtime/contract/column-type.js";
 import { DATE, TIME } from "../../dsl/time/clock.js";
 import type { Binder } from "./binder.js";
 import { variantOf, type Invoked } from "./syntax.js";
@@ -60,6 +60,8 @@ export function typeNamed(b: Binder, node: unknown): ColumnType {
   if (tag === "Array") return listType({ ...typeNamed(b, [variantOf(details)[1]].flat()[0]), nullable: true });
   const hasZone = Array.isArray(details) && ["Tz", "WithTimeZone"].includes(details[1] as string);
   if (tag === "Timestamp" && hasZone) return timestampType("us", "UTC");
+  const digits = tag === "Timestamp" ? details[0] : undefined;
+  if (typeof digits === "number") return timestampType(TIME_UNITS[Math.ceil(digits / 3)] ?? "ns");
   if (tag === "Float" && Number(variantOf(details)[1]) > 24) return DOUBLE;
   const name = tag === "Custom" ? (details[0] as Invoked["name"]).map((part) => part.Identifier.value).join(".") : tag;
   return (

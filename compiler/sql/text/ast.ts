@@ -134,9 +134,11 @@ export function childrenOf(node: SqlNode): SqlNode[] {
   return Object.values(node).filter((child): child is SqlNode => typeof child === "object" && child !== null);
 }
 
+export const isQuery = (node: SqlNode): node is QueryNode => "pipe_operators" in node;
+
 /** Whether a test holds anywhere in an expression, leaving out its subqueries. */
 export function contains(node: SqlNode, test: (part: SqlNode) => boolean): boolean {
-  return test(node) || (!("pipe_operators" in node) && childrenOf(node).some((child) => contains(child, test)));
+  return test(node) || (!isQuery(node) && childrenOf(node).some((child) => contains(child, test)));
 }
 
 /** Names ignore the case of ASCII letters, even in quotes. */

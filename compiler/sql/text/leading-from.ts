@@ -1,7 +1,5 @@
 // The parser takes no clause after a FROM that has no SELECT, and no leading FROM in an expression's subquery.
-import { SET_OPERATORS, tokensOf } from "./tokens.js";
-
-export type Insertion = readonly [offset: number, text: string];
+import { SET_OPERATORS, tokensOf, type Edit } from "./tokens.js";
 
 /** What is known of the query within one pair of parentheses. */
 interface Level {
@@ -14,12 +12,12 @@ interface Level {
   isWrapped?: boolean;
 }
 
-/** What to add to the text, from its start, so that each such query is one that the parser takes. */
-export function completionsOf(text: string): Insertion[] {
-  const insertions: Insertion[] = [];
+/** What to add to the text so that each such query is one that the parser takes. */
+export function completionsOf(text: string): Edit[] {
+  const insertions: Edit[] = [];
   const levels: Level[] = [{ isOpen: true }];
   const finish = (level: Level): void => {
-    if (level.from !== undefined) insertions.push([level.from, "SELECT * "]);
+    if (level.from !== undefined) insertions.push([level.from, level.from, "SELECT * "]);
     level.from = undefined;
   };
   let previous = "";
@@ -31,7 +29,7 @@ export function completionsOf(text: string): Insertion[] {
       levels.push({ isOpen: previous !== "trim" });
     } else if (token === ")" && levels.length > 1) {
       finish(levels.pop()!);
-      if (level.isWrapped) insertions.push([level.start, "SELECT * FROM ("], [start, ")"]);
+      if (level.isWrapped) insertions.push([level.start, level.start, "SELECT * FROM ("], [start, start, ")"]);
     } else if (SET_OPERATORS.includes(token) && previous !== ".") {
       finish(level);
       level.isOpen = true;
@@ -46,5 +44,5 @@ export function completionsOf(text: string): Insertion[] {
     previous = token;
   }
   levels.forEach(finish);
-  return insertions.sort(([a], [b]) => a - b);
+  return insertions;
 }

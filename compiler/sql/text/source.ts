@@ -7,6 +7,7 @@ import { BuildError, type Build } from "../../frontend/build.js";
 import type { SqlNode } from "../expr/index.js";
 import { childrenOf } from "./ast.js";
 import { completionsOf } from "./leading-from.js";
+import { respellingsOf } from "./spellings.js";
 import type { Template } from "./template.js";
 
 /** The parser counts lines and code points from 1. */
@@ -57,10 +58,12 @@ export class Source {
       this.text += standIn;
       for (let at = 0; at < standIn.length; at++) this.origins.push([end, next ?? end + 1]);
     }
-    for (const [at, added] of completionsOf(this.text).reverse()) {
-      this.text = this.text.slice(0, at) + added + this.text.slice(at);
-      this.origins.splice(at, 0, ...Array.from(added, () => this.origins[at]!));
-      this.standIns = this.standIns.map((each) => (each < at ? each : each + added.length));
+    const edits = [...completionsOf(this.text), ...respellingsOf(this.text)].sort(([a], [b]) => a - b);
+    for (const [start, end, added] of edits.reverse()) {
+      const origin = [this.origins[start]![0], this.origins[Math.max(start, end - 1)]![1]] as const;
+      this.text = this.text.slice(0, start) + added + this.text.slice(end);
+      this.origins.splice(start, end - start, ...Array.from(added, () => origin));
+      this.standIns = this.standIns.map((each) => (each < end ? each : each + added.length - (end - start)));
     }
     let offset = 0;
     for (const character of this.text) {

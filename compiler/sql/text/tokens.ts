@@ -1,5 +1,8 @@
 const TOKEN =
-  /--.*|\/\*[^]*?(?:\*\/|$)|'[^']*'?|"[^"]*"?|(\$\w*\$)[^]*?(?:\1|$)|[\p{L}\p{N}_]+|<=|>=|<>|!=|\|\||::|\S/gu;
+  /--.*|\/\*[^]*?(?:\*\/|$)|'[^']*'?|"[^"]*"?|(\$\w*\$)[^]*?(?:\1|$)|[\p{L}\p{N}_][\p{L}\p{M}\p{N}_$]*|<=|>=|<>|!=|\|\||::|\S/gu;
+
+/** Puts a text in the place of a stretch, which may be empty. */
+export type Edit = readonly [start: number, end: number, text: string];
 
 export const SET_OPERATORS: readonly string[] = ["union", "intersect", "except"];
 

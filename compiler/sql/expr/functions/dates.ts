@@ -150,6 +150,7 @@ export const DATE_FUNCTIONS: FunctionTable = {
     dateDiff(b, unitOfCall(b, unit), ends),
   ),
   date_add: taking(["temporal", "any"], (b, [a, by]) => arithmetic(b, "+", a, by)),
+  date: taking(["any"], (b, [a]) => castTo(b, a, DATE)),
   last_day: taking(["moment"], (b, [a]) =>
     momentAt(b, DATE, midnight(minus(firstDayOf(plus(monthIndexOf(castTo(b, a, DATE).value), 1)), 1))),
   ),

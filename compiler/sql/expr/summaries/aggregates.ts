@@ -189,11 +189,17 @@ export const AGGREGATES = byName<AggregateEntry>({
   "string_agg group_concat listagg": of([1, 2], stringAgg, true),
 });
 
+const SKIPPING = ["first", "arbitrary", "last", "any_value"];
+
 export function bindAggregate(b: Binder, written: WrittenCall, summary: Summary): SqlValue {
   const { name, args, isDistinct } = written;
   const { counts, compute, takesDistinct } = AGGREGATES.get(name)!;
   requireCount(b, name, args.length, ...counts);
   if (isDistinct && (!takesDistinct || args.length === 0))
     b.refuse(`${name} cannot take DISTINCT here.`, "Take the distinct rows in a subquery first.", "invalidAggregate");
+  if (written.ignoresNulls && !SKIPPING.includes(name))
+    b.refuse(`${name} cannot take IGNORE NULLS.`, "Write FILTER (WHERE x IS NOT NULL).", "invalidAggregate");
+  // An order that changes nothing must still be one.
+  for (const { expr } of written.orderBy) summary.rows.within(FALSE, () => summary.rows.bind(expr));
   return summary.rows.at(b.site, () => compute(new GroupCall(b, written, summary)));
 }
