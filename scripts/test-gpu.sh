@@ -12,7 +12,8 @@ fi
 bash scripts/setup.sh
 status=0
 # One file at a time, as a run may take most of the device's memory.
-FUSEQ_TEST_DEVICE=gpu npx vitest run --maxWorkers=1 test/gpu test/operators test/frames/join test/lambdas || status=$?
+FUSEQ_TEST_DEVICE=gpu npx vitest run --maxWorkers=1 test/gpu test/operators test/frames/{join,membership,random-plans,rows,runtime-filters} \
+  test/lambdas test/sql/suite test/inputs/{cases,layouts} || status=$?
 
 if [[ $FUSEQ_GPU == double ]]; then
   export FUSEQ_CUDA_DRIVER=$PWD/.build/libcuda-double.so

@@ -3,7 +3,7 @@ import type { Builder } from "../../ir/kernel/builder.js";
 import type { FenceScope } from "../../ir/kernel/gpu.js";
 import type { Value } from "../../ir/kernel/nodes.js";
 import type { NumberFold } from "../../ir/pipeline/sinks/folds.js";
-import { fence, type Memory } from "../primitives/index.js";
+import { fence, pausedIf, type Memory } from "../primitives/index.js";
 
 /** The two words of a wide sum are right once all threads have added theirs, as each carry is seen by just one. */
 function addWide(k: Builder, memory: Memory, address: Value, value: Value): void {
@@ -29,7 +29,7 @@ export function foldAtomically(k: Builder, memory: Memory, { op }: NumberFold, a
 export function withLock(k: Builder, memory: Memory, scope: FenceScope, lock: Value, body: () => void): void {
   const [free, held] = [k.constant("i32", 0), k.constant("i32", 1)];
   k.loop(({ breakIf, continueIf }) => {
-    continueIf(k.compare("ne", memory.loadVolatile(k, "i32", lock), free));
+    continueIf(pausedIf(k, k.compare("ne", memory.loadVolatile(k, "i32", lock), free)));
     const isOwn = k.compare("eq", memory.compareAndSwap(k, lock, free, held), free);
     k.when(isOwn, () => {
       fence(k, scope);

@@ -1,7 +1,7 @@
 import type { Builder } from "../../ir/kernel/builder.js";
 import type { Value } from "../../ir/kernel/nodes.js";
 import { stringsEqual } from "../../ir/lower/string-compare.js";
-import { fence, globalMemory } from "../primitives/index.js";
+import { fence, globalMemory, pausedIf } from "../primitives/index.js";
 import { copyString, roomFor, takeRoom } from "./heap.js";
 import { readTable, tableField } from "./structs.js";
 
@@ -60,7 +60,7 @@ export class Table {
     this.probe(key.hash, (address, { stop, retry }) => {
       const slot = globalMemory.loadVolatile(k, "i64", address);
       // Even another key's slot may be given back, so no search goes past one that is busy.
-      retry(k.compare("eq", slot, BUSY));
+      retry(pausedIf(k, k.compare("eq", slot, BUSY)));
       const isFree = k.compare("eq", slot, 0);
       k.when(isFree, () => {
         const count = globalMemory.loadVolatile(k, "i64", tableField(k, table, "count"));

@@ -82,3 +82,9 @@ export function barrierCount(k: Builder, test: Value): Value {
 export function exitThread(k: Builder): void {
   k.gpuEffect({ op: "exit" });
 }
+
+/** For a thread that must wait for another if the test holds: it makes way for that one. Gives the test. */
+export function pausedIf(k: Builder, test: Value): Value {
+  k.when(test, () => k.gpuEffect({ op: "pause" }));
+  return test;
+}

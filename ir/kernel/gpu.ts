@@ -18,6 +18,8 @@ export type GpuAction =
   | { readonly op: "barrier" }
   /** Ends the thread, from any depth of calls. */
   | { readonly op: "exit" }
+  /** Lets other threads run for a moment. */
+  | { readonly op: "pause" }
   /** (test): a barrier that gives the number of threads for which the test holds. */
   | { readonly op: "barrierCount" }
   /** (mask) */

@@ -46,6 +46,8 @@ export function gpuHelper(action: GpuAction, args: readonly Value[]): Helper {
       return intrinsic("nvvm.barrier0", "void", []);
     case "exit":
       return { name: "exit", body: `call void asm sideeffect "exit;", "~{memory}"()\nret void` };
+    case "pause":
+      return { name: "pause", body: `call void asm sideeffect "nanosleep.u32 32;", "~{memory}"()\nret void` };
     case "barrierCount":
       return intrinsic("nvvm.barrier0.popc", "i32", given);
     case "warpBarrier":

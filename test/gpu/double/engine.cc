@@ -74,7 +74,7 @@ void work(const Mark& goal, bool isLazy) {
   State& it = state();
   Shared<Stream> needed = blockerOf(goal.stream);
   // Even a lazy wait lets others run beside a kernel that takes long, as it may be waiting for one of them.
-  bool takesLong = needed->queue.front().startedAt && it.random.oneIn(64);
+  bool takesLong = needed->queue.front().startedAt && it.random.oneIn(16);
   if (isLazy && !takesLong) return advance(needed);
   advance(blockerOf(it.busy[it.random.oneIn(2) ? it.busy.size() - 1 : it.random.below(it.busy.size())]));
 }

@@ -166,9 +166,9 @@ bool decodeAccess(Decoder& it) {
   } else if (op == "isspacep") {
     it.out.mode = it.needOneOf("shared local global");
     it.emit(1, LANEWISE(std::min<Word>((a - kSharedWindow) >> 32, 2) == Word(in.mode)));
-  } else if (op == "membar" || op == "fence" || op == "nanosleep") {
+  } else if (op == "membar" || op == "fence") {
     if (op == "fence") it.takeOneOf("sc acq_rel");
-    it.needOneOf(op == "membar" ? "cta gl sys" : op == "fence" ? "cta gpu sys" : "u32");
+    it.needOneOf(op == "membar" ? "cta gl sys" : "cta gpu sys");
     it.out.flow = Flow::memory;
     it.out.run = [](Warp&, const Instruction&, Lanes) {};
   } else {

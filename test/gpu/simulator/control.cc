@@ -146,6 +146,9 @@ bool decodeControl(Decoder& it) {
       it.out.flow = it.symbols.function->isKernel ? Flow::exit : Flow::ret;
   } else if (op == "exit") {
     it.out.flow = Flow::exit;
+  } else if (op == "nanosleep") {
+    it.needOneOf("u32");
+    it.out.flow = Flow::sleep;
   } else if (op == "trap") {
     it.out.run = [](Warp&, const Instruction&, Lanes) { fail(FaultKind::trap, "trap"); };
   } else if (op == "bar" || op == "barrier") {

@@ -81,7 +81,11 @@ void Launch::takeTurn(Block& block) {
 }
 
 bool Launch::run(Word instructions) {
-  for (Word end = warpInstructions + instructions; !resident_.empty() && warpInstructions < end;) {
+  // Its threads may be waiting for those of another kernel.
+  constexpr Word kMostIdleTurns = 16;
+  idleTurns = 0;
+  for (Word end = warpInstructions + instructions;
+       !resident_.empty() && warpInstructions < end && idleTurns < kMostIdleTurns;) {
     size_t chosen = random.below(resident_.size());
     Block& block = *resident_[chosen];
     takeTurn(block);

@@ -32,6 +32,9 @@ struct Warp {
   void takeTurn(int budget);
   bool canRun() const;
 
+  /** These lanes make way for the others of the warp, until they wake at random or no other can run. */
+  Lanes sleeping;
+
   Word* row(Operand operand) const {
     return operand >= 0 ? frame + operand * kWarpSize : constants + ~operand * kWarpSize;
   }
@@ -101,6 +104,8 @@ class Launch {
   LaunchSettings settings;
   Random random;
   Word warpInstructions = 0, threadInstructions = 0, globalAtomics = 0;
+  /** The turns of this slice in which all the lanes of a warp that could run were asleep. */
+  Word idleTurns = 0;
 
  private:
   void startBlock(Block& block);

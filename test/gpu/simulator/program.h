@@ -25,7 +25,7 @@ struct Type {
 };
 
 enum class Space : uint8_t { generic, global, constant, shared, local, parameter };
-enum class Flow : uint8_t { next, memory, branch, call, ret, exit, barrier, collective };
+enum class Flow : uint8_t { next, memory, branch, call, ret, exit, sleep, barrier, collective };
 
 /** A row of 32 values: from 0 up, a register of the current frame, and below 0, the complement of a constant's index.
  */

@@ -1,4 +1,6 @@
 // Independent thread scheduling: lanes part at branches and at random, and meet again when they are at one place.
+#include <utility>
+
 #include "simulator/machine.h"
 
 namespace sim {
@@ -9,6 +11,7 @@ void Warp::start(Block& owner, uint32_t position) {
   index = position;
   Word threads = launch->settings.block.count() - index * kWarpSize;
   live = threads >= kWarpSize ? ~Lanes(0) : (Lanes(1) << threads) - 1;
+  sleeping = 0;
   constants = launch->module.constants.data();
   groups.assign(1, {launch->kernel.entry, 0, live});
   // No local address is null.
@@ -55,15 +58,19 @@ void Warp::takeTurn(int budget) {
   }
   favourite &= -favourite;
   bool splits = favourite && random.oneIn(4);
+  if (sleeping && random.oneIn(8)) sleeping = 0;
   while (budget > 0) {
     Group* best = nullptr;
     for (Group& group : groups) {
-      if (group.state != Group::ready) continue;
+      if (group.state != Group::ready || !(group.lanes & ~sleeping)) continue;
       bool isBehind = !best || group.base > best->base || (group.base == best->base && group.pc < best->pc);
       if (isBehind || group.lanes & favourite) best = &group;
       if (group.lanes & favourite) break;
     }
-    if (!best) return;
+    if (!best) {
+      launch->idleTurns += std::exchange(sleeping, 0) != 0;
+      return;
+    }
     Group group = *best;
     *best = groups.back();
     groups.pop_back();
@@ -102,6 +109,7 @@ void Warp::advance(Group group, int& budget) {
     group.lanes = lanes;
     switch (in.flow) {
       case Flow::exit: return exit(lanes);
+      case Flow::sleep: sleeping |= lanes; return place({group.pc + 1, group.base, lanes});
       case Flow::barrier: return arriveAtBarrier(group, in);
       case Flow::call: call(group, in), budget--; break;
       case Flow::ret: returnToCaller(group); break;
