@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { COLUMN_KINDS } from "../../runtime/contract/column-type.js";
 import { asRowValue, cycle, dictionaryOf, LAYOUT_CASES, vectorOf } from "../runtime/support/layouts.js";
 import { compileSource } from "../support/compile.js";
+import { isAllOnGpu } from "../support/device.js";
 import { settings } from "../support/settings.js";
 import { declareTable, queryFile } from "./declare.js";
 
