@@ -6,6 +6,7 @@ import { Cache } from "../../compiler/driver/cache.js";
 import { buildPlugins } from "../../compiler/driver/plugins.js";
 import { formatDiagnostics, loadQueries } from "../../compiler/frontend/index.js";
 import { packagePath } from "../../compiler/package-root.js";
+import { HOST_PLATFORM } from "../../runtime/contract/manifest.js";
 import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
 
 const ODD = "-o $(x) 'a\" b";
@@ -48,7 +49,7 @@ const planOf = (name) => plans.find((plan) => plan.name === name);
 /** Links only the function that a query calls, which saves compiling the query. */
 function link(name) {
   const links = [...planOf(name).imports].filter(([, { span }]) => span.lineText.includes(`const ${name} =`));
-  return Promise.all(buildPlugins(links, new Cache(folder, packagePath(".build", "cache"))));
+  return Promise.all(buildPlugins(links, new Cache(folder, packagePath(".build", "cache")), HOST_PLATFORM));
 }
 
 beforeAll(async () => {

@@ -160,7 +160,7 @@ test("without libdevice, only a build that needs it fails, and doctor says so", 
     /test\.query\.ts:\d+:\d+: The query math uses Math\.exp, .* libdevice.* CUDA_HOME/,
   );
   await build("numbers");
-  expect(examine(".").find(({ subject }) => subject === "libdevice")).toMatchObject({ isOptional: true });
+  expect((await examine(".")).find(({ subject }) => subject === "libdevice")).toMatchObject({ isOptional: true });
 });
 
 test.each(Object.keys(REFUSED).map((body, at) => [body, at]))("%s stays on the CPU, with a reason", (body, at) => {

@@ -109,7 +109,8 @@ test("a result is an input that gives the same rows, also by way of IPC", async 
   }
 });
 
-test("columns that pass through share the input's memory", async () => {
+// A GPU sends them there and back.
+test.skipIf(isAllOnGpu)("columns that pass through share the input's memory", async () => {
   const { table } = inputWith([]);
   const result = await queries.passedNullable.run({ data: table.slice(9) });
   for (const name of ["id", "bool", "i8", "u8", "date", "string"]) {

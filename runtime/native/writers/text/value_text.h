@@ -1,8 +1,8 @@
 #pragma once
 
+#include "values/number_text.h"
 #include "writers/byte_buffer.h"
 #include "writers/slices.h"
-#include "values/number_text.h"
 
 namespace fuseq {
 
