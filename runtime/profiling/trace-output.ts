@@ -13,6 +13,7 @@ import {
 } from "node:fs";
 
 const MOST_WARNINGS = 100;
+const OPEN_MS = 1000;
 // A pipe that nobody reads must not hold up the event loop.
 const APPEND = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT | constants.O_NONBLOCK;
 /** The format lets its array stay open. Every later event comes after a comma, so a `]` alone makes it JSON. */
@@ -20,6 +21,7 @@ const CHROME_START = `[${JSON.stringify({ name: "process_name", ph: "M", pid: 0,
 
 const warnings = new Set<string>();
 let stderr: Console | undefined;
+let openLines: { readonly path: string; readonly descriptor: number; readonly timer: NodeJS.Timeout } | undefined;
 
 /** A fault of tracing never fails a query. Each is told once. */
 export function warn(message: string): void {
@@ -37,19 +39,28 @@ function orWarn(path: string, write: () => void): void {
   }
 }
 
-/** The file is opened each time, so it may be rotated. `start` goes first if it is empty. */
-function append(path: string, text: string, start = ""): void {
-  const descriptor = openSync(path, APPEND);
-  try {
-    const bytes = Buffer.from(start !== "" && fstatSync(descriptor).size === 0 ? start + text : text);
-    for (let done = 0; done < bytes.length;) done += writeSync(descriptor, bytes, done);
-  } finally {
-    closeSync(descriptor);
-  }
+function append(descriptor: number, text: string): void {
+  const written = writeSync(descriptor, text);
+  if (written === Buffer.byteLength(text)) return;
+  const bytes = Buffer.from(text);
+  for (let done = written; done < bytes.length;) done += writeSync(descriptor, bytes, done);
 }
 
+function closeLines(): void {
+  if (!openLines) return;
+  const { path, descriptor, timer } = openLines;
+  openLines = undefined;
+  clearTimeout(timer);
+  orWarn(path, () => closeSync(descriptor));
+}
+
+/** Opening the file costs as much as writing to it, so it stays open for a moment. After that it may be rotated. */
 export function appendLines(path: string, lines: string): void {
-  orWarn(path, () => append(path, lines));
+  orWarn(path, () => {
+    if (openLines?.path !== path) closeLines();
+    openLines ??= { path, descriptor: openSync(path, APPEND), timer: setTimeout(closeLines, OPEN_MS).unref() };
+    append(openLines.descriptor, lines);
+  });
 }
 
 /** Of several processes that find no file, one makes it, and none sees it without its start. */
@@ -68,7 +79,13 @@ function createChromeTrace(path: string): void {
 export function appendChromeEvents(path: string, events: readonly object[]): void {
   orWarn(path, () => {
     if (!existsSync(path)) createChromeTrace(path);
-    append(path, events.map((event) => `,\n${JSON.stringify(event)}`).join(""), CHROME_START);
+    const descriptor = openSync(path, APPEND);
+    try {
+      const start = fstatSync(descriptor).size === 0 ? CHROME_START : "";
+      append(descriptor, start + events.map((event) => `,\n${JSON.stringify(event)}`).join(""));
+    } finally {
+      closeSync(descriptor);
+    }
   });
 }
 

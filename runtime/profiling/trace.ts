@@ -17,15 +17,21 @@ process.on("exit", () => {
   for (const trace of underWay) trace.end("abandoned");
 });
 
+const bigintAsText = (_: string, value: unknown): unknown => (typeof value === "bigint" ? String(value) : value);
+
 /** A copy, as the caller may change the context before the run ends. */
-function serializable(context: unknown): unknown {
-  try {
-    const text = JSON.stringify(context, (_, value: unknown) => (typeof value === "bigint" ? String(value) : value));
-    return JSON.parse(text);
-  } catch {
-    warn("A trace's context cannot be turned into JSON, so its records are written without it.");
-    return undefined;
+function jsonOf(context: unknown): string | undefined {
+  // A replacer is slow, so it is only for a context that needs one.
+  for (const replacer of [undefined, bigintAsText]) {
+    try {
+      const text = JSON.stringify(context, replacer) as string | undefined;
+      if (text !== undefined) return text;
+    } catch {
+      // The next try, or the warning, deals with it.
+    }
   }
+  warn("A trace's context cannot be turned into JSON, so its records are written without it.");
+  return undefined;
 }
 
 function errorOf(error: unknown): RunRecord["error"] {
@@ -37,7 +43,7 @@ function errorOf(error: unknown): RunRecord["error"] {
 class Trace {
   readonly observer: Observer;
   readonly signal: Signal | undefined;
-  private readonly writtenContext: unknown;
+  private readonly contextJson: string | undefined;
 
   /** Nothing is recorded unless something receives it. */
   static begin(call: RunRecord["call"], query: QuerySpec, options: RunOptions | undefined): Trace | undefined {
@@ -55,7 +61,7 @@ class Trace {
   ) {
     const { time = true, memory = false, size = false, chrome, context } = settings;
     const spans = chrome !== undefined;
-    this.writtenContext = isWritten && context !== undefined ? serializable(context) : undefined;
+    this.contextJson = isWritten && context !== undefined ? jsonOf(context) : undefined;
     this.signal = options?.signal;
     this.observer = new Observer(query, options, { time: time || spans, memory, size, spans });
     underWay.add(this);
@@ -81,19 +87,20 @@ class Trace {
     const { run: figures, nodes, spans } = this.observer.summarize();
     const { query } = figures;
     const run = crypto.randomUUID();
+    const writtenContext: unknown = this.contextJson && JSON.parse(this.contextJson);
     const recordsWith = (context: unknown): TraceRecord[] => [
       ...nodes.map((node) => Object.assign({ type: "node" as const, run, query, context }, node)),
       Object.assign({ type: "run" as const, run, query, context }, ending, figures),
     ];
     if (file !== undefined || stderr) {
-      const lines = recordsWith(this.writtenContext).map((record) => `${JSON.stringify(record)}\n`);
+      const lines = recordsWith(writtenContext).map((record) => `${JSON.stringify(record)}\n`);
       if (file !== undefined) appendLines(file, lines.join(""));
       if (stderr) printLines(lines.join(""));
     }
     if (chrome !== undefined) {
       const pid = (1 + (parseInt(run.slice(0, 6), 16) % (2 ** 24 - 2 ** 10))) * TRACKS_PER_RUN;
       const observed = { ...figures, nodes, spans };
-      appendChromeEvents(chrome, chromeEvents(observed, pid, { run, context: this.writtenContext, ...ending }));
+      appendChromeEvents(chrome, chromeEvents(observed, pid, { run, context: writtenContext, ...ending }));
     }
     if (subscribers.hasSubscribers) for (const record of recordsWith(context)) subscribers.publish(record);
   }
