@@ -87,22 +87,27 @@ class Trace {
     const { run: figures, nodes, spans } = this.observer.summarize();
     const { query } = figures;
     const run = crypto.randomUUID();
-    const writtenContext: unknown = this.contextJson && JSON.parse(this.contextJson);
-    const recordsWith = (context: unknown): TraceRecord[] => [
-      ...nodes.map((node) => Object.assign({ type: "node" as const, run, query, context }, node)),
-      Object.assign({ type: "run" as const, run, query, context }, ending, figures),
-    ];
+    const { contextJson } = this;
     if (file !== undefined || stderr) {
-      const lines = recordsWith(writtenContext).map((record) => `${JSON.stringify(record)}\n`);
-      if (file !== undefined) appendLines(file, lines.join(""));
-      if (stderr) printLines(lines.join(""));
+      // What all lines share is turned into text once.
+      const head = `"run":"${run}","query":${JSON.stringify(query)},${contextJson ? `"context":${contextJson},` : ""}`;
+      const lineOf = (type: TraceRecord["type"], fields: object): string =>
+        `{"type":"${type}",${head}${JSON.stringify(fields).slice(1)}\n`;
+      let lines = "";
+      for (const node of nodes) lines += lineOf("node", node);
+      lines += lineOf("run", Object.assign({}, ending, figures, { query: undefined }));
+      if (file !== undefined) appendLines(file, lines);
+      if (stderr) printLines(lines);
     }
     if (chrome !== undefined) {
       const pid = (1 + (parseInt(run.slice(0, 6), 16) % (2 ** 24 - 2 ** 10))) * TRACKS_PER_RUN;
-      const observed = { ...figures, nodes, spans };
-      appendChromeEvents(chrome, chromeEvents(observed, pid, { run, context: writtenContext, ...ending }));
+      const details = { run, context: contextJson && JSON.parse(contextJson), ...ending };
+      appendChromeEvents(chrome, chromeEvents({ ...figures, nodes, spans }, pid, details));
     }
-    if (subscribers.hasSubscribers) for (const record of recordsWith(context)) subscribers.publish(record);
+    if (!subscribers.hasSubscribers) return;
+    const publish = (record: TraceRecord): void => subscribers.publish(record);
+    for (const node of nodes) publish(Object.assign({ type: "node" as const, run, query, context }, node));
+    publish(Object.assign({ type: "run" as const, run, query, context }, ending, figures));
   }
 }
 
