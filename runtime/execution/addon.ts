@@ -14,7 +14,7 @@ export type NativeBatch = readonly [ArrayBuffer, ...ArrayBuffer[]];
 
 /** A number that does not apply is -1. */
 export interface NativeFailure {
-  readonly kind: "input" | "lambda" | "memoryLimit" | "outOfMemory" | "cancelled" | "internal" | "device";
+  readonly kind: "input" | "lambda" | "memoryLimit" | "outOfMemory" | "cancelled" | "internal" | "device" | "spill";
   readonly cause: string;
   readonly stage: number;
   /** Counts all the batches that the stage was given. */

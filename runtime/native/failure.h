@@ -19,7 +19,7 @@ struct Origin {
 
 // Why a query ended early. It is thrown, also through generated code.
 struct Failure {
-  enum class Kind { input, lambda, memoryLimit, outOfMemory, cancelled, internal, device };
+  enum class Kind { input, lambda, memoryLimit, outOfMemory, cancelled, internal, device, spill };
 
   Kind kind;
   std::string cause{};

@@ -62,14 +62,18 @@ const uint8_t* Arena::copy(const uint8_t* bytes, size_t length) {
 void Arena::clear() {
   chunks_.clear();
   next_ = nullptr;
+  bytes_ = 0;
 }
 
 void Arena::addChunk(size_t bytes) {
   constexpr size_t kFirstChunk = 1 << 10;
   constexpr size_t kDoublings = 10;
-  size_t size = std::max(bytes, kFirstChunk << std::min(chunks_.size(), kDoublings));
+  constexpr size_t kLeastChunksInLimit = 512;
+  size_t most = std::max(kFirstChunk, budget_->limit() / kLeastChunksInLimit);
+  size_t size = std::max(bytes, std::min(most, kFirstChunk << std::min(chunks_.size(), kDoublings)));
   next_ = chunks_.emplace_back(*budget_, size + STRING_PADDING).data();
   left_ = size;
+  bytes_ += size + STRING_PADDING;
 }
 
 }  // namespace fuseq

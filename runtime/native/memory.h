@@ -17,6 +17,8 @@ class Budget {
   void take(size_t bytes);
   void giveBack(size_t bytes);
   size_t used() const { return used_.load(std::memory_order_relaxed); }
+  // That of the whole query.
+  size_t limit() const { return whole().limit_; }
   // It is 0 unless it is kept.
   size_t peak() const { return peak_.load(std::memory_order_relaxed); }
   const Budget& whole() const { return whole_ ? *whole_ : *this; }
@@ -80,6 +82,8 @@ class Arena {
     return std::exchange(next_, next_ + bytes);
   }
   Budget& budget() const { return *budget_; }
+  // What it takes of the budget.
+  size_t bytes() const { return bytes_; }
   const uint8_t* copy(const uint8_t* bytes, size_t length);
   void clear();
 
@@ -90,6 +94,7 @@ class Arena {
   std::vector<Buffer> chunks_;
   uint8_t* next_ = nullptr;
   size_t left_ = 0;
+  size_t bytes_ = 0;
 };
 
 }  // namespace fuseq

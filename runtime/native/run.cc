@@ -8,6 +8,7 @@ Run::Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptio
     : plan_(std::move(plan)),
       streaming_(options.streaming),
       budget_(options.memoryLimit, options.recorder && options.recorder->options.memory),
+      spill_(budget_, options.spill, options.threads),
       recorder_(options.recorder),
       slots_(options.threads) {
   bindParameters(parameters);
@@ -18,7 +19,7 @@ Run::Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptio
     StageFigures* figures = recorder_ ? &recorder_->stages.emplace_back(budget_, recorder_->options.size) : nullptr;
     Budget& budget = figures && recorder_->options.memory ? figures->memory : budget_;
     stages_.emplace_back(StageOptions{budget, stage, options.threads, limit, options.morselRows, parameters_.data(),
-                                      paced, options.tables.at(stages_.size()), accelerator_.get(), figures},
+                                      paced, options.tables.at(stages_.size()), accelerator_.get(), figures, spill_},
                          stages_);
   }
 }

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "pool.h"
+#include "spill/space.h"
 #include "stage.h"
 #include "writers/outlet.h"
 
@@ -25,6 +26,7 @@ struct RunOptions {
   std::function<std::unique_ptr<Accelerator>(Budget&, const QueryPlan&)> makeAccelerator{};
   // Null unless the run is profiled or traced.
   std::shared_ptr<Recorder> recorder{};
+  SpillOptions spill{};
 };
 
 struct Progress {
@@ -81,6 +83,7 @@ class Run final : private Job {
   const std::shared_ptr<const QueryPlan> plan_;
   const bool streaming_;
   Budget budget_;
+  SpillSpace spill_;
   // It has the budgets of the stages, so it outlives them.
   const std::shared_ptr<Recorder> recorder_;
   std::vector<uint8_t> parameters_;

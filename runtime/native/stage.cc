@@ -59,8 +59,8 @@ Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
     : index(stages.size()), options_(options), workers_(options.threads) {
   if (options.accelerator) offload_ = options.accelerator->offload(*this);
   if (!offload_)
-    sink_ = makeSink(
-        {options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows, options.figures});
+    sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows,
+                      options.figures, &options.spill, options.share});
   for (size_t upstream : plan().upstreams) {
     Inbox& inbox = inboxes.emplace_back(Inbox{stages[upstream]});
     if (plan().source != SourceKind::mapped) stages[upstream].readers_.push_back(&inbox);
@@ -253,6 +253,7 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
   }
   results_[task] = worker->output.finish();
   for (BatchPtr& batch : results_[task]) prepareOutput(*batch);
+  for (BatchPtr& batch : std::exchange(worker->madeBatches, {})) results_[task].push_back(std::move(batch));
 }
 
 BlockSource& Stage::sourceOf(Worker& worker) {

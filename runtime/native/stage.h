@@ -44,6 +44,8 @@ struct StageOptions {
   Accelerator* accelerator;
   // Null unless the run is recorded.
   StageFigures* figures;
+  SpillSpace& spill;
+  SinkShare share{};
 };
 
 // One pipeline of one run: its waiting input, its sink, and where its output goes, in order. Only

@@ -16,6 +16,8 @@ class Worker : public Context {
 
   const size_t slot;
   BatchBuilder output;
+  // Whole batches that its task gives, after those of `output`.
+  std::vector<BatchPtr> madeBatches;
   std::vector<MessagePart> message;
   std::unique_ptr<BlockSource> blocks;
   BlockArena arena;

@@ -145,6 +145,8 @@ namespace gpu {
 struct Chunk;
 }
 
+struct Parked;
+
 struct Batch {
   int64_t rows = 0;
   std::vector<Column> columns;
@@ -158,6 +160,8 @@ struct Batch {
   std::shared_ptr<Batch> owner;
   // Set if its rows are on the GPU, where all its readers run. Then `columns` may be empty of values.
   std::shared_ptr<const gpu::Chunk> resident;
+  // Set if its rows are in a spill file. Then it has no columns.
+  std::shared_ptr<const Parked> parked;
 };
 
 using BatchPtr = std::shared_ptr<Batch>;

@@ -94,7 +94,7 @@ Js exportBatch(napi_env env, Batch& batch) {
 
 Js exportFailure(napi_env env, const Failure& failure) {
   constexpr const char* kKindNames[] = {"input",     "lambda",   "memoryLimit", "outOfMemory",
-                                        "cancelled", "internal", "device"};
+                                        "cancelled", "internal", "device",      "spill"};
   Js result = Js::make(env, napi_create_object);
   result.set("kind", Js::string(env, kKindNames[static_cast<int>(failure.kind)]));
   result.set("cause", Js::string(env, failure.cause));

@@ -33,6 +33,7 @@ struct StageFigures {
   // These are null where they do not apply. See Strategy in the runtime's TypeScript.
   const char *builtSide = nullptr, *joinTable = "hash", *groupForm = nullptr;
   int64_t builtRows = 0;
+  std::atomic<int64_t> spilledBytes{0};
   std::deque<FilterFigures> filters;
 };
 

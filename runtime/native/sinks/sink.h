@@ -2,12 +2,14 @@
 
 #include <memory>
 #include <optional>
+#include <stdexcept>
 
 #include "phase.h"
 #include "worker.h"
 
 namespace fuseq {
 
+class SpillSpace;
 struct StageFigures;
 
 // The end of a pipeline that must see all rows. Each thread fills its own partial state, and then
@@ -19,6 +21,16 @@ class Sink {
   virtual void attach(Worker& worker) = 0;
   // Called after the last row, and then each time that a phase has ended.
   virtual std::optional<Phase> nextPhase() = 0;
+  // Takes in states that the same stage of another run gave, in place of rows. The worker is attached.
+  virtual void absorb(Worker&, const Morsel&) { throw std::logic_error("this sink takes no states"); }
+};
+
+// What a sink does when its run is one of several that share a query's rows.
+struct SinkShare {
+  // It emits its merged states, one to a row, instead of finishing them.
+  bool givesStates = false;
+  // What stands for a fresh seed, so that the same input always gives the same output.
+  std::optional<uint64_t> seed{};
 };
 
 struct SinkSetup {
@@ -32,6 +44,9 @@ struct SinkSetup {
   const int64_t& expectedRows;
   // Null unless the run is recorded.
   StageFigures* figures = nullptr;
+  // Null if it must hold everything in memory.
+  SpillSpace* spill = nullptr;
+  SinkShare share{};
 };
 
 // One state for each thread, made when that thread first needs it.
