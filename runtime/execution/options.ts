@@ -1,9 +1,11 @@
 import { availableParallelism } from "node:os";
 import { PLATFORMS, type InstructionSet } from "../contract/manifest.js";
-import { FuseqError } from "../errors.js";
 import type { TraceOptions } from "../profiling/trace-types.js";
-import { describeValue, listNames, suggestNames } from "../values/describe.js";
+import { checkCount, checkNames, reject } from "./checks.js";
+import { checkCluster, type ClusterOptions } from "./cluster-option.js";
 import type { DeviceReport } from "./device-report.js";
+
+export { checkCount, checkNames, reject };
 
 /** An `AbortSignal`, described so that neither Node's nor the DOM's declarations are needed. */
 export interface Signal {
@@ -61,6 +63,8 @@ export interface RunOptions {
   /** `"gpu"` fails unless all of the query can run there. `"auto"` runs what can there, if the input is large. */
   readonly device?: "cpu" | "gpu" | "auto" | undefined;
   readonly gpu?: GpuOptions | undefined;
+  /** Runs the query on a Dask cluster: the address of its scheduler, or that with other settings. */
+  readonly cluster?: string | ClusterOptions | undefined;
   readonly tuning?: Tuning | undefined;
   /** Called ten times a second, and at the end. If it throws, the query fails with that error. */
   readonly onProgress?: ((progress: Progress) => void) | undefined;
@@ -85,6 +89,7 @@ export const OPTION_NAMES = [
   "memoryLimit",
   "device",
   "gpu",
+  "cluster",
   "tuning",
   "onProgress",
   "trace",
@@ -93,24 +98,6 @@ const TUNING_NAMES = ["instructionSet", "morselRows", "chunkRows", "streams", "f
 const GPU_NAMES = ["device", "memoryLimit", "onReport", "timed"];
 
 export const DEFAULT_THREADS = Math.min(availableParallelism(), MAX_THREADS);
-
-export function reject(name: string, expected: string, value: unknown): never {
-  throw new FuseqError("FUSEQ_OPTION", `${name} must be ${expected}, but got ${describeValue(value)}.`);
-}
-
-export function checkNames(name: string, given: unknown, known: readonly string[]): void {
-  if (typeof given !== "object" || given === null) reject(name, "an object", given);
-  for (const key in given) {
-    if (known.includes(key)) continue;
-    const hint = suggestNames(key, known) || ` There are ${listNames(known)}.`;
-    throw new FuseqError("FUSEQ_OPTION", `${JSON.stringify(key)} is not among the ${name}.${hint}`);
-  }
-}
-
-export function checkCount(name: string, value: unknown, most: number): void {
-  const isCount = Number.isInteger(value) && (value as number) >= 1 && (value as number) <= most;
-  if (value !== undefined && !isCount) reject(name, `an integer from 1 to ${most}`, value);
-}
 
 export function checkInstructionSet(name: string, value: unknown): InstructionSet {
   const known = Object.values(PLATFORMS).flat();
@@ -148,6 +135,7 @@ export function checkOptions(options: GivenOptions): void {
     reject("functions", "an object of functions by name", functions);
   if (!DEVICES.includes(device)) reject("device", '"cpu", "gpu" or "auto"', device);
   if (options.gpu !== undefined) checkGpuOptions(options.gpu);
+  if (options.cluster !== undefined) checkCluster(options.cluster, device);
   if (tuning === undefined) return;
   checkNames("tuning options", tuning, TUNING_NAMES);
   checkCount("tuning.morselRows", tuning.morselRows, MAX_MORSEL_ROWS);
