@@ -1,6 +1,8 @@
 import { parseArgs } from "node:util";
+import { DASK_REMEDY, startAdapter } from "../../runtime/cluster/dask-process.js";
 import { driverLibrary } from "../../runtime/execution/device.js";
 import { examine, type Finding } from "../driver/doctor.js";
+import { packagePath } from "../package-root.js";
 import { compileInProcess } from "./in-process.js";
 import { ReportedError } from "./usage.js";
 
@@ -17,9 +19,18 @@ async function examineGpu(): Promise<Finding> {
   return { subject: "GPU", detail: problem!, remedy, isOptional: true };
 }
 
+async function examineDask(): Promise<Finding> {
+  const subject = "Dask";
+  const adapter = await startAdapter(packagePath("dist", "runtime")).catch(() => undefined);
+  adapter?.child.stdin.end();
+  if (adapter) return { subject, detail: `distributed ${adapter.version}, with ${adapter.python}` };
+  return { subject, detail: "not found; only a cluster needs it", remedy: DASK_REMEDY, isOptional: true };
+}
+
 export async function doctor(args: string[]): Promise<void> {
   parseArgs({ args });
-  const findings = await examine(process.cwd());
+  const [dask, findings] = await Promise.all([examineDask(), examine(process.cwd())]);
+  findings.push(dask);
   if (!findings.some(isNeeded)) findings.push(await examineGpu());
   const width = Math.max(...findings.map(({ subject }) => subject.length));
   for (const { subject, detail, remedy, isOptional } of findings) {

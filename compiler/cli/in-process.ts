@@ -4,6 +4,7 @@ import { INSTRUCTION_SETS, type QuerySpec } from "../../runtime/contract/manifes
 import { Machine } from "../../runtime/execution/machine.js";
 import { Cache } from "../driver/cache.js";
 import { compileQueries } from "../driver/compile.js";
+import { packagePath } from "../package-root.js";
 
 /** Compiles queries and loads their code from the cache, without an artifact. */
 export async function compileInProcess(
@@ -13,5 +14,7 @@ export async function compileInProcess(
 ): Promise<{ machine: Machine; specs: readonly QuerySpec[] }> {
   const options = { optimize, instructionSets: INSTRUCTION_SETS, cuda, cache: new Cache(process.cwd()) };
   const { manifest, addon } = await compileQueries(queries, options);
-  return { machine: new Machine(manifest, () => createRequire(import.meta.url)(addon.path)), specs: manifest.queries };
+  const home = { module: import.meta.url, runtime: packagePath("dist", "runtime"), addon: addon.path };
+  const machine = new Machine(manifest, () => createRequire(import.meta.url)(addon.path), undefined, home);
+  return { machine, specs: manifest.queries };
 }

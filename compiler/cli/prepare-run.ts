@@ -4,6 +4,7 @@ import type { GivenOptions } from "../../runtime/execution/options.js";
 import type { Query } from "../../ir/plan/nodes.js";
 import { withStatisticsFile } from "../driver/build.js";
 import type { Settings } from "../driver/settings.js";
+import { CLUSTER_FLAGS, clusterOf, type ClusterFlags } from "./cluster.js";
 import { functionsOf } from "./functions.js";
 import { compileInProcess } from "./in-process.js";
 import { assignments, givenInputs } from "./inputs.js";
@@ -16,6 +17,7 @@ import { UsageError } from "./usage.js";
 /** The flags of every command that runs a query. */
 export const RUN_FLAGS = {
   ...CONFIG_FLAG,
+  ...CLUSTER_FLAGS,
   input: { type: "string", multiple: true },
   read: { type: "string", multiple: true },
   param: { type: "string", multiple: true },
@@ -28,7 +30,7 @@ export const RUN_FLAGS = {
   stats: { type: "string" },
 } as const;
 
-interface Flags {
+interface Flags extends ClusterFlags {
   readonly input?: readonly string[] | undefined;
   readonly read?: readonly string[] | undefined;
   readonly param?: readonly string[] | undefined;
@@ -61,6 +63,7 @@ export async function prepareRun(
   output: Output | undefined,
 ): Promise<PreparedRun> {
   const { device, threads } = settings;
+  const cluster = clusterOf(flags, device);
   const written = (await chooseQueries(target, settings, { isOne: true }))[0]!;
   const given = assignments("param", flags.param ?? [], written.parameters);
   const params = Object.fromEntries(given.map(([field, text]) => [field.name, parseParameter(field, text)]));
@@ -70,5 +73,5 @@ export async function prepareRun(
   if (output) checkOutput(output, spec.result);
   const functions = await functionsOf(spec, flags.functions);
   const inputs = inputsOf(spec, flags, settings);
-  return { query: queries[0]!, machine, spec, inputs, options: { params, functions, threads, device } };
+  return { query: queries[0]!, machine, spec, inputs, options: { params, functions, threads, device, cluster } };
 }

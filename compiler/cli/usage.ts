@@ -30,12 +30,17 @@ export const USAGE = `Usage: fuseq COMMAND
       --threads N            The default is the number of cores
       --device DEVICE        cpu (the default), gpu, or auto for whichever suits each pipeline
       --stats FILE           As for build
+      --cluster ADDRESS      Run it on the Dask cluster whose scheduler is at tcp://HOST:PORT or tls://HOST:PORT
+      --cluster-timeout MS   How long the scheduler may be silent or have no workers; the default is 30000
+      --cluster-node PATH    Node on the workers; the default is node
+      --tls-ca-file FILE, --tls-cert FILE, --tls-key FILE   For tls://; the defaults are in Dask's configuration
 
   profile FILE[#QUERY]     Run one query, and print the time, rows, memory and strategies of each pipeline
       --format FORMAT        table (the default) or json
       --trace FILE           Write a Chrome trace, for Perfetto
       --html FILE            Write one page with the plan, a timeline and the code
-      --input, --read, --param, --functions, --output, --write, --threads, --device, --stats   As for run
+      --input, --read, --param, --functions, --output, --write, --threads, --device, --stats,
+      --cluster and its flags   As for run
 
   explain FILE[#QUERY]     Print the plans of queries, or their generated code with its source lines
       --show LEVELS          Any of logical, plan (the default), pipelines, kernels, llvm, asm,

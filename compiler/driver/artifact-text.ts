@@ -14,15 +14,19 @@ function exportList(queries: readonly Spec[]): string {
 }
 
 /** It holds the manifest itself, so that replacing this one file switches the whole artifact. */
-function loadingText(manifest: Manifest, ...loaded: string[]): string {
+function loadingText(manifest: Manifest, addon: string, ...others: string[]): string {
   return `const manifest = ${JSON.stringify(manifest)};
-const [${manifest.queries.map(localName).join(", ")}] = loadQueries(manifest, ${loaded.map((each) => `() => ${each}`).join(", ")});
+const [${manifest.queries.map(localName).join(", ")}] = loadQueries(manifest, ${[`() => ${addon}`, ...others].join(", ")});
 `;
 }
 
 /** The end of an ES module that has `loadQueries` in scope. `addon` is an expression that loads the native file. */
-export function queryExportsText(manifest: Manifest, addon: string): string {
-  return `${loadingText(manifest, addon)}\n${exportList(manifest.queries)}\n`;
+export function queryExportsText(manifest: Manifest, addon: string, ...others: string[]): string {
+  return `${loadingText(manifest, addon, ...others)}\n${exportList(manifest.queries)}\n`;
+}
+
+function homeText(module: string, runtimeFolder: string, addonFile: string): string {
+  return `{ module: ${module}, runtime: "${runtimeFolder}", addon: "${addonFile}" }`;
 }
 
 export function moduleText(manifest: Manifest, runtimeFolder: string, addonFile: string): string {
@@ -31,7 +35,7 @@ import { createRequire } from "node:module";
 import { loadQueries } from "./${runtimeFolder}/index.js";
 
 const require = createRequire(import.meta.url);
-${queryExportsText(manifest, `require("./${addonFile}")`)}`;
+${queryExportsText(manifest, `require("./${addonFile}")`, "undefined", homeText("import.meta.url", runtimeFolder, addonFile))}`;
 }
 
 /** The runtime stays an ES module, which `require` loads from Node 20.19 on. */
@@ -43,7 +47,7 @@ export function commonJsText(manifest: Manifest, runtimeFolder: string, addonFil
 "use strict";
 const { loadQueries } = require("./${runtimeFolder}/index.js");
 
-${loadingText(manifest, `require("./${addonFile}")`, 'require("apache-arrow")')}
+${loadingText(manifest, `require("./${addonFile}")`, '() => require("apache-arrow")', homeText("__filename", runtimeFolder, addonFile))}
 module.exports = { ${members.join(", ")} };
 `;
 }

@@ -9,9 +9,11 @@ export function digest(parts: Iterable<string | Uint8Array>): string {
   return hash.digest("hex").slice(0, 20);
 }
 
-/** The JavaScript and declaration files under a folder of the built package, by relative path. */
+/** The JavaScript, Python and declaration files under a folder of the built package, by relative path. */
 export function readModules(folder: string): Map<string, Buffer> {
-  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => /\.(js|d\.ts)$/.test(name));
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) =>
+    /\.(js|d\.ts|py)$/.test(name),
+  );
   return new Map(names.sort().map((name) => [name, readFileSync(join(folder, name))]));
 }
 

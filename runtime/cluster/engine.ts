@@ -26,7 +26,7 @@ export interface Engine<Task = unknown, Report = unknown> {
   submit(task: Task, inputs: readonly BlobHandle[], outputs: number): Submitted<Report>;
   /** Waits until the blob is made. */
   fetch(blob: BlobHandle): Promise<Uint8Array>;
-  /** Tasks that were given these blobs still get them. A task is cancelled when nothing needs its outputs any more. */
+  /** Tasks that were given these blobs still get them, and the task that makes them still reports. */
   release(blobs: readonly BlobHandle[]): void;
   /** Cancels every task and releases every blob. It never rejects, and may be called again. */
   close(): Promise<void>;

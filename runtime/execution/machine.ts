@@ -8,6 +8,14 @@ import { checkPlatform } from "./platform.js";
 
 const OVERRIDE = "FUSEQ_INSTRUCTION_SET";
 
+/** Where an artifact's files are, so that a cluster can be sent them. */
+export interface Home {
+  /** The path or URL of a file. The others are relative to its folder. */
+  readonly module: string;
+  readonly runtime: string;
+  readonly addon: string;
+}
+
 /** An artifact's native code, as this machine runs it. */
 export class Machine {
   readonly addon: Addon;
@@ -16,9 +24,10 @@ export class Machine {
   private readonly plans = new Map<QuerySpec, Partial<Record<InstructionSet, NativePlan>>>();
 
   constructor(
-    private readonly manifest: Manifest,
+    readonly manifest: Manifest,
     loadAddon: () => unknown,
     readonly arrow: ArrowLoader = IMPORTED_ARROW,
+    readonly home?: Home,
   ) {
     checkPlatform(manifest.platform);
     this.addon = loadAddon() as Addon;
