@@ -65,6 +65,8 @@ void roughlySort(SortEntry* entries, SortEntry* spare, size_t count) {
 
 }  // namespace
 
+bool goesOnInString(const uint8_t* record, const SortKey& key) { return continues(key, wordOf(record, key, 0)); }
+
 RecordOrder::RecordOrder(const std::vector<SortKey>& keys) : keys_(keys) { keys_.push_back({0, std::nullopt, false}); }
 
 int RecordOrder::compare(const uint8_t* a, const uint8_t* b, size_t keys) const {
@@ -103,10 +105,20 @@ void RecordOrder::sort(SortEntry* entries, SortEntry* spare, size_t count) const
       for (end = begin + 1; end < tie.count && tie.entries[end].word == word;) end++;
       if (end - begin == 1) continue;
       bool sameKey = continues(key, word);
+      // Only states that were fed twice have the same position.
+      if (tie.key + 1 == keys_.size()) continue;
       ties.push_back(
           {tie.entries + begin, end - begin, tie.key + !sameKey, sameKey ? tie.skipped + SHORT_STRING_BYTES : 0});
     }
   }
+}
+
+void RecordOrder::sort(Budget& budget, std::span<const uint8_t*> records) const {
+  Buffer space(budget, 2 * records.size() * sizeof(SortEntry));
+  auto* entries = space.data<SortEntry>();
+  for (size_t i = 0; i < records.size(); i++) entries[i] = {firstWord(records[i]), records[i]};
+  sort(entries, entries + records.size(), records.size());
+  for (size_t i = 0; i < records.size(); i++) records[i] = entries[i].record;
 }
 
 }  // namespace fuseq

@@ -10,6 +10,9 @@ struct SortEntry {
   const uint8_t* record;
 };
 
+// Whether a key is a string, of which its word has only the start.
+bool goesOnInString(const uint8_t* record, const SortKey& key);
+
 // The order of sort records: by their key words, by the rest of a string where its words tie, and
 // last by the position that each record starts with. No two records are equal.
 class RecordOrder {
@@ -23,6 +26,7 @@ class RecordOrder {
 
   // The entries' words must be their first ones. `spare` is as long as `entries`.
   void sort(SortEntry* entries, SortEntry* spare, size_t count) const;
+  void sort(Budget& budget, std::span<const uint8_t*> records) const;
 
  private:
   std::vector<SortKey> keys_;

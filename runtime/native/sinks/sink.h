@@ -31,6 +31,14 @@ struct SinkShare {
   bool givesStates = false;
   // What stands for a fresh seed, so that the same input always gives the same output.
   std::optional<uint64_t> seed{};
+  // Its stage's morsels go to `absorb`.
+  bool takesStates = false;
+  // A window adds each row's position as a last column, of kind i64.
+  bool givesPositions = false;
+  // The stage has no sink of its own, and merges rows that end in such a column.
+  bool mergesPositions = false;
+  // Of the first row that the stage reads.
+  int64_t base = 0;
 };
 
 struct SinkSetup {
