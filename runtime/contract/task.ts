@@ -56,7 +56,10 @@ export interface Split {
 export type TaskFeed = { readonly pipeline: number } & (
   | /** The pipeline reads these in place of its table. */
   { readonly kind: "splits"; readonly splits: readonly Split[] }
-  /** The same, from blobs that `encodeInput` made, or from any Arrow IPC that has the table's columns. */
+  /**
+   * The same, from blobs that `encodeInput` made, or from any Arrow IPC that has the table's columns. A pipeline that
+   * reads a `mapBatches` step takes these too, with the columns that the step gives, and nothing under it runs.
+   */
   | { readonly kind: "table"; readonly blobs: readonly BlobInput[] }
   /** The pipeline does not run: these are its output. If it has a limit, that applies to them again. */
   | { readonly kind: "rows"; readonly blobs: readonly BlobInput[] }
@@ -99,7 +102,10 @@ export type Contents =
   | "positioned"
   /** The unfinished states of its reduce, group, sort or window sink. */
   | "states"
-  /** The rows of the last pipeline, with the result's own names and Arrow types. No task takes these. */
+  /**
+   * The rows of the last pipeline, with the result's own names and Arrow types, or those of a pipeline that a
+   * `mapBatches` step reads, as the step takes them. No task takes these.
+   */
   | "result";
 
 export interface Task {
@@ -117,6 +123,8 @@ export interface Task {
   readonly feeds: readonly TaskFeed[];
   /** By pipeline, the position of the first row that it reads. The default is 0. */
   readonly bases?: { readonly [pipeline: number]: number } | undefined;
+  /** By pipeline, a limit that replaces its own, as earlier partitions have given the other rows. */
+  readonly limits?: { readonly [pipeline: number]: number } | undefined;
   /** A safe integer from 0 on, the same for all tasks of a job. The default is 0. */
   readonly seed?: number | undefined;
   /** Each gets all that the root gives. The blobs of the first come first. With none, rows are only counted. */
@@ -138,6 +146,8 @@ export interface PipelineReport {
   /** The rows or states that it read of its feed. It is 0 if it has none. */
   readonly rowsRead: number;
   readonly rowsGiven: number;
+  /** The rows of its source, whatever that is, which are what its positions count. */
+  readonly rowsIn: number;
 }
 
 export interface TaskReport {
