@@ -42,8 +42,10 @@ interface Started {
 type OnSpawn = (child: ChildProcessWithoutNullStreams) => void;
 
 async function startWith(python: string, runtime: string, onSpawn?: OnSpawn): Promise<Started | string> {
+  // Dask imports NumPy, whose idle threads would spin.
+  const env = { OPENBLAS_NUM_THREADS: "1", ...process.env };
   // In a session of its own, it gets no Ctrl-C that this process may want to handle. It ends with its input.
-  const child = spawn(python, [join(runtime, "cluster", "dask_adapter.py")], { detached: true });
+  const child = spawn(python, [join(runtime, "cluster", "dask_adapter.py")], { detached: true, env });
   let said = "";
   const ended = new Promise<string>((settle) => {
     child.on("error", (error: NodeJS.ErrnoException) => settle(error.code === "ENOENT" ? "not found" : error.message));

@@ -17,6 +17,7 @@ import tempfile
 import threading
 import time
 import uuid
+import weakref
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from operator import getitem
 from urllib.parse import urlsplit
@@ -195,9 +196,11 @@ class Artifact(WorkerPlugin):
             reply = node.run(task, blobs, is_cancelled)
             self.keep(node)
             return reply
-        except BaseException:
+        except BaseException as error:
             if node:
                 node.end()
+            if isinstance(error, Unfit):
+                return failure(f"The worker at {worker.address} {error}"), []
             raise
         finally:
             with self.lock:
@@ -213,10 +216,7 @@ def run_task(text, *blobs):
         if isinstance(blob, str):
             return (blob,) * places
     worker = get_worker()
-    try:
-        header, made = worker.plugins[order["artifact"]].run(worker, order["node"], order["task"], blobs)
-    except Unfit as cause:
-        header = failure(f"The worker at {worker.address} {cause}")
+    header, made = worker.plugins[order["artifact"]].run(worker, order["node"], order["task"], blobs)
     if "error" in header:
         return (json.dumps({"error": header["error"], "worker": worker.address}),) * places
     return (json.dumps({"report": header["report"]}), *made)
@@ -232,7 +232,9 @@ class Job:
         self.artifact = artifact
         self.node = node
         self.blobs = {}
-        self.awaited = {}
+        # A future is released when it is collected, which an exception that refers to it puts off.
+        self.futures = weakref.WeakSet()
+        self.is_closed = False
 
 
 class Adapter:
@@ -368,16 +370,17 @@ class Adapter:
             except Exception as error:
                 self.check_connection()
                 value = json.dumps(failure(f"Dask gave up a task of the query: {error}"))
-            if job.awaited.pop(request, None) is not None:
+            if not job.is_closed:
                 header, blobs = (json.loads(value), []) if isinstance(value, str) else ({}, [value])
                 self.send({**header, "request": request}, blobs)
 
-        job.awaited[request] = future
         self.start(wait())
 
-    def compute(self, graph, keys):
+    def compute(self, job, graph, keys):
         # Each graph comes before the next, so a result is split before its worker starts on another task.
-        return self.client.get(graph, keys, sync=False, retries=RETRIES, fifo_timeout="0ms")
+        futures = self.client.get(graph, keys, sync=False, retries=RETRIES, fifo_timeout="0ms")
+        job.futures.update(futures)
+        return futures
 
     def on_open(self, blobs, job, request, artifact, names, node):
         if blobs:
@@ -388,7 +391,7 @@ class Adapter:
     def on_put(self, blobs, job, blob):
         # The scheduler keeps a task's arguments, while scattered data dies with its worker.
         key = f"fuseq-input-{uuid.uuid4().hex}"
-        (self.jobs[job].blobs[blob],) = self.compute({key: (bytes, blobs[0])}, [key])
+        (self.jobs[job].blobs[blob],) = self.compute(self.jobs[job], {key: (bytes, blobs[0])}, [key])
 
     def on_submit(self, _, job, request, task, inputs, outputs):
         job = self.jobs[job]
@@ -399,7 +402,7 @@ class Adapter:
         # beside its input.
         parts = [(f"split-shuffle-{uuid.uuid4().hex}", place) for place in range(len(outputs) + 1)]
         graph.update({part: (getitem, whole, part[1]) for part in parts})
-        report, *made = self.compute(graph, parts)
+        report, *made = self.compute(job, graph, parts)
         job.blobs.update(zip(outputs, made))
         self.answer(job, request, report)
 
@@ -412,9 +415,9 @@ class Adapter:
 
     def on_close(self, _, job):
         job = self.jobs.pop(job)
-        for futures in (job.blobs, job.awaited):
-            while futures:
-                futures.popitem()[1].release()
+        job.is_closed = True
+        for future in list(job.futures):
+            future.release()
 
     async def serve(self, frames):
         while True:
