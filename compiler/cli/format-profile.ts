@@ -1,10 +1,10 @@
 import type { RowEstimate } from "../../runtime/contract/manifest.js";
 import type { Profile, ProfileNode, Strategy } from "../../runtime/profiling/types.js";
+import { size } from "../../runtime/values/sizes.js";
 import { displayWidth, escapeControls, fitText } from "./terminal-text.js";
 
 const LABEL_WIDTH = 56;
 const HEADINGS = ["node", "start", "end", "busy", "rows in", "rows out", "estimate", "bytes in", "bytes out", "peak"];
-const UNITS = ["B", "KiB", "MiB", "GiB", "TiB"];
 const GROUP_FORMS = {
   few: "few groups",
   array: "groups in an array",
@@ -19,10 +19,7 @@ const NOTES = [
 export const count = (number: number): string => number.toLocaleString("en-US");
 export const time = (milliseconds: number | undefined): string => milliseconds?.toFixed(2) ?? "-";
 
-export function size(bytes: number): string {
-  const unit = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), UNITS.length - 1);
-  return `${(bytes / 1024 ** unit).toFixed(unit === 0 ? 0 : 1)} ${UNITS[unit]}`;
-}
+export { size };
 
 function estimateText(estimate: RowEstimate | undefined): string {
   return estimate ? count(estimate.rows) + (estimate.basis === "guess" ? "?" : "") : "-";
@@ -59,9 +56,10 @@ function cellsOf(node: ProfileNode): string[] {
   ];
 }
 
-export function notesOn({ strategies, gpu, deviceReason, inputWait }: ProfileNode): string[] {
+export function notesOn({ strategies, spilledBytes, gpu, deviceReason, inputWait }: ProfileNode): string[] {
   return [
     ...strategies.map(strategyText),
+    ...(spilledBytes > 0 ? [`spilled ${size(spilledBytes)} to disk`] : []),
     ...(gpu
       ? [`on the GPU: ${count(gpu.launches)} launches, ${size(gpu.bytesUp)} up, ${size(gpu.bytesDown)} down`]
       : []),

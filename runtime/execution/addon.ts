@@ -2,6 +2,7 @@ import type { FilePart } from "../contract/buffers.js";
 import type { QuerySpec } from "../contract/manifest.js";
 import type { Placement } from "../contract/placement.js";
 import type { DeviceSpan } from "./device-report.js";
+import type { Limits } from "./limits.js";
 import type { Tuning } from "./options.js";
 import type { OutletReport, OutletSpec } from "./outlets.js";
 
@@ -76,7 +77,7 @@ export interface Addon {
     parameters: Uint8Array,
     threads: number,
     morselRows: number,
-    memoryLimit: number | undefined,
+    resources: Limits,
     streaming: boolean,
     limits: readonly (number | undefined)[],
     tables: readonly (TableFacts | undefined)[],

@@ -13,8 +13,10 @@ import { DeviceChoice, deviceError } from "./device.js";
 import { Feed } from "./feed.js";
 import { importBatch } from "./import-batch.js";
 import { factsOf, inputOf, Inputs } from "./inputs.js";
+import { limitsOf, type Limits } from "./limits.js";
 import type { Machine } from "./machine.js";
 import { functionOf, mapperOf, mappersOf, MapperSource } from "./mapper.js";
+import { resourceError } from "./memory-errors.js";
 import { checkOptions, DEFAULT_THREADS, type GivenOptions } from "./options.js";
 import type { OutletReport, OutletSpec } from "./outlets.js";
 import { ProgressMeter } from "./progress.js";
@@ -47,6 +49,7 @@ export class Execution {
   private readonly feeds: (Feed | undefined)[] = [];
   private readonly inputs: Inputs;
   private readonly facts: (TableFacts | undefined)[];
+  private readonly resources: Limits;
   private readonly inlineRows: number;
   private readonly meter: ProgressMeter | undefined;
   private readonly device: DeviceChoice;
@@ -64,7 +67,8 @@ export class Execution {
     private readonly observer?: Observer,
   ) {
     checkOptions(options);
-    const { params, threads = DEFAULT_THREADS, memoryLimit, tuning, onProgress } = options;
+    const { params, threads = DEFAULT_THREADS, tuning, onProgress } = options;
+    this.resources = limitsOf(options);
     this.device = new DeviceChoice(machine.addon, query, options);
     for (const mapper of mappersOf(query)) functionOf(mapper, options.functions);
     if (options.signal?.aborted) throw options.signal.reason;
@@ -95,7 +99,7 @@ export class Execution {
         parameters,
         threads,
         tuning?.morselRows ?? (query.loops ? LOOPING_MORSEL_ROWS : MORSEL_ROWS),
-        memoryLimit === Infinity ? undefined : memoryLimit,
+        this.resources,
         streaming,
         limits,
         this.facts,
@@ -242,15 +246,9 @@ export class Execution {
     if (failure.kind === "lambda" && failure.site === DESCRIBED_SITE)
       return new QueryError(failure.message.join(""), JSON.parse(failure.cause) as FailureSite);
     if (failure.kind === "lambda") return new QueryError(failure.message.join(""), this.query.sites[failure.site]!);
+    if (failure.kind === "memoryLimit" || failure.kind === "outOfMemory" || failure.kind === "spill")
+      return resourceError(this.query, failure, this.resources);
     const name = JSON.stringify(this.query.name);
-    if (failure.kind === "memoryLimit") {
-      return new FuseqError(
-        "FUSEQ_MEMORY",
-        `Query ${name} needs more than its memoryLimit of ${this.options.memoryLimit} bytes.`,
-      );
-    }
-    if (failure.kind === "outOfMemory")
-      return new FuseqError("FUSEQ_MEMORY", `Query ${name} needs more memory than the system gives.`);
     if (failure.kind === "device") return deviceError(this.query, failure.cause);
     return new FuseqError("FUSEQ_INTERNAL", `Query ${name} failed inside fuseq: ${failure.cause}`);
   }

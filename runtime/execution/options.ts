@@ -58,8 +58,15 @@ export interface RunOptions {
   readonly threads?: number | undefined;
   /** Ends the query, which then fails with the signal's reason. */
   readonly signal?: Signal | undefined;
-  /** The query fails if it would hold more native memory than this many bytes. */
+  /**
+   * The most native memory that the query holds, in bytes. Past it, operators spill to disk. The default follows the
+   * container's limit, and is shared by the queries of the process. `Infinity` is no limit.
+   */
   readonly memoryLimit?: number | undefined;
+  /** Where it spills. The default is `FUSEQ_SPILL_DIRECTORY`, or else the system's temporary folder. */
+  readonly spillDirectory?: string | undefined;
+  /** The most bytes that it has on disk at once. With 0, it fails where it would spill. */
+  readonly spillLimit?: number | undefined;
   /** `"gpu"` fails unless all of the query can run there. `"auto"` runs what can there, if the input is large. */
   readonly device?: "cpu" | "gpu" | "auto" | undefined;
   readonly gpu?: GpuOptions | undefined;
@@ -87,6 +94,8 @@ export const OPTION_NAMES = [
   "threads",
   "signal",
   "memoryLimit",
+  "spillDirectory",
+  "spillLimit",
   "device",
   "gpu",
   "cluster",
@@ -114,6 +123,13 @@ function checkIndex(name: string, value: unknown): void {
   if (value !== undefined && !isIndex) reject(name, "an integer from 0 on", value);
 }
 
+function checkSpillOptions({ spillDirectory: directory, spillLimit: limit }: RunOptions): void {
+  if (directory !== undefined && (typeof directory !== "string" || directory === "" || directory.includes("\0")))
+    reject("spillDirectory", "the path of a folder", directory);
+  if (limit !== undefined && !(typeof limit === "number" && (limit === 0 || limit >= 1)))
+    reject("spillLimit", "a number of bytes, or 0", limit);
+}
+
 function checkGpuOptions(gpu: GpuOptions): void {
   checkNames("gpu options", gpu, GPU_NAMES);
   const { device, memoryLimit, onReport, timed } = gpu;
@@ -128,6 +144,7 @@ export function checkOptions(options: GivenOptions): void {
   const { threads, signal, memoryLimit, device = "cpu", tuning, onProgress, functions } = options;
   checkCount("threads", threads, MAX_THREADS);
   checkBytes("memoryLimit", memoryLimit);
+  checkSpillOptions(options);
   if (signal !== undefined && typeof signal?.addEventListener !== "function")
     reject("signal", "an AbortSignal", signal);
   if (onProgress !== undefined && typeof onProgress !== "function") reject("onProgress", "a function", onProgress);

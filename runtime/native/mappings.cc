@@ -1,13 +1,16 @@
 #include "mappings.h"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <chrono>
 #include <cstdint>
 #include <cstring>
 #include <deque>
+#include <map>
 #include <mutex>
 #include <new>
 #include <thread>
@@ -17,6 +20,8 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 constexpr auto kKeptFor = std::chrono::seconds(10);
+
+std::atomic<size_t> idleBytes{0};
 
 struct Mapping {
   void* address;
@@ -49,6 +54,7 @@ class Spares {
     if (found == kept_.rend()) return nullptr;
     void* address = found->address;
     kept_.erase(std::next(found).base());
+    idleBytes -= bytes;
     return address;
   }
 
@@ -66,6 +72,7 @@ class Spares {
       if (!hasReaper_) std::thread([this] { reap(); }).detach();
       hasReaper_ = true;
       kept_.push_back({address, bytes, Clock::now()});
+      idleBytes += bytes;
     } catch (const std::exception&) {
       munmap(address, bytes);
     }
@@ -78,6 +85,7 @@ class Spares {
     if (kept_.empty() || kept_.front().freed > freedBy) return 0;
     Mapping oldest = kept_.front();
     kept_.pop_front();
+    idleBytes -= oldest.bytes;
     lock.unlock();
     munmap(oldest.address, oldest.bytes);
     return oldest.bytes;
@@ -97,18 +105,65 @@ class Spares {
   bool hasReaper_ = false;
 };
 
-// Never destroyed, as its thread may still be running when the process exits.
+// The mappings in use that are longer than their blocks, and have not been trimmed.
+class Tails {
+ public:
+  void add(void* address, size_t bytes) {
+    if (bytes == sizeClass(bytes)) return;
+    std::lock_guard lock(mutex_);
+    blocks_.emplace(address, bytes);
+    idleBytes += sizeClass(bytes) - bytes;
+  }
+
+  void remove(void* address, size_t bytes) {
+    std::lock_guard lock(mutex_);
+    if (blocks_.erase(address) > 0) idleBytes -= sizeClass(bytes) - bytes;
+  }
+
+  void trim() {
+    std::lock_guard lock(mutex_);
+    for (auto [address, bytes] : blocks_) {
+      releasePages(static_cast<uint8_t*>(address) + bytes, sizeClass(bytes) - bytes);
+      idleBytes -= sizeClass(bytes) - bytes;
+    }
+    blocks_.clear();
+  }
+
+ private:
+  std::mutex mutex_;
+  std::map<void*, size_t> blocks_;
+};
+
+// Never destroyed, as threads may still be running when the process exits.
 Spares& spares = *new Spares();
+Tails& tails = *new Tails();
 
 }  // namespace
 
 void* takeMapping(size_t bytes, bool zeroed) {
   void* spare = spares.take(sizeClass(bytes));
-  if (spare) return zeroed ? memset(spare, 0, bytes) : spare;
-  spares.drop(sizeClass(bytes));
-  return map(sizeClass(bytes));
+  if (!spare) spares.drop(sizeClass(bytes));
+  void* address = spare ? spare : map(sizeClass(bytes));
+  tails.add(address, bytes);
+  return spare && zeroed ? memset(address, 0, bytes) : address;
 }
 
-void giveBackMapping(void* address, size_t bytes) { spares.keep(address, sizeClass(bytes)); }
+void giveBackMapping(void* address, size_t bytes) {
+  tails.remove(address, bytes);
+  spares.keep(address, sizeClass(bytes));
+}
+
+size_t idleMappedBytes() { return idleBytes; }
+
+void dropSpares(size_t bytes) { spares.drop(bytes); }
+
+void trimMappings() { tails.trim(); }
+
+void releasePages(void* address, size_t bytes) {
+  static const size_t page = sysconf(_SC_PAGESIZE);
+  size_t before = -reinterpret_cast<uintptr_t>(address) % page;
+  if (bytes < before + page) return;
+  madvise(static_cast<uint8_t*>(address) + before, (bytes - before) / page * page, MADV_DONTNEED);
+}
 
 }  // namespace fuseq

@@ -12,4 +12,12 @@ inline constexpr size_t kMappingAlignment = 2 * kHugePage;
 void* takeMapping(size_t bytes, bool zeroed);
 void giveBackMapping(void* address, size_t bytes);
 
+// The spare mappings, and the ends of those in use that are past what was asked for.
+size_t idleMappedBytes();
+// These give the one and the other back to the system.
+void dropSpares(size_t bytes);
+void trimMappings();
+// The same for the whole pages in a range, which stay mapped.
+void releasePages(void* address, size_t bytes);
+
 }  // namespace fuseq

@@ -1,5 +1,8 @@
 #include "pages.h"
 
+#include <malloc.h>
+
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <cstdlib>
@@ -7,54 +10,22 @@
 #include <mutex>
 #include <new>
 
-#include "mappings.h"
+#include "slabs.h"
 
 namespace fuseq {
 namespace {
 
-constexpr size_t kSlabBytes = kMappingAlignment;
-constexpr size_t kCacheLine = 64;
-constexpr size_t kLargestInSlab = 3 * kHugePage / 4;
 #ifdef __SANITIZE_ADDRESS__
 constexpr size_t kLargestFromMalloc = SIZE_MAX;
 #else
 constexpr size_t kLargestFromMalloc = 64 << 10;
 #endif
 
-// The head of a mapping that medium blocks are cut from, in order. It goes when the last of them does.
-struct Slab {
-  size_t blocks;
-  size_t used;
-};
+std::atomic<size_t> smallBytes{0}, largeBytes{0};
+// Since the last trim. What is freed below it may still be resident.
+std::atomic<size_t> mostSmallBytes{0};
 
-std::atomic<size_t> inUse{0};
-std::mutex slabMutex;
-Slab* openSlab = nullptr;
-
-size_t roundUp(size_t bytes, size_t unit) { return (bytes + unit - 1) / unit * unit; }
-
-void* allocateInSlab(size_t bytes) {
-  std::lock_guard lock(slabMutex);
-  if (!openSlab || openSlab->used + bytes > kSlabBytes) {
-    openSlab = new (takeMapping(kSlabBytes, false)) Slab{0, kCacheLine};
-  }
-  void* address = reinterpret_cast<uint8_t*>(openSlab) + openSlab->used;
-  openSlab->blocks++;
-  openSlab->used += roundUp(bytes, kCacheLine);
-  return address;
-}
-
-void freeInSlab(void* address) {
-  auto* slab = reinterpret_cast<Slab*>(reinterpret_cast<uintptr_t>(address) & ~(kSlabBytes - 1));
-  std::unique_lock lock(slabMutex);
-  if (--slab->blocks > 0) return;
-  if (slab == openSlab) {
-    slab->used = kCacheLine;
-    return;
-  }
-  lock.unlock();
-  giveBackMapping(slab, kSlabBytes);
-}
+size_t idleSmallBytes() { return std::max<int64_t>(mostSmallBytes - smallBytes, 0); }
 
 }  // namespace
 
@@ -63,27 +34,51 @@ void* allocateBytes(size_t bytes, bool zeroed) {
   if (bytes <= kLargestFromMalloc) {
     address = zeroed ? calloc(1, bytes) : malloc(bytes);
     if (!address) throw std::bad_alloc();
-  } else if (bytes <= kLargestInSlab) {
+    size_t held = smallBytes.fetch_add(bytes, std::memory_order_relaxed) + bytes;
+    if (held > mostSmallBytes.load(std::memory_order_relaxed)) mostSmallBytes.store(held, std::memory_order_relaxed);
+    return address;
+  }
+  if (bytes <= kLargestInSlab) {
     address = allocateInSlab(bytes);
     if (zeroed) memset(address, 0, bytes);
   } else {
     address = takeMapping(bytes, zeroed);
   }
-  inUse.fetch_add(bytes, std::memory_order_relaxed);
+  largeBytes.fetch_add(bytes, std::memory_order_relaxed);
   return address;
 }
 
 void freeBytes(void* address, size_t bytes) {
-  inUse.fetch_sub(bytes, std::memory_order_relaxed);
+  (bytes <= kLargestFromMalloc ? smallBytes : largeBytes).fetch_sub(bytes, std::memory_order_relaxed);
   if (bytes <= kLargestFromMalloc) {
     free(address);
   } else if (bytes <= kLargestInSlab) {
-    freeInSlab(address);
+    freeInSlab(address, bytes);
   } else {
     giveBackMapping(address, bytes);
   }
 }
 
-size_t bytesInUse() { return inUse.load(std::memory_order_relaxed); }
+size_t bytesInUse() { return smallBytes + largeBytes; }
+
+// Each step costs more than the one before it.
+void trimIdleBytes(size_t mostBytes) {
+  // With less, a few slabs would be given up and taken again all the time.
+  constexpr size_t kAlwaysAllowed = 16 << 20;
+  mostBytes = std::max(mostBytes, kAlwaysAllowed);
+  auto excess = [&] {
+    return static_cast<int64_t>(idleMappedBytes() + idleSlabBytes() + idleSmallBytes() - mostBytes);
+  };
+  if (excess() <= 0) return;
+  static std::mutex mutex;
+  std::unique_lock lock(mutex, std::try_to_lock);
+  if (!lock) return;
+  dropSpares(std::max<int64_t>(excess(), 0));
+  if (excess() > 0) trimMappings();
+  if (excess() > 0 && idleSlabBytes() > idleSmallBytes()) trimSlabs();
+  if (excess() <= 0) return;
+  mostSmallBytes = smallBytes.load();
+  malloc_trim(0);
+}
 
 }  // namespace fuseq

@@ -12,4 +12,7 @@ void freeBytes(void* address, size_t bytes);
 // What all of this addon's queries and results hold now.
 size_t bytesInUse();
 
+// Memory that is in no block may stay resident, to be used again. This gives back what is more than `mostBytes` of it.
+void trimIdleBytes(size_t mostBytes);
+
 }  // namespace fuseq

@@ -1,6 +1,7 @@
 #include "run.h"
 
 #include "profiling/recorder.h"
+#include "spill/sizing.h"
 
 namespace fuseq {
 
@@ -17,9 +18,21 @@ Run::Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptio
     int64_t limit = options.limits.at(stages_.size());
     bool paced = streaming_ || &stage != &plan_->stages.back() || limit != INT64_MAX;
     StageFigures* figures = recorder_ ? &recorder_->stages.emplace_back(budget_, recorder_->options.size) : nullptr;
+    int64_t taskRows = taskRowsWithin(options.memoryLimit, options.threads, stage, options.morselRows);
     Budget& budget = figures && recorder_->options.memory ? figures->memory : budget_;
-    stages_.emplace_back(StageOptions{budget, stage, options.threads, limit, options.morselRows, parameters_.data(),
-                                      paced, options.tables.at(stages_.size()), accelerator_.get(), figures, spill_},
+    stages_.emplace_back(StageOptions{budget,
+                                      stage,
+                                      options.threads,
+                                      limit,
+                                      taskRows,
+                                      parameters_.data(),
+                                      paced,
+                                      options.tables.at(stages_.size()),
+                                      accelerator_.get(),
+                                      figures,
+                                      spill_,
+                                      {},
+                                      taskRows < options.morselRows},
                          stages_);
   }
 }
@@ -104,6 +117,7 @@ void Run::waitUntilPaused() {
 
 std::optional<Pause> Run::beginWave() {
   std::optional<Pause> pause = findWave();
+  if (pause == RUN_FAILED) explainFailure();
   if (recorder_ && pause && *pause != RUN_FAILED) recorder_->pause(*pause);
   return pause;
 }
@@ -111,6 +125,10 @@ std::optional<Pause> Run::beginWave() {
 std::optional<Pause> Run::findWave() try {
   if (cancelled_) failure_ = Failure{.kind = Failure::Kind::cancelled};
   if (failure_) return RUN_FAILED;
+  if (putOff_) {
+    wave_ = *std::exchange(putOff_, std::nullopt);
+    return std::nullopt;
+  }
   while (outlet_ || !streaming_ || lastStage().output.empty()) {
     if (size_t tasks = outlet_ ? outlet_->nextWave(lastStage().output, lastStage().isFinished()) : 0) {
       current_ = nullptr;
@@ -130,6 +148,7 @@ std::optional<Pause> Run::findWave() try {
     if (demand.needsTable) return current_->index;
     if (!demand.wave) continue;
     wave_ = *demand.wave;
+    if (size_t tasks = parking_.plan(stages_, *current_)) putOff_ = std::exchange(wave_, {tasks, INT32_MAX});
     return std::nullopt;
   }
   return RUN_HAS_OUTPUT;
@@ -149,11 +168,17 @@ void Run::runTask(size_t task, size_t slot) noexcept {
   }
   int64_t start = recorder_ ? recorder_->now() : 0;
   try {
-    current_ ? current_->runTask(task, slot, slots_[slot].stop) : outlet_->runTask(task, slot, slots_[slot].stop);
+    spill_.checkMemory();
+    if (putOff_) {
+      parking_.runTask(task);
+    } else {
+      current_ ? current_->runTask(task, slot, slots_[slot].stop) : outlet_->runTask(task, slot, slots_[slot].stop);
+    }
   } catch (...) {
     failTask(task);
   }
   if (!recorder_) return;
+  if (putOff_) return recorder_->addTask("phase", parking_.stageOf(task).index, slot, start);
   if (!current_) return recorder_->addTask("write", -1, slot, start);
   recorder_->addTask(current_->isInPhase() ? "phase" : "pipeline", current_->index, slot, start);
 }
@@ -169,7 +194,20 @@ void Run::failTask(size_t task) {
   }
 }
 
+// Says which stage lacked memory or disk, and whether it is the result that has taken the memory.
+void Run::explainFailure() {
+  using Kind = Failure::Kind;
+  Kind kind = failure_->kind;
+  if (kind != Kind::memoryLimit && kind != Kind::outOfMemory && kind != Kind::spill) return;
+  if (failure_->origin.stage < 0 && current_) failure_->origin.stage = current_->index;
+  size_t resultBytes = 0;
+  for (const BatchPtr& batch : lastStage().output) resultBytes += bytesOwned(*batch);
+  if (kind == Kind::memoryLimit && !streaming_ && !outlet_ && resultBytes > spill_.share() / 4)
+    failure_->cause = "result";
+}
+
 void Run::endWave() {
+  if (putOff_) return parking_.end();
   if (!current_) return;
   Stage& stage = *current_;
   int64_t start = recorder_ ? recorder_->now() : 0;

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "pool.h"
+#include "spill/parking.h"
 #include "spill/space.h"
 #include "stage.h"
 #include "writers/outlet.h"
@@ -60,6 +61,8 @@ class Run final : private Job {
 
   Accelerator* accelerator() const { return accelerator_.get(); }
   Recorder* recorder() const { return recorder_.get(); }
+  // It may be fewer than were asked for, to suit the memory limit.
+  size_t threads() const { return slots_.size(); }
   Budget& budget() { return budget_; }
   Stage& stage(size_t index) { return stages_.at(index); }
   Stage& lastStage() { return stages_.back(); }
@@ -76,6 +79,7 @@ class Run final : private Job {
   std::optional<Pause> beginWave();
   std::optional<Pause> findWave();
   void endWave();
+  void explainFailure();
   void runTask(size_t task, size_t slot) noexcept override;
   void failTask(size_t task);
   void complete() noexcept override;
@@ -84,6 +88,7 @@ class Run final : private Job {
   const bool streaming_;
   Budget budget_;
   SpillSpace spill_;
+  Parking parking_{spill_};
   // It has the budgets of the stages, so it outlives them.
   const std::shared_ptr<Recorder> recorder_;
   std::vector<uint8_t> parameters_;
@@ -94,6 +99,8 @@ class Run final : private Job {
   // Null during a wave of the outlet.
   Stage* current_ = nullptr;
   Wave wave_{};
+  // That of `current_`, while batches are parked to make room for it.
+  std::optional<Wave> putOff_;
   std::function<void(Pause)> onPause_;
 
   std::mutex mutex_;

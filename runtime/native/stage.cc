@@ -6,6 +6,7 @@
 #include "columns/nested.h"
 #include "profiling/figures.h"
 #include "repeats/repeat_supply.h"
+#include "spill/parked.h"
 #include "values/packing.h"
 #include "values/unpack.h"
 
@@ -114,7 +115,8 @@ void Stage::addTableBatch(const BatchPtr& batch) {
 }
 
 void Stage::addBatch(const BatchPtr& batch) {
-  if (!plan().forwards || !batch->lasts || !filters_.empty() || !morsels_.empty()) return addRows(batch, batch->rows);
+  bool mustWait = batch->parked || !morsels_.empty() || !waiting_.empty();
+  if (!plan().forwards || !batch->lasts || !filters_.empty() || mustWait) return addRows(batch, batch->rows);
   auto view = std::make_shared<Batch>();
   view->rows = batch->rows;
   view->owner = batch;
@@ -128,9 +130,15 @@ void Stage::addBatch(const BatchPtr& batch) {
 }
 
 void Stage::addRows(const BatchPtr& batch, int64_t rows) {
+  Morsel whole = {batch, 0, rows, std::exchange(rowsIn_, rowsIn_ + rows)};
+  if (finished_) return;
+  if (waiting_.empty() && !(batch && batch->parked)) return addMorsels(whole);
+  waiting_.push_back(std::move(whole));
+}
+
+void Stage::addMorsels(const Morsel& whole) {
   int64_t most = !readers_.empty() && givesLists(plan()) ? kFewestSplitRows : INT64_MAX;
-  if (!finished_) splitInto(morsels_, {batch, 0, rows, rowsIn_}, std::min(most, options_.taskRows));
-  rowsIn_ += rows;
+  splitInto(morsels_, whole, std::min(most, options_.taskRows));
 }
 
 void Stage::addFilter(ColumnFilter filter, size_t join) {
@@ -173,13 +181,19 @@ Demand Stage::step() {
     return {};
   }
   if (phase_ && phaseTasksDone_ < phase_->tasks) {
-    results_.assign(std::min(phase_->tasks - phaseTasksDone_, phase_->emits ? pace() : SIZE_MAX), {});
+    results_.assign(std::min(phase_->tasks - phaseTasksDone_,
+                             phase_->emits ? std::min(pace(), phaseTasksWithinMemory()) : SIZE_MAX),
+                    {});
     return {.wave = Wave{results_.size(), phase_->work}};
   }
   phase_.reset();
   phaseTasksDone_ = 0;
   if (offload_ && stepOffload()) return {};
   if (!morsels_.empty()) return {.wave = waveOfMorsels()};
+  if (!waiting_.empty()) {
+    admitWaiting();
+    return {};
+  }
   if (reading_) {
     // Even if that gives nothing, the stage is asked again, as another device must hear that the files are over.
     refillFromFiles();
@@ -204,9 +218,9 @@ Demand Stage::step() {
 // Says whether the stage got further.
 bool Stage::stepOffload() {
   int64_t earlierRows = rowsOut_;
-  phase_ = offload_->nextPhase(morsels_, reading_      ? InputState::moreAtHand
-                                         : inputEnded_ ? InputState::ended
-                                                       : InputState::moreToAsk);
+  phase_ = offload_->nextPhase(morsels_, reading_ || !waiting_.empty() ? InputState::moreAtHand
+                                         : inputEnded_                 ? InputState::ended
+                                                                       : InputState::moreToAsk);
   if (rowsOut_ == options_.limit) finish();
   return phase_ || rowsOut_ > earlierRows;
 }
@@ -227,7 +241,7 @@ Wave Stage::waveOfMorsels() {
       }
     }
   }
-  Wave wave = {sink_ ? morsels_.size() : std::min(morsels_.size(), pace()), 0};
+  Wave wave = {sink_ ? morsels_.size() : tasksWithinMemory(pace()), 0};
   for (size_t task = 0; task < wave.tasks; task++) wave.work += workOf(morsels_[task]);
   wave.work = std::min<double>(static_cast<double>(wave.work) * fanOut, kUnknownRows);
   results_.assign(wave.tasks, {});
@@ -269,6 +283,7 @@ void Stage::prepareOutput(Batch& batch) const {
 }
 
 void Stage::endWave(size_t tasks) {
+  if (options_.paced) measureOutput(tasks);
   for (size_t task = 0; task < tasks; task++) {
     for (const BatchPtr& batch : results_[task]) {
       publish(batch);
@@ -310,6 +325,7 @@ void Stage::finish() {
   progress.isOver = finished_ = true;
   phase_.reset();
   morsels_.clear();
+  waiting_.clear();
   workers_.clear();
   reading_ = nullptr;
   fileInputs_.clear();

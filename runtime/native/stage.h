@@ -46,6 +46,8 @@ struct StageOptions {
   StageFigures* figures;
   SpillSpace& spill;
   SinkShare share{};
+  // The memory limit has made its tasks smaller.
+  bool isTight = false;
 };
 
 // One pipeline of one run: its waiting input, its sink, and where its output goes, in order. Only
@@ -90,6 +92,7 @@ class Stage {
 
   void addTableBatch(const BatchPtr& batch);
   void addBatch(const BatchPtr& batch);
+  // The batch may be a stub. Those are loaded a few at a time, when their turn comes.
   void addRows(const BatchPtr& batch, int64_t rows);
   void endInput() { inputEnded_ = true; }
   // `join` is the stage that made it.
@@ -127,7 +130,12 @@ class Stage {
   StageFigures* byteFigures() const;
   bool stepOffload();
   void refillFromFiles();
+  void addMorsels(const Morsel& whole);
+  void admitWaiting();
   Wave waveOfMorsels();
+  size_t tasksWithinMemory(size_t tasks);
+  size_t phaseTasksWithinMemory() const;
+  void measureOutput(size_t tasks);
   size_t pace() const;
   void finish();
 
@@ -143,6 +151,10 @@ class Stage {
   std::unique_ptr<Offload> offload_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::deque<Morsel> morsels_;
+  // Whole batches that come after those, from a stub on.
+  std::deque<Morsel> waiting_;
+  // The most that a recent task gave, in all and for each row that it read. They are -1 until one has run.
+  double taskBytes_ = -1, rowBytes_ = -1;
   int64_t rowsIn_ = 0;
   int64_t rowsDone_ = 0;
   int64_t rowsOut_ = 0;

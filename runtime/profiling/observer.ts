@@ -20,10 +20,12 @@ export interface Observed {
 /** What the addon's `figures` gives. */
 interface NativeFigures extends Pick<RunTimes, "outputWait" | "writeBusy">, NodeMemory {
   readonly rows: number;
+  readonly threads: number;
   readonly stages: readonly {
     readonly time?: NodeTimes;
     readonly size?: NodeSizes;
     readonly peakBytes?: number;
+    readonly spilledBytes?: number;
     readonly strategies: Strategy[];
   }[];
   readonly spans: readonly Span[];
@@ -101,7 +103,7 @@ export class Observer {
   /** The call ends now. This assigns rather than spreads, which in Node 20 would be much of what tracing costs. */
   summarize(): Observed {
     const { query, figures, report, wanted } = this;
-    const threads = this.options?.threads;
+    const threads = figures?.threads ?? this.options?.threads;
     const run: Writable<ObservedRun> = {
       query: query.name,
       position: query.position,
@@ -128,7 +130,7 @@ export class Observer {
 
   private nodeOf(id: number): ObservedNode {
     const stage = this.query.stages[id]!;
-    const { time, size, peakBytes, strategies } = this.figures!.stages[id]!;
+    const { time, size, peakBytes, spilledBytes, strategies } = this.figures!.stages[id]!;
     const placed = this.report?.pipelines[id];
     const device = placed?.on === "gpu" ? "gpu" : "cpu";
     const node: Writable<ObservedNode> = { id, label: labelOf(stage), inputs: inputsOf(stage), device, strategies };
@@ -141,6 +143,7 @@ export class Observer {
     if (this.skipped[id]) strategies.unshift(...Object.values(this.skipped[id]));
     if (stage.sink.kind === "sort" && stage.sink.limit !== undefined) strategies.push({ kind: "topK" });
     if (peakBytes !== undefined) node.peakBytes = peakBytes;
+    if (spilledBytes !== undefined) node.spilledBytes = spilledBytes;
     return Object.assign(node, time, size);
   }
 }

@@ -1,4 +1,4 @@
-import type { NodeFacts, NodeMemory, NodeSizes, NodeTimes, RunFacts, RunTimes } from "./types.js";
+import type { NodeFacts, NodeMemory, NodeSizes, NodeSpills, NodeTimes, RunFacts, RunTimes } from "./types.js";
 
 /** What is left out comes from the environment. Records always go to the channel `"fuseq:trace"` too. */
 export interface TraceOptions {
@@ -12,13 +12,13 @@ export interface TraceOptions {
   readonly chrome?: string | undefined;
   /** Whether records have times. The default is true. */
   readonly time?: boolean | undefined;
-  /** Whether they have peak memory. The default is false. */
+  /** Whether they have peak memory and spilled bytes. The default is false. */
   readonly memory?: boolean | undefined;
   /** Whether they have rows and bytes. The default is false. */
   readonly size?: boolean | undefined;
 }
 
-export type ObservedNode = Omit<NodeFacts, "operators"> & Partial<NodeTimes & NodeSizes & NodeMemory>;
+export type ObservedNode = Omit<NodeFacts, "operators"> & Partial<NodeTimes & NodeSizes & NodeMemory & NodeSpills>;
 
 export interface ObservedRun extends RunFacts, Partial<RunTimes & NodeMemory> {
   /** Of the result, so far. */

@@ -53,6 +53,11 @@ export interface NodeMemory {
   readonly peakBytes: number;
 }
 
+export interface NodeSpills {
+  /** What it wrote to disk for lack of memory, with the batches that it had made and that had to wait there. */
+  readonly spilledBytes: number;
+}
+
 export interface NodeFacts {
   /** Its number in `fuseq explain`, and its index in the manifest's `stages`. */
   readonly id: number;
@@ -73,7 +78,7 @@ export interface NodeFacts {
 }
 
 /** One pipeline. */
-export interface ProfileNode extends NodeFacts, NodeTimes, NodeSizes, NodeMemory {}
+export interface ProfileNode extends NodeFacts, NodeTimes, NodeSizes, NodeMemory, NodeSpills {}
 
 export interface Span {
   /** Such as `"JavaScript"`, `"thread 0"` or `"stream 1"`. The spans of one track do not overlap. */
@@ -125,6 +130,7 @@ export interface RunFacts {
   readonly position: SourcePosition;
   /** In milliseconds since 1970. */
   readonly startedAt: number;
+  /** A small memory limit makes them fewer than were asked for. */
   readonly threads: number;
   /** Set if a GPU was used: its name, and the most of its memory that the run held. */
   readonly gpu?: { readonly name: string; readonly peakBytes: number } | undefined;

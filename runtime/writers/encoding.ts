@@ -1,6 +1,7 @@
 import type { Codec } from "../contract/buffers.js";
 import { type Field, formatType } from "../contract/column-type.js";
 import { FuseqError } from "../errors.js";
+import { defaultMemoryLimit } from "../execution/limits.js";
 import { checkCount, checkNames, type GivenOptions, OPTION_NAMES, reject } from "../execution/options.js";
 import type { Encoding } from "../execution/outlets.js";
 import { listNames, quote, suggestNames } from "../values/describe.js";
@@ -130,7 +131,9 @@ export function encodingOf(path: string, fields: readonly Field[], options: Writ
   for (const [name, value] of Object.entries({ header, bom, escapeFormulas }))
     if (typeof value !== "boolean") reject(name, "true or false", value);
 
-  const share = typeof memoryLimit === "number" ? Math.ceil(memoryLimit / GROUPS_IN_MEMORY_LIMIT) : Infinity;
+  const share = Math.ceil(
+    (typeof memoryLimit === "number" ? memoryLimit : defaultMemoryLimit()) / GROUPS_IN_MEMORY_LIMIT,
+  );
   return {
     fields,
     format: format === "tsv" ? "csv" : format,

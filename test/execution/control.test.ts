@@ -133,7 +133,7 @@ describe("concurrency", () => {
 describe("options", () => {
   it.each(["grouped", "sorted", "doubled"])("%s fails past its memoryLimit", async (name) => {
     const data = counting(1_000_000);
-    await expect(queries[name].run({ data }, { memoryLimit: 2_000_000 })).rejects.toMatchObject({
+    await expect(queries[name].run({ data }, { memoryLimit: 2_000_000, spillLimit: 0 })).rejects.toMatchObject({
       code: "FUSEQ_MEMORY",
     });
     expect((await queries[name].run({ data }, { memoryLimit: 1e9 })).numRows).toBe(1_000_000);

@@ -77,7 +77,7 @@ it("gives native memory back after results, errors, aborts and abandoned streams
     const data = counting(1000000);
     async function round() {
       await queries.grouped.run({ data });
-      await queries.sorted.run({ data }, { memoryLimit: 5e6 }).catch(() => {});
+      await queries.sorted.run({ data }, { memoryLimit: 5e6, spillLimit: 0 }).catch(() => {});
       await queries.endless.run({ data }, { signal: AbortSignal.timeout(5) }).catch(() => {});
       await queries.sorted.stream({ data }).next();
     }

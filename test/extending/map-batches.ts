@@ -144,7 +144,7 @@ describe("control", () => {
   });
 
   test("one memory limit holds for the whole query", async () => {
-    const options = { threads: 1, memoryLimit: 8 << 20, functions: { f: same } };
+    const options = { threads: 1, memoryLimit: 8 << 20, spillLimit: 0, functions: { f: same } };
     await expect(q.sorted.run({ data: endless().data }, options)).rejects.toMatchObject({ code: "FUSEQ_MEMORY" });
   });
 

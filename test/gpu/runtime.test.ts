@@ -154,7 +154,7 @@ describe.skipIf(isRealGpu)("the GPU runtime", () => {
 
     it("counts what a join keeps in host memory against memoryLimit, and leaves nothing", async () => {
       const inputs = { a: tableWith(40_001), b: tableWith(40_000) };
-      const options = onGpu({ memoryLimit: 600_000, gpu: { memoryLimit: 150_000 } });
+      const options = onGpu({ memoryLimit: 600_000, spillLimit: 0, gpu: { memoryLimit: 150_000 } });
       await expect(queries.joined.rows(inputs, options)).rejects.toMatchObject({ code: "FUSEQ_MEMORY" });
       expect(double.counts().cuMemHostGetDevicePointer_v2).toBeGreaterThan(2);
       await untilReleased();

@@ -118,8 +118,8 @@ describe("profile", () => {
 
   it("has the peak that a memory limit needs", async () => {
     const { profile } = await queries.groups.profile({ sales }, { threads: 1 });
-    await queries.groups.run({ sales }, { threads: 1, memoryLimit: profile.peakBytes });
-    const tight = { threads: 1, memoryLimit: profile.peakBytes - 1 };
+    await queries.groups.run({ sales }, { threads: 1, memoryLimit: profile.peakBytes, spillLimit: 0 });
+    const tight = { threads: 1, memoryLimit: profile.peakBytes / 4, spillLimit: 0 };
     await expect(queries.groups.run({ sales }, tight)).rejects.toMatchObject({ code: "FUSEQ_MEMORY" });
     await expect(queries.groups.profile({ sales }, tight)).rejects.toMatchObject({ code: "FUSEQ_MEMORY" });
   });

@@ -22,5 +22,7 @@ it("counts distinct values exactly across threads, within the memory limit or no
   const { exact } = await build(true);
   const data = makeTable({ x: Int32Array.from({ length: 500_000 }, (_, row) => row % 400_000) });
   expect(await exact.rows({ data }, { threads: 2 })).toEqual([{ d: 400_000, n: 500_000 }]);
-  await expect(exact.rows({ data }, { threads: 2, memoryLimit: 4e6 })).rejects.toMatchObject({ code: "FUSEQ_MEMORY" });
+  await expect(exact.rows({ data }, { threads: 2, memoryLimit: 4e6, spillLimit: 0 })).rejects.toMatchObject({
+    code: "FUSEQ_MEMORY",
+  });
 });

@@ -8,6 +8,7 @@
 #include "node/recording.h"
 #include "node/text.h"
 #include "pages.h"
+#include "spill/sizing.h"
 
 namespace fuseq {
 namespace {
@@ -43,16 +44,19 @@ Js prepare(napi_env env, const Arguments& args) {
 
 Js open(napi_env env, const Arguments& args) {
   auto orUnlimited = [](Js number) { return number.isPresent() ? number.asInteger() : INT64_MAX; };
+  Js limits = args[4];
+  size_t memoryLimit = limits.at(0).asInteger();
   RunOptions options = {
-      .threads = static_cast<size_t>(args[2].asInteger()),
+      .threads = threadsWithin(memoryLimit, args[2].asInteger()),
       .morselRows = args[3].asInteger(),
-      .memoryLimit = static_cast<size_t>(orUnlimited(args[4])),
+      .memoryLimit = memoryLimit,
       .streaming = args[5].asBool(),
       .limits = args[6].map(orUnlimited),
       .tables = args[7].map([](Js table) {
         if (!table.isPresent()) return TableFacts{};
         return TableFacts{table["rows"].asInteger(), table["lasts"].asBool()};
       }),
+      .spill = {limits.at(2).asString(), limits.at(3).asInteger(), limits.at(1).asBool()},
   };
   if (args[10].isPresent()) options.recorder = makeRecorder(args[10], options.threads);
   if (args[9].isPresent()) options.makeAccelerator = readGpuOptions(args[9], args[1].asBytes(), options);

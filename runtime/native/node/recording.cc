@@ -47,7 +47,10 @@ void writeStage(Writer& out, const Stage& stage, const StageFigures& figures, co
     out.field("bytesOut", (figures.bitsOut + 7) / 8);
     out.close('}');
   }
-  if (options.memory) out.field("peakBytes", figures.memory.peak());
+  if (options.memory) {
+    out.field("peakBytes", figures.memory.peak());
+    out.field("spilledBytes", figures.spilledBytes);
+  }
   out.open("strategies", '[');
   auto strategy = [&](const char* kind, auto writeFields) {
     out.open('{');
@@ -106,6 +109,7 @@ Js exportRecording(napi_env env, Run& run) {
   Writer out;
   out.open('{');
   out.field("rows", run.lastStage().progress.given);
+  out.field("threads", run.threads());
   out.field("peakBytes", run.budget().peak());
   out.time("outputWait", recorder.outputWait);
   out.time("writeBusy", recorder.writeBusy);

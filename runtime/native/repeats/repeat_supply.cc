@@ -4,6 +4,8 @@
 #include "repeats/repeat_supply.h"
 
 #include "repeats/repeat_source.h"
+#include "spill/parked.h"
+#include "spill/space.h"
 #include "stage.h"
 
 namespace fuseq {
@@ -27,6 +29,7 @@ class RepeatSupply final : public Supply {
     constexpr size_t kMorselsPerThread = 64;
     size_t added = 0;
     while (added < kMorselsPerThread * stage_.options().threads && (counted_ || !inbox_.batches.empty())) {
+      if (!counted_ && inbox_.batches.front()->parked) return added > 0 ? Need{} : Need{.phase = loadFirst()};
       if (!counted_) count(inbox_.take());
       if (given_ < counted_->total()) {
         addStretch();
@@ -45,6 +48,11 @@ class RepeatSupply final : public Supply {
   }
 
  private:
+  Phase loadFirst() {
+    auto load = [this](Worker&, size_t task) { inbox_.batches[task] = unpark(budget_, inbox_.batches[task]); };
+    return {std::min(inbox_.batches.size(), stage_.options().threads), INT32_MAX, load, false};
+  }
+
   void count(BatchPtr batch) {
     Buffer buffer(budget_, (batch->rows + 1) * sizeof(int64_t));
     auto* starts = buffer.data<int64_t>();
@@ -82,7 +90,8 @@ class RepeatSupply final : public Supply {
   int64_t endWithinBytes(int64_t end) {
     constexpr int64_t kTaskBytes = 2 << 20;
     const auto* starts = counted_->starts.data<int64_t>();
-    for (int64_t at = given_, room = kTaskBytes;; parent_++) {
+    for (int64_t at = given_, room = std::min<int64_t>(kTaskBytes, stage_.options().spill.taskBytes() / 4);;
+         parent_++) {
       int64_t width = widths_.data<int64_t>()[parent_], rows = std::min(starts[parent_ + 1], end) - at;
       if (rows * width > room) return std::max(at + room / width, given_ + 1);
       room -= rows * width;

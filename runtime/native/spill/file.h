@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <exception>
 #include <mutex>
 
 #include "columns/column.h"
@@ -30,6 +31,7 @@ class SpillFile {
   // Gives the disk back bytes that will not be read again.
   void discard(Extent extent);
 
+  SpillSpace& space() const { return space_; }
   int64_t size() const { return size_; }
   int descriptor() const { return descriptor_; }
 
@@ -38,6 +40,7 @@ class SpillFile {
   StageFigures* const figures_;
   std::once_flag opened_;
   int descriptor_ = -1;
+  std::exception_ptr refusal_;
   std::atomic<int64_t> size_{0}, discarded_{0};
 };
 

@@ -1,0 +1,78 @@
+// How a stage keeps what it loads and gives in one wave within the run's memory.
+
+#include <algorithm>
+
+#include "spill/parked.h"
+#include "spill/space.h"
+#include "stage.h"
+
+namespace fuseq {
+namespace {
+
+bool isParked(const Morsel& morsel) { return morsel.batch && morsel.batch->parked; }
+
+}  // namespace
+
+// Makes morsels of the first batches if those are in memory, and else starts a phase that loads them.
+void Stage::admitWaiting() {
+  if (!isParked(waiting_.front())) {
+    for (; !waiting_.empty() && !isParked(waiting_.front()); waiting_.pop_front()) addMorsels(waiting_.front());
+    return;
+  }
+  constexpr size_t kMostPerThread = 64;
+  // More would only take the room of the sink that they are for.
+  size_t most = options_.spill.share() / 16, bytes = 0, count = 0;
+  for (; count < std::min(waiting_.size(), kMostPerThread * options_.threads); count++) {
+    if (isParked(waiting_[count])) bytes += bytesLoaded(*waiting_[count].batch);
+    if (count > 0 && bytes > most) break;
+  }
+  auto load = [this](Worker&, size_t task) { waiting_[task].batch = unpark(options_.budget, waiting_[task].batch); };
+  phase_ = Phase{count, INT32_MAX, load, false};
+}
+
+// How many of the first morsels make a wave. It cuts those that would give too much, going by the last wave.
+size_t Stage::tasksWithinMemory(size_t tasks) {
+  if (!options_.paced || (rowBytes_ < 0 && !options_.isTight)) return std::min(morsels_.size(), tasks);
+  // With little memory, one block shows how large the rows are.
+  bool isTrial = rowBytes_ < 0;
+  double allowed = options_.spill.waveBytes(), bytes = 0;
+  int64_t mostRows = isTrial ? BLOCK_ROWS : std::clamp<double>(allowed / options_.threads / rowBytes_, 1, kUnknownRows);
+  if (mostRows > BLOCK_ROWS) mostRows -= mostRows % BLOCK_ROWS;
+  size_t count = 0;
+  for (; count < std::min(morsels_.size(), isTrial ? 1 : tasks); count++) {
+    Morsel& morsel = morsels_[count];
+    // A join's task that could give many more rows than it reads stops by itself.
+    bool canBeCut = !morsel.piece && !morsel.unfinished && !(plan().join && supply_->fanOut() > 1);
+    if (canBeCut && morsel.rows > mostRows) {
+      Morsel rest = {morsel.batch, morsel.start + mostRows, morsel.rows - mostRows, morsel.position + mostRows};
+      morsel.rows = mostRows;
+      morsels_.insert(morsels_.begin() + count + 1, std::move(rest));
+    }
+    bytes += canBeCut || morsels_[count].piece ? morsels_[count].rows * rowBytes_ : taskBytes_;
+    if (count > 0 && bytes > allowed) break;
+  }
+  return count;
+}
+
+size_t Stage::phaseTasksWithinMemory() const {
+  if (!options_.paced) return SIZE_MAX;
+  if (taskBytes_ < 0) return options_.isTight ? options_.threads : SIZE_MAX;
+  // Sinks make their tasks small enough for all threads to run one.
+  return std::clamp<double>(options_.spill.waveBytes() / taskBytes_, options_.threads, kUnknownRows);
+}
+
+// A wave that gave little does not undo at once what those before it showed.
+void Stage::measureOutput(size_t tasks) {
+  if (phase_ ? !phase_->emits : sink_ != nullptr) return;
+  constexpr double kLeast = 1e-3;
+  taskBytes_ = std::max(taskBytes_ / 2, kLeast);
+  if (!phase_) rowBytes_ = std::max(rowBytes_ / 2, kLeast);
+  for (size_t task = 0; task < tasks; task++) {
+    double bytes = 0;
+    for (const BatchPtr& batch : results_[task]) bytes += bytesOwned(*batch);
+    taskBytes_ = std::max(taskBytes_, bytes);
+    if (!phase_) rowBytes_ = std::max(rowBytes_, bytes / std::max<int64_t>(morsels_[task].rows, 1));
+  }
+}
+
+}  // namespace fuseq
