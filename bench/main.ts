@@ -4,6 +4,7 @@ import { oneOf, type Options, parseOptions, USAGE } from "./harness/options.js";
 import { type BuildResult, describeSetup, formatReport, type Report, summarizeSuite } from "./harness/report.js";
 import { messageOf, progress, runWorkloads, tableFilesOf } from "./harness/run.js";
 import { median } from "./harness/timing.js";
+import { largeSuiteAt, runLarge } from "./large/run.js";
 import { PROCESS_JOBS, PROCESS_SUITE } from "./processes/jobs.js";
 import { BUILD_JOBS, BUILD_SUITE, gpuSuiteAt, suitesAt } from "./suites.js";
 import { runTracing, tracingSuiteAt } from "./tracing/run.js";
@@ -16,7 +17,7 @@ function measureBuild(job: BuildJob): BuildResult {
   return { name, medianSeconds, targetSeconds, met: medianSeconds < targetSeconds };
 }
 
-function formatHelp(suites: readonly Suite[]): string {
+function formatHelp(suites: readonly { name: string; workloads: readonly { name: string }[] }[]): string {
   const lines = [
     ...suites,
     { name: PROCESS_SUITE, workloads: PROCESS_JOBS },
@@ -29,17 +30,20 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
   const tracing = tracingSuiteAt(options.scale);
   const suiteNames = [...suites.map(({ name }) => name), tracing.name, PROCESS_SUITE, BUILD_SUITE];
   const gpu = gpuSuiteAt(options.scale);
-  const chosen = options.suites?.map((name) => oneOf("suite", name, [...suiteNames, gpu.name])) ?? suiteNames;
+  const large = largeSuiteAt(options.scale);
+  const chosen =
+    options.suites?.map((name) => oneOf("suite", name, [...suiteNames, large.name, gpu.name])) ?? suiteNames;
   const wantedIn = <Item extends { name: string }>(suite: string, items: readonly Item[]): Item[] =>
     chosen.includes(suite) ? items.filter(({ name }) => options.only.test(name)) : [];
   const jobs = wantedIn(BUILD_SUITE, BUILD_JOBS);
   const processJobs = wantedIn(PROCESS_SUITE, PROCESS_JOBS);
   const onGpu = wantedIn(gpu.name, gpu.workloads);
+  const onLarge = wantedIn(large.name, large.workloads);
   const traced = wantedIn(tracing.name, tracing.workloads);
   const parts = suites
     .map((suite) => ({ suite, workloads: wantedIn(suite.name, suite.workloads) }))
     .filter(({ workloads }) => workloads.length > 0);
-  if (jobs.length + processJobs.length + parts.length + onGpu.length + traced.length === 0)
+  if ([jobs, processJobs, parts, onLarge, onGpu, traced].every(({ length }) => length === 0))
     throw new Error("--only matches no workload. --help lists them.");
 
   // The compiler runs before any data is loaded, as a large process is slower to start another.
@@ -69,6 +73,7 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
     report.failures.push(...outcome.failures);
   }
   if (traced.length > 0) report.tracing = await runTracing(traced, options);
+  if (onLarge.length > 0) report.large = await runLarge(onLarge, options, report.failures);
   if (onGpu.length > 0) report.gpu = await runOnGpu(onGpu, options, report.failures);
   return report;
 }
@@ -76,7 +81,9 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
 async function main(options: Options): Promise<void> {
   const suites = suitesAt(options.scale);
   if (options.help) {
-    process.stdout.write(formatHelp([...suites, tracingSuiteAt(options.scale), gpuSuiteAt(options.scale)]));
+    process.stdout.write(
+      formatHelp([...suites, ...[tracingSuiteAt, largeSuiteAt, gpuSuiteAt].map((suiteAt) => suiteAt(options.scale))]),
+    );
     return;
   }
   const report = await run(suites, options);

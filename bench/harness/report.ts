@@ -2,13 +2,15 @@ import { createRequire } from "node:module";
 import { availableParallelism, cpus } from "node:os";
 import { formatGpuResult } from "../gpu/report.js";
 import type { GpuResult } from "../gpu/run.js";
+import { formatLarge, largeTargets } from "../large/report.js";
+import type { LargeResult } from "../large/run.js";
 import type { ProcessResult } from "../processes/jobs.js";
 import { formatTracing, tracingTargets } from "../tracing/report.js";
 import type { TracingResult } from "../tracing/run.js";
 import type { Suite } from "../workload.js";
 import type { Options } from "./options.js";
 import type { Failure, Measurement } from "./run.js";
-import { formatTable, round } from "./table.js";
+import { formatTable, round, verdict } from "./table.js";
 import { geometricMean, speedupOver } from "./targets.js";
 import type { Timing } from "./timing.js";
 
@@ -45,6 +47,7 @@ export interface Report {
   readonly suites: SuiteResult[];
   readonly builds: BuildResult[];
   readonly processes: ProcessResult[];
+  large?: LargeResult;
   gpu?: GpuResult;
   tracing?: TracingResult[];
   readonly failures: Failure[];
@@ -84,7 +87,7 @@ export function summarizeSuite(
 }
 
 /** The report as Markdown that also reads well in a terminal. */
-export function formatReport({ setup, suites, builds, processes, gpu, tracing, failures }: Report): string {
+export function formatReport({ setup, suites, builds, processes, large, gpu, tracing, failures }: Report): string {
   const targetRows = [
     ...suites.flatMap((suite) => [
       ...formatMeanTarget(suite),
@@ -98,12 +101,14 @@ export function formatReport({ setup, suites, builds, processes, gpu, tracing, f
       `${round(ratio)}x`,
       verdict(ratio <= target),
     ]),
+    ...(large ? largeTargets(large) : []),
     ...tracingTargets(tracing ?? []),
     ...builds.map(formatBuild),
   ];
   const sections = [
     formatSetup(setup, suites.length === 0 && (gpu ?? tracing) !== undefined),
     ...suites.map(formatSuite),
+    large && formatLarge(large),
     gpu && formatGpuResult(gpu),
     tracing && formatTracing(tracing),
     formatTable(["Target (set for scale 1 on 2 threads)", "Goal", "Measured", "Verdict"], targetRows),
@@ -210,5 +215,3 @@ function formatTargets({ name, timings, targets }: Measurement): string[][] {
 function formatBuild({ name, medianSeconds, targetSeconds, met }: BuildResult): string[] {
   return [name, `under ${targetSeconds} s`, `${round(medianSeconds)} s`, verdict(met)];
 }
-
-const verdict = (met: boolean): string => (met ? "met" : "MISSED");

@@ -8,3 +8,5 @@ export function formatTable(header: string[], rows: string[][]): string {
     `| ${cells.map((cell, index) => cell.padEnd(widths[index]!)).join(" | ")} |`;
   return [header, rule, ...rows].map(line).join("\n");
 }
+
+export const verdict = (met: boolean): string => (met ? "met" : "MISSED");
