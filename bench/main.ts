@@ -1,20 +1,19 @@
-import { buildArtifact, timeBuildJob } from "./engines/fuseq.js";
+import { writeFileSync } from "node:fs";
+import { BUILD_JOBS, BUILD_SUITE, type BuildJob, type BuildResult } from "./builds/jobs.js";
+import { type Artifact, buildArtifact } from "./engines/fuseq.js";
 import { runOnGpu } from "./gpu/run.js";
 import { oneOf, type Options, parseOptions, USAGE } from "./harness/options.js";
-import { type BuildResult, describeSetup, formatReport, type Report, summarizeSuite } from "./harness/report.js";
+import { describeSetup, formatReport, type Report, summarizeSuite } from "./harness/report.js";
 import { messageOf, progress, runWorkloads, tableFilesOf } from "./harness/run.js";
-import { median } from "./harness/timing.js";
 import { largeSuiteAt, runLarge } from "./large/run.js";
 import { PROCESS_JOBS, PROCESS_SUITE } from "./processes/jobs.js";
-import { BUILD_JOBS, BUILD_SUITE, gpuSuiteAt, suitesAt } from "./suites.js";
+import { gpuSuiteAt, suitesAt } from "./suites.js";
 import { runTracing, tracingSuiteAt } from "./tracing/run.js";
-import type { BuildJob, Suite } from "./workload.js";
+import type { Suite } from "./workload.js";
 
-function measureBuild(job: BuildJob): BuildResult {
-  const { name, runs, targetSeconds } = job;
-  progress(`Running ${name}`);
-  const medianSeconds = median(Array.from({ length: runs }, () => timeBuildJob(job)));
-  return { name, medianSeconds, targetSeconds, met: medianSeconds < targetSeconds };
+function measureBuild({ measure, ...job }: BuildJob): BuildResult {
+  progress(`Running ${job.name}`);
+  return { ...job, figure: measure() };
 }
 
 function formatHelp(suites: readonly { name: string; workloads: readonly { name: string }[] }[]): string {
@@ -57,8 +56,15 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
   const built = [];
   for (const { suite, workloads } of parts) {
     progress(`Building ${suite.name}`);
-    const measured = options.stats ? await tableFilesOf(workloads, options) : [];
-    built.push({ suite, workloads, artifact: await buildArtifact({ ...suite, workloads }, measured) });
+    suite.prepare?.();
+    const build = async (informed: boolean): Promise<Artifact> =>
+      buildArtifact({ ...suite, workloads }, informed ? await tableFilesOf(workloads, options) : []);
+    built.push({
+      suite,
+      workloads,
+      artifact: await build(options.stats),
+      informed: options.variants ? await build(true) : undefined,
+    });
   }
   for (const { name, run } of processJobs) {
     progress(`Running ${name}`);
@@ -67,8 +73,8 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
       (error) => report.failures.push({ name, error: messageOf(error) }),
     );
   }
-  for (const { suite, workloads, artifact } of built) {
-    const outcome = await runWorkloads(workloads, artifact, options);
+  for (const { suite, workloads, ...artifacts } of built) {
+    const outcome = await runWorkloads(workloads, artifacts, options);
     report.suites.push(summarizeSuite(suite, outcome.workloads));
     report.failures.push(...outcome.failures);
   }
@@ -87,6 +93,7 @@ async function main(options: Options): Promise<void> {
     return;
   }
   const report = await run(suites, options);
+  if (options.save) writeFileSync(options.save, JSON.stringify(report));
   process.stdout.write(options.json ? `${JSON.stringify(report, null, 2)}\n` : formatReport(report));
   if (report.failures.length > 0) process.exitCode = 1;
 }

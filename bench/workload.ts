@@ -33,7 +33,7 @@ export function stringsOf({ hasFactors }: Dataset, { strings }: DataOptions): St
 export type FileFormat = "parquet" | "csv" | "ndjson";
 
 /** What a target compares fuseq with. */
-export type Baseline = "faster peer" | "DuckDB" | "V8 loop" | "one thread";
+export type Baseline = "faster peer" | "DuckDB" | "V8 loop" | "one thread" | "read loop";
 
 /** The values of each column. */
 export type LoopAnswer = Readonly<Record<string, readonly (string | number)[]>>;
@@ -54,6 +54,8 @@ export interface Workload {
   readonly polars: (polars: typeof pl, table: (name: string) => pl.LazyDataFrame) => pl.LazyDataFrame;
   /** Prepares a plain JavaScript loop that gives the answer. */
   readonly loop?: (tables: Tables) => () => LoopAnswer;
+  /** The fixed-width columns of its one table, to time a loop that only reads them. */
+  readonly reads?: readonly string[];
   /** The columns that the answer is sorted by. Rows that tie on them may come in any order. */
   readonly sortedBy?: readonly string[];
   /** How many times faster than each baseline fuseq should be. */
@@ -66,18 +68,12 @@ export interface Suite {
   readonly workloads: readonly Workload[];
   /** How many times faster than the faster peer fuseq should be, as a geometric mean. */
   readonly target?: number;
+  /** The same for each workload. */
+  readonly leastTarget?: number;
   /** The same against the workloads' loops. */
   readonly loopTarget?: number;
   /** At most how many times as long as their twins the workloads should take, as a geometric mean. */
   readonly twinTarget?: number;
-}
-
-/** Work of the compiler that is timed from process start. */
-export interface BuildJob {
-  readonly name: string;
-  readonly command: "build" | "check";
-  /** Under bench/. */
-  readonly files: readonly string[];
-  readonly runs: number;
-  readonly targetSeconds: number;
+  /** Writes its query files, if they are not in the tree. */
+  readonly prepare?: () => void;
 }

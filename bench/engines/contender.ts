@@ -1,7 +1,8 @@
 import type { Table } from "apache-arrow";
 import type { Workload } from "../workload.js";
 
-export type ContenderName = "fuseq" | "DuckDB" | "Polars" | "V8 loop" | "one thread" | "DSL" | "GPU";
+export type ContenderName =
+  "fuseq" | "DuckDB" | "Polars" | "V8 loop" | "one thread" | "read loop" | "statistics" | "AVX2" | "DSL" | "GPU";
 
 /** One way for an engine to run a workload. */
 export interface Mode {

@@ -1,13 +1,12 @@
 // fuseq as its users meet it: the command line, and the artifact that it writes.
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Table } from "apache-arrow";
 import type { TableFile } from "../data/store.js";
 import { benchPath, ROOT } from "../paths.js";
-import type { BuildJob, Suite, Workload } from "../workload.js";
+import type { Suite, Workload } from "../workload.js";
 import type { Mode } from "./contender.js";
 
 const ARTIFACTS = join(ROOT, ".build", "bench-artifacts");
@@ -26,8 +25,10 @@ interface GpuRun {
   readonly gpu: { onReport(report: DeviceReport): void };
 }
 
+type Settings = Partial<GpuRun> & { readonly tuning?: object };
+
 interface CompiledQuery {
-  run(inputs: Inputs, options: { params?: object; threads: number } & Partial<GpuRun>): Promise<Table>;
+  run(inputs: Inputs, options: { params?: object; threads: number } & Settings): Promise<Table>;
 }
 
 export type Artifact = Readonly<Record<string, CompiledQuery>>;
@@ -39,7 +40,7 @@ export const queryFilesOf = (workloads: readonly Workload[]): string[] => [
 /** With `measured` tables, the queries are planned with their statistics. */
 export async function buildArtifact({ name, workloads }: Suite, measured: readonly TableFile[]): Promise<Artifact> {
   const files = queryFilesOf(workloads);
-  const directory = join(ARTIFACTS, name);
+  const directory = join(ARTIFACTS, measured.length > 0 ? `${name}-informed` : name);
   const statistics = `${directory}.stats.json`;
   mkdirSync(ARTIFACTS, { recursive: true });
   rmSync(statistics, { force: true });
@@ -67,22 +68,6 @@ export async function buildForGpu(workloads: readonly Workload[]): Promise<GpuAr
   };
 }
 
-/** The seconds that a job takes, from process start, with an empty cache. */
-export function timeBuildJob({ command, files }: BuildJob): number {
-  const scratch = mkdtempSync(join(tmpdir(), "fuseq-bench-"));
-  try {
-    const output = command === "build" ? ["--out", join(scratch, "out")] : [];
-    const start = performance.now();
-    runFuseq([command, ...files.map(benchPath), ...output], {
-      ...process.env,
-      FUSEQ_CACHE_DIR: join(scratch, "cache"),
-    });
-    return (performance.now() - start) / 1000;
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
-}
-
 /** Builds query files, with this checkout or another, and gives the URL of the artifact's module. */
 export function buildModule(name: string, files: readonly string[], checkout = ROOT): string {
   const paths = files.map((file) => join(checkout, "bench", file));
@@ -90,7 +75,7 @@ export function buildModule(name: string, files: readonly string[], checkout = R
   return pathToFileURL(join(ARTIFACTS, name, "index.js")).href;
 }
 
-function runFuseq(args: readonly string[], env: NodeJS.ProcessEnv = process.env, checkout = ROOT): void {
+export function runFuseq(args: readonly string[], env: NodeJS.ProcessEnv = process.env, checkout = ROOT): void {
   const command = [join(checkout, "dist/compiler/cli/main.js"), ...args];
   const { status, stderr, error } = spawnSync(process.execPath, command, { env, encoding: "utf8" });
   if (status !== 0) throw new Error(`fuseq ${args[0]} failed:\n${error?.message ?? stderr}`);
@@ -101,13 +86,13 @@ export function fuseqMode(
   workload: Workload,
   tables: Inputs,
   threads: number,
-  onGpu?: GpuRun,
+  settings?: Settings,
 ): Mode {
   const { file, query, params } = workload.fuseq;
   const compiled = artifact[query];
   if (!compiled) throw new Error(`${file} exports no query named ${query}.`);
   const inputs = Object.fromEntries(workload.tables.map((name) => [name, tables[name]!]));
-  const run = (): Promise<Table> => compiled.run(inputs, { params, threads, ...onGpu });
+  const run = (): Promise<Table> => compiled.run(inputs, { params, threads, ...settings });
   return {
     name: "compiled",
     run,

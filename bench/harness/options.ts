@@ -15,9 +15,11 @@ Times fuseq, DuckDB and Polars on the same data. Results go to stdout, progress 
   --threads N      threads for every engine (default 2)
   --strings KIND   utf8, or dictionary to encode repetitive columns (default: utf8 for TPC-H, dictionary for H2O)
   --stats          plan the queries with statistics of the data, from fuseq stats
+  --variants       also time fuseq with statistics, and on AVX2, in the same turns
   --rounds N       turns that each engine gets at a workload (default 3)
   --cache DIR      where generated tables are kept (default: fuseq-bench-data in the temporary folder)
   --json           print JSON, with every sample
+  --save FILE      also write that JSON to a file
   --help           print this text
 `;
 
@@ -29,7 +31,9 @@ export interface Options extends StoreOptions {
   readonly threads: number;
   readonly rounds: number;
   readonly stats: boolean;
+  readonly variants: boolean;
   readonly json: boolean;
+  readonly save: string | undefined;
   readonly help: boolean;
 }
 
@@ -48,14 +52,17 @@ export function parseOptions(args: string[], directory: string): Options {
       rounds: { type: "string", default: "3" },
       cache: { type: "string", default: join(tmpdir(), "fuseq-bench-data") },
       stats: { type: "boolean", default: false },
+      variants: { type: "boolean", default: false },
       json: { type: "boolean", default: false },
+      save: { type: "string" },
       help: { type: "boolean", default: false },
     },
   });
-  const { data, strings, stats, json, help } = values;
+  const { data, strings, stats, variants, json, help } = values;
   const scale = Number(values.scale ?? 1);
   if (!(scale > 0)) throw new Error(`--scale takes a number above 0, not "${values.scale}".`);
   if (data !== undefined && values.scale !== undefined) throw new Error("Give either --scale or --data, not both.");
+  if (stats && variants) throw new Error("Give either --stats or --variants, not both.");
   return {
     suites: values.suite?.split(","),
     only: new RegExp(values.only),
@@ -67,7 +74,9 @@ export function parseOptions(args: string[], directory: string): Options {
     rounds: countOf("rounds", values.rounds),
     cacheDirectory: resolve(directory, values.cache),
     stats,
+    variants,
     json,
+    save: values.save === undefined ? undefined : resolve(directory, values.save),
     help,
   };
 }

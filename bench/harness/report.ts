@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { availableParallelism, cpus } from "node:os";
+import type { BuildResult } from "../builds/jobs.js";
 import { formatGpuResult } from "../gpu/report.js";
 import type { GpuResult } from "../gpu/run.js";
 import { formatLarge, largeTargets } from "../large/report.js";
@@ -30,16 +31,10 @@ export interface SuiteResult {
   readonly workloads: readonly Measurement[];
   /** Geometric means, for a suite that has a target. It is judged only if all its workloads were measured. */
   readonly mean?: { fuseqMs: number; speedup: number | undefined; target: number; met: boolean | undefined };
+  readonly leastTarget?: number | undefined;
   readonly loopTarget?: number | undefined;
   /** How many times as long as the DSL the suite took, as a geometric mean. */
   readonly overTwins?: { ratio: number; target: number; met: boolean | undefined };
-}
-
-export interface BuildResult {
-  readonly name: string;
-  readonly medianSeconds: number;
-  readonly targetSeconds: number;
-  readonly met: boolean;
 }
 
 export interface Report {
@@ -70,7 +65,7 @@ export function describeSetup({ dataDirectory, scale, engines, stats, threads }:
 }
 
 export function summarizeSuite(
-  { name, workloads: all, target, loopTarget, twinTarget }: Suite,
+  { name, workloads: all, target, leastTarget, loopTarget, twinTarget }: Suite,
   workloads: readonly Measurement[],
 ): SuiteResult {
   if (twinTarget !== undefined && workloads.length > 0) {
@@ -83,7 +78,7 @@ export function summarizeSuite(
   const speedups = workloads.flatMap(({ speedup }) => speedup ?? []);
   const speedup = speedups.length > 0 ? geometricMean(speedups) : undefined;
   const met = speedups.length === all.length ? speedup! >= target : undefined;
-  return { name, workloads, mean: { fuseqMs, speedup, target, met }, loopTarget };
+  return { name, workloads, mean: { fuseqMs, speedup, target, met }, leastTarget, loopTarget };
 }
 
 /** The report as Markdown that also reads well in a terminal. */
@@ -91,6 +86,7 @@ export function formatReport({ setup, suites, builds, processes, large, gpu, tra
   const targetRows = [
     ...suites.flatMap((suite) => [
       ...formatMeanTarget(suite),
+      ...formatLeastTarget(suite),
       ...formatLoopTarget(suite),
       ...formatTwinTarget(suite),
       ...suite.workloads.flatMap(formatTargets),
@@ -133,6 +129,11 @@ function formatSetup(
   ].join("\n");
 }
 
+const VARIANTS = [
+  { name: "statistics", title: "With statistics" },
+  { name: "AVX2", title: "On AVX2" },
+] as const;
+
 function formatSuite({ workloads, mean, loopTarget, overTwins }: SuiteResult): string {
   const [first] = workloads;
   if (!first) return "";
@@ -150,6 +151,12 @@ function formatSuite({ workloads, mean, loopTarget, overTwins }: SuiteResult): s
     header.push("fuseq's DSL");
     workloads.forEach(({ timings }, index) => rows[index]!.push(round(timings.DSL!.medianMs)));
   }
+  const variants = first.speedup === undefined ? [] : VARIANTS.filter(({ name }) => first.timings[name]);
+  const ofVariants = variants.map(({ name }) =>
+    workloads.map(({ timings }) => speedupOver("faster peer", timings, name)!),
+  );
+  header.push(...variants.map(({ title }) => title));
+  rows.forEach((row, index) => row.push(...ofVariants.map((speedups) => `${round(speedups[index]!)}x`)));
   if (mean) {
     const peer = (name: "DuckDB" | "Polars"): string =>
       round(geometricMean(workloads.map(({ timings }) => timings[name]!.medianMs)));
@@ -161,6 +168,7 @@ function formatSuite({ workloads, mean, loopTarget, overTwins }: SuiteResult): s
       round(mean.fuseqMs),
       ...peers,
       ...(hasLoops ? [`${round(geometricMean(timed))}x`] : []),
+      ...ofVariants.map((speedups) => `${round(geometricMean(speedups))}x`),
     ]);
   }
   return formatTable(header, rows);
@@ -178,6 +186,15 @@ function formatMeanTarget({ name, workloads, mean }: SuiteResult): string[][] {
   const title = `${name} against faster peer, geometric mean of ${workloads.length}`;
   return [
     [title, `${mean.target}x`, `${round(mean.speedup)}x`, mean.met === undefined ? "incomplete" : verdict(mean.met)],
+  ];
+}
+
+function formatLeastTarget({ name, workloads, mean, leastTarget }: SuiteResult): string[][] {
+  if (leastTarget === undefined || mean?.speedup === undefined) return [];
+  const least = workloads.reduce((a, b) => (b.speedup! < a.speedup! ? b : a));
+  const judged = mean.met === undefined ? "incomplete" : verdict(least.speedup! >= leastTarget);
+  return [
+    [`${name} against faster peer, the least (${least.name})`, `${leastTarget}x`, `${round(least.speedup!)}x`, judged],
   ];
 }
 
@@ -206,12 +223,12 @@ function formatTwinTarget({ name, workloads, overTwins }: SuiteResult): string[]
 function formatTargets({ name, timings, targets }: Measurement): string[][] {
   return targets.map(({ baseline, target, speedup, met }) => [
     `${name} against ${baseline} (${round(speedup * timings.fuseq!.medianMs)} ms)`,
-    `${target}x`,
+    `${Number(target.toPrecision(3))}x`,
     `${round(speedup)}x`,
     verdict(met),
   ]);
 }
 
-function formatBuild({ name, medianSeconds, targetSeconds, met }: BuildResult): string[] {
-  return [name, `under ${targetSeconds} s`, `${round(medianSeconds)} s`, verdict(met)];
+function formatBuild({ name, unit, figure, target }: BuildResult): string[] {
+  return [name, `under ${target} ${unit}`, `${round(figure)} ${unit}`, verdict(figure < target)];
 }

@@ -1,3 +1,4 @@
+import type { Table } from "apache-arrow";
 import { column } from "../data/column-writer.js";
 import { copyAs, type FileCopy } from "../data/file-copies.js";
 import { loadStored, storeTables, type TableFile } from "../data/store.js";
@@ -5,6 +6,7 @@ import { TableWriter } from "../data/table-writer.js";
 import type { Contender, Mode } from "../engines/contender.js";
 import { type Artifact, fuseqMode, type Inputs } from "../engines/fuseq.js";
 import type { Peers } from "../engines/peers.js";
+import { readLoopMode } from "../engines/read-loop.js";
 import {
   type Dataset,
   type FileFormat,
@@ -40,9 +42,14 @@ export interface Outcome {
   readonly failures: Failure[];
 }
 
-/** One dataset, loaded into every engine that runs. */
-interface Arena {
+export interface Artifacts {
   readonly artifact: Artifact;
+  /** The same queries, planned with statistics. Set if variants are timed. */
+  readonly informed?: Artifact | undefined;
+}
+
+/** One dataset, loaded into every engine that runs. */
+interface Arena extends Artifacts {
   readonly tables: Inputs;
   readonly rowCounts: ReadonlyMap<string, number>;
   readonly peers: Peers | undefined;
@@ -57,7 +64,7 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 /** A workload that fails, or whose answers differ, is recorded and does not stop the others. */
 export async function runWorkloads(
   workloads: readonly Workload[],
-  artifact: Artifact,
+  artifacts: Artifacts,
   options: Options,
 ): Promise<Outcome> {
   const outcome: Outcome = { workloads: [], failures: [] };
@@ -67,7 +74,7 @@ export async function runWorkloads(
       const names = tableNamesOf(alike);
       progress(`Loading ${dataset.name}: ${names.join(", ")}`);
       const data = await (format ? fromFiles(dataset, names, format, options) : inMemory(dataset, names, options));
-      await runInArena(alike, { artifact, ...data }, options, outcome);
+      await runInArena(alike, { ...artifacts, ...data }, options, outcome);
     }
     await collectGarbage();
   }
@@ -92,7 +99,7 @@ function groupByDataset(workloads: readonly Workload[]): Map<Dataset, Workload[]
   return new Map(workloads.map(({ dataset }) => [dataset, workloads.filter((each) => each.dataset === dataset)]));
 }
 
-type Data = Omit<Arena, "artifact">;
+type Data = Omit<Arena, keyof Artifacts>;
 
 async function inMemory(dataset: Dataset, names: readonly string[], options: Options): Promise<Data> {
   const stored = await loadStored(dataset, names, options);
@@ -143,6 +150,10 @@ async function measure(workload: Workload, arena: Arena, options: Options): Prom
   const entries: Entry[] = [];
   for (const contender of await contendersFor(workload, arena, options.threads)) entries.push(await enter(contender));
   const resultRows = arena.peers ? await checkAnswers(entries, workload) : await countRows(entries[0]!);
+  if (workload.reads && !workload.format && workload.targets?.["read loop"]) {
+    const mode = await readLoopMode(arena.tables[workload.tables[0]!] as Table, workload.reads, options.threads);
+    entries.push(await enter({ name: "read loop", modes: [mode] }));
+  }
   const timings = await timeEntries(entries, options.rounds);
   return {
     name: workload.name,
@@ -158,12 +169,17 @@ async function measure(workload: Workload, arena: Arena, options: Options): Prom
 /** DuckDB comes first if it runs. */
 async function contendersFor(
   workload: Workload,
-  { artifact, tables, peers }: Arena,
+  { artifact, informed, tables, peers }: Arena,
   threads: number,
 ): Promise<Contender[]> {
   const contenders: Contender[] = [{ name: "fuseq", modes: [fuseqMode(artifact, workload, tables, threads)] }];
   if (workload.targets?.["one thread"] && threads > 1) {
     contenders.push({ name: "one thread", modes: [fuseqMode(artifact, workload, tables, 1)] });
+  }
+  if (informed) {
+    const tuning = { instructionSet: "x86-64-v3" };
+    contenders.push({ name: "statistics", modes: [fuseqMode(informed, workload, tables, threads)] });
+    contenders.push({ name: "AVX2", modes: [fuseqMode(artifact, workload, tables, threads, { tuning })] });
   }
   if (workload.twin) {
     const modes = [fuseqMode(artifact, { ...workload, fuseq: workload.twin }, tables, threads)];

@@ -1,3 +1,4 @@
+import type { ContenderName } from "../engines/contender.js";
 import type { Baseline, Workload } from "../workload.js";
 import type { Timings } from "./timing.js";
 
@@ -9,10 +10,10 @@ export interface TargetResult {
 }
 
 /** How many times faster fuseq was than the baseline, if that was timed. */
-export function speedupOver(baseline: Baseline, timings: Timings): number | undefined {
+export function speedupOver(baseline: Baseline, timings: Timings, ours: ContenderName = "fuseq"): number | undefined {
   const rivals = baseline === "faster peer" ? [timings.DuckDB, timings.Polars] : [timings[baseline]];
   const medians = rivals.flatMap((timing) => (timing ? [timing.medianMs] : []));
-  return timings.fuseq && medians.length > 0 ? Math.min(...medians) / timings.fuseq.medianMs : undefined;
+  return timings[ours] && medians.length > 0 ? Math.min(...medians) / timings[ours].medianMs : undefined;
 }
 
 export function checkTargets(targets: Workload["targets"], timings: Timings): TargetResult[] {

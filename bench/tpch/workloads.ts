@@ -30,7 +30,11 @@ export function tpchWorkloads(scale: number): Workload[] {
     q3(),
     q4(),
     q5(),
-    { ...q6(), targets: { "faster peer": 4 } },
+    {
+      ...q6(),
+      reads: ["l_shipdate", "l_discount", "l_quantity", "l_extendedprice"],
+      targets: { "faster peer": 4, "read loop": 1 / 1.3 },
+    },
     q7(),
     q8(),
     q9(),
@@ -63,8 +67,8 @@ export function inSql(workload: Workload): Workload {
 }
 
 export const TEXT_WORKLOADS: readonly Workload[] = [
-  fromFiles(q1(), "csv", { "faster peer": 1.5 }),
+  fromFiles(q1(), "csv", { "faster peer": 2 }),
   fromFiles(q1(), "ndjson"),
 ];
 
-export const SMALL_Q1: Workload = { ...q1(), name: "small-q1", dataset: tpchHead, targets: { DuckDB: 10 } };
+export const SMALL_Q1: Workload = { ...q1(), name: "small-q1", dataset: tpchHead, targets: { "faster peer": 20 } };
