@@ -8,6 +8,7 @@ import { newField } from "../../ir/pipeline/words.js";
 import type { Block } from "../block.js";
 import type { Stage } from "../frame.js";
 import { SurveyLayout } from "../windows/piece.js";
+import { tailBytesOf } from "../windows/slide.js";
 import { defineWalk } from "../windows/walk.js";
 import { defineOutput } from "./emit.js";
 import { questionSettings } from "./settings.js";
@@ -36,8 +37,11 @@ export function windowSink(stage: Stage, sink: WindowSink): SinkCode {
   defineOutput(stage, sink, ({ k }, record, { column }) => layout.read(k, record, column));
   const keys = keySpecs(layout, [...sink.partition, ...sink.order]);
   const questions = surveys.questions.flatMap((pass) => questionSettings(layout, pass));
+  const tailBytes = Math.max(0, ...sink.passes.map(tailBytesOf));
+  const storedStrings = storedOf(sink).filter(({ field }) => field.type.kind === "string").length;
+  const settings = [sink.partition.length, surveys.bytes, tailBytes, storedStrings, Number(!sink.anyOrder)];
   return {
-    spec: { kind: "window", keys, settings: [sink.partition.length, surveys.bytes, ...questions], ...layout.spec },
+    spec: { kind: "window", keys, settings: [...settings, ...questions], ...layout.spec },
     consume(block) {
       if (sink.leaders) keepLeaders(block, sink.leaders);
       writeRecords(block, layout, storedOf(sink), runtime("appendWindowRecords"));

@@ -5,7 +5,7 @@ import { runtime } from "../../ir/lower/abi.js";
 import { readFoldField } from "../../ir/lower/aggregate-fields.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
 import { exprsOfFold, exprsOfState } from "../../ir/pipeline/sinks/folds.js";
-import type { SlidePass } from "../../ir/pipeline/sinks/window.js";
+import type { SlidePass, WindowPass } from "../../ir/pipeline/sinks/window.js";
 import { PARTITION_END, PARTITION_START } from "../../ir/pipeline/window-frames.js";
 import { exprsOfChecks } from "../../ir/plan/parts.js";
 import { failIfAny } from "../failure.js";
@@ -153,6 +153,11 @@ class Slider {
     const sources = this.pass.folds.flatMap((fold) => [...exprsOfFold(fold), ...exprsOfState(fold)]);
     return frame.evaluate(exprs, inputs).map((value, index) => frame.lasting(exprs[index]!, value, sources));
   }
+}
+
+/** What a pass may keep for each row of a frame. */
+export function tailBytesOf(pass: WindowPass): number {
+  return pass.kind === "slide" && pass.start !== PARTITION_START ? stateLayoutOf(pass).bytes : 0;
 }
 
 export function surveySlide(partition: Partition, pass: SlidePass): void {

@@ -18,6 +18,7 @@ function showsInputOrder(plan: Plan, isShown: boolean): boolean {
 
 function forget(plan: Plan, isShown: boolean): Plan {
   if (plan.kind === "sort" && plan.limit === undefined && !isShown) return forget(plan.input, false);
+  if (plan.kind === "window" && !isShown) return { ...plan, anyOrder: true, input: forget(plan.input, true) };
   if (plan.kind !== "join") return mapInputs(plan, (input) => forget(input, showsInputOrder(plan, isShown)));
   const showsLeft = plan.ordered && (isShown || canThrow(plan));
   // An ordered join builds its right side at once, which is the best that it can do with a single row.
@@ -25,7 +26,7 @@ function forget(plan: Plan, isShown: boolean): Plan {
   return { ...plan, ordered, left: forget(plan.left, showsLeft), right: forget(plan.right, canThrow(plan)) };
 }
 
-/** Drops a sort whose order nothing sees, and frees such a join to build its smaller side. */
+/** Drops a sort whose order nothing sees, frees such a join to build its smaller side, and marks such a window. */
 export const forgetOrder: Pass<Query> = {
   name: "forget-order",
   run: (query) => mapTrees(query, (tree) => forget(tree, true)),

@@ -31,7 +31,7 @@ function leadersOf(keys: readonly Definition[], order: Expr, limit: Expr): Leade
   return { limit, partition: [...strings, ...words], isExact, order };
 }
 
-function sinkOf(flow: Flow, { partitionBy, orderBy, functions }: Window, limit?: Expr): WindowSink {
+function sinkOf(flow: Flow, { partitionBy, orderBy, functions, anyOrder }: Window, limit?: Expr): WindowSink {
   const payload = new Payload();
   const keys = partitionBy.map((column) => forEquality(flow.row.get(column)!));
   const partition = keys.flatMap((key) => partitionWords(payload, key));
@@ -44,7 +44,7 @@ function sinkOf(flow: Flow, { partitionBy, orderBy, functions }: Window, limit?:
   // Other functions can tell that later rows are missing.
   const dropsEarly = limit && functions.every(({ name }) => name === "rowNumber");
   const leaders = dropsEarly ? leadersOf(keys, order[0]?.value ?? positionOf(flow), limit) : undefined;
-  return { kind: "window", partition, order, payload: payload.stored, leaders, passes: passes.passes, outputs };
+  return { kind: "window", partition, order, payload: payload.stored, leaders, anyOrder, passes: passes.passes, outputs };
 }
 
 export function lowerWindow(cutter: Cutter, window: Window): Flow {

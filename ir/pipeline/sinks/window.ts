@@ -86,6 +86,7 @@ export interface WindowSink {
   readonly order: readonly OrderWord[];
   readonly payload: readonly Stored[];
   readonly leaders?: Leaders | undefined;
+  readonly anyOrder?: boolean | undefined;
   readonly passes: readonly WindowPass[];
   readonly outputs: readonly Definition[];
 }

@@ -61,6 +61,8 @@ export interface Window {
   readonly functions: readonly WindowFunction[];
   /** Only this many first rows of each partition are given. It is much faster than a filter on `rowNumber`. */
   readonly limit?: Count | undefined;
+  /** Nothing sees the order of its rows, so one that has spilled need not restore it. */
+  readonly anyOrder?: boolean | undefined;
 }
 
 export function holdsOwnRow(frame: WindowFrame | undefined): boolean {

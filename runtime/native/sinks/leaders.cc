@@ -4,6 +4,7 @@
 
 #include "hash.h"
 #include "seed.h"
+#include "spill/space.h"
 
 namespace fuseq {
 namespace {
@@ -15,6 +16,16 @@ constexpr size_t kAnyNumber = SIZE_MAX;
 const uint64_t kSeed = freshSeed();
 
 }  // namespace
+
+void Leaders::clear() {
+  slots_ = {};
+  bits_ = count_ = 0;
+}
+
+// It cannot spill, so it takes no more than a task may.
+bool Leaders::mayGrow() const {
+  return bits_ == 0 || 2 * slots_.size() <= std::min(kMostBytes, spill_ ? spill_->taskBytes() : kMostBytes);
+}
 
 void Leaders::grow() {
   Buffer old = std::exchange(slots_, Buffer(budget_, slotWords_ * sizeof(uint64_t) << ++bits_, true));
@@ -75,7 +86,7 @@ void Leaders::admit(Selection rows, const uint64_t* const* words, size_t keyWord
   if (limit == 0 || limit > kLargestLimit) return;
   slotWords_ = 1 + keyWords + limit;
   size_t needed = keyWords == 0 ? 4 : 3 * (count_ + rows.count);
-  while (size_t{1} << bits_ <= needed && 2 * slots_.size() <= kMostBytes) grow();
+  while (size_t{1} << bits_ <= needed && mayGrow()) grow();
   if (keyWords == 1) {
     admitRows<1>(rows, words, keyWords, admitted);
   } else {

@@ -5,20 +5,26 @@
 
 namespace fuseq {
 
+class SpillSpace;
+
 // The least order words that one thread has seen in each partition: see `admitLeaders` in the contract.
 // Forgetting is safe, so it stops growing where it would cost more than it saves.
 class Leaders {
  public:
-  explicit Leaders(Budget& budget) : budget_(budget) {}
+  // `spill` may be null.
+  Leaders(Budget& budget, const SpillSpace* spill) : budget_(budget), spill_(spill) {}
 
   void admit(Selection rows, const uint64_t* const* words, size_t keyWords, size_t limit, uint8_t* admitted);
+  void clear();
 
  private:
   template <size_t kKeyWords>
   void admitRows(Selection rows, const uint64_t* const* words, size_t keyWords, uint8_t* admitted);
+  bool mayGrow() const;
   void grow();
 
   Budget& budget_;
+  const SpillSpace* const spill_;
   // A slot has a hash that is 0 only if it is free, the partition's words, and its least order words in order.
   Buffer slots_;
   size_t slotWords_ = 0;

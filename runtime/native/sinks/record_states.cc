@@ -49,4 +49,11 @@ void RecordStates::read(Bytes state, uint8_t* record, Arena& strings) const {
   }
 }
 
+void RecordStates::absorb(const Morsel& states, SortBuffer& buffer) const {
+  StateReader reader(states);
+  buffer.addEach(
+      reader.size(), [&](size_t row) { return reader.state(row).size(); },
+      [&](size_t row, uint8_t* record) { read(reader.state(row), record, buffer.strings); });
+}
+
 }  // namespace fuseq

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "sinks/record_format.h"
-#include "sinks/record_order.h"
+#include "sinks/sort_buffer.h"
 
 namespace fuseq {
 
@@ -15,6 +14,7 @@ class RecordStates {
   void write(Budget& budget, ConstRecords records, std::vector<BatchPtr>& batches) const;
   // Checks a state, and makes a record of it.
   void read(Bytes state, uint8_t* record, Arena& strings) const;
+  void absorb(const Morsel& states, SortBuffer& buffer) const;
 
  private:
   const RecordFormat& format_;

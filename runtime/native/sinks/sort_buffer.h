@@ -1,9 +1,11 @@
 #pragma once
 
-#include "sinks/record_order.h"
-#include "sinks/sink.h"
+#include "sinks/record_format.h"
+#include "sinks/splitters.h"
 
 namespace fuseq {
+
+class ExternalSort;
 
 struct RecordChunk {
   Buffer memory;
@@ -15,20 +17,57 @@ struct RecordChunk {
 // One thread's sort records. Under a limit, it keeps only those that can still be among the first.
 class SortBuffer : public SortState {
  public:
-  SortBuffer(const SinkSetup& setup, const RecordOrder& order);
+  explicit SortBuffer(ExternalSort& sort);
 
+  // The earlier records must be complete, as they may be moved or spilled.
   uint8_t* append(size_t count);
+  void addCopies(ConstRecords records);
+  // `fill(index, record)` makes each record, which takes about `bytesOf(index)` with its strings.
+  template <typename BytesOf, typename Fill>
+  void addEach(size_t count, BytesOf bytesOf, Fill fill);
+
+  // Writes all that it holds as sorted runs.
+  void spill();
+
+  bool spills() const;
+  size_t count() const { return total_; }
+  size_t bytes() const { return closedBytes_ + openChunkBytes_ + strings.bytes(); }
 
   std::vector<RecordChunk> chunks;
+  // Those of the newest slice.
   Arena strings;
 
  private:
+  // The chunks that make one run, which are few enough to be sorted in the memory of a task.
+  struct Slice {
+    size_t chunksEnd;
+    Arena strings;
+  };
+
+  bool isPastLimit() const;
+  bool hasPlaceFor(size_t count) const;
+  size_t nextChunkBytes() const;
+  void makeRoom(size_t count);
+  void closeSlice();
+  void forget();
   uint8_t* extend(size_t count);
   void keepOnlyFirst();
 
-  const SinkSetup& setup_;
-  const RecordOrder& order_;
-  size_t total_ = 0;
+  ExternalSort& sort_;
+  Budget& budget_;
+  const size_t recordBytes_;
+  std::vector<Slice> slices_;
+  size_t total_ = 0, closedBytes_ = 0;
+  size_t openCount_ = 0, openChunkBytes_ = 0;
 };
+
+template <typename BytesOf, typename Fill>
+void SortBuffer::addEach(size_t count, BytesOf bytesOf, Fill fill) {
+  constexpr size_t kBytesAtOnce = 16 << 10;
+  for (size_t next = 0, end = 0; next < count;) {
+    for (size_t bytes = 0; end < count && bytes < kBytesAtOnce;) bytes += std::max(recordBytes_, bytesOf(end++));
+    for (uint8_t* record = append(end - next); next < end; record += recordBytes_) fill(next++, record);
+  }
+}
 
 }  // namespace fuseq

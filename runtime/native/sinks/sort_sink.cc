@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "sinks/sort_buffer.h"
-#include "sinks/splitters.h"
+#include "sinks/external_sort.h"
+#include "sinks/record_states.h"
 
 namespace fuseq {
 namespace {
@@ -19,43 +19,50 @@ class SortSink : public Sink {
       : setup_(setup),
         recordBytes_(setup.plan.recordBytes),
         order_(setup.plan.keys),
-        partials_(setup.threads),
-        spaces_(setup.threads) {}
+        records_(setup_, {recordBytes_, setup.plan.stringOffsets}, order_, setup.limit),
+        states_(records_.format, setup.plan.keys),
+        spaces_(setup.threads) {
+    steps_.then([this] {
+      planSteps();
+      return std::nullopt;
+    });
+  }
 
   void attach(Worker& worker) override {
-    SortBuffer& buffer = partials_.of(worker, setup_, order_);
+    SortBuffer& buffer = records_.bufferOf(worker);
     worker.state = static_cast<SortState*>(&buffer);
     worker.strings = &buffer.strings;
   }
 
-  std::optional<Phase> nextPhase() override {
-    if (next_ == Step::sample) {
-      listChunks();
-      if (ranges_ == 1) next_ = Step::sort;
-    }
-    switch (std::exchange(next_, static_cast<Step>(static_cast<int>(next_) + 1))) {
-      case Step::sample: return Phase{1, total_, [this](Worker&, size_t) { chooseSplitters(); }, false};
-      case Step::split:
-        return Phase{chunks_.size(), total_, [this](Worker& worker, size_t task) { split(worker, *chunks_[task]); },
-                     false};
-      case Step::sort:
-        return Phase{ranges_, total_, [this](Worker& worker, size_t task) { sortAndEmit(worker, task); }};
-      default: return std::nullopt;
-    }
-  }
+  void absorb(Worker& worker, const Morsel& states) override { states_.absorb(states, records_.bufferOf(worker)); }
+
+  std::optional<Phase> nextPhase() override { return steps_.next(); }
 
  private:
-  enum class Step { sample, split, sort, done };
+  void planSteps() {
+    for (const SortBuffer* buffer : records_.buffers()) total_ += buffer->count();
+    ranges_ = Splitters::rangesFor(setup_, total_);
+    if (!records_.fitsInMemory(0, total_ / ranges_)) {
+      steps_.thenAll(records_.mergeInto([this](Worker& worker, ConstRecords records) { give(worker, records); }));
+      return;
+    }
+    listChunks();
+    if (ranges_ > 1) {
+      steps_.then([this] { return quietPhase(1, total_, [this](Worker&, size_t) { chooseSplitters(); }); });
+      steps_.then([this] {
+        return quietPhase(chunks_.size(), total_, [this](Worker& worker, size_t task) { split(worker, *chunks_[task]); });
+      });
+    }
+    steps_.then([this] { return Phase{ranges_, total_, [this](Worker& worker, size_t task) { sortAndEmit(worker, task); }}; });
+  }
 
   void listChunks() {
-    for (SortBuffer* buffer : partials_.all()) {
+    for (SortBuffer* buffer : records_.buffers()) {
       for (RecordChunk& chunk : buffer->chunks) {
         chunk.ends = {static_cast<uint32_t>(chunk.count)};
         chunks_.push_back(&chunk);
-        total_ += chunk.count;
       }
     }
-    ranges_ = Splitters::rangesFor(setup_, total_);
   }
 
   void chooseSplitters() {
@@ -105,15 +112,21 @@ class SortSink : public Sink {
     count = std::min(count, setup_.limit - before);
     auto* records = space.spare.data<const uint8_t*>();
     for (int64_t i = 0; i < count; i++) records[i] = entries[i].record;
-    worker.emitRecords(records, count);
+    give(worker, {records, static_cast<size_t>(count)});
+  }
+
+  void give(Worker& worker, ConstRecords records) const {
+    if (setup_.share.givesStates) return states_.write(setup_.budget, records, worker.madeBatches);
+    worker.emitRecords(records.data(), records.size());
   }
 
   const SinkSetup setup_;
   const size_t recordBytes_;
   const RecordOrder order_;
-  Partials<SortBuffer> partials_;
+  ExternalSort records_;
+  const RecordStates states_;
   Partials<SortSpace> spaces_;
-  Step next_ = Step::sample;
+  Steps steps_;
   std::vector<RecordChunk*> chunks_;
   int64_t total_ = 0;
   size_t ranges_ = 1;
