@@ -11,15 +11,15 @@ ExternalSort::ExternalSort(const SinkSetup& setup, RecordFormat format, const Re
       format(std::move(format)),
       order(order),
       limit(limit),
-      buffers_(setup.threads),
-      mostSliceBytes_(setup.spill ? 2 * setup.spill->taskBytes() : SIZE_MAX) {
+      buffers_(setup.threads) {
   if (setup.spill) file_.emplace(*setup.spill, setup.figures);
 }
 
 // Short runs are sorted in the cache, and cost nothing more until there are too many for one merge.
 size_t ExternalSort::sliceBytes() const {
   constexpr size_t kFirstBytes = 32 << 20, kRunsOfOneSize = 128;
-  return std::min(mostSliceBytes_, kFirstBytes * (1 + runsMade_.load(std::memory_order_relaxed) / kRunsOfOneSize));
+  size_t bytes = kFirstBytes * (1 + runsMade_.load(std::memory_order_relaxed) / kRunsOfOneSize);
+  return setup.spill ? std::min(bytes, 2 * setup.spill->taskBytes()) : bytes;
 }
 
 bool ExternalSort::fitsInMemory(size_t workBytes, size_t rowsAtOnce) const {

@@ -53,7 +53,6 @@ class ExternalSort {
 
   Partials<SortBuffer> buffers_;
   std::optional<SpillFile> file_;
-  const size_t mostSliceBytes_;
   std::atomic<bool> spills_{false};
   std::mutex mutex_;
   std::vector<SortedRun> runs_;
