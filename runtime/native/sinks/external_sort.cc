@@ -7,11 +7,7 @@
 namespace fuseq {
 
 ExternalSort::ExternalSort(const SinkSetup& setup, RecordFormat format, const RecordOrder& order, int64_t limit)
-    : setup(setup),
-      format(std::move(format)),
-      order(order),
-      limit(limit),
-      buffers_(setup.threads) {
+    : setup(setup), format(std::move(format)), order(order), limit(limit), buffers_(setup.threads) {
   if (setup.spill) file_.emplace(*setup.spill, setup.figures);
 }
 

@@ -50,10 +50,13 @@ class SortSink : public Sink {
     if (ranges_ > 1) {
       steps_.then([this] { return quietPhase(1, total_, [this](Worker&, size_t) { chooseSplitters(); }); });
       steps_.then([this] {
-        return quietPhase(chunks_.size(), total_, [this](Worker& worker, size_t task) { split(worker, *chunks_[task]); });
+        return quietPhase(chunks_.size(), total_,
+                          [this](Worker& worker, size_t task) { split(worker, *chunks_[task]); });
       });
     }
-    steps_.then([this] { return Phase{ranges_, total_, [this](Worker& worker, size_t task) { sortAndEmit(worker, task); }}; });
+    steps_.then([this] {
+      return Phase{ranges_, total_, [this](Worker& worker, size_t task) { sortAndEmit(worker, task); }};
+    });
   }
 
   void listChunks() {

@@ -33,7 +33,9 @@ void addPositions(Budget& budget, Batch& batch, ConstRecords records) {
 class WindowSink : public Sink {
  public:
   explicit WindowSink(const SinkSetup& setup)
-      : setup_(setup), plan_(setup.plan), order_(setup.plan.keys),
+      : setup_(setup),
+        plan_(setup.plan),
+        order_(setup.plan.keys),
         records_(setup_, storedFormatOf(setup.plan, plan_), setup.share.givesStates ? byPosition_ : order_),
         shared_(records_.format, comparedWordsOf(setup.plan, plan_), plan_.partitionKeys),
         states_(setup.threads) {

@@ -13,7 +13,8 @@ SpilledWindow::SpilledWindow(ExternalSort& records, const WindowPlan& plan, cons
       walked_(setup_, {setup_.plan.recordBytes, setup_.plan.stringOffsets}, byPosition_),
       take_(emit) {
   steps.thenAll(records.merge(plan.workBytes(), [this](const RunMerge& round, Steps& roundSteps) {
-    roundSteps.then([&round] { return quietPhase(round.ranges(), 0, [&](Worker&, size_t range) { round.sortRange(range); }); });
+    roundSteps.then(
+        [&round] { return quietPhase(round.ranges(), 0, [&](Worker&, size_t range) { round.sortRange(range); }); });
     roundSteps.then([this, &round] { return gatherEnds(round); });
     roundSteps.then([this, &round, &roundSteps] {
       planWalks(round, roundSteps);

@@ -27,7 +27,8 @@ void WholeRanks::add(Worker& worker, int64_t begin, int64_t end) {
 
 Steps::Source WholeRanks::finish() {
   return values_.merge(0, [this](const RunMerge& round, Steps& steps) {
-    steps.then([&round] { return quietPhase(round.ranges(), 0, [&](Worker&, size_t range) { round.sortRange(range); }); });
+    steps.then(
+        [&round] { return quietPhase(round.ranges(), 0, [&](Worker&, size_t range) { round.sortRange(range); }); });
     steps.then([this, &round] { return quietPhase(1, 0, [this, &round](Worker&, size_t) { read(round.records()); }); });
   });
 }
@@ -37,7 +38,8 @@ void WholeRanks::read(RecordList sorted) {
   for (const uint8_t* value : sorted) {
     if (seen_ == 0 || values_.order.compare(reinterpret_cast<const uint8_t*>(&latest_), value, 1) != 0) {
       if (latestText_.bytes() > 1 << 16) latestText_.clear();
-      values_.format.copy(value, reinterpret_cast<uint8_t*>(&latest_), latestText_);
+      memcpy(&latest_, value, values_.format.bytes);
+      if (question_.string) latest_.text.bytes = latestText_.copy(latest_.text.bytes, latest_.text.length);
       repeats_ = 0;
       distinct_++;
     }
