@@ -66,12 +66,19 @@ export class GroupTable {
     return k.get(slot);
   }
 
+  /** Gives how many there were before. */
+  countGroup(): Value {
+    const { k } = this.frame;
+    const count = readField(k, this.table, "GroupTable", "count");
+    k.storeField(this.table, offsetOf("GroupTable", "count"), k.add(count, 1));
+    return count;
+  }
+
   /** Counts a new group. It is listed while all groups are few and their words alone tell them apart. */
   register(record: Value, key: Key): void {
     const { k } = this.frame;
-    const count = readField(k, this.table, "GroupTable", "count");
+    const count = this.countGroup();
     const listedCount = readField(k, this.table, "GroupTable", "listedCount");
-    k.storeField(this.table, offsetOf("GroupTable", "count"), k.add(count, 1));
     const hasRoom = k.and(k.compare("lt", count, FEW_GROUPS), k.compare("eq", count, listedCount));
     k.when(
       this.sink.strings.reduce((all, _, index) => k.and(all, k.not(this.isLong(key, index))), hasRoom),

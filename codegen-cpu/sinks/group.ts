@@ -14,7 +14,7 @@ import { foldFewGroups } from "./few-groups.js";
 import { FoldStates } from "./fold-state.js";
 import { GroupTable, type Key } from "./group-table.js";
 import { keepString } from "./record-strings.js";
-import { collectionSettings } from "./settings.js";
+import { aggregateSettings, holdsPointers } from "./settings.js";
 import type { SinkCode } from "./sink.js";
 
 /** An aggregate with keys. The runtime says where a row's record is or where to look for it, and merges those of the threads. */
@@ -23,25 +23,26 @@ class GroupSink implements SinkCode {
   private readonly states: FoldStates;
 
   constructor(
-    stage: Stage,
+    private readonly stage: Stage,
     private readonly source: Source,
     private readonly sink: AggregateSink,
   ) {
     this.layout = new RecordLayout(fieldsOf(sink));
     this.states = new FoldStates(this.layout, sink.folds);
     stage.defineEntry("Merge", [], (frame, [records, count]) => this.merge(frame, records, count));
-    if (sink.words.length === 1 && sink.strings.length === 0) this.defineDenseEntries(stage);
+    if (this.isIntegerKey || holdsPointers(sink))
+      stage.defineEntry("Initialize", [], (frame) => this.states.initialize(frame, frame.state()));
+    if (this.isIntegerKey) this.defineCombine();
     defineOutput(stage, sink, ({ k }, record, read) => readGroupField(k, sink, this.layout, record, read));
   }
 
   get spec(): SinkCode["spec"] {
-    const { words, strings } = this.sink;
     return {
       kind: "group",
-      keyWords: words.length,
-      isIntegerKey: words.length === 1 && strings.length === 0,
+      keyWords: this.sink.words.length,
+      isIntegerKey: this.isIntegerKey,
       codedColumns: this.codedColumns,
-      settings: collectionSettings(this.layout, this.sink),
+      settings: aggregateSettings(this.stage, this.layout, this.sink),
       ...this.layout.spec,
     };
   }
@@ -71,6 +72,10 @@ class GroupSink implements SinkCode {
     return new Set(offsets.length > 0 ? [Math.min(...offsets), Math.max(...offsets)] : []);
   }
 
+  private get isIntegerKey(): boolean {
+    return this.sink.words.length === 1 && this.sink.strings.length === 0;
+  }
+
   private get codedColumns(): number[] {
     const { words, strings } = this.sink;
     const columns = strings.flatMap(({ value }) => (value.kind === "column" ? [value.column] : []));
@@ -85,8 +90,10 @@ class GroupSink implements SinkCode {
     const words = block.materialize(sink.words.map(({ value }) => [value, VALUE_STORAGE.int]));
     if (states.hasVectorForm(block)) block.endIf(foldFewGroups(block, sink, layout, states));
 
-    const [hashes, wordTable] = [frame.allocateArray(8), frame.allocate(8 * words.length)];
-    words.forEach((address, index) => k.store(wordTable, index, address));
+    // The strings follow the words, for a run whose hashes must be the same in every process.
+    const arrays = [...words, ...block.materialize(sink.strings.map(({ value }) => [value, VALUE_STORAGE.string]))];
+    const [hashes, wordTable] = [frame.allocateArray(8), frame.allocate(8 * arrays.length)];
+    arrays.forEach((address, index) => k.store(wordTable, index, address));
     const found = k.call(runtime("locateGroups"), context, ...block.wanted, wordTable, hashes, records);
     k.when(k.compare("eq", found, 0), () => this.lookUpRows(block, hashes, records));
   }
@@ -97,7 +104,6 @@ class GroupSink implements SinkCode {
     const { k, context } = frame;
     const { sink, layout, states } = this;
     const strings = sink.strings.map(({ value }) => value);
-    block.compute(strings);
     const table = new GroupTable(frame, sink, layout);
     block.scanRows(
       sink.words.map(({ value }) => value),
@@ -131,9 +137,8 @@ class GroupSink implements SinkCode {
   }
 
   /** For groups that the runtime keeps in an array. */
-  private defineDenseEntries(stage: Stage): void {
-    stage.defineEntry("Initialize", [], (frame) => this.states.initialize(frame, frame.state()));
-    stage.defineEntry("Combine", [], (frame, [targets, sources, count]) => {
+  private defineCombine(): void {
+    this.stage.defineEntry("Combine", [], (frame, [targets, sources, count]) => {
       const { k } = frame;
       k.range(0, count, 1, (index) =>
         this.states.merge(frame, k.load("i64", targets, index), k.load("i64", sources, index)),
@@ -155,6 +160,7 @@ class GroupSink implements SinkCode {
       const record = table.findOrInsert(table.homeOf(key.hash), key, (created) => {
         sink.strings.forEach(({ field }, string) => layout.write(k, created, field, key.string(string)));
         states.initialize(frame, created);
+        table.countGroup();
       });
       states.merge(frame, record, other);
     });

@@ -23,6 +23,8 @@ class GroupPages {
 
   size_t stateBytes() const { return stateBytes_; }
   size_t slots() const { return pageCount_ * kPageSlots; }
+  size_t pageBytes() const { return emptyPage_.size(); }
+  size_t bytes() const { return memory_.bytes(); }
   // What the pages would cover, were there none missing between them.
   uint64_t spanSlots() const {
     return pageCount_ == 0 ? 0 : std::min<uint64_t>(lastId_ - firstId_ + 1, uint64_t{1} << 52) << kPageBits;
@@ -49,6 +51,34 @@ class GroupPages {
   }
 
   void listIds(std::vector<uint64_t>& ids) const;
+
+  // Visits the key and the record of each group.
+  template <typename Visit>
+  void forEach(Visit visit) const {
+    uint16_t used[kPageSlots];
+    for (auto [id, page] : directory_) {
+      if (!page) continue;
+      for (size_t slot : std::span(used, listUsed(page, used))) visit(id << kPageBits | slot, recordIn(page, slot));
+    }
+  }
+
+  // Lists the slots of a page that a row came to, and gives their number.
+  static size_t listUsed(Page page, uint16_t* used) {
+    size_t count = 0;
+    for (size_t slot = 0; slot < kPageSlots; slot++) {
+      used[count] = slot;
+      count += page[slot];
+    }
+    return count;
+  }
+
+  // Makes a whole record of a group.
+  void copyWithHead(uint8_t* target, uint64_t hash, uint64_t word, const uint8_t* record) const {
+    memcpy(target, &hash, 8);
+    memcpy(target + 8, &word, 8);
+    for (size_t offset = kHeadBytes; offset < kHeadBytes + stateBytes_; offset += 8)
+      memcpy(target + offset, record + offset, 8);
+  }
 
  private:
   struct Entry {

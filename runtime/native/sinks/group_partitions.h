@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "memory.h"
 
 namespace fuseq {
@@ -27,11 +29,23 @@ class GroupPartitions {
   size_t collect(Budget& budget, size_t index, Buffer& records, size_t used) const {
     const Partition& partition = partitions_[index];
     auto* out = records.reserve<const uint8_t*>(budget, 8 * (used + partition.chunks.size() * kChunkRecords), 8 * used);
-    for (const uint8_t* chunk : partition.chunks) {
-      const uint8_t* end = chunk == partition.chunks.back() ? partition.next : chunk + kChunkRecords * recordBytes_;
-      for (; chunk != end; chunk += recordBytes_) out[used++] = chunk;
-    }
+    forEachIn(partition, [&](const uint8_t* record) { out[used++] = record; });
     return used;
+  }
+
+  template <typename Visit>
+  void forEach(Visit visit) const {
+    for (const Partition& partition : partitions_) forEachIn(partition, visit);
+  }
+
+  size_t bytes() const { return memory_.bytes(); }
+  // What it takes once each partition has a record.
+  static size_t leastBytes(size_t recordBytes) { return kChunkRecords * recordBytes << kBits; }
+  // About how many the fullest partition has.
+  size_t mostRecords() const {
+    size_t chunks = 0;
+    for (const Partition& partition : partitions_) chunks = std::max(chunks, partition.chunks.size());
+    return chunks * kChunkRecords;
   }
 
  private:
@@ -42,6 +56,14 @@ class GroupPartitions {
     uint8_t* end = nullptr;
     std::vector<uint8_t*> chunks;
   };
+
+  template <typename Visit>
+  void forEachIn(const Partition& partition, Visit&& visit) const {
+    for (uint8_t* chunk : partition.chunks) {
+      const uint8_t* end = chunk == partition.chunks.back() ? partition.next : chunk + kChunkRecords * recordBytes_;
+      for (; chunk != end; chunk += recordBytes_) visit(chunk);
+    }
+  }
 
   const size_t recordBytes_;
   Arena memory_;

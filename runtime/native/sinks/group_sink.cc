@@ -1,10 +1,12 @@
 #include <algorithm>
 #include <bit>
 
+#include "exchange/states.h"
 #include "profiling/figures.h"
 #include "seed.h"
 #include "sinks/group_thread.h"
 #include "sinks/heavy_groups.h"
+#include "spill/space.h"
 
 namespace fuseq {
 namespace {
@@ -20,33 +22,78 @@ struct MergeSpace {
 class GroupSink : public Sink {
  public:
   explicit GroupSink(const SinkSetup& setup)
-      : setup_(setup), partials_(setup.threads), spaces_(setup.threads), heavy_(setup_) {}
+      : setup_(setup), shared_(setup_), partials_(setup.threads), spaces_(setup.threads), heavy_(setup_) {
+    shared_.seed = setup.share.seed ? hashWord(hashWord(*setup.share.seed) + shared_.shape.pipeline + 1) : freshSeed();
+    steps_.then([this] { return bringToOneForm(); });
+    steps_.then([this] {
+      return (spills_ = spills_ || mustSpill()) ? spillTheRest() : usesPages_ ? mergePages() : mergeTables();
+    });
+    steps_.then([this] {
+      if (spills_) partials_ = Partials<ThreadGroups>(0);
+      return std::nullopt;
+    });
+    steps_.thenAll([this] { return spills_ ? shared_.spilled.nextPhase() : heavy_.nextPhase(); });
+  }
 
   void attach(Worker& worker) override {
-    ThreadGroups& groups = partials_.of(worker, setup_, seed_, worker);
+    ThreadGroups& groups = partials_.of(worker, setup_, shared_, worker);
     worker.state = static_cast<GroupTable*>(&groups);
-    worker.strings = &groups.strings;
+    groups.heap.attach();
   }
 
-  std::optional<Phase> nextPhase() override {
-    switch (phasesDone_++) {
-      case 0: return bringToOneForm();
-      case 1: return usesPages_ ? mergePages() : mergeTables();
-      default: return heavy_.nextPhase();
-    }
+  void absorb(Worker& worker, const Morsel& morsel) override {
+    if (morsel.rows == 0) return;
+    // States come in the order of their giver's hashes, so this sink's must differ, also with the same seed.
+    auto giversHash = StateCursor(StateReader(morsel).state(0)).take<uint64_t>();
+    std::call_once(reseeded_, [&] { shared_.seed = hashWord(shared_.seed ^ giversHash); });
+    partials_.of(worker, setup_, shared_, worker).absorb(morsel);
   }
+
+  std::optional<Phase> nextPhase() override { return steps_.next(); }
 
  private:
-  Phase bringToOneForm() {
+  std::optional<Phase> bringToOneForm() {
     all_ = partials_.all();
     auto hasPages = [](const ThreadGroups* groups) { return groups->pages.has_value(); };
     bool anyHasPages = std::ranges::any_of(all_, hasPages);
     usesPages_ = anyHasPages && std::ranges::all_of(all_, &ThreadGroups::canUsePages);
     if (setup_.figures) setup_.figures->groupForm = formName();
+    if (!anyHasPages || (spills_ = mustSpill())) return std::nullopt;
     int64_t work = 0;
     for (const ThreadGroups* groups : all_) work += hasPages(groups) && !usesPages_ ? groups->pages->slots() : 0;
-    auto convert = [this](Worker&, size_t task) { usesPages_ ? all_[task]->moveToPages() : all_[task]->moveToTable(); };
-    return {anyHasPages ? all_.size() : 0, work, convert, false};
+    return quietPhase(all_.size(), work, [this](Worker& worker, size_t task) {
+      usesPages_ ? all_[task]->moveToPages() : all_[task]->moveToTable(worker);
+    });
+  }
+
+  size_t heapBytes() const {
+    size_t bytes = 0;
+    for (const ThreadGroups* groups : all_) bytes += groups->heap.held();
+    return bytes;
+  }
+
+  bool mustSpill() const {
+    // The rows of a frequent key may all have been laid aside, and their partition's table has room for each.
+    size_t records = 0;
+    for (const ThreadGroups* groups : all_) records += groups->partitions ? groups->partitions->mostRecords() : 0;
+    return shared_.spilled.areNeeded(heapBytes()) ||
+           (records > 0 && !all_[0]->heap.canAfford(records * (4 * shared_.shape.bytes + 40)));
+  }
+
+  // That leaves the memory to the merging, and to the next operator.
+  Phase spillTheRest() {
+    return quietPhase(all_.size(), blockingWork(0), [this](Worker& worker, size_t task) { all_[task]->spill(worker); });
+  }
+
+  // How many of `total` records a task should merge. Its table should stay in the second-level cache.
+  size_t recordsPerTask(size_t total) const {
+    size_t bytesEach = 8 * shared_.shape.bytes + 4 * heapBytes() / std::max<size_t>(total, 1);
+    size_t fitting = setup_.spill ? setup_.spill->taskBytes() / bytesEach : SIZE_MAX;
+    return std::max<size_t>(std::min<size_t>(setup_.taskRows / 4, fitting), 1);
+  }
+
+  void emit(Worker& worker, std::span<const uint8_t* const> records) {
+    setup_.share.givesStates ? giveStates(setup_, shared_.shape, worker, records) : heavy_.emitOrHold(worker, records);
   }
 
   const char* formName() const {
@@ -70,8 +117,7 @@ class GroupSink : public Sink {
   Phase mergeTables() {
     int64_t total = 0;
     for (const ThreadGroups* groups : all_) total += groups->count + groups->rowsInPartitions;
-    // A partition's table should stay in the second-level cache.
-    int bits = std::bit_width<uint64_t>(total / std::max<int64_t>(setup_.taskRows / 4, 1));
+    int bits = std::bit_width<uint64_t>(total / recordsPerTask(total));
     if (isPartitioned()) bits = GroupPartitions::kBits;
     return {size_t{1} << bits, total,
             [this, bits](Worker& worker, size_t task) { mergePartition(worker, bits, task); }};
@@ -91,14 +137,15 @@ class GroupSink : public Sink {
       setup_.plan.merge(&worker, space.records.data<const uint8_t*>(), count);
       count = space.table.collect(0, 0, space.records, 0);
     }
-    heavy_.emitOrHold(worker, {space.records.data<const uint8_t*>(), count});
+    emit(worker, {space.records.data<const uint8_t*>(), count});
   }
 
   Phase mergePages() {
     for (const ThreadGroups* groups : all_) groups->pages->listIds(pageIds_);
     std::ranges::sort(pageIds_);
     pageIds_.erase(std::unique(pageIds_.begin(), pageIds_.end()), pageIds_.end());
-    size_t perTask = std::max<size_t>(setup_.taskRows / 4 / GroupPages::kPageSlots, 1);
+    size_t perTask =
+        std::max<size_t>(recordsPerTask(pageIds_.size() * GroupPages::kPageSlots) / GroupPages::kPageSlots, 1);
     auto run = [this, perTask](Worker& worker, size_t task) {
       emitPages(worker,
                 std::span(pageIds_).subspan(task * perTask, std::min(perTask, pageIds_.size() - task * perTask)));
@@ -133,6 +180,7 @@ class GroupSink : public Sink {
 
   void emitPages(Worker& worker, std::span<const uint64_t> ids) {
     MergeSpace& space = spaceOf(worker);
+    const GroupPages& layout = *all_[0]->pages;
     size_t bytes = setup_.plan.recordBytes;
     uint8_t* copy = space.copies.reserve(setup_.budget, ids.size() * GroupPages::kPageSlots * bytes);
     auto* records = space.records.reserve<const uint8_t*>(setup_.budget, 8 * ids.size() * GroupPages::kPageSlots);
@@ -140,32 +188,25 @@ class GroupSink : public Sink {
     for (uint64_t id : ids) {
       GroupPages::Page page = combinePage(worker, id);
       uint16_t used[GroupPages::kPageSlots];
-      size_t usedCount = 0;
-      for (size_t slot = 0; slot < GroupPages::kPageSlots; slot++) {
-        used[usedCount] = slot;
-        usedCount += page[slot];
-      }
-      for (size_t slot : std::span(used, usedCount)) {
-        uint64_t word = id << GroupPages::kPageBits | slot;
-        const uint8_t* record = all_[0]->pages->recordIn(page, slot);
-        memcpy(copy + 8, &word, 8);
-        for (size_t offset = GroupPages::kHeadBytes; offset < bytes; offset += 8)
-          memcpy(copy + offset, record + offset, 8);
+      for (size_t slot : std::span(used, GroupPages::listUsed(page, used))) {
+        layout.copyWithHead(copy, 0, id << GroupPages::kPageBits | slot, layout.recordIn(page, slot));
         records[count++] = std::exchange(copy, copy + bytes);
       }
     }
-    heavy_.emitOrHold(worker, {records, count});
+    emit(worker, {records, count});
   }
 
   const SinkSetup setup_;
-  const uint64_t seed_ = freshSeed();
+  SharedGroups shared_;
+  std::once_flag reseeded_;
   Partials<ThreadGroups> partials_;
   Partials<MergeSpace> spaces_;
   HeavyGroups heavy_;
   std::vector<ThreadGroups*> all_;
   std::vector<uint64_t> pageIds_;
   bool usesPages_ = false;
-  int phasesDone_ = 0;
+  bool spills_ = false;
+  Steps steps_;
 };
 
 }  // namespace

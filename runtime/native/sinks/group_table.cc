@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <bit>
 
-#include "columns/column.h"
-
 namespace fuseq {
 namespace {
 
@@ -43,12 +41,17 @@ void Groups::reset(int64_t groups, int sharedBits) {
   memset(memory_.reserve(budget_, capacity * recordBytes_ + STRING_PADDING), 0, capacity * recordBytes_);
   useSlots(capacity);
   skip = sharedBits;
+  count = 0;
+}
+
+int64_t Groups::capacityToGrowTo(int64_t groups) const {
+  // While the table is in cache, spare slots cost little and save both copies and collisions.
+  constexpr size_t kSmallBytes = 256 << 10;
+  return capacityFor(memory_.size() < kSmallBytes ? 2 * groups : groups);
 }
 
 void Groups::grow(int64_t groups) {
-  // While the table is in cache, spare slots cost little and save both copies and collisions.
-  constexpr size_t kSmallBytes = 256 << 10;
-  int64_t capacity = capacityFor(memory_.size() < kSmallBytes ? 2 * groups : groups);
+  int64_t capacity = capacityToGrowTo(groups);
   const uint8_t* oldEnd = end;
   // Short strings are read from the record itself, hence the padding.
   Buffer old = std::exchange(memory_, Buffer(budget_, capacity * recordBytes_ + STRING_PADDING, true));

@@ -2,8 +2,7 @@
 
 #include <cstdint>
 
-#include "abi.h"
-#include "memory.h"
+#include "columns/column.h"
 
 namespace fuseq {
 
@@ -20,7 +19,20 @@ class alignas(64) Groups : public GroupTable {
     return true;
   }
 
-  uint8_t* homeOf(uint64_t hash) const { return slots + (hash >> shift) * recordBytes_; }
+  // What `reserve` would take.
+  size_t bytesToReserve(int64_t more) const {
+    return 2 * (count + more) <= capacity_ ? 0 : capacityToGrowTo(count + more) * recordBytes_;
+  }
+  size_t bytes() const { return memory_.size(); }
+
+  template <typename Visit>
+  void forEach(Visit visit) const {
+    for (uint8_t* record = slots; record != end; record += recordBytes_) {
+      if (loadUnaligned<uint64_t>(record) != 0) visit(record);
+    }
+  }
+
+  uint8_t* homeOf(uint64_t hash) const { return slots + (hash << skip >> shift) * recordBytes_; }
   // The slot for a group that is not there yet. There must be room.
   uint8_t* freeSlotFor(uint64_t hash) const;
   // Gives back its memory. It then lists no groups.
@@ -38,6 +50,7 @@ class alignas(64) Groups : public GroupTable {
 
  private:
   void useSlots(int64_t capacity);
+  int64_t capacityToGrowTo(int64_t groups) const;
   void grow(int64_t groups);
 
   int64_t capacity_ = 0;

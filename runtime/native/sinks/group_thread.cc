@@ -1,5 +1,6 @@
 #include "sinks/group_thread.h"
 
+#include "columns/strings.h"
 #include "hash.h"
 #include "joins/key_span.h"
 #include "simd.h"
@@ -9,7 +10,7 @@ namespace fuseq {
 namespace {
 
 // One multiplication would leave keys with a common stride in long runs, so there is one more round
-// than there are words. The high bits are the good ones, and the result is never 0.
+// than there are words. It gives what `hashOfKey` does.
 FUSEQ_VECTORIZED void hashKeys(uint64_t seed, const uint64_t* const* words, size_t wordCount, Selection rows,
                                uint64_t* __restrict hashes) {
   std::fill_n(hashes, rows.count, seed);
@@ -36,20 +37,18 @@ bool isSampled(uint64_t hash) { return (hash >> 20) % 64 == 0; }
 
 }  // namespace
 
-ThreadGroups::ThreadGroups(const SinkSetup& setup, uint64_t seed, Worker& worker)
+ThreadGroups::ThreadGroups(const SinkSetup& setup, SharedGroups& shared, Worker& worker)
     : Groups(setup.budget, setup.plan.recordBytes),
-      strings(setup.budget),
+      heap(setup, shared.shape, worker),
       setup_(setup),
-      seed_(seed),
+      shared_(shared),
+      worker_(worker),
+      empty_(setup, shared.shape, worker),
       hasTriedPages_(!setup.plan.isIntegerKey),
-      codes_(setup.budget) {
-  if (hasTriedPages_) return;
-  emptyRecord_ = Buffer(budget_, recordBytes_, true);
-  worker.state = emptyRecord_.data();
-  setup.plan.initialize(&worker);
-}
+      codes_(setup.budget) {}
 
 bool ThreadGroups::findByCodes(BlockSource& source, Selection rows, uint8_t** records) {
+  reviewMemory();
   // So few groups are faster to fold one at a time.
   bool areFew = count == listedCount && count <= FEW_GROUPS / 2;
   hasCodes_ = !areFew && !isPartitioning_ && codes_.read(source, setup_.plan.codedColumns, rows);
@@ -59,6 +58,7 @@ bool ThreadGroups::findByCodes(BlockSource& source, Selection rows, uint8_t** re
 }
 
 bool ThreadGroups::locate(Selection rows, const uint64_t* const* words, uint64_t* hashes, uint8_t** records) {
+  reviewMemory();
   if (!hasTriedPages_ && count > FEW_GROUPS) {
     hasTriedPages_ = true;
     if (looksDense()) moveToPages();
@@ -67,8 +67,8 @@ bool ThreadGroups::locate(Selection rows, const uint64_t* const* words, uint64_t
   rowsSeen_ += rows.count;
   if (pages && locateInPages(rows, words[0], records)) return true;
   hasCodes_ &= !isPartitioning_;
-  if (reserve(roomWanted(rows.count))) codes_.forget();
-  hashKeys(seed_, words, setup_.plan.keyWords, rows, hashes);
+  makeRoom(rows.count);
+  hashRows(rows, words, hashes);
   findHomes(hashes, rows.count, *this, recordBytes_, records);
   uint8_t* known[BLOCK_ROWS];
   if (hasCodes_) codes_.find(rows.count, known);
@@ -86,6 +86,20 @@ bool ThreadGroups::locate(Selection rows, const uint64_t* const* words, uint64_t
   return false;
 }
 
+// The words of long strings differ between processes, so a run that must repeat itself hashes their stable ones.
+void ThreadGroups::hashRows(Selection rows, const uint64_t* const* words, uint64_t* hashes) {
+  const RecordShape& shape = shared_.shape;
+  if (!setup_.share.seed || shape.keyStrings == 0) return hashKeys(shared_.seed, words, shape.keyWords, rows, hashes);
+  std::vector<const uint64_t*> arrays(words, words + shape.keyWords);
+  auto* stable = stableWords_.reserve<uint64_t>(budget_, 8 * BLOCK_ROWS * shape.keyStrings);
+  for (size_t index = 0; index < shape.keyStrings; index++, stable += BLOCK_ROWS) {
+    auto* texts = reinterpret_cast<const Text*>(words[shape.keyWords + index]);
+    const uint64_t* own = std::exchange(arrays[shape.parts[index].detail / 8 - 1], stable);
+    rows.forEach([&](int64_t row, int64_t) { stable[row] = own[row] >> 63 ? stableWord(texts[row]) : own[row]; });
+  }
+  hashKeys(shared_.seed, arrays.data(), shape.keyWords, rows, hashes);
+}
+
 void ThreadGroups::remember(int64_t rowCount, uint8_t* const* records) {
   // Generated code has counted each as a new group of the table.
   count -= justLaidAside_;
@@ -96,7 +110,8 @@ void ThreadGroups::remember(int64_t rowCount, uint8_t* const* records) {
 // Growing forgets the records of all codes, so once many have come, there is room for all at once.
 int64_t ThreadGroups::roomWanted(int64_t rowCount) const {
   int64_t combinations = hasCodes_ ? codes_.combinations() : 0;
-  return count * 64 >= combinations ? std::max(rowCount, combinations - count) : rowCount;
+  bool takesAll = count * 64 >= combinations && combinations - count > rowCount;
+  return takesAll && heap.canAfford(bytesToReserve(combinations - count)) ? combinations - count : rowCount;
 }
 
 // Filling empty slots costs about as much as a pass over as many rows.
@@ -118,15 +133,26 @@ bool ThreadGroups::looksDense() const {
     ids.push_back(loadUnaligned<uint64_t>(record + 8) >> GroupPages::kPageBits);
   }
   std::ranges::sort(ids);
-  return isWorthPages((std::unique(ids.begin(), ids.end()) - ids.begin()) * GroupPages::kPageSlots, span.extent());
+  uint64_t slots = (std::unique(ids.begin(), ids.end()) - ids.begin()) * GroupPages::kPageSlots;
+  return isWorthPages(slots, span.extent()) && heap.canAfford(slots * recordBytes_);
 }
 
 bool ThreadGroups::locateInPages(Selection rows, const uint64_t* words, uint8_t** records) {
+  bool hasSpilled = false;
   for (int64_t i = 0; (i = pages->claimExisting(rows, i, words, records)) < rows.count; i++) {
+    if (isPressed(pages->pageBytes())) {
+      // The groups that were just claimed go too, with no rows, and the block starts again.
+      spill(worker_);
+      if (std::exchange(hasSpilled, true)) leavePages();
+      if (!pages) return false;
+      rowsSeen_ = rows.count;
+      i = -1;
+      continue;
+    }
     records[i] = pages->claim(words[rows.rows ? rows.rows[i] : i]);
     if (isWorthPages(pages->slots(), pages->spanSlots())) continue;
     // The groups that were just claimed move too, and their rows then find them in the table.
-    moveToTable();
+    moveToTable(worker_);
     return false;
   }
   return true;
@@ -137,7 +163,8 @@ void ThreadGroups::reviewPartitioning() {
   int64_t manyGroups = 2 * setup_.taskRows;
   if (isPartitioning_) {
     isPartitioning_ = sampledRows_ < 4 * (count - groupsBefore_) + BLOCK_ROWS;
-  } else if (!partitions && count > std::max(manyGroups, FEW_GROUPS) && 10 * count > 9 * rowsSeen_) {
+  } else if (!partitions && count > std::max(manyGroups, FEW_GROUPS) && 10 * count > 9 * rowsSeen_ &&
+             heap.canAfford(4 * GroupPartitions::leastBytes(recordBytes_))) {
     partitions.emplace(budget_, recordBytes_);
     isPartitioning_ = true;
     groupsBefore_ = count;
@@ -148,32 +175,12 @@ void ThreadGroups::moveToPages() {
   if (pages) return;
   Buffer list;
   size_t found = collect(0, 0, list, 0);
-  pages.emplace(budget_, recordBytes_, emptyRecord_.data());
+  pages.emplace(budget_, recordBytes_, empty_.data());
   for (const uint8_t* record : std::span(list.data<const uint8_t*>(), found)) {
     uint8_t* target = pages->claim(loadUnaligned<uint64_t>(record + 8));
     memcpy(target + GroupPages::kHeadBytes, record + GroupPages::kHeadBytes, pages->stateBytes());
   }
   clear();
-}
-
-void ThreadGroups::moveToTable() {
-  if (!pages) return;
-  std::vector<uint64_t> ids;
-  pages->listIds(ids);
-  for (uint64_t id : ids) {
-    GroupPages::Page page = pages->find(id);
-    reserve(GroupPages::kPageSlots);
-    for (size_t slot = 0; slot < GroupPages::kPageSlots; slot++) {
-      if (!page[slot]) continue;
-      uint64_t head[2] = {0, id << GroupPages::kPageBits | slot};
-      const uint64_t* word = &head[1];
-      hashKeys(seed_, &word, 1, {nullptr, 1}, &head[0]);
-      auto* record = static_cast<uint8_t*>(memcpy(freeSlotFor(head[0]), head, sizeof head));
-      memcpy(record + sizeof head, pages->recordIn(page, slot) + sizeof head, pages->stateBytes());
-      count++;
-    }
-  }
-  pages.reset();
 }
 
 }  // namespace fuseq

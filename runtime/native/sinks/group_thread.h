@@ -4,15 +4,27 @@
 #include "sinks/group_pages.h"
 #include "sinks/group_partitions.h"
 #include "sinks/group_table.h"
-#include "sinks/sink.h"
+#include "sinks/spilled_groups.h"
 
 namespace fuseq {
 
+// What the threads of a group sink share.
+struct SharedGroups {
+  explicit SharedGroups(const SinkSetup& setup) : shape(setup.plan), spilled(setup, shape) {}
+
+  const RecordShape shape;
+  SpilledGroups spilled;
+  uint64_t seed = 0;
+  // Held by a thread that takes much of the room that is left.
+  std::mutex growing;
+};
+
 // The groups of one thread. They start in a hash table, and as the rows show what suits them, they
 // move to an array if the keys are dense, or rows are laid aside in partitions if few share a group.
+// When memory is short they are written out, and it starts afresh.
 class ThreadGroups : public Groups {
  public:
-  ThreadGroups(const SinkSetup& setup, uint64_t seed, Worker& worker);
+  ThreadGroups(const SinkSetup& setup, SharedGroups& shared, Worker& worker);
 
   // See `findCodedGroups`, `locateGroups` and `rememberGroups` in the ABI.
   bool findByCodes(BlockSource& source, Selection rows, uint8_t** records);
@@ -22,9 +34,13 @@ class ThreadGroups : public Groups {
   // Whether all its groups are in pages, or are few enough to be put there.
   bool canUsePages() const { return pages || (!hasTriedPages_ && looksDense()); }
   void moveToPages();
-  void moveToTable();
+  // These may run on any thread, whose `worker` they are given. The first spills if a table would not fit.
+  void moveToTable(Worker& worker);
+  void spill(Worker& worker);
 
-  Arena strings;
+  void absorb(const Morsel& states);
+
+  RecordHeap heap;
   std::optional<GroupPages> pages;
   std::optional<GroupPartitions> partitions;
   int64_t rowsInPartitions = 0;
@@ -35,10 +51,19 @@ class ThreadGroups : public Groups {
   bool locateInPages(Selection rows, const uint64_t* words, uint8_t** records);
   int64_t roomWanted(int64_t rowCount) const;
   void reviewPartitioning();
+  void hashRows(Selection rows, const uint64_t* const* words, uint64_t* hashes);
+
+  // Whether it should spill, rather than take `more` bytes.
+  bool isPressed(size_t more) const;
+  void reviewMemory();
+  void makeRoom(int64_t rowCount);
+  void leavePages();
 
   const SinkSetup& setup_;
-  const uint64_t seed_;
-  Buffer emptyRecord_;
+  SharedGroups& shared_;
+  Worker& worker_;
+  const EmptyRecord empty_;
+  Buffer stableWords_;
   bool hasTriedPages_;
   int64_t rowsSeen_ = 0;
 

@@ -1,17 +1,27 @@
 #include "sinks/heavy_groups.h"
 
 #include "sinks/ring.h"
-#include "sinks/settings.h"
 #include "sinks/tally.h"
 #include "sinks/value_list.h"
 
 namespace fuseq {
+namespace {
+
+// The words or entries that finishing a list or tally goes through.
+size_t weightIn(const RecordPart& part, const uint8_t* record) {
+  if (part.kind == PART_LIST) return loadUnaligned<ValueList>(record + part.offset).size();
+  size_t entries = 0;
+  forEachPiece(loadUnaligned<const tallies::Table*>(record + part.offset),
+               [&](const tallies::Table& table) { entries += table.size; });
+  return entries;
+}
+
+}  // namespace
 
 HeavyGroups::HeavyGroups(const SinkSetup& setup) : setup_(setup), held_(setup.threads) {
-  for (SettingsReader settings(setup.plan.settings); setup.threads > 1 && settings.hasMore();) {
-    Collection collection{settings.integer(), settings.integer() != 0, std::vector<double>(settings.integer())};
-    for (double& fraction : collection.fractions) fraction = settings.fraction();
-    collections_.push_back(std::move(collection));
+  RecordShape shape(setup.plan);
+  for (RecordPart& part : shape.parts) {
+    if (setup.threads > 1 && (part.kind == PART_LIST || part.isTally())) collections_.push_back(std::move(part));
   }
   steps_.then([this] {
     planSteps();
@@ -19,17 +29,9 @@ HeavyGroups::HeavyGroups(const SinkSetup& setup) : setup_(setup), held_(setup.th
   });
 }
 
-size_t HeavyGroups::Collection::weightIn(const uint8_t* record) const {
-  if (isList) return loadUnaligned<ValueList>(record + offset).size();
-  size_t entries = 0;
-  forEachPiece(loadUnaligned<const tallies::Table*>(record + offset),
-               [&](const tallies::Table& table) { entries += table.size; });
-  return entries;
-}
-
 size_t HeavyGroups::weightOf(const uint8_t* record) const {
   size_t weight = 0;
-  for (const Collection& collection : collections_) weight += collection.weightIn(record);
+  for (const RecordPart& part : collections_) weight += weightIn(part, record);
   return weight;
 }
 
@@ -66,10 +68,10 @@ void HeavyGroups::planSteps() {
   int64_t groups = 0;
   for (Batch batch : batches_) {
     groups += batch.size();
-    for (const Collection& each : collections_) {
-      if (!isWorthSplitting(setup_, each.weightIn(batch.back()), weight)) continue;
+    for (const RecordPart& each : collections_) {
+      if (!isWorthSplitting(setup_, weightIn(each, batch.back()), weight)) continue;
       void* state = batch.back() + each.offset;
-      large_.push_back(each.isList ? finishList(setup_, state, each.fractions) : finishTally(setup_, state));
+      large_.push_back(each.isTally() ? finishTally(setup_, state) : finishList(setup_, state, each.fractions));
       large.push_back(&large_.back()->steps);
     }
   }

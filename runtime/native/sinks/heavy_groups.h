@@ -3,6 +3,7 @@
 #include <span>
 
 #include "sinks/large_collection.h"
+#include "sinks/record_shape.h"
 
 namespace fuseq {
 
@@ -18,15 +19,6 @@ class HeavyGroups {
   std::optional<Phase> nextPhase() { return steps_.next(); }
 
  private:
-  struct Collection {
-    size_t offset;
-    bool isList;
-    std::vector<double> fractions;
-
-    // The words or entries that finishing it goes through.
-    size_t weightIn(const uint8_t* record) const;
-  };
-
   // What one task emits. Only its last record can weigh more than a task should.
   using Batch = std::span<uint8_t*>;
 
@@ -40,7 +32,7 @@ class HeavyGroups {
   void planSteps();
 
   const SinkSetup& setup_;
-  std::vector<Collection> collections_;
+  std::vector<RecordPart> collections_;
   Partials<Held> held_;
   std::vector<Batch> batches_;
   std::vector<std::unique_ptr<LargeCollection>> large_;

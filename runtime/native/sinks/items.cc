@@ -1,9 +1,10 @@
 // The values that an aggregate collects into a list: all of them, or the first few by a key.
 
+#include "sinks/items.h"
+
 #include <algorithm>
 #include <cstring>
 #include <span>
-#include <string_view>
 
 #include "worker.h"
 
@@ -11,29 +12,13 @@ using namespace fuseq;
 
 namespace {
 
-struct [[gnu::packed]] Item {
-  int64_t word;
-  int64_t position;
-  uint32_t keyBytes;
-  uint32_t valueBytes;
-
-  std::string_view key() const { return {reinterpret_cast<const char*>(this + 1), keyBytes}; }
-  const char* value() const { return key().data() + keyBytes; }
-  size_t size() const { return sizeof(Item) + keyBytes + valueBytes; }
-};
-
 // It comes before the items. Copies of a state share them, and only one that reaches to `used` may add more in place.
 struct [[gnu::packed]] Room {
   int64_t size;
   int64_t used;
 };
 
-struct State {
-  uint8_t* items;
-  int64_t bytes;
-  int64_t count;
-  int64_t cutoff;
-
+struct State : Items {
   Room& room() const { return reinterpret_cast<Room*>(items)[-1]; }
 };
 

@@ -9,6 +9,7 @@
 #include <random>
 
 #include "abi_sketch.h"
+#include "exchange/states.h"
 #include "sinks/arena_objects.h"
 #include "sinks/ring.h"
 
@@ -31,13 +32,8 @@ T* allocateZeros(Context* context, size_t count) {
 
 // `keep` gives the key in a form that lasts.
 template <typename Keep>
-void tally(Context* context, Table*& ring, Content content, int64_t key, Keep keep) {
-  constexpr uint8_t kFirstBits = 2;
-  if (!ring) {
-    ring = allocateZeros<Table>(context, 1);
-    *ring = {ring, allocateZeros<Entry>(context, 1 << kFirstBits),  0, kFirstBits, content,
-             0,    &static_cast<Arena*>(context->strings)->budget()};
-  }
+void tally(Context* context, Table*& ring, Content content, int64_t key, int64_t count, Keep keep) {
+  if (!ring) ring = makeRing(context, content, 1);
   Entry* entry = ring->find(key);
   if (!entry || entry->count == 0) {
     if (ring->isFull()) {
@@ -50,7 +46,7 @@ void tally(Context* context, Table*& ring, Content content, int64_t key, Keep ke
     entry->key = keep();
     ring->size++;
   }
-  entry->count++;
+  entry->count += count;
 }
 
 // Lets `use` see one table with the counts of a whole ring.
@@ -96,20 +92,77 @@ double estimate(std::span<const uint8_t> registers) {
   return size * size / (2 * std::numbers::ln2 * sum);
 }
 
-}  // namespace
-
-void fq_tallyWord(Context* context, void* state, int64_t word) {
-  tally(context, *static_cast<Table**>(state), Content::words, word, [word] { return word; });
+// Null if there are few enough hashes to count them exactly.
+template <typename Registers>
+const uint8_t* uniteRegisters(const Table* ring, int bits, Registers zeros) {
+  bool hasRegisters = false;
+  forEachPiece(ring, [&](const Table& table) { hasRegisters |= table.content == Content::registers; });
+  if (!hasRegisters && fq_tallySize(const_cast<Table*>(ring)) <= EXACT_HASHES) return nullptr;
+  uint8_t* registers = zeros();
+  forEachPiece(ring, [&](const Table& table) {
+    if (table.content != Content::registers) return raiseRegisters(registers, bits, table);
+    for (size_t i = 0; i < size_t{1} << bits; i++) registers[i] = std::max(registers[i], table.registers()[i]);
+  });
+  return registers;
 }
 
-void fq_tallyString(Context* context, void* state, const uint8_t* bytes, int64_t length) {
-  Text text{bytes, static_cast<uint64_t>(length)};
+}  // namespace
+
+Table* tallies::makeRing(Context* context, Content content, size_t keys) {
+  auto* ring = allocateZeros<Table>(context, 1);
+  uint8_t bits = keys <= 4 ? 2 : keys <= 8 ? kListedBits : std::bit_width(keys * 8 / 5);
+  *ring = {ring, allocateZeros<Entry>(context, size_t{1} << bits), 0, bits, content};
+  ring->budget = &static_cast<Arena*>(context->strings)->budget();
+  return ring;
+}
+
+void tallies::addWord(Context* context, Table*& ring, int64_t word, int64_t count) {
+  tally(context, ring, Content::words, word, count, [word] { return word; });
+}
+
+void tallies::addString(Context* context, Table*& ring, Text text, int64_t count) {
   TalliedString string{text, keyWord(text)};
-  tally(context, *static_cast<Table**>(state), Content::strings, reinterpret_cast<int64_t>(&string), [&] {
+  tally(context, ring, Content::strings, reinterpret_cast<int64_t>(&string), count, [&] {
     auto* kept = allocateZeros<TalliedString>(context, 1);
-    *kept = {{static_cast<Arena*>(context->strings)->copy(bytes, length), text.length}, string.word};
+    *kept = {{static_cast<Arena*>(context->strings)->copy(text.bytes, text.length), text.length}, string.word};
     return reinterpret_cast<int64_t>(kept);
   });
+}
+
+size_t tallies::writeSketch(const Table* ring, int bits, uint8_t* target) {
+  size_t size = size_t{1} << bits;
+  if (uniteRegisters(ring, bits, [&] { return static_cast<uint8_t*>(memset(target, 0, size)); })) return size;
+  return withUnion(ring, [&](const Table& table) {
+    int64_t hashes[EXACT_HASHES], count = 0;
+    for (const Entry& entry : table.slots()) {
+      if (entry.count != 0) hashes[count++] = entry.key;
+    }
+    std::sort(hashes, hashes + count);
+    memcpy(target, hashes, 8 * count);
+    return 8 * count;
+  });
+}
+
+void tallies::readSketch(Context* context, void* state, int bits, Bytes bytes) {
+  auto& [ring, registers] = *static_cast<Sketch*>(state);
+  if (bytes.size() != size_t{1} << bits) {
+    if (bytes.size() % 8 != 0 || bytes.size() > 8 * EXACT_HASHES) badState();
+    if (!bytes.empty()) ring = makeRing(context, Content::words, bytes.size() / 8);
+    for (size_t at = 0; at < bytes.size(); at += 8) addWord(context, ring, loadUnaligned<int64_t>(&bytes[at]), 1);
+    return;
+  }
+  if (std::ranges::max(bytes) > 65 - bits) badState();
+  ring = makeRing(context, Content::registers, 0);
+  registers = static_cast<uint8_t*>(memcpy(allocateAligned(context, bytes.size()), bytes.data(), bytes.size()));
+  ring->entries = reinterpret_cast<Entry*>(registers);
+}
+
+[[gnu::flatten]] void fq_tallyWord(Context* context, void* state, int64_t word) {
+  addWord(context, *static_cast<Table**>(state), word, 1);
+}
+
+[[gnu::flatten]] void fq_tallyString(Context* context, void* state, const uint8_t* bytes, int64_t length) {
+  addString(context, *static_cast<Table**>(state), {bytes, static_cast<uint64_t>(length)}, 1);
 }
 
 void fq_tallyHash(Context* context, void* state, int64_t hash, int64_t bits) {
@@ -140,16 +193,11 @@ int64_t fq_tallyMode(void* ring) {
 
 // The answer depends only on the set of hashes, and not on how they were spread over threads.
 int64_t fq_sketchSize(void* ring, int64_t bits) {
-  auto* tables = static_cast<const Table*>(ring);
-  bool hasRegisters = false;
-  forEachPiece(tables, [&](const Table& table) { hasRegisters |= table.content == Content::registers; });
-  if (!hasRegisters) {
-    if (int64_t size = fq_tallySize(ring); size <= EXACT_HASHES) return size;
-  }
-  std::vector<uint8_t> registers(size_t{1} << bits);
-  forEachPiece(tables, [&](const Table& table) {
-    if (table.content != Content::registers) return raiseRegisters(registers.data(), bits, table);
-    for (size_t i = 0; i < registers.size(); i++) registers[i] = std::max(registers[i], table.registers()[i]);
-  });
-  return std::llround(estimate(registers));
+  std::vector<uint8_t> registers;
+  auto zeros = [&] {
+    registers.resize(size_t{1} << bits);
+    return registers.data();
+  };
+  return uniteRegisters(static_cast<Table*>(ring), bits, zeros) ? std::llround(estimate(registers))
+                                                                : fq_tallySize(ring);
 }

@@ -100,4 +100,14 @@ struct Table {
   }
 };
 
+// These take memory from the context's arena. A new ring has room for `keys`.
+Table* makeRing(Context* context, Content content, size_t keys);
+void addWord(Context* context, Table*& ring, int64_t word, int64_t count);
+void addString(Context* context, Table*& ring, Text text, int64_t count);
+
+// Writes a sketch as its 2^bits registers, or as its hashes in order if they are few. Gives how many bytes that took.
+size_t writeSketch(const Table* ring, int bits, uint8_t* target);
+// Sets a sketch's state, which is zeros, from such bytes.
+void readSketch(Context* context, void* state, int bits, Bytes bytes);
+
 }  // namespace fuseq::tallies

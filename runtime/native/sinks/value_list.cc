@@ -101,6 +101,15 @@ Neighbours fuseq::selectAmong(std::span<const Words> slices, size_t count, size_
   return select(forEachWord, count, rank);
 }
 
+Neighbours fuseq::selectStreamed(const SliceSource& forEachSlice, size_t count, size_t rank) {
+  auto forEachWord = [&](auto visit) {
+    forEachSlice([&](Words slice) {
+      for (int64_t word : slice) visit(word);
+    });
+  };
+  return select(forEachWord, count, rank);
+}
+
 void fq_growList(Context* context, void* state) {
   constexpr int64_t kFirstWords = 2, kDoubledWords = 254, kMostWords = 4094;
   auto& list = *static_cast<ValueList*>(state);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <utility>
 
@@ -35,5 +36,8 @@ using Neighbours = std::pair<int64_t, int64_t>;
 
 // The word of a rank among `count` words, and the one after it if there is one.
 Neighbours selectAmong(std::span<const Words> slices, size_t count, size_t rank);
+// The same for words that are gone through a few times, and need not be in memory at once.
+using SliceSource = std::function<void(const std::function<void(Words)>& visit)>;
+Neighbours selectStreamed(const SliceSource& forEachSlice, size_t count, size_t rank);
 
 }  // namespace fuseq

@@ -16,7 +16,7 @@ Text textOf(const CollectedEntry& entry) {
 }
 
 void addEntry(Worker& worker, const Collection& collection, uint8_t* state, const CollectedEntry& entry) {
-  auto countTheRest = [&](int64_t key) { loadUnaligned<tallies::Table*>(state)->find(key)->count += entry.count - 1; };
+  auto*& ring = *reinterpret_cast<tallies::Table**>(state);
   switch (collection.kind) {
     case COLLECTS_LIST:
       for (int64_t copy = 0; copy < entry.count; copy++) {
@@ -25,15 +25,13 @@ void addEntry(Worker& worker, const Collection& collection, uint8_t* state, cons
         *list.next++ = entry.word;
       }
       return;
-    case COLLECTS_WORDS: fq_tallyWord(&worker, state, entry.word); return countTheRest(entry.word);
+    case COLLECTS_WORDS: return tallies::addWord(&worker, ring, entry.word, entry.count);
     case COLLECTS_HASHES: return fq_tallyHash(&worker, state, entry.word, collection.size);
   }
   Text text = textOf(entry);
   if (collection.kind == COLLECTS_ITEMS)
     return fq_addItems(&worker, state, text.bytes, text.length, 1, collection.size, collection.descending, false);
-  fq_tallyString(&worker, state, text.bytes, text.length);
-  tallies::TalliedString string{text, keyWord(text)};
-  countTheRest(reinterpret_cast<int64_t>(&string));
+  tallies::addString(&worker, ring, text, entry.count);
 }
 
 }  // namespace
