@@ -22,7 +22,7 @@ export function createQuery(machine: Machine, query: QuerySpec): CompiledQuery<o
 
   async function run(inputs: unknown, options?: GivenOptions, observer?: Observer): Promise<Table> {
     const arrow = loadedArrow() ?? (await loadArrow());
-    const execution = new Execution(machine, query, inputs, options, false, undefined, observer);
+    const execution = new Execution(machine, query, inputs, options, { streaming: false, observer });
     const batches: Batch[] = [];
     try {
       for (let batch = await execution.next(); batch; batch = await execution.next()) {

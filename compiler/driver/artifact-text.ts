@@ -52,6 +52,34 @@ module.exports = { ${members.join(", ")} };
 `;
 }
 
+const STAGES_NAMES = "version, queries, describe, listSplits, encodeInput, paramsToJson, blobCount, runTask";
+
+/** The module for engines that run a query's stages. Node can start it as a worker. */
+export function stagesText(manifest: Manifest, runtimeFolder: string, addonFile: string): string {
+  return `${BANNER}
+import { createRequire } from "node:module";
+import { loadStages } from "./${runtimeFolder}/tasks/index.js";
+
+const require = createRequire(import.meta.url);
+const manifest = ${JSON.stringify(manifest)};
+const stages = loadStages(manifest, () => require("./${addonFile}"), import.meta.url);
+
+export const { ${STAGES_NAMES} } = stages;
+`;
+}
+
+export function stagesDeclarationText(runtimeFolder: string): string {
+  const types = `./${runtimeFolder}/tasks/api.js`;
+  return `${BANNER}
+import type { Stages } from "${types}";
+
+export type * from "${types}";
+${STAGES_NAMES.split(", ")
+  .map((name) => `export declare const ${name}: Stages["${name}"];`)
+  .join("\n")}
+`;
+}
+
 function columnsType(fields: readonly Field[]): string {
   return objectType(fields.map(({ name, type }) => `${nameText(name)}: ${arrowType(type)}`));
 }

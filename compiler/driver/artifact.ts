@@ -2,7 +2,14 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { basename, dirname, join } from "node:path";
 import { FuseqError } from "../../runtime/errors.js";
 import { packagePath } from "../package-root.js";
-import { BANNER, commonJsText, declarationText, moduleText } from "./artifact-text.js";
+import {
+  BANNER,
+  commonJsText,
+  declarationText,
+  moduleText,
+  stagesDeclarationText,
+  stagesText,
+} from "./artifact-text.js";
 import type { Compiled } from "./compile.js";
 import { digest, readModules } from "./files.js";
 import { NOTICES_FILE, NOTICES_HEADING } from "./native-libraries.js";
@@ -18,6 +25,8 @@ const OWN_MARKS: Readonly<Record<string, string>> = {
   "package.json": '"Written by fuseq build"',
   "manifest.json": '"compiler": "fuseq ',
   [NOTICES_FILE]: NOTICES_HEADING,
+  "stages.d.ts": BANNER,
+  "stages.js": BANNER,
   "index.d.cts": BANNER,
   "index.cjs": BANNER,
   "index.d.ts": BANNER,
@@ -25,7 +34,9 @@ const OWN_MARKS: Readonly<Record<string, string>> = {
 };
 
 /** `index.js` works without these. */
-const EXTRAS = [NOTICES_FILE, "index.cjs", "index.d.cts"];
+const EXTRAS = [NOTICES_FILE, "index.cjs", "index.d.cts", "stages.js", "stages.d.ts"];
+/** Types are left out with their module. */
+const TYPED_MODULES: Readonly<Record<string, string>> = { "index.d.cts": "index.cjs", "stages.d.ts": "stages.js" };
 
 function contentsOf({ manifest, addon, notices }: Compiled): Contents {
   const runtime = readModules(packagePath("dist", "runtime"));
@@ -39,6 +50,8 @@ function contentsOf({ manifest, addon, notices }: Compiled): Contents {
     [NOTICES_FILE, Buffer.from(notices)],
     ["package.json", Buffer.from(PACKAGE_JSON)],
     ["manifest.json", Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)],
+    ["stages.d.ts", Buffer.from(stagesDeclarationText(runtimeFolder))],
+    ["stages.js", Buffer.from(stagesText(manifest, runtimeFolder, addonFile))],
     ["index.d.cts", Buffer.from(declarationText(manifest.queries, types, { mayBeCommonJs: true }))],
     ["index.cjs", Buffer.from(commonJsText(manifest, runtimeFolder, addonFile))],
     ["index.d.ts", Buffer.from(declarationText(manifest.queries, types))],
@@ -60,7 +73,7 @@ export function foreignFilesIn(out: string): string[] {
 function namesLeftOut(out: string): string[] {
   const needed = Object.keys(OWN_MARKS).find((name) => !EXTRAS.includes(name) && isForeign(out, name));
   if (needed === undefined)
-    return EXTRAS.filter((name) => isForeign(out, name) || (name === "index.d.cts" && isForeign(out, "index.cjs")));
+    return EXTRAS.filter((name) => isForeign(out, name) || isForeign(out, TYPED_MODULES[name] ?? name));
   throw new FuseqError(
     "FUSEQ_OUTPUT",
     `${join(out, needed)} was not written by fuseq, so it is left alone. Give --out a folder of its own.`,

@@ -40,7 +40,9 @@ export interface Split {
   readonly stamp: string;
   /** The input's `SourceOptions`. */
   readonly options?: { readonly [name: string]: Json } | undefined;
-  /** Row groups or batches, from the first up to the end. Without it, the split is the whole file. */
+  /** Whole lines of text, by their bytes. With neither this nor `pieces`, the split is the whole file. */
+  readonly lines?: { readonly start: number; readonly end: number } | undefined;
+  /** Row groups or batches, from the first up to the end. */
   readonly pieces?: { readonly first: number; readonly end: number; readonly firstRow: number } | undefined;
   /** About how much of the file it is. */
   readonly bytes: number;
@@ -55,11 +57,11 @@ export interface Split {
 /** What a leaf of the task's tree reads, in the order of the list. An empty list is an empty partition. */
 export type TaskFeed = { readonly pipeline: number } & (
   | /** The pipeline reads these in place of its table. */
-  { readonly kind: "splits"; readonly splits: readonly Split[] }
-  /**
-   * The same, from blobs that `encodeInput` made, or from any Arrow IPC that has the table's columns. A pipeline that
-   * reads a `mapBatches` step takes these too, with the columns that the step gives, and nothing under it runs.
-   */
+    { readonly kind: "splits"; readonly splits: readonly Split[] }
+    /**
+     * The same, from blobs that `encodeInput` made, or from any Arrow IPC that has the table's columns. A pipeline that
+     * reads a `mapBatches` step takes these too, with the columns that the step gives, and nothing under it runs.
+     */
   | { readonly kind: "table"; readonly blobs: readonly BlobInput[] }
   /** The pipeline does not run: these are its output. If it has a limit, that applies to them again. */
   | { readonly kind: "rows"; readonly blobs: readonly BlobInput[] }
@@ -165,13 +167,6 @@ export interface TaskResult {
   readonly blobs: readonly Uint8Array[];
 }
 
-export interface TaskOptions {
-  readonly signal?: AbortSignal | undefined;
-}
-
-/** It runs on one thread, and gives the same bytes whenever it has the same task, blobs and memory. */
-export type RunTask = (task: Task, blobs: readonly Uint8Array[], options?: TaskOptions) => Promise<TaskResult>;
-
 /** An error on its way to another process: see `errorToJson` and `errorFromJson`. */
 export interface TaskFailure {
   /** Its class. */
@@ -190,16 +185,3 @@ export function blobCountOf(output: TaskOutput): number {
 export function blobCount({ outputs }: Task): number {
   return outputs.reduce((sum, output) => sum + blobCountOf(output), 0);
 }
-
-/*
- * runtime/tasks has the functions:
- * - run-task.ts: `runTask(machine, task, blobs, options?)`, a `RunTask`.
- * - splits.ts: `listSplits(machine, query, table, input, { bytes?, columns?, signal? })`, which gives `Split[]`, or
- *   undefined if the input is not files that another process can read.
- * - encode-input.ts: `encodeInput(machine, query, table, input, { bytes?, signal? })`, an async iterable of
- *   `{ blob, report }` for any input.
- * - gather.ts: `gather(machine, query, blobs)` gives the `subtree` with which an `Execution` in this process takes the
- *   last pipeline's "rows" from an async iterable of blobs, and gives or writes the result as ever.
- * - params.ts: `paramsToJson(query, params)`.  failures.ts: `errorToJson(error)`, `errorFromJson(failure)`.
- * - frames.ts has the protocol of the worker that `node stages.js` starts.
- */

@@ -4,7 +4,8 @@ import type { Placement } from "../contract/placement.js";
 import type { DeviceSpan } from "./device-report.js";
 import type { Limits } from "./limits.js";
 import type { Tuning } from "./options.js";
-import type { OutletReport, OutletSpec } from "./outlets.js";
+import type { MadeBlobs, OutletReport, OutletSpec } from "./outlets.js";
+import type { Share } from "./subtree.js";
 
 declare const opaque: unique symbol;
 export type NativePlan = { readonly [opaque]: "plan" };
@@ -63,6 +64,21 @@ export interface NativeRecording {
   readonly elapsed: number;
 }
 
+export interface NativeRunOptions {
+  readonly parameters: Uint8Array;
+  readonly threads: number;
+  readonly morselRows: number;
+  readonly resources: Limits;
+  readonly streaming: boolean;
+  /** These three have an entry for each stage. */
+  readonly limits: readonly (number | undefined)[];
+  readonly tables: readonly (TableFacts | undefined)[];
+  readonly shares: readonly Share[] | undefined;
+  readonly outlet: OutletSpec | undefined;
+  readonly gpu: NativeGpuOptions | undefined;
+  readonly recording: NativeRecording | undefined;
+}
+
 /** The native half of an artifact. */
 export interface Addon {
   /** How many of `INSTRUCTION_SETS`, from the first on, this CPU runs. */
@@ -72,19 +88,7 @@ export interface Addon {
   /** At most `mostBytes` of what the start of a file decompresses to, or else what is wrong with it. */
   inflateStart(codec: "gzip" | "zstd", bytes: Uint8Array, mostBytes: number, isWhole: boolean): Uint8Array | string;
   prepare(query: QuerySpec, symbolPrefix: string): NativePlan;
-  open(
-    plan: NativePlan,
-    parameters: Uint8Array,
-    threads: number,
-    morselRows: number,
-    resources: Limits,
-    streaming: boolean,
-    limits: readonly (number | undefined)[],
-    tables: readonly (TableFacts | undefined)[],
-    outlet: OutletSpec | undefined,
-    gpu: NativeGpuOptions | undefined,
-    recording?: NativeRecording,
-  ): NativeRun;
+  open(plan: NativePlan, options: NativeRunOptions): NativeRun;
   /** The batches must stay alive until the stage asks for more or the run is closed. */
   push(
     run: NativeRun,
@@ -107,6 +111,10 @@ export interface Addon {
   progress(run: NativeRun): NativeProgress | undefined;
   /** Of a run that has an outlet. */
   report(run: NativeRun): OutletReport;
+  /** Of a run whose outlet makes blobs, once it is done. */
+  takeBlobs(run: NativeRun): MadeBlobs;
+  /** 16 hexadecimal digits, which are the same on every machine. */
+  checksum(pieces: readonly Uint8Array[]): string;
   /** Whether it is open, and not on the pool. */
   isPaused(run: NativeRun): boolean;
   /** As JSON, of a paused run that was opened with a recording. */

@@ -6,6 +6,7 @@ import type { FailureSite, QuerySpec, StageSpec, TableSourceSpec } from "../cont
 import { FuseqError, ParameterError, QueryError, StepError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
 import type { Observer } from "../profiling/observer.js";
+import type { Pruner } from "../sources/file-format.js";
 import { ownOrClassProperty } from "../values/write.js";
 import type { Addon, NativeProgress, NativeRun, TableFacts } from "./addon.js";
 import { encodeBounds } from "./bounds.js";
@@ -18,8 +19,9 @@ import type { Machine } from "./machine.js";
 import { functionOf, mapperOf, mappersOf, MapperSource } from "./mapper.js";
 import { resourceError } from "./memory-errors.js";
 import { checkOptions, DEFAULT_THREADS, type GivenOptions } from "./options.js";
-import type { OutletReport, OutletSpec } from "./outlets.js";
+import type { MadeBlobs, OutletReport, OutletSpec } from "./outlets.js";
 import { ProgressMeter } from "./progress.js";
+import type { Subtree } from "./subtree.js";
 import { isTurnOver } from "./turns.js";
 
 const MORSEL_ROWS = 1 << 16;
@@ -38,6 +40,14 @@ function limitOf({ sink }: StageSpec, query: QuerySpec, params: unknown): number
   const count = Number(ownOrClassProperty(params as object, name));
   if (count < 0) throw new ParameterError(`it is a number of rows, so it cannot be ${count}.`, name);
   return count;
+}
+
+/** What a run is for. */
+export interface Call {
+  /** It makes its result only as that is asked for. */
+  readonly streaming: boolean;
+  readonly outlet?: OutletSpec | undefined;
+  readonly observer?: Observer | undefined;
 }
 
 /** One run of a query. Call `next` one at a time until it gives nothing, and `close` in every case. */
@@ -59,13 +69,12 @@ export class Execution {
 
   constructor(
     private readonly machine: Machine,
-    private readonly query: QuerySpec,
+    private readonly query: QuerySpec & Partial<Subtree>,
     inputs: unknown,
     private readonly options: GivenOptions = {},
-    streaming: boolean,
-    outlet?: OutletSpec,
-    private readonly observer?: Observer,
+    private readonly call: Call,
   ) {
+    const { streaming, outlet, observer } = call;
     checkOptions(options);
     const { params, threads = DEFAULT_THREADS, tuning, onProgress } = options;
     this.resources = limitsOf(options);
@@ -76,13 +85,11 @@ export class Execution {
     if (this.meter) this.options = { ...options, signal: this.meter.signal };
     const { signal } = this.options;
     const parameters = encodeParameters(query.parameters, params);
-    this.facts = query.stages.map(({ source }) =>
-      "table" in source
-        ? factsOf(inputOf(inputs, query.tables[source.table]!))
-        : "mapper" in source
-          ? MAPPED
-          : undefined,
-    );
+    this.facts = query.stages.map(({ source }, stage) => {
+      if (query.leaves?.[stage]) return query.leaves[stage].facts;
+      if ("table" in source) return factsOf(inputOf(inputs, query.tables[source.table]!));
+      return "mapper" in source ? MAPPED : undefined;
+    });
     this.addon = machine.addon;
     this.inputs = new Inputs(inputs, query.tables, this.addon, signal as AbortSignal | undefined, (scan) =>
       this.addon.isFinished(
@@ -94,19 +101,19 @@ export class Execution {
     const plan = machine.planOf(query, tuning?.instructionSet);
     const limits = query.stages.map((stage) => limitOf(stage, query, params));
     this.open = () => {
-      const run = this.addon.open(
-        plan,
+      const run = this.addon.open(plan, {
         parameters,
         threads,
-        tuning?.morselRows ?? (query.loops ? LOOPING_MORSEL_ROWS : MORSEL_ROWS),
-        this.resources,
+        morselRows: tuning?.morselRows ?? (query.loops ? LOOPING_MORSEL_ROWS : MORSEL_ROWS),
+        resources: this.resources,
         streaming,
         limits,
-        this.facts,
+        tables: this.facts,
+        shares: query.shares,
         outlet,
-        this.device.nativeOptions(),
-        observer?.recording(),
-      );
+        gpu: this.device.nativeOptions(),
+        recording: observer?.recording(),
+      });
       observer?.watch(this.addon, run, this.device);
       return run;
     };
@@ -124,6 +131,10 @@ export class Execution {
 
   report(): OutletReport {
     return this.addon.report(this.run!);
+  }
+
+  takeBlobs(): MadeBlobs {
+    return this.addon.takeBlobs(this.run!);
   }
 
   private async pull(): Promise<Batch | undefined> {
@@ -160,7 +171,7 @@ export class Execution {
     const { signal } = this.options;
     signal?.removeEventListener("abort", this.abort);
     this.meter?.close();
-    this.observer?.collect(this.pause === RUN_DONE);
+    this.call.observer?.collect(this.pause === RUN_DONE);
     if (this.run) this.addon.close(this.run);
     const closing = [...this.feeds.splice(0).map((feed) => feed?.close()), ...this.inputs.close()];
     if (!closing.some((each) => each instanceof Promise)) return undefined;
@@ -195,7 +206,8 @@ export class Execution {
     const sizesMatter = stages.some(({ source, sink }) => "join" in source || sink.kind === "group");
     const counts = await this.inputs.survey(sizesMatter || this.device.needsSizes || this.meter !== undefined);
     stages.forEach(({ source }, stage) => {
-      const rows = "table" in source ? counts.get(tables[source.table]!.name) : undefined;
+      const table = "table" in source ? tables[source.table] : undefined;
+      const rows = table && counts.get(table.name);
       if (rows !== undefined) this.facts[stage] = { rows: Math.min(Math.round(rows), MAX_TABLE_ROWS), lasts: false };
     });
   }
@@ -221,16 +233,18 @@ export class Execution {
       return new Feed(mapped.table, mapped, false);
     }
     const { table: index, bounded } = source as TableSourceSpec;
-    const table = this.query.tables[index]!;
-    const batches = this.inputs.open(table, {
+    const leaf = this.query.leaves?.[stage];
+    const table = leaf?.table ?? this.query.tables[index]!;
+    const pruner: Pruner = {
       slots: bounded,
       mayMatch: (bounds, unit = "rowGroups") => {
         if (bounded.length === 0) return true;
         const mayMatch = this.addon.mayMatch(this.run!, stage, encodeBounds(inputs, bounds));
-        this.observer?.countBounds(stage, unit, mayMatch);
+        this.call.observer?.countBounds(stage, unit, mayMatch);
         return mayMatch;
       },
-    });
+    };
+    const batches = leaf ? leaf.open(pruner) : this.inputs.open(table, pruner);
     return new Feed(table, batches, !!this.facts[stage]?.lasts);
   }
 
@@ -262,7 +276,7 @@ export async function* batchesOf(
   options?: GivenOptions,
   observer?: Observer,
 ): AsyncGenerator<Batch, void> {
-  const execution = new Execution(machine, query, inputs, options, true, undefined, observer);
+  const execution = new Execution(machine, query, inputs, options, { streaming: true, observer });
   try {
     for (let batch = await execution.next(); batch; batch = await execution.next()) yield batch;
   } finally {

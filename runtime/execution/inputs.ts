@@ -31,13 +31,13 @@ export function factsOf(input: unknown): TableFacts | undefined {
   return holdsRows ? { rows: input.length, lasts: false } : undefined;
 }
 
-function pathsOf(input: unknown): readonly unknown[] | undefined {
+export function pathsOf(input: unknown): readonly unknown[] | undefined {
   if (Array.isArray(input)) return isPath(input[0]) ? input : undefined;
   return isPath(input) ? [input] : undefined;
 }
 
 /** A table that has the columns of all these scans. */
-function unionOf(scans: readonly TableSpec[]): TableSpec {
+export function unionOf(scans: readonly TableSpec[]): TableSpec {
   const columns = [...new Map(scans.flatMap((scan) => scan.columns.map((field) => [field.name, field]))).values()];
   const names = [...new Set(scans.flatMap(namesReadBy))];
   return {

@@ -21,7 +21,7 @@ export class Machine {
   readonly addon: Addon;
   private readonly usable: readonly InstructionSet[];
   readonly preferred: InstructionSet;
-  private readonly plans = new Map<QuerySpec, Partial<Record<InstructionSet, NativePlan>>>();
+  private readonly plans = new WeakMap<QuerySpec, Partial<Record<InstructionSet, NativePlan>>>();
 
   constructor(
     readonly manifest: Manifest,

@@ -1,5 +1,6 @@
 import type { Codec } from "../contract/buffers.js";
-import type { Field } from "../contract/column-type.js";
+import type { ColumnType, Field } from "../contract/column-type.js";
+import type { PipelineReport, TaskOutput } from "../contract/task.js";
 
 /** Keeps the first and the last rows, and reports the text of each of their cells, or undefined for null. */
 export interface PreviewSpec {
@@ -43,8 +44,30 @@ export interface WriterSpec extends Encoding {
   readonly isDirect: boolean;
 }
 
+/** A batch as `Feed` lists it for native code. */
+type FlatBatches = readonly [Float64Array, readonly ArrayBufferView[], unknown];
+
+/** Makes Arrow IPC streams in memory. */
+export interface BlobsSpec {
+  readonly kind: "blobs";
+  /** Those of the batches that it takes, and what they are written as. */
+  readonly types: readonly ColumnType[];
+  readonly fields: readonly Field[];
+  /** It goes in the metadata of each schema. */
+  readonly label: string;
+  readonly outputs: readonly (
+    | Exclude<TaskOutput, { kind: "ranges" }>
+    | { readonly kind: "ranges"; readonly parts: number; readonly splitters: FlatBatches }
+  )[];
+}
+
+export interface MadeBlobs {
+  readonly blobs: readonly { readonly bytes: ArrayBuffer; readonly rows: number }[];
+  readonly stages: readonly Omit<PipelineReport, "pipeline">[];
+}
+
 /** What takes a run's result natively, in place of JavaScript. */
-export type OutletSpec = PreviewSpec | WriterSpec;
+export type OutletSpec = PreviewSpec | WriterSpec | BlobsSpec;
 
 export interface OutletReport {
   readonly texts: readonly (string | undefined)[];

@@ -20,18 +20,9 @@ Run::Run(std::shared_ptr<const QueryPlan> plan, Bytes parameters, const RunOptio
     StageFigures* figures = recorder_ ? &recorder_->stages.emplace_back(budget_, recorder_->options.size) : nullptr;
     int64_t taskRows = taskRowsWithin(options.memoryLimit, options.threads, stage, options.morselRows);
     Budget& budget = figures && recorder_->options.memory ? figures->memory : budget_;
-    stages_.emplace_back(StageOptions{budget,
-                                      stage,
-                                      options.threads,
-                                      limit,
-                                      taskRows,
-                                      parameters_.data(),
-                                      paced,
-                                      options.tables.at(stages_.size()),
-                                      accelerator_.get(),
-                                      figures,
-                                      spill_,
-                                      {},
+    stages_.emplace_back(StageOptions{budget, stage, options.threads, limit, taskRows, parameters_.data(), paced,
+                                      options.tables.at(stages_.size()), accelerator_.get(), figures, spill_,
+                                      options.shares.empty() ? SinkShare{} : options.shares.at(stages_.size()),
                                       taskRows < options.morselRows},
                          stages_);
   }

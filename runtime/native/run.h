@@ -28,6 +28,8 @@ struct RunOptions {
   // Null unless the run is profiled or traced.
   std::shared_ptr<Recorder> recorder{};
   SpillOptions spill{};
+  // For each stage, or empty if the run has all of the query's rows.
+  std::vector<SinkShare> shares{};
 };
 
 struct Progress {

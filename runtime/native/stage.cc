@@ -4,6 +4,7 @@
 
 #include "columns/dictionary.h"
 #include "columns/nested.h"
+#include "exchange/positions.h"
 #include "profiling/figures.h"
 #include "repeats/repeat_supply.h"
 #include "spill/parked.h"
@@ -17,6 +18,7 @@ constexpr size_t kPacedTasksPerThread = 4;
 constexpr int64_t kFewestSplitRows = 8 * BLOCK_ROWS;
 
 std::unique_ptr<Sink> makeSink(const SinkSetup& setup) {
+  if (setup.share.mergesPositions) return makePositionSink(setup);
   switch (setup.plan.sink) {
     case SinkKind::reduce: return makeReduceSink(setup);
     case SinkKind::group: return makeGroupSink(setup);
@@ -123,6 +125,7 @@ void Stage::addBatch(const BatchPtr& batch) {
   for (size_t column : *plan().forwards) view->columns.push_back(batch->columns[column]);
   rowsIn_ += batch->rows;
   rowsDone_ += batch->rows;
+  progress.positions = rowsIn_;
   progress.read += batch->rows;
   if (options_.figures) options_.figures->rowsForwarded += batch->rows;
   if (StageFigures* figures = byteFigures()) figures->bitsIn += bitsOf(*batch, 0, batch->rows);
@@ -253,7 +256,12 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
   if (!worker) worker = std::make_unique<Worker>(options_.budget, plan(), slot, options_.parameters, stop);
   if (phase_) {
     phase_->run(*worker, phaseTasksDone_ + task);
+  } else if (options_.share.takesStates) {
+    sink_->attach(*worker);
+    sink_->absorb(*worker, morsels_[task]);
+    progress.positions = progress.read += morsels_[task].rows;
   } else {
+    worker->base = options_.share.base;
     sourceOf(*worker);
     if (sink_) sink_->attach(*worker);
     try {
@@ -264,6 +272,7 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
       throw;
     }
     if (readsTable()) progress.read += worker->source().rowsSeen();
+    progress.positions = plan().join && !plan().join->ordered ? worker->endPosition : rowsIn_;
   }
   results_[task] = worker->output.finish();
   for (BatchPtr& batch : results_[task]) prepareOutput(*batch);

@@ -69,6 +69,8 @@ class Stage {
   // Any thread may read these at any time.
   struct {
     std::atomic<int64_t> read{0}, given{0};
+    // How many positions its source has used. It is exact only on one thread.
+    std::atomic<int64_t> positions{0};
     std::atomic<bool> isOver{false};
   } progress;
 

@@ -33,13 +33,28 @@ void Worker::consume(Morsel& morsel, int64_t enoughRows, int64_t plentyRows) {
     output.borrowFrom(*morsel.batch, morsel.start, plan_.aliases);
   }
   blocks->open(morsel);
-  plan_.consume(this);
+  plan_.consume ? plan_.consume(this) : passRows();
+}
+
+void Worker::passRows() {
+  std::vector<const void*> arrays(2 * plan_.inputs.size());
+  while (int64_t count = nextBlock()) {
+    for (size_t column = 0; column < plan_.inputs.size(); column++) {
+      arrays[2 * column] = blocks->values(column, {nullptr, count});
+      arrays[2 * column + 1] = plan_.inputs[column].nullable ? blocks->validity(column) : nullptr;
+    }
+    emit({nullptr, count}, arrays.data());
+  }
 }
 
 int64_t Worker::nextBlock() {
   checkStop();
   if (output.rowsSoFar() >= enoughRows_ || (output.rowsSoFar() >= plentyRows_ && blocks->suspend())) return 0;
   blockRows_ = blocks->nextBlock();
+  if (blockRows_ > 0) {
+    endPosition = firstRow + blockRows_;
+    firstRow += base;
+  }
   rowsSeen_ = blocks->rowsSeen();
   return blockRows_;
 }

@@ -23,6 +23,10 @@ class Worker : public Context {
   BlockArena arena;
   // What generated code needs until the stage ends.
   Arena lasting;
+  // What is added to the positions that its source gives.
+  int64_t base = 0;
+  // The position after its latest block, without the base.
+  int64_t endPosition = 0;
 
   BlockSource& source() { return *blocks; }
 
@@ -36,6 +40,9 @@ class Worker : public Context {
   void emit(Selection rows, const void* const* arrays);
 
  private:
+  // What a stage with no generated code does.
+  void passRows();
+
   const StagePlan& plan_;
   const std::atomic<bool>& stop_;
   Buffer scratch_;

@@ -29,6 +29,8 @@ export interface ByteSource {
 
 export interface OpenBytes {
   readonly bytes: ByteSource;
+  /** When a file was last written, or what its server calls this state of it. */
+  readonly version?: string | undefined;
   close(): void | Promise<void>;
 }
 

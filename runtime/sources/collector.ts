@@ -105,7 +105,7 @@ function byteLength({ part, columns }: InputBatch): number {
   return (part?.heldBytes ?? 0) + bufferBytes(columns);
 }
 
-function bufferBytes(columns: InputBatch["columns"]): number {
+export function bufferBytes(columns: InputBatch["columns"]): number {
   let bytes = 0;
   for (const { values, data, children } of columns) {
     bytes += values.byteLength + (children ? bufferBytes(children) : 0);

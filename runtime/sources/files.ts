@@ -14,7 +14,7 @@ export class FileFeed implements Feed {
   private readonly resources = new Resources();
 
   constructor(
-    private readonly files: FileSet,
+    private readonly files: Pick<FileSet, "list" | "partitionOf" | "close">,
     private readonly scan: Scan,
   ) {}
 
@@ -46,7 +46,9 @@ export class FileFeed implements Feed {
 
     // A temporary copy of the file goes when the file does.
     const own = await resources.add(Promise.resolve(new Resources()));
-    const { bytes } = await own.add(openLocation(location, scan.options, own.closed));
+    const opened = await own.add(openLocation(location, scan.options, own.closed));
+    await scan.checkFile?.(opened);
+    const { bytes } = opened;
     const mayHaveDescriptor = bytes.descriptor !== undefined || bytes.size === undefined;
     let users = 1;
     const release = (): void => void (--users === 0 && resources.release(own));

@@ -14,6 +14,8 @@ export interface Location {
   /** A path, or a URL without its password and query, which may be secret. */
   readonly name: string;
   readonly url?: URL;
+  /** Where it is opened, if that is not its name. */
+  readonly path?: string;
   /** It is a pipe or a device, which can be read only once. */
   readonly isPipe?: boolean;
 }
@@ -77,7 +79,7 @@ export async function locate(paths: readonly unknown[], table: string, signal?: 
 
 /** `closed` ends what waits on a network. */
 export async function openLocation(
-  { name, url, isPipe }: Location,
+  { name, url, path = name, isPipe }: Location,
   options: SourceOptions,
   closed: AbortSignal,
 ): Promise<OpenBytes> {
@@ -87,9 +89,10 @@ export async function openLocation(
     const chunks = stream[Symbol.asyncIterator]();
     return { bytes: streamBytes(() => chunks.next()), close: () => void stream.destroy() };
   }
-  const handle = await open(name);
+  const handle = await open(path);
   try {
-    return { bytes: fileBytes(handle, (await handle.stat()).size), close: () => handle.close() };
+    const { size, mtimeMs } = await handle.stat();
+    return { bytes: fileBytes(handle, size), version: String(Math.floor(mtimeMs)), close: () => handle.close() };
   } catch (error) {
     await handle.close();
     throw error;

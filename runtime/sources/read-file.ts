@@ -2,7 +2,7 @@ import type { ColumnBuffers, InputBatch } from "../contract/buffers.js";
 import type { TableSpec } from "../contract/manifest.js";
 import type { Addon } from "../execution/addon.js";
 import { NO_BYTES } from "../values/layouts.js";
-import { type ByteSource, FormatError } from "./bytes.js";
+import { type ByteSource, FormatError, type OpenBytes } from "./bytes.js";
 import type { OpenFile, Pruner } from "./file-format.js";
 import { formatOf, needsSeeking } from "./formats.js";
 import { explain } from "./locations.js";
@@ -16,6 +16,10 @@ export interface Scan {
   readonly addon: Addon;
   readonly pruner: Pruner;
   readonly signal: AbortSignal | undefined;
+  /** These are for a scan of one split of a file. */
+  readonly lines?: OpenFile["lines"];
+  readonly pieces?: OpenFile["pieces"];
+  readonly checkFile?: (opened: OpenBytes) => Promise<void>;
 }
 
 export const KEEP_ALL: Pruner = { slots: [], mayMatch: () => true };
@@ -27,7 +31,7 @@ const DECODED: ColumnBuffers = { layout: "null", length: 1, values: NO_BYTES, bi
 export async function asOpenFile(
   name: string | undefined,
   bytes: ByteSource,
-  { options, addon }: Pick<Scan, "options" | "addon">,
+  { options, addon, pieces, lines }: Pick<Scan, "options" | "addon" | "pieces" | "lines">,
   resources: Resources,
 ): Promise<OpenFile> {
   const mustSpool = bytes.size === undefined && (await needsSeeking(bytes));
@@ -36,6 +40,8 @@ export async function asOpenFile(
     bytes: mustSpool ? await (await import("./spool.js")).spool(bytes, resources) : bytes,
     options,
     addon,
+    pieces,
+    lines,
   };
 }
 

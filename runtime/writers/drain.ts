@@ -27,7 +27,7 @@ export async function drain(
   outlet: OutletSpec,
   observer?: Observer,
 ): Promise<Drained> {
-  const execution = new Execution(machine, query, inputs, options, true, outlet, observer);
+  const execution = new Execution(machine, query, inputs, options, { streaming: true, outlet, observer });
   try {
     await execution.next();
     // An abort closes the run.

@@ -65,6 +65,8 @@ describe("build", () => {
       "notes.txt",
       "package.json",
       "runtime",
+      "stages.d.ts",
+      "stages.js",
     ]);
     expect(JSON.parse(readFileSync(join(cwd, "gen/manifest.json"), "utf8")).format).toBe(1);
     expect(await (await loadArtifact(join(cwd, "gen"))).total.rows({ data: DATA })).toEqual([{ x: 14 }]);

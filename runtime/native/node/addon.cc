@@ -6,6 +6,7 @@
 #include "node/handle.h"
 #include "node/outlets.h"
 #include "node/recording.h"
+#include "node/tasks.h"
 #include "node/text.h"
 #include "pages.h"
 #include "spill/sizing.h"
@@ -13,7 +14,7 @@
 namespace fuseq {
 namespace {
 
-using Arguments = std::array<Js, 11>;
+using Arguments = std::array<Js, 6>;
 using SharedPlan = std::shared_ptr<const QueryPlan>;
 
 template <typename T>
@@ -44,31 +45,36 @@ Js prepare(napi_env env, const Arguments& args) {
 
 Js open(napi_env env, const Arguments& args) {
   auto orUnlimited = [](Js number) { return number.isPresent() ? number.asInteger() : INT64_MAX; };
-  Js limits = args[4];
+  Js given = args[1], recording = given["recording"], gpu = given["gpu"], outlet = given["outlet"];
+  Bytes parameters = given["parameters"].asBytes();
+  Js limits = given["resources"];
   size_t memoryLimit = limits.at(0).asInteger();
   RunOptions options = {
-      .threads = threadsWithin(memoryLimit, args[2].asInteger()),
-      .morselRows = args[3].asInteger(),
+      .threads = threadsWithin(memoryLimit, given["threads"].asInteger()),
+      .morselRows = given["morselRows"].asInteger(),
       .memoryLimit = memoryLimit,
-      .streaming = args[5].asBool(),
-      .limits = args[6].map(orUnlimited),
-      .tables = args[7].map([](Js table) {
+      .streaming = given["streaming"].asBool(),
+      .limits = given["limits"].map(orUnlimited),
+      .tables = given["tables"].map([](Js table) {
         if (!table.isPresent()) return TableFacts{};
         return TableFacts{table["rows"].asInteger(), table["lasts"].asBool()};
       }),
       .spill = {limits.at(2).asString(), limits.at(3).asInteger(), limits.at(1).asBool()},
   };
-  if (args[10].isPresent()) options.recorder = makeRecorder(args[10], options.threads);
-  if (args[9].isPresent()) options.makeAccelerator = readGpuOptions(args[9], args[1].asBytes(), options);
+  options.shares = given["shares"].map(readShare);
+  if (recording.isPresent()) options.recorder = makeRecorder(recording, options.threads);
+  if (gpu.isPresent()) options.makeAccelerator = readGpuOptions(gpu, parameters, options);
   SharedPlan plan = args[0].external<SharedPlan>();
-  Js outlet = args[8];
   if (outlet.isPresent()) {
     auto copy = std::make_shared<QueryPlan>(*plan);
     copy->stages.back().aliases.clear();
     plan = std::move(copy);
   }
-  auto run = std::make_unique<Run>(std::move(plan), args[1].asBytes(), options);
-  if (outlet.isPresent()) run->divertTo(makeOutlet(outlet, run->budget(), options.threads));
+  auto run = std::make_unique<Run>(std::move(plan), parameters, options);
+  if (outlet.isPresent()) {
+    bool makesBlobs = outlet["kind"].asString() == "blobs";
+    run->divertTo(makesBlobs ? makeBlobMaker(outlet, *run) : makeOutlet(outlet, run->budget(), options.threads));
+  }
   return wrap(env, std::make_unique<Handle>(env, std::move(run)));
 }
 
@@ -114,6 +120,10 @@ Js progress(napi_env env, const Arguments& args) {
 Js report(napi_env env, const Arguments& args) {
   return exportReport(env, *args[0].external<Handle>().pausedRun().outlet());
 }
+
+Js takeBlobs(napi_env env, const Arguments& args) { return exportBlobs(env, args[0].external<Handle>().pausedRun()); }
+
+Js checksum(napi_env, const Arguments& args) { return checksumOfPieces(args[0]); }
 
 Js isPaused(napi_env env, const Arguments& args) {
   return Js::make(env, napi_get_boolean, args[0].external<Handle>().isPaused());
@@ -181,6 +191,8 @@ NAPI_MODULE_INIT() {
       {"failure", guarded<failure>},
       {"progress", guarded<progress>},
       {"report", guarded<report>},
+      {"takeBlobs", guarded<takeBlobs>},
+      {"checksum", guarded<checksum>},
       {"isPaused", guarded<isPaused>},
       {"figures", guarded<figures>},
       {"findGpu", guarded<findGpu>},

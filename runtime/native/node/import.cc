@@ -52,7 +52,8 @@ SourceKind readSourceKind(Js source) {
 StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
   constexpr const char* kSinkNames[] = {"collect", "reduce", "group", "sort", "window"};
   auto entry = [=](const char* name) { return findSymbol(prefix + name + std::to_string(index)); };
-  if (!entry("Consume")) throw std::runtime_error("the native file does not belong to this manifest");
+  bool passesRows = stage["passesRows"].isPresent();
+  if (!passesRows && !entry("Consume")) throw std::runtime_error("the native file does not belong to this manifest");
   Js sink = stage["sink"];
   return {
       .source = readSourceKind(stage["source"]),
@@ -77,7 +78,7 @@ StagePlan readStage(Js stage, const std::string& prefix, size_t index) {
       .keyWords = readOptional(sink["keyWords"]).value_or(0),
       .isIntegerKey = sink["isIntegerKey"].isPresent() && sink["isIntegerKey"].asBool(),
       .codedColumns = sink["codedColumns"].map(readIndex),
-      .consume = reinterpret_cast<Consume>(entry("Consume")),
+      .consume = passesRows ? nullptr : reinterpret_cast<Consume>(entry("Consume")),
       .initialize = reinterpret_cast<Initialize>(entry("Initialize")),
       .merge = reinterpret_cast<Merge>(entry("Merge")),
       .combine = reinterpret_cast<Combine>(entry("Combine")),

@@ -13,6 +13,8 @@ using Slice = Morsel;
 struct Schema {
   std::vector<std::string> names;
   std::vector<ColumnType> types;
+  // Arrow IPC has it in the schema's metadata, unless it is empty.
+  std::string label{};
 };
 
 // A value as it would be packed, or null.

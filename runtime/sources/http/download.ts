@@ -45,9 +45,9 @@ function explainFailure(error: unknown): Error {
 export class Download {
   /** Known once a server has told it. */
   size: number | undefined;
+  version: string | undefined;
   private readonly url: URL;
   private readonly headers: Headers;
-  private version: string | undefined;
 
   constructor(
     url: URL,

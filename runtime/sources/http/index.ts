@@ -45,10 +45,10 @@ export async function openUrl(url: URL, options: SourceOptions, closed: AbortSig
   try {
     const download = new Download(url, options, controller.signal);
     const first = await download.ask(0, WINDOW_BYTES);
-    const { size } = download;
+    const { size, version } = download;
     if (!first.isPart || size === undefined) {
       const chunks = download.chunks(0, Infinity, first);
-      return { bytes: streamBytes(() => chunks.next()), close };
+      return { bytes: streamBytes(() => chunks.next()), version, close };
     }
     const limited = limiter(MAX_REQUESTS);
     const load = (position: number, length: number): Promise<Uint8Array> =>
@@ -56,6 +56,7 @@ export async function openUrl(url: URL, options: SourceOptions, closed: AbortSig
     const headBytes = Math.min(size, WINDOW_BYTES);
     return {
       bytes: windowedBytes(size, load, await gather(0, headBytes, download.chunks(0, headBytes, first))),
+      version,
       close,
     };
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { InputBatch } from "../../contract/buffers.js";
 import type { TableSpec } from "../../contract/manifest.js";
 import { type ByteSource, memoryBytes } from "../bytes.js";
-import type { EncodedPart } from "../file-format.js";
+import type { EncodedPart, FilePiece, OpenFile } from "../file-format.js";
 import { rowsOf } from "./arrays.js";
 import { IpcDecoder } from "./decoder.js";
 import { corrupt, FlatTable, sizeAt, viewOf } from "./flatbuffer.js";
@@ -44,15 +44,26 @@ export async function* readIpcFile(
   source: ByteSource,
   table: TableSpec,
   file: string | undefined,
+  pieces?: OpenFile["pieces"],
 ): AsyncGenerator<InputBatch | EncodedPart> {
   const { bytes, fields, dictionaries, batches, footerStart } = await readContents(source);
   await checkCoverage(bytes, [...dictionaries, ...batches], footerStart);
-  const decoder = new IpcDecoder(fields, table, file);
+  const decoder = new IpcDecoder(fields, table, file, pieces?.firstRow);
   for (const block of dictionaries) decoder.dictionaries.add(await messageOf(bytes, block, "dictionary"), false);
-  for (const block of batches) {
+  for (const block of batches.slice(pieces?.first, pieces?.end)) {
     const batch = await decoder.readBatch(await messageOf(bytes, block, "batch"));
     if (batch !== undefined) yield batch;
   }
+}
+
+export async function piecesOfIpcFile(source: ByteSource): Promise<FilePiece[]> {
+  const { bytes, batches } = await readContents(source);
+  const pieces: FilePiece[] = [];
+  for (const block of batches) {
+    const rows = rowsOf((await messageOf(bytes, block, "batch")).header);
+    pieces.push({ rows, bytes: block.end - block.start, bounds: [] });
+  }
+  return pieces;
 }
 
 export async function outlineIpcFile(source: ByteSource): Promise<Outline> {

@@ -1,7 +1,7 @@
 import { type ByteSource, FormatError } from "../bytes.js";
 import type { FileFormat } from "../file-format.js";
 import { declarationFor } from "../stored-type.js";
-import { outlineIpcFile, readIpcFile } from "./file.js";
+import { outlineIpcFile, piecesOfIpcFile, readIpcFile } from "./file.js";
 import type { Outline } from "./schema.js";
 import { outlineIpcStream, readIpcStream } from "./stream.js";
 
@@ -17,9 +17,11 @@ async function outlineOf(bytes: ByteSource): Promise<Outline> {
 }
 
 export const format: FileFormat = {
-  async *read({ name, bytes }, table) {
-    yield* ((await isFileFormat(bytes)) ? readIpcFile : readIpcStream)(bytes, table, name);
+  async *read({ name, bytes, pieces }, table) {
+    yield* (await isFileFormat(bytes)) ? readIpcFile(bytes, table, name, pieces) : readIpcStream(bytes, table, name);
   },
+
+  piecesOf: async ({ bytes }) => ((await isFileFormat(bytes)) ? piecesOfIpcFile(bytes) : undefined),
 
   async inspect({ bytes }, table) {
     const { fields, guessRows } = await outlineOf(bytes);

@@ -2,9 +2,9 @@ import type { Field } from "../../contract/column-type.js";
 import type { TableSpec } from "../../contract/manifest.js";
 import { bindColumns, unexpectedNull } from "../binding.js";
 import { FormatError } from "../bytes.js";
-import type { Bounds, EncodedPart, FileFormat, OpenFile, Pruner } from "../file-format.js";
+import type { Bounds, EncodedPart, FileFormat, FilePiece, OpenFile, Pruner } from "../file-format.js";
 import { fieldOf } from "./fields.js";
-import { type Footer, readFooter, readRest } from "./footer.js";
+import { type Footer, type Provenance, readFooter, readRest } from "./footer.js";
 import { partsOf, type WantedGroup } from "./parts.js";
 import { checkCount, checkReadable, readRowGroups, type RowGroup } from "./row-groups.js";
 import { hasDuration, leavesOf, select, type Selected, type SelectedLeaf } from "./selection.js";
@@ -47,16 +47,27 @@ function watch(columns: readonly Column[]): Watched[] {
   return columns.flatMap((column) => leavesOf(column.selected).map((leaf) => ({ ...column, leaf })));
 }
 
-function* wantedGroups(footer: Footer, read: Watched[], unread: Watched[], pruner: Pruner): Generator<WantedGroup> {
-  const watched = [...read, ...unread];
+function groupsOf(footer: Footer, watched: readonly Watched[]): { groups: RowGroup[]; provenance: Provenance } {
   const elements = watched.map(({ leaf }) => leaf.element);
   let groups: RowGroup[] = [];
   const provenance = readRest(footer, (thrift) => (groups = readRowGroups(thrift, footer, elements)));
+  return { groups, provenance };
+}
+
+function* wantedGroups(
+  footer: Footer,
+  read: Watched[],
+  unread: Watched[],
+  pruner: Pruner,
+  pieces: OpenFile["pieces"],
+): Generator<WantedGroup> {
+  const watched = [...read, ...unread];
+  const { groups, provenance } = groupsOf(footer, watched);
   const bounded = read.filter(({ slot, selected }) => selected.shape === "leaf" && pruner.slots.includes(slot));
   const places = bounded.map((column) => read.indexOf(column));
   const forbids = watched.map(forbidsNulls);
 
-  for (const { firstRow, rows, chunks } of groups) {
+  for (const { firstRow, rows, chunks } of groups.slice(pieces?.first, pieces?.end)) {
     const forbidden = watched.map(({ field, slot, leaf }, place) => {
       const chunk = chunks[place]!;
       checkCount(chunk, rows, leaf.isInList, field.name);
@@ -77,13 +88,13 @@ function* wantedGroups(footer: Footer, read: Watched[], unread: Watched[], prune
   }
 }
 
-async function* read({ name, bytes }: OpenFile, table: TableSpec, pruner: Pruner): AsyncGenerator<EncodedPart> {
+async function* read({ name, bytes, pieces }: OpenFile, table: TableSpec, pruner: Pruner): AsyncGenerator<EncodedPart> {
   const footer = await readFooter(bytes);
   const columns = await bind(footer, table, name);
   const wanted = table.reads.map((position) => columns[position]!);
   // With nothing to read, one column still confirms the counts of rows.
   const unread = columns.filter((column, at) => column.slot < 0 && (forbidsNulls(column) || at + wanted.length === 0));
-  const groups = wantedGroups(footer, watch(wanted), watch(unread), pruner);
+  const groups = wantedGroups(footer, watch(wanted), watch(unread), pruner, pieces);
   yield* partsOf(
     bytes,
     wanted.map(({ selected }) => selected),
@@ -91,8 +102,24 @@ async function* read({ name, bytes }: OpenFile, table: TableSpec, pruner: Pruner
   );
 }
 
+async function piecesOf({ name, bytes }: OpenFile, table: TableSpec): Promise<FilePiece[]> {
+  const footer = await readFooter(bytes);
+  const columns = await bind(footer, table, name);
+  const bounded = watch(columns.filter(({ slot, selected }) => slot >= 0 && selected.shape === "leaf"));
+  const { groups, provenance } = groupsOf(footer, bounded);
+  const allRows = groups.reduce((sum, { rows }) => sum + rows, 0);
+  return groups.map(({ rows, chunks }) => {
+    const bounds: Bounds[] = [];
+    bounded.forEach(({ field, slot, leaf }, place) => {
+      bounds[slot] = boundsOf(chunks[place]!, leaf, field.type, footer, provenance);
+    });
+    return { rows, bytes: Math.ceil((bytes.size! * rows) / allRows), bounds };
+  });
+}
+
 export const format: FileFormat = {
   read,
+  piecesOf,
   async inspect({ bytes }, table) {
     const { columns, rows } = await readFooter(bytes);
     const stored = new Set(columns.map(({ name }) => name));

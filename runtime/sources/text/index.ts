@@ -18,14 +18,17 @@ async function* read(file: OpenFile, table: TableSpec): AsyncGenerator<EncodedPa
   const sample = new Sample(file);
   const layout = await findIn(sample, () => findLayout(file, sample, table));
   if (layout.misfit) throw layout.misfit;
-  const { records, offset } = layout;
+  const { lines } = file;
+  const { records } = layout;
+  const offset = lines?.start ? 0 : layout.offset;
+  const line = lines?.start ? lines.start + 1 : lineAt(sample, offset);
   const conventions = new Conventions(sample, layout, table, file.options);
-  let position = 0;
+  let position = lines?.start ?? 0;
   let sent: Spelling | undefined;
 
   function part(bytes: NativeBytes, length: number, isLast: boolean): EncodedPart {
     const { spelling } = conventions;
-    const start = sent ? undefined : { codec: sample.codec, wide: sample.wide, offset, line: lineAt(sample, offset) };
+    const start = sent ? undefined : { codec: sample.codec, wide: sample.wide, offset, line };
     const spec = spelling === sent ? undefined : { records, spelling };
     const description: TextPart = { start, spec, bytes, position, length, isLast };
     sent = spelling;
@@ -37,13 +40,14 @@ async function* read(file: OpenFile, table: TableSpec): AsyncGenerator<EncodedPa
     return part(held(position, bytes), bytes.length, sample.isAllRead);
   }
 
-  const { size, descriptor } = file.bytes;
+  const { descriptor } = file.bytes;
+  const size = lines?.end ?? file.bytes.size;
   for (conventions.update(); !conventions.isFinal; conventions.update()) {
     if (size === undefined && !conventions.isWaiting && !sample.hasUnseen) yield sampled();
     await sample.grow();
   }
-  if (descriptor === undefined || sample.isAllRead) yield sampled();
-  for (let isLast = sample.isAllRead; !isLast;) {
+  if (!lines && (descriptor === undefined || sample.isAllRead)) yield sampled();
+  for (let isLast = !lines && sample.isAllRead; !isLast;) {
     if (size === undefined) {
       const bytes = await file.bytes.read(position, PART_BYTES, 1);
       yield part(held(position, bytes), bytes.length, (isLast = bytes.length === 0));
@@ -68,5 +72,6 @@ export const format: FileFormat = {
     const bytes = file.bytes.size! * (sample.codec === "none" ? 1 : USUAL_EXPANSION);
     return { names, rows: Math.ceil((Math.max(rows, 1) * bytes) / Math.max(rest.length, 1)) };
   },
+  cutsOf: async (file, table, bytes) => (await import("./cuts.js")).cutsOf(file, table, bytes),
   describe: async (file) => (await import("./describe.js")).describe(file),
 };

@@ -56,7 +56,11 @@ FlatObject fieldsOf(const std::vector<std::string>& names, const std::vector<Col
   return flatVector(std::move(fields));
 }
 
-FlatObject schemaTable(const Schema& schema) { return flatTable({{}, fieldsOf(schema.names, schema.types)}); }
+FlatObject schemaTable(const Schema& schema) {
+  std::vector<FlatField> fields = {{}, fieldsOf(schema.names, schema.types)};
+  if (!schema.label.empty()) fields.push_back(flatVector({flatTable({flatString("fuseq"), flatString(schema.label)})}));
+  return flatTable(std::move(fields));
+}
 
 std::string message(Header type, FlatObject header, int64_t bodyBytes) {
   std::string bytes = flatBuffer(flatTable({kVersion5, uint8_t{type}, std::move(header), bodyBytes}));
