@@ -133,13 +133,10 @@ export class DaskProcess {
     else for (const piece of pieces) this.child!.stdin.write(piece);
   }
 
-  /** Gives the number that the answer will have. */
-  ask(listener: Listener, header: object, blobs?: readonly Uint8Array[]): number {
-    const request = this.nextId();
+  ask(listener: Listener, request: number, header: object, blobs?: readonly Uint8Array[]): void {
     this.send({ ...header, request }, blobs);
     this.waiting.set(request, listener);
     this.holdEventLoop();
-    return request;
   }
 
   /** Node stays alive only while an answer is due. */

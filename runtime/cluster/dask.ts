@@ -23,6 +23,13 @@ interface Promised {
   reject(error: unknown): void;
 }
 
+/** A task of which no output has been asked for. */
+interface Unclaimed {
+  readonly request: number;
+  /** The outputs that are not released. */
+  held: number;
+}
+
 /** The client has seen the file, so what a worker lacks is the same view of it. */
 const UNSEEN = /no such file|does not exist|permission denied/i;
 
@@ -36,7 +43,8 @@ function errorOf(failure: TaskFailure, worker: string | undefined): Error {
 class DaskEngine implements Engine<Task, TaskReport>, Listener {
   threads = 0;
   private readonly job: number;
-  private readonly held = new Set<number>();
+  /** The blobs that are not released, and the task of each that nothing has asked for. */
+  private readonly held = new Map<number, Unclaimed | undefined>();
   private readonly promised = new Map<number, Promised>();
   private ending: { readonly error: unknown } | undefined;
 
@@ -65,20 +73,34 @@ class DaskEngine implements Engine<Task, TaskReport>, Listener {
   }
 
   submit(task: Task, inputs: readonly BlobHandle[], count: number): Submitted<TaskReport> {
-    const given = inputs.map((blob) => this.idOf(blob));
+    const given = inputs.map((blob) => this.claim(blob));
     const outputs = Array.from({ length: count }, () => this.newBlob());
-    const answer = this.ask({ type: "submit", task, inputs: given, outputs: outputs.map(({ id }) => id) });
+    const unclaimed = { request: this.adapter.nextId(), held: count };
+    for (const { id } of outputs) this.held.set(id, unclaimed);
+    const answer = this.ask(
+      { type: "submit", task, inputs: given, outputs: outputs.map(({ id }) => id) },
+      [],
+      unclaimed.request,
+    );
     const report = answer.then(({ header }) => header.report!);
     report.catch(() => {});
     return { outputs, report };
   }
 
   async fetch(blob: BlobHandle): Promise<Uint8Array> {
-    return (await this.ask({ type: "fetch", blob: this.idOf(blob) })).blobs[0]!;
+    return (await this.ask({ type: "fetch", blob: this.claim(blob) })).blobs[0]!;
   }
 
   release(blobs: readonly BlobHandle[]): void {
-    this.send({ type: "release", blobs: blobs.map(({ id }) => id).filter((id) => this.held.delete(id)) });
+    const [released, cancelled]: [number[], number[]] = [[], []];
+    for (const { id } of blobs) {
+      const task = this.held.get(id);
+      if (this.held.delete(id)) released.push(id);
+      if (task && --task.held === 0 && this.promised.has(task.request)) cancelled.push(task.request);
+    }
+    this.send({ type: "release", blobs: released, reports: cancelled });
+    for (const request of cancelled)
+      this.promised.get(request)!.reject(new FuseqError("FUSEQ_CANCELLED", "The task was cancelled."));
   }
 
   async close(): Promise<void> {
@@ -107,23 +129,29 @@ class DaskEngine implements Engine<Task, TaskReport>, Listener {
 
   private newBlob(): BlobHandle {
     const id = this.adapter.nextId();
-    this.held.add(id);
+    this.held.set(id, undefined);
     return { id };
   }
 
-  private idOf({ id }: BlobHandle): number {
-    if (this.held.has(id)) return id;
-    throw new FuseqError("FUSEQ_INTERNAL", "A blob was used after it had been released.");
+  private claim({ id }: BlobHandle): number {
+    if (!this.held.has(id)) throw new FuseqError("FUSEQ_INTERNAL", "A blob was used after it had been released.");
+    this.held.set(id, undefined);
+    return id;
   }
 
   private send(header: object, blobs?: readonly Uint8Array[]): void {
     if (!this.ending) this.adapter.send({ ...header, job: this.job }, blobs);
   }
 
-  private ask(header: object, blobs?: readonly Uint8Array[]): Promise<Frame<Answer>> {
+  private ask(
+    header: object,
+    blobs?: readonly Uint8Array[],
+    request: number = this.adapter.nextId(),
+  ): Promise<Frame<Answer>> {
     if (this.ending) return Promise.reject(this.ending.error);
     return new Promise((resolve, reject) => {
-      this.promised.set(this.adapter.ask(this, { ...header, job: this.job }, blobs), { resolve, reject });
+      this.adapter.ask(this, request, { ...header, job: this.job }, blobs);
+      this.promised.set(request, { resolve, reject });
     });
   }
 }

@@ -232,6 +232,7 @@ class Job:
         self.artifact = artifact
         self.node = node
         self.blobs = {}
+        self.reports = {}
         # A future is released when it is collected, which an exception that refers to it puts off.
         self.futures = weakref.WeakSet()
         self.is_closed = False
@@ -370,6 +371,7 @@ class Adapter:
             except Exception as error:
                 self.check_connection()
                 value = json.dumps(failure(f"Dask gave up a task of the query: {error}"))
+            job.reports.pop(request, None)
             if not job.is_closed:
                 header, blobs = (json.loads(value), []) if isinstance(value, str) else ({}, [value])
                 self.send({**header, "request": request}, blobs)
@@ -404,14 +406,18 @@ class Adapter:
         graph.update({part: (getitem, whole, part[1]) for part in parts})
         report, *made = self.compute(job, graph, parts)
         job.blobs.update(zip(outputs, made))
+        job.reports[request] = report
         self.answer(job, request, report)
 
     def on_fetch(self, _, job, request, blob):
         self.answer(self.jobs[job], request, self.jobs[job].blobs[blob])
 
-    def on_release(self, _, job, blobs):
+    def on_release(self, _, job, blobs, reports):
+        job = self.jobs[job]
         for blob in blobs:
-            del self.jobs[job].blobs[blob]
+            del job.blobs[blob]
+        for request in job.reports.keys() & reports:
+            job.reports[request].release()
 
     def on_close(self, _, job):
         job = self.jobs.pop(job)

@@ -26,7 +26,10 @@ export interface Engine<Task = unknown, Report = unknown> {
   submit(task: Task, inputs: readonly BlobHandle[], outputs: number): Submitted<Report>;
   /** Waits until the blob is made. */
   fetch(blob: BlobHandle): Promise<Uint8Array>;
-  /** Tasks that were given these blobs still get them, and the task that makes them still reports. */
+  /**
+   * Tasks that were given these blobs still get them. A task is cancelled once all of its outputs are released, unless
+   * one has been given to a task or fetched. Its report then rejects with FUSEQ_CANCELLED.
+   */
   release(blobs: readonly BlobHandle[]): void;
   /** Cancels every task and releases every blob. It never rejects, and may be called again. */
   close(): Promise<void>;
