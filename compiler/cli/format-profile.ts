@@ -28,7 +28,9 @@ function estimateText(estimate: RowEstimate | undefined): string {
 export function strategyText(strategy: Strategy): string {
   switch (strategy.kind) {
     case "join": {
-      const table = strategy.table === "array" ? "an array" : "a hash table";
+      const table = { array: "an array", hash: "a hash table", partitioned: "a table for each partition" }[
+        strategy.table
+      ];
       return `built the ${strategy.built} side (${count(strategy.builtRows)} rows) as ${table}`;
     }
     case "filter": {

@@ -6,7 +6,7 @@ export type Strategy =
   | {
       readonly kind: "join";
       readonly built: "left" | "right";
-      readonly table: "array" | "hash";
+      readonly table: "array" | "hash" | "partitioned";
       readonly builtRows: number;
     }
   /** The keys of the join in node `from` filtered this node's input. `dropped` is at most `tested`. */

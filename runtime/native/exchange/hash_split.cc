@@ -39,6 +39,13 @@ void hashKeys(RowReader& reader, std::span<const size_t> keys, uint64_t salt, in
   }
 }
 
+void readBlock(RowReader& reader, size_t columns, int64_t count, const void** arrays) {
+  for (size_t index = 0; index < columns; index++) {
+    arrays[2 * index] = reader[index].values({nullptr, count});
+    arrays[2 * index + 1] = reader[index].type().nullable ? reader[index].validity() : nullptr;
+  }
+}
+
 RowSplitter::RowSplitter(Budget& budget, const std::vector<ColumnType>& types, size_t parts, size_t batchBytes,
                          Take take)
     : types_(types), batchBytes_(batchBytes), take_(std::move(take)), reader_(budget, types) {
@@ -56,10 +63,7 @@ void RowSplitter::add(const Morsel& morsel, const Choose& choose) {
   std::vector<const void*> arrays(2 * types_.size());
   uint32_t parts[BLOCK_ROWS];
   reader_.forEachBlock(morsel, [&](int64_t offset, int64_t count) {
-    for (size_t index = 0; index < types_.size(); index++) {
-      arrays[2 * index] = reader_[index].values({nullptr, count});
-      arrays[2 * index + 1] = types_[index].nullable ? reader_[index].validity() : nullptr;
-    }
+    readBlock(reader_, types_.size(), count, arrays.data());
     choose(reader_, offset, count, parts);
     addBlock(arrays.data(), count, parts);
   });

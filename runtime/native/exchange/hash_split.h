@@ -13,6 +13,9 @@ void hashKeys(RowReader& reader, std::span<const size_t> keys, uint64_t salt, in
 
 inline uint32_t partOfHash(uint64_t hash, size_t parts) { return (hash >> 32) * parts >> 32; }
 
+// Lists the first columns of the block that `reader` is on, as `addBlock` takes them.
+void readBlock(RowReader& reader, size_t columns, int64_t count, const void** arrays);
+
 // Deals rows to parts, in which they keep their order. It belongs to one thread, and holds an open batch for each part.
 // The batches that it makes are like those of a stage: they own their bytes, and nested values are packed.
 class RowSplitter {

@@ -44,6 +44,8 @@ class BuiltRows {
       memory_.data()[(firstRow + i) * rowBytes_ + field.validity] = !valid || valid[i];
   }
 
+  static bool liesInside(const Text& text) { return text.length <= kLongestInside; }
+
   template <typename T>
   static T load(const uint8_t* place) {
     if constexpr (std::is_same_v<T, Text>) {
@@ -62,7 +64,7 @@ class BuiltRows {
   template <typename T>
   static void store(uint8_t* place, const T& value) {
     if constexpr (std::is_same_v<T, Text>) {
-      bool isShort = value.length <= kLongestInside;
+      bool isShort = liesInside(value);
       memcpy(place, isShort ? value.bytes : reinterpret_cast<const uint8_t*>(&value), sizeof value);
       place[kLongestInside] = isShort ? value.length : kOutside;
     } else {

@@ -1,10 +1,18 @@
 #include "joins/filter_maker.h"
 
+#include "joins/pile.h"
+#include "spill/space.h"
+
 namespace fuseq {
 
 FilterMaker::FilterMaker(const Stage& join, const JoinSide& side, const std::vector<ColumnType>& types,
                          std::vector<Morsel> morsels, std::deque<Stage>& stages)
-    : join_(join.index), budget_(join.options().budget), types_(types), morsels_(std::move(morsels)), stages_(stages) {
+    : join_(join.index),
+      budget_(join.options().budget),
+      spill_(join.options().spill),
+      types_(types),
+      morsels_(std::move(morsels)),
+      stages_(stages) {
   for (const Morsel& morsel : morsels_) rows_ += morsel.rows;
   for (size_t index = 0; index < side.keys.size(); index++) {
     Key key = {side.keys[index]};
@@ -19,10 +27,10 @@ FilterMaker::FilterMaker(const Stage& join, const JoinSide& side, const std::vec
 }
 
 template <typename Visit>
-void FilterMaker::forEachWord(const Key& key, size_t task, Visit visit) {
+void FilterMaker::forEachWord(const Key& key, const Morsel& morsel, Visit visit) {
   RowReader reader(budget_, types_);
   ColumnReader& column = reader[key.column];
-  reader.forEachBlock(morsels_[task], [&](int64_t, int64_t count) {
+  reader.forEachBlock(morsel, [&](int64_t, int64_t count) {
     const uint64_t* words = column.words({nullptr, count});
     const uint8_t* valid = column.hasNulls() ? column.validity() : nullptr;
     for (int64_t row = 0; row < count; row++) {
@@ -35,25 +43,28 @@ std::optional<Phase> FilterMaker::nextPhase() {
   if (keys_.empty()) return std::nullopt;
   auto overMorsels = [this](auto run) {
     auto runKeys = [this, run](Worker&, size_t task) {
-      for (Key& key : keys_) run(key, task);
+      Morsel morsel = loaded(budget_, morsels_[task]);
+      for (Key& key : keys_) run(key, morsel, task);
     };
-    return Phase{morsels_.size(), rows_, runKeys, false};
+    return Phase{morsels_.size(), workOfReading(morsels_), runKeys, false};
   };
   switch (phasesDone_++) {
     case 0:
-      return overMorsels([this](Key& key, size_t task) {
+      return overMorsels([this](Key& key, const Morsel& morsel, size_t task) {
         KeySpan span;
-        forEachWord(key, task, [&](uint64_t word) { span.add(word); });
+        forEachWord(key, morsel, [&](uint64_t word) { span.add(word); });
         key.spans[task] = span;
       });
     case 1:
       for (Key& key : keys_) {
         KeySpan span;
         for (const KeySpan& part : key.spans) span.add(part);
-        key.filter = std::make_shared<KeyFilter>(budget_, span, rows_);
+        size_t mostBytes = std::clamp(spill_.room() / 4, budget_.limit() / 64, budget_.limit() / 16);
+        key.filter = std::make_shared<KeyFilter>(budget_, span, rows_, mostBytes);
       }
-      return overMorsels(
-          [this](Key& key, size_t task) { forEachWord(key, task, [&](uint64_t word) { key.filter->add(word); }); });
+      return overMorsels([this](Key& key, const Morsel& morsel, size_t) {
+        forEachWord(key, morsel, [&](uint64_t word) { key.filter->add(word); });
+      });
     default:
       for (const Key& key : std::exchange(keys_, {})) {
         for (const FilterTarget& target : key.targets)

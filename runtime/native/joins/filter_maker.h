@@ -23,10 +23,11 @@ class FilterMaker {
   };
 
   template <typename Visit>
-  void forEachWord(const Key& key, size_t task, Visit visit);
+  void forEachWord(const Key& key, const Morsel& morsel, Visit visit);
 
   const size_t join_;
   Budget& budget_;
+  const SpillSpace& spill_;
   const std::vector<ColumnType>& types_;
   const std::vector<Morsel> morsels_;
   std::deque<Stage>& stages_;

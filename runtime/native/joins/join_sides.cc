@@ -1,5 +1,6 @@
 #include "joins/join_sides.h"
 
+#include "joins/pile.h"
 #include "profiling/figures.h"
 
 namespace fuseq {
@@ -68,13 +69,7 @@ Stage* JoinSides::finishOneSide() {
 }
 
 std::vector<Morsel> JoinSides::morselsOf(size_t index) const {
-  std::vector<Morsel> morsels;
-  int64_t position = 0;
-  for (const BatchPtr& batch : side(index).batches) {
-    splitInto(morsels, {batch, 0, batch->rows, position}, stage_.options().taskRows);
-    position += batch->rows;
-  }
-  return morsels;
+  return morselsOfBatches(side(index).batches, stage_.options().taskRows);
 }
 
 }  // namespace fuseq

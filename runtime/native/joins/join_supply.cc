@@ -1,5 +1,5 @@
 #include "joins/join_sides.h"
-#include "joins/probe_source.h"
+#include "joins/ordered_join.h"
 #include "profiling/figures.h"
 
 namespace fuseq {
@@ -7,69 +7,56 @@ namespace {
 
 class JoinSupply final : public Supply {
  public:
-  JoinSupply(Stage& stage, std::deque<Stage>& stages)
-      : stage_(stage),
-        sides_(stage, stages),
-        budget_(stage.options().budget),
-        plan_(*stage.plan().join),
-        isExact_(KeyReader::isExact(plan_, typesOf(0), typesOf(1))) {}
+  JoinSupply(Stage& stage, std::deque<Stage>& stages) : stage_(stage), sides_(stage, stages), space_(stage, stages) {}
 
   Need refill() override {
-    switch (step_) {
-      case Step::start:
-        if (auto need = sides_.decide()) return *need;
-        return {.phase = startTable()};
-      case Step::index:
-        step_ = Step::probe;
-        table_->allocateIndex();
-        if (StageFigures* figures = stage_.options().figures; figures && table_->isDense())
-          figures->joinTable = "array";
-        return {.phase = overTable(&JoinTable::indexRows)};
-      default: return probe();
+    if (!round_ && !partitioned_ && !ordered_) {
+      if (auto need = sides_.decide()) return *need;
+      start();
     }
-  }
-
-  std::unique_ptr<BlockSource> makeSource(Worker& worker) override {
-    return std::make_unique<ProbeSource>(budget_, *probing_, worker, isExact_);
-  }
-
-  int64_t fanOut() const override { return table_ && table_->hasChains() ? table_->rows() : 1; }
-
- private:
-  enum class Step { start, index, probe };
-
-  const std::vector<ColumnType>& typesOf(size_t index) { return sides_.typesOf(index); }
-
-  Phase startTable() {
-    size_t built = sides_.built();
-    table_.emplace(budget_, plan_, plan_.sides[built], typesOf(built), isExact_, sides_.morselsOf(built));
-    sides_.side(built).batches.clear();
-    if (sides_.givesBuiltRows()) matched_ = Buffer(budget_, table_->rows() + 1, true);
-    probing_.reset(new Probing{plan_, built, {&typesOf(0), &typesOf(1)}, *table_, matched_.data()});
-    step_ = Step::index;
-    return overTable(&JoinTable::copyRows);
-  }
-
-  Phase overTable(void (JoinTable::*run)(size_t)) {
-    return {table_->tasks(), table_->rows(), [this, run](Worker&, size_t task) { (*table_.*run)(task); }, false};
-  }
-
-  Need probe() {
-    if (auto need = sides_.feed()) return *need;
-    if (matched_.data()) stage_.addRows(nullptr, table_->rows());
+    stage_.expectedRows = sides_.side(1 - sides_.built()).from.expectedOutput();
+    if (auto need = round_ ? joinAtOnce() : partitioned_ ? partitioned_->next() : ordered_->next()) return *need;
+    // The sink may need the room for its phases.
+    space_.setProbing(nullptr);
+    round_.reset();
     stage_.endInput();
     return {};
   }
 
+  std::unique_ptr<BlockSource> makeSource(Worker& worker) override { return space_.makeSource(worker); }
+  int64_t fanOut() const override { return space_.fanOut(); }
+
+ private:
+  Pile pileOf(size_t side) const { return {.inbox = &sides_.side(side)}; }
+
+  void start() {
+    JoinShape shape = {*stage_.plan().join, {sides_.typesOf(0), sides_.typesOf(1)}, !!stage_.options().share.seed};
+    size_t built = sides_.built();
+    if (space_.fits(JoinTable::bytesFor(shape, built, pileOf(built).size()))) {
+      round_.emplace(space_, std::move(shape), built, pileOf(built));
+      return;
+    }
+    space_.isPartitioned = true;
+    if (StageFigures* figures = stage_.options().figures) figures->joinTable = "partitioned";
+    if (shape.plan.ordered) {
+      ordered_.emplace(space_, shape, pileOf(0), pileOf(1));
+    } else {
+      partitioned_.emplace(space_, std::move(shape), pileOf(0), pileOf(1), feedOfStage(stage_));
+    }
+  }
+
+  std::optional<Need> joinAtOnce() {
+    if (auto need = round_->build()) return need;
+    if (auto need = sides_.feed()) return need;
+    return round_->giveBuiltRows();
+  }
+
   Stage& stage_;
   JoinSides sides_;
-  Budget& budget_;
-  const JoinPlan& plan_;
-  const bool isExact_;
-  Step step_ = Step::start;
-  std::optional<JoinTable> table_;
-  Buffer matched_;
-  std::unique_ptr<Probing> probing_;
+  JoinSpace space_;
+  std::optional<JoinRound> round_;
+  std::optional<PartitionedJoin> partitioned_;
+  std::optional<OrderedJoin> ordered_;
 };
 
 }  // namespace

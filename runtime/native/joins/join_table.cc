@@ -2,8 +2,6 @@
 
 #include <bit>
 
-#include "seed.h"
-
 namespace fuseq {
 namespace {
 
@@ -11,59 +9,103 @@ namespace {
 constexpr uint32_t kUnusable = 0;
 constexpr uint32_t kUsable = 1;
 
+uint64_t hashSlotsFor(int64_t rows) { return std::bit_ceil<uint64_t>(2 * std::max<int64_t>(rows, 1)); }
+
 }  // namespace
 
-JoinTable::JoinTable(Budget& budget, const JoinPlan& join, const JoinSide& side, const std::vector<ColumnType>& types,
-                     bool isExact, std::vector<Morsel> morsels)
+JoinTable::Fields::Fields(const JoinShape& shape, size_t side)
+    : columns(shape.types[side].size()), keys(shape.isExact() ? 0 : shape.plan.sides[side].keys.size()) {
+  const std::vector<ColumnType>& types = shape.types[side];
+  auto store = [&](size_t index) {
+    if (!columns[index].exists()) columns[index] = stored.addField(types[index].width(), types[index].nullable);
+    hasStrings |= types[index].kind == Kind::string;
+  };
+  for (size_t key = 0; key < keys.size(); key++) {
+    size_t column = shape.plan.sides[side].keys[key];
+    keys[key] = stored.addField(8, types[column].nullable && shape.plan.matchNulls);
+    if (types[column].kind == Kind::string) store(column);
+  }
+  std::ranges::for_each(shape.plan.sides[side].reads, store);
+}
+
+size_t JoinTable::bytesFor(const JoinShape& shape, size_t side, PileSize size) {
+  // A lookup word, a link and a mark.
+  constexpr size_t kBytesBesideRow = 8 + 4 + 1;
+  if (size.rows >= UINT32_MAX) return SIZE_MAX;
+  Fields fields(shape, side);
+  size_t fixedBytes = 0;
+  for (const ColumnType& type : shape.types[side])
+    fixedBytes += type.kind == Kind::string ? 4 : type.kind == Kind::bool_ ? 0 : type.width();
+  size_t stringBytes = fields.hasStrings ? size.bytes - std::min(size.bytes, size.rows * fixedBytes) : 0;
+  return size.rows * (fields.stored.rowBytes() + kBytesBesideRow) + 4 * hashSlotsFor(size.rows) + stringBytes;
+}
+
+JoinTable::JoinTable(Budget& budget, const JoinShape& shape, size_t side, std::vector<Morsel> morsels, uint64_t seed,
+                     bool isTight)
     : budget_(budget),
-      join_(join),
-      side_(side),
-      types_(types),
+      join_(shape.plan),
+      side_(shape.plan.sides[side]),
+      types_(shape.types[side]),
       morsels_(std::move(morsels)),
-      seed_(freshSeed()),
-      columns_(types.size()),
-      keys_(isExact ? 0 : side.keys.size()),
+      seed_(seed),
+      isTight_(isTight),
+      isStable_(shape.isStable),
+      fields_(shape, side),
       spans_(morsels_.size()) {
   for (const Morsel& morsel : morsels_) {
     rows_ += morsel.rows;
-    strings_.emplace_back(budget);
+    strings_.push_back({Arena(budget)});
   }
   if (rows_ >= UINT32_MAX) throw std::length_error("both sides of a join have more than 2^32 - 2 rows");
-
-  auto store = [&](size_t index) {
-    if (!columns_[index].exists()) columns_[index] = stored_.addField(types[index].width(), types[index].nullable);
-  };
-  for (size_t key = 0; key < keys_.size(); key++) {
-    ColumnType type = types[side.keys[key]];
-    keys_[key] = stored_.addField(8, type.nullable && join.matchNulls);
-    if (type.kind == Kind::string) store(side.keys[key]);
-  }
-  std::ranges::for_each(side.reads, store);
-  stored_.allocate(budget, rows_);
+  fields_.stored.allocate(budget, rows_);
   words_ = Buffer(budget, 8 * (rows_ + 1));
   next_ = Buffer(budget, 4 * (rows_ + 1));
 }
 
+const Text* JoinTable::copyLongStrings(const Text* texts, int64_t count, Strings& strings, Text* out) const {
+  size_t bytes = 0;
+  for (int64_t i = 0; i < count; i++) bytes += BuiltRows::liesInside(texts[i]) ? 0 : texts[i].length;
+  if (bytes == 0) return texts;
+  uint8_t* next = strings.copies.emplace_back(budget_, bytes + STRING_PADDING).data();
+  for (int64_t i = 0; i < count; i++) {
+    out[i] = texts[i];
+    if (BuiltRows::liesInside(texts[i])) continue;
+    out[i].bytes = static_cast<uint8_t*>(memcpy(next, texts[i].bytes, texts[i].length));
+    next += texts[i].length;
+  }
+  return out;
+}
+
 void JoinTable::copyRows(size_t task) {
-  const Morsel& morsel = morsels_[task];
+  const BuiltRows& stored = fields_.stored;
+  Strings& strings = strings_[task];
+  Morsel morsel = loaded(budget_, morsels_[task]);
+  bool wasParked = !!std::exchange(morsels_[task].batch, nullptr)->parked;
+  bool copiesStrings = wasParked || (isTight_ && sizeOf(*morsel.batch).held > 0);
   RowReader reader(budget_, types_);
-  for (size_t index = 0; index < types_.size(); index++) reader[index].keepStringsIn(strings_[task]);
-  KeyReader keys(budget_, join_, side_, reader);
+  if (fields_.hasStrings && !copiesStrings) {
+    strings.batch = morsel.batch;
+    for (size_t index = 0; index < types_.size(); index++) reader[index].keepStringsIn(strings.decoded);
+  }
+  KeyReader keys(budget_, join_, side_, reader, isStable_);
   KeySpan span;
+  Text copied[BLOCK_ROWS];
   reader.forEachBlock(morsel, [&](int64_t offset, int64_t count) {
     int64_t first = 1 + morsel.position + offset;
     for (size_t index = 0; index < types_.size(); index++) {
-      BuiltRows::Field field = columns_[index];
+      BuiltRows::Field field = fields_.columns[index];
       if (!field.exists()) continue;
       const void* values = reader[index].values({nullptr, count});
+      if (copiesStrings && types_[index].kind == Kind::string)
+        values = copyLongStrings(static_cast<const Text*>(values), count, strings, copied);
       withTypeOfWidth(types_[index].width(),
-                      [&]<typename T>(T) { stored_.write(field.offset, first, static_cast<const T*>(values), count); });
-      stored_.writeValidity(field, first, reader[index].hasNulls() ? reader[index].validity() : nullptr, count);
+                      [&]<typename T>(T) { stored.write(field.offset, first, static_cast<const T*>(values), count); });
+      stored.writeValidity(field, first, reader[index].hasNulls() ? reader[index].validity() : nullptr, count);
     }
     keys.read(count);
-    for (size_t key = 0; key < keys_.size(); key++) {
-      stored_.write(keys_[key].offset, first, keys.wordsOf(key), count);
-      stored_.writeValidity(keys_[key], first, keys.validityOf(key), count);
+    for (size_t key = 0; key < fields_.keys.size(); key++) {
+      stored.write(fields_.keys[key].offset, first, keys.wordsOf(key), count);
+      stored.writeValidity(fields_.keys[key], first, keys.validityOf(key), count);
     }
     const uint64_t* words = keys.lookupWords();
     std::copy_n(words, count, words_.data<uint64_t>() + first);
@@ -81,13 +123,14 @@ void JoinTable::copyRows(size_t task) {
   spans_[task] = span;
 }
 
-void JoinTable::allocateIndex() {
+void JoinTable::allocateIndex(size_t spareBytes) {
   constexpr uint64_t kSlotsPerRow = 16;
   constexpr uint64_t kSmallArray = 1 << 18;
   for (const KeySpan& span : spans_) span_.add(span);
   uint64_t slots = span_.extent() + 2;
-  if (span_.extent() > std::max(kSlotsPerRow * rows_, std::min<uint64_t>(kSmallArray, 256 * rows_))) {
-    slots = std::bit_ceil<uint64_t>(2 * rows_);
+  uint64_t worthwhile = std::max(kSlotsPerRow * rows_, std::min<uint64_t>(kSmallArray, 256 * rows_));
+  if (span_.extent() > std::min(worthwhile, hashSlotsFor(rows_) + spareBytes / 4)) {
+    slots = hashSlotsFor(rows_);
     shift_ = 64 - std::countr_zero(slots);
   }
   heads_ = Buffer(budget_, 4 * slots, true);
@@ -107,6 +150,12 @@ void JoinTable::indexRows(size_t task) {
     links |= next[row] = std::atomic_ref(heads[slotOf(words[row])]).exchange(row, std::memory_order_relaxed);
   }
   if (links != 0) hasChains_ = true;
+}
+
+void JoinTable::seal() {
+  if (!isDense()) return;
+  words_ = {};
+  if (!hasChains()) next_ = {};
 }
 
 // The loads do not depend on each other, so their cache misses overlap.

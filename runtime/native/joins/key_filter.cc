@@ -56,12 +56,13 @@ FUSEQ_VECTORIZED int64_t selectInBloom(const T* values, Selection among, int32_t
 
 }  // namespace
 
-KeyFilter::KeyFilter(Budget& budget, KeySpan span, int64_t keys) : least_(span.least), extent_(span.extent()) {
+KeyFilter::KeyFilter(Budget& budget, KeySpan span, int64_t keys, size_t mostBytes)
+    : least_(span.least), extent_(span.extent()) {
   // A bitmap of this size still lies mostly in the second-level cache.
   constexpr uint64_t kSmallBitmap = 1 << 23;
-  uint64_t words = extent_ / 64 + 2;
-  if (extent_ > std::max(kSmallBitmap, 4 * kBloomBitsPerKey * keys)) {
-    words = std::bit_ceil(kBloomBitsPerKey * keys / 64 + 2);
+  uint64_t words = extent_ / 64 + 2, mostWords = std::max<uint64_t>(mostBytes / 8, 2);
+  if (extent_ > std::max(kSmallBitmap, 4 * kBloomBitsPerKey * keys) || words > mostWords) {
+    words = std::min(std::bit_ceil(kBloomBitsPerKey * keys / 64 + 2), std::bit_floor(mostWords));
     bloomShift_ = 64 - std::countr_zero(words);
   }
   bits_ = Buffer(budget, 8 * words, true);

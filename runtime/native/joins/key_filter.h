@@ -9,7 +9,8 @@ namespace fuseq {
 // that would be too sparse. It may let other values pass, but never stops one of the keys.
 class KeyFilter {
  public:
-  KeyFilter(Budget& budget, KeySpan span, int64_t keys);
+  // It takes at most about `mostBytes`, and lets more pass if that is little.
+  KeyFilter(Budget& budget, KeySpan span, int64_t keys, size_t mostBytes);
 
   // Several threads may add at once.
   void add(uint64_t word);

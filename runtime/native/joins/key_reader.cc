@@ -1,5 +1,6 @@
 #include "joins/key_reader.h"
 
+#include "columns/strings.h"
 #include "joins/key_span.h"
 #include "simd.h"
 
@@ -15,13 +16,14 @@ FUSEQ_VECTORIZED void mixIn(uint64_t* __restrict combined, const uint64_t* __res
 
 }  // namespace
 
-KeyReader::KeyReader(Budget& budget, const JoinPlan& join, const JoinSide& side, RowReader& reader)
+KeyReader::KeyReader(Budget& budget, const JoinPlan& join, const JoinSide& side, RowReader& reader, bool isStable)
     : join_(join),
       side_(side),
       reader_(reader),
+      isStable_(isStable),
       words_(side.keys.size()),
       validity_(side.keys.size()),
-      patched_(budget, join.matchNulls ? side.keys.size() * BLOCK_ROWS * 8 : 0) {}
+      patched_(budget, join.matchNulls || isStable ? side.keys.size() * BLOCK_ROWS * 8 : 0) {}
 
 bool KeyReader::isExact(const JoinPlan& join, const std::vector<ColumnType>& left,
                         const std::vector<ColumnType>& right) {
@@ -30,11 +32,20 @@ bool KeyReader::isExact(const JoinPlan& join, const std::vector<ColumnType>& lef
   return first.kind != Kind::string && !(join.matchNulls && (first.nullable || second.nullable));
 }
 
+const uint64_t* KeyReader::wordsOfColumn(size_t key, int64_t count) {
+  ColumnReader& column = reader_[side_.keys[key]];
+  if (!isStable_ || column.type().kind != Kind::string) return column.words({nullptr, count});
+  auto* texts = static_cast<const Text*>(column.values({nullptr, count}));
+  uint64_t* words = patched_.data<uint64_t>() + key * BLOCK_ROWS;
+  std::transform(texts, texts + count, words, stableWord);
+  return words;
+}
+
 void KeyReader::read(int64_t count) {
   hasUnusable_ = false;
   for (size_t key = 0; key < words_.size(); key++) {
     ColumnReader& column = reader_[side_.keys[key]];
-    const uint64_t* words = words_[key] = column.words({nullptr, count});
+    const uint64_t* words = words_[key] = wordsOfColumn(key, count);
     validity_[key] = nullptr;
     if (!column.hasNulls()) continue;
     const uint8_t* valid = column.validity();

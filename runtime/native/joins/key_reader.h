@@ -8,7 +8,8 @@ namespace fuseq {
 // The join keys of one block of one side.
 class KeyReader {
  public:
-  KeyReader(Budget& budget, const JoinPlan& join, const JoinSide& side, RowReader& reader);
+  // With `isStable`, long strings have the same words in every process.
+  KeyReader(Budget& budget, const JoinPlan& join, const JoinSide& side, RowReader& reader, bool isStable);
 
   // Whether equal lookup words mean equal keys, given the two sides' columns.
   static bool isExact(const JoinPlan& join, const std::vector<ColumnType>& left, const std::vector<ColumnType>& right);
@@ -26,9 +27,12 @@ class KeyReader {
   const uint8_t* validityOf(size_t key) const { return validity_[key]; }
 
  private:
+  const uint64_t* wordsOfColumn(size_t key, int64_t count);
+
   const JoinPlan& join_;
   const JoinSide& side_;
   RowReader& reader_;
+  const bool isStable_;
   std::vector<const uint64_t*> words_;
   std::vector<const uint8_t*> validity_;
   Buffer patched_;

@@ -11,16 +11,20 @@ constexpr size_t kPresence = SIZE_MAX;
 }  // namespace
 
 PairedRows::PairedRows(Budget& budget, const Probing& probing, Context& context)
-    : probed(budget, *probing.types[probing.probedSide()]),
+    : probed(budget, probing.shape.types[probing.probedSide()]),
       budget_(budget),
       probing_(probing),
       context_(context),
-      loaded_(probing.types[probing.probedSide()]->size()) {
+      loaded_(probing.shape.types[probing.probedSide()].size()) {
+  const JoinShape& shape = probing.shape;
   for (size_t side : {0, 1}) {
-    for (size_t index = 0; index < probing.types[side]->size(); index++)
-      slots_.push_back({side, index, (*probing.types[side])[index]});
+    for (size_t index = 0; index < shape.types[side].size() - shape.hasPositions[side]; index++)
+      slots_.push_back({side, index, shape.types[side][index]});
   }
   for (size_t side : {0, 1}) slots_.push_back({side, kPresence, {Kind::bool_, false}});
+  for (size_t side : {0, 1}) {
+    if (shape.hasPositions[side]) slots_.push_back({side, shape.types[side].size() - 1, shape.types[side].back()});
+  }
 }
 
 void PairedRows::prefetchBuilt() const {

@@ -6,14 +6,14 @@ namespace fuseq {
 
 // What the threads that probe one table share.
 struct Probing {
-  const JoinPlan& plan;
+  const JoinShape& shape;
   // 0 for the left side and 1 for the right.
   size_t builtSide;
-  const std::vector<ColumnType>* types[2];
   const JoinTable& table;
   // A byte for each of the table's rows, if it matters which had a match.
   uint8_t* matched;
-  std::atomic<int64_t> rowsGiven{0};
+  // By all the join's tables.
+  std::atomic<int64_t>& rowsGiven;
 
   size_t probedSide() const { return 1 - builtSide; }
 };
@@ -43,6 +43,7 @@ class PairedRows {
   // What `probed` has for a column, loaded once for each block.
   const void* probedValues(size_t column);
 
+  // Columns are those of the stage's input, and then the positions of each side that has them.
   const void* values(size_t column, Selection wanted);
   const uint8_t* validity(size_t column);
   const uint64_t* keyWords(size_t column, Selection wanted);

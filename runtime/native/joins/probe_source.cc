@@ -12,20 +12,21 @@ bool isGivenAlone(JoinKind kind, bool hasMatch) {
 
 }  // namespace
 
-ProbeSource::ProbeSource(Budget& budget, Probing& probing, Worker& worker, bool isExact)
+ProbeSource::ProbeSource(Budget& budget, Probing& probing, Worker& worker)
     : probing_(probing),
-      plan_(probing.plan),
+      plan_(probing.shape.plan),
       table_(probing.table),
       worker_(worker),
-      isExact_(isExact),
+      isExact_(probing.shape.isExact()),
       // With at most one pair for each row, the unmatched rows can go in the same block, and in order.
       givesPairs_(pairsRows(plan_.kind) && !plan_.ordered &&
                   (table_.hasChains() || plan_.kind == JoinKind::inner ||
                    (plan_.kind == JoinKind::left && probing.builtSide == 0))),
       givesProbedRows_(plan_.ordered || plan_.kind == JoinKind::full ||
-                       (plan_.kind != JoinKind::inner && probing.probedSide() == 0)),
+                       (plan_.kind != JoinKind::inner && probing.probedSide() == probing.shape.keptSide)),
+      givesFirstMatches_(probing.shape.findsPartners && probing.builtSide == 0),
       pairs_(budget, probing, worker),
-      keys_(budget, plan_, plan_.sides[probing.probedSide()], pairs_.probed) {}
+      keys_(budget, plan_, plan_.sides[probing.probedSide()], pairs_.probed, probing.shape.isStable) {}
 
 void ProbeSource::open(Morsel& morsel) {
   morsel_ = &morsel;
@@ -81,11 +82,11 @@ bool ProbeSource::fillBlock() {
         plan_.match(&worker_, pairs_.count, holds);
         keepPairs(holds);
       }
-      noteMatches();
+      givesFirstMatches_ ? keepFirstMatches() : noteMatches();
       state_.step = state_.walking > 0 ? ProbeState::Step::pairs
                     : givesProbedRows_ ? ProbeState::Step::rows
                                        : ProbeState::Step::nextBlock;
-      if (!givesPairs_) pairs_.count = 0;
+      if (!givesPairs_ && !givesFirstMatches_) pairs_.count = 0;
       // Without chains, pairs are in the order of their rows.
       pairs_.isIdentity = !table_.hasChains() && pairs_.count == state_.blockRows;
       return true;
@@ -216,6 +217,18 @@ void ProbeSource::noteMatches() {
       partners[pairs_.probedRows[i]] = pairs_.builtRows[i];
     }
   }
+}
+
+void ProbeSource::keepFirstMatches() {
+  uint8_t isFirst[BLOCK_ROWS];
+  for (int64_t i = 0; i < pairs_.count; i++) {
+    uint32_t& partner = state_.partners[pairs_.probedRows[i]];
+    std::atomic_ref mark(probing_.matched[pairs_.builtRows[i]]);
+    isFirst[i] = partner == 0 && !mark.load(std::memory_order_relaxed) && !mark.exchange(1, std::memory_order_relaxed);
+    // As in `noteMatches`, whoever was first goes on.
+    if (!isFirst[i] && !plan_.match) partner = pairs_.builtRows[i];
+  }
+  keepPairs(isFirst);
 }
 
 void ProbeSource::listProbedRows() {

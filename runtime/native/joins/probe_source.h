@@ -27,7 +27,7 @@ struct ProbeState {
 // rows of the table itself, which are given last if the join keeps them with or without a match.
 class ProbeSource final : public BlockSource {
  public:
-  ProbeSource(Budget& budget, Probing& probing, Worker& worker, bool isExact);
+  ProbeSource(Budget& budget, Probing& probing, Worker& worker);
 
   void open(Morsel& morsel) override;
   int64_t nextBlock() override;
@@ -49,6 +49,7 @@ class ProbeSource final : public BlockSource {
   void keepEqualKeys();
   void keepPairs(const uint8_t* keep);
   void noteMatches();
+  void keepFirstMatches();
   void listProbedRows();
   void listTableRows();
   bool fillBlock();
@@ -62,6 +63,8 @@ class ProbeSource final : public BlockSource {
   const bool givesPairs_;
   // Rows of the probing side are given, with or without a partner, once all their pairs are known.
   const bool givesProbedRows_;
+  // Each row of the table is given once, with the first row that matches it.
+  const bool givesFirstMatches_;
   PairedRows pairs_;
   KeyReader keys_;
   Morsel* morsel_ = nullptr;

@@ -8,12 +8,13 @@
 
 namespace fuseq {
 
-size_t Parking::plan(std::deque<Stage>& stages, const Stage& next) {
-  if (stages.size() == 1 || space_.room() > space_.share() / 8) return 0;
+std::vector<Parking::Move> Parking::listMoves(std::deque<Stage>& stages, const Stage* spared) {
+  std::vector<Move> moves;
   std::unordered_map<const Batch*, size_t> indexes;
-  for (Stage& stage : stages) {
-    // A phase may read its stage's inboxes, and the GPU builds a join's table from whole sides.
-    if ((&stage == &next && stage.isInPhase()) || stage.plan().join) continue;
+  for (size_t index = stages.size(); index-- > 0;) {
+    Stage& stage = stages[index];
+    // The GPU builds a join's table from whole sides.
+    if (&stage == spared || (stage.plan().join && stage.offload())) continue;
     for (Inbox& inbox : stage.inboxes) {
       // Those before the last stub have had their turn.
       size_t first = inbox.batches.size();
@@ -21,18 +22,44 @@ size_t Parking::plan(std::deque<Stage>& stages, const Stage& next) {
       for (; first < inbox.batches.size(); first++) {
         BatchPtr& batch = inbox.batches[first];
         if (batch->resident || bytesOwned(*batch) == 0) continue;
-        auto [entry, isNew] = indexes.try_emplace(batch.get(), moves_.size());
-        if (isNew) moves_.push_back({&inbox.from});
-        moves_[entry->second].places.push_back(&batch);
+        auto [entry, isNew] = indexes.try_emplace(batch.get(), moves.size());
+        if (isNew) moves.push_back({&inbox.from});
+        moves[entry->second].places.push_back(&batch);
       }
     }
   }
   // A batch that something else holds would stay in memory.
-  std::erase_if(moves_, [](const Move& move) { return move.places[0]->use_count() > std::ssize(move.places); });
+  std::erase_if(moves, [](const Move& move) { return move.places[0]->use_count() > std::ssize(move.places); });
+  return moves;
+}
+
+size_t Parking::bytesOf(const std::vector<Move>& moves) {
   size_t bytes = 0;
-  for (const Move& move : moves_) bytes += bytesOwned(**move.places[0]);
-  if (bytes < space_.share() / 32) moves_.clear();
-  files_.resize(stages.size());
+  for (const Move& move : moves) bytes += bytesOwned(**move.places[0]);
+  return bytes;
+}
+
+size_t Parking::parkableBytes(std::deque<Stage>& stages) { return bytesOf(listMoves(stages, nullptr)); }
+
+size_t Parking::plan(std::deque<Stage>& stages, const Stage& next) {
+  if (stages.size() == 1 || space_.room() > space_.share() / 8) return 0;
+  // A phase may read its stage's inboxes.
+  moves_ = listMoves(stages, next.isInPhase() ? &next : nullptr);
+  if (bytesOf(moves_) < space_.share() / 32) moves_.clear();
+  return assignFiles(stages.size());
+}
+
+size_t Parking::planToFree(std::deque<Stage>& stages, size_t bytes) {
+  moves_ = listMoves(stages, nullptr);
+  size_t count = 0;
+  for (size_t freed = 0; freed < bytes && count < moves_.size(); count++)
+    freed += bytesOwned(**moves_[count].places[0]);
+  moves_.resize(count);
+  return assignFiles(stages.size());
+}
+
+size_t Parking::assignFiles(size_t stages) {
+  files_.resize(stages);
   for (Move& move : moves_) move.file = fileOf(*move.from);
   return moves_.size();
 }

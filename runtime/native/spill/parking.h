@@ -16,6 +16,9 @@ class Parking {
 
   // The tasks that must run before the wave of `next` does. What that is about to read stays.
   size_t plan(std::deque<Stage>& stages, const Stage& next);
+  // The tasks that free at least `bytes`, if so many wait. What later stages will read goes first.
+  size_t planToFree(std::deque<Stage>& stages, size_t bytes);
+  static size_t parkableBytes(std::deque<Stage>& stages);
   // The stage that gave the task's batch, and is charged with it.
   const Stage& stageOf(size_t task) const { return *moves_[task].from; }
   void runTask(size_t task);
@@ -29,6 +32,9 @@ class Parking {
     std::shared_ptr<SpillFile> file{};
   };
 
+  static std::vector<Move> listMoves(std::deque<Stage>& stages, const Stage* spared);
+  static size_t bytesOf(const std::vector<Move>& moves);
+  size_t assignFiles(size_t stages);
   std::shared_ptr<SpillFile> fileOf(const Stage& stage);
 
   SpillSpace& space_;
