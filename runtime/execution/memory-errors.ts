@@ -52,6 +52,8 @@ function adviceOn({ cause }: NativeFailure, [, isDefault, , spillLimit]: Limits)
 export function resourceError(query: QuerySpec, failure: NativeFailure, limits: Limits): FuseqError {
   const subject = `Query ${JSON.stringify(query.name)}`;
   const place = placeOf(query, failure.stage);
+  if (failure.cause === "blob")
+    return new FuseqError("FUSEQ_MEMORY", `${subject} makes a partition of more than 4000 MiB, which cannot be moved.`);
   if (failure.kind === "memoryLimit") {
     const message = `${subject} needs more than ${limitText(limits)}, in ${place}. ${adviceOn(failure, limits)}`;
     return new FuseqError("FUSEQ_MEMORY", message);

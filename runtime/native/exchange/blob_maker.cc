@@ -5,6 +5,8 @@ namespace {
 
 // Smaller batches are joined, as each costs its reader some work in JavaScript.
 constexpr int64_t kSmallestBatchBytes = 256 << 10;
+// With its schema, it must fit one Uint8Array.
+constexpr int64_t kLargestBlobBytes = int64_t{4000} << 20;
 
 EncoderOptions streamOptions() {
   EncoderOptions options{};
@@ -62,7 +64,8 @@ void BlobMaker::encode(Blob& blob) {
   if (group.rows == 0) return;
   encoder_->encode(group, 0, blob.messages.emplace_back(budget_));
   blob.rows += group.rows;
-  bytesWritten += blob.messages.back().size();
+  blob.bytes += blob.messages.back().size();
+  if (blob.bytes > kLargestBlobBytes) throw Failure{.kind = Failure::Kind::memoryLimit, .cause = "blob"};
 }
 
 }  // namespace fuseq

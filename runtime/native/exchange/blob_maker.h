@@ -13,6 +13,7 @@ class BlobMaker final : public Outlet {
   struct Blob {
     std::vector<ByteBuffer> messages{};
     int64_t rows = 0;
+    int64_t bytes = 0;
     // Rows that are too few for a record batch yet.
     Group waiting{};
   };

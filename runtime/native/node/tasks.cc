@@ -40,8 +40,7 @@ void addOutput(BlobMaker& maker, Js output) {
 }
 
 Js exportBlob(napi_env env, BlobMaker::Blob blob, Bytes header, Bytes footer) {
-  size_t size = header.size() + footer.size();
-  for (const ByteBuffer& message : blob.messages) size += message.size();
+  size_t size = header.size() + blob.bytes + footer.size();
   void* memory;
   Js made = Js::make(env, napi_create_object);
   made.set("bytes", Js::make(env, napi_create_arraybuffer, size, &memory));
