@@ -5,6 +5,7 @@ import { verifyKernels } from "../ir/kernel/verify.js";
 import { runtime } from "../ir/lower/abi.js";
 import { markArena } from "../ir/lower/arena.js";
 import { at, originOf } from "../ir/origins.js";
+import { cutProgram } from "../ir/pipeline/cut/index.js";
 import type { Pipeline, Program } from "../ir/pipeline/nodes.js";
 import { exprsOfPipeline } from "../ir/pipeline/traverse.js";
 import type { Check } from "../ir/plan/nodes.js";
@@ -91,6 +92,7 @@ export function generateProgram(program: Program, target: CpuTarget): GeneratedP
     result,
     sites: checks.map(({ name, position }) => ({ name, position })),
     loops: kernels.functions.some(({ body }) => instructionsOf(body).some(({ action }) => action.op === "poll")),
+    cut: cutProgram(program),
   };
   return { kernels, spec };
 }

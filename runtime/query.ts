@@ -2,7 +2,7 @@ import type { RecordBatch, Table, TypeMap } from "apache-arrow";
 import type { CompiledQuery } from "./compiled-query.js";
 import type { Batch } from "./contract/buffers.js";
 import type { QuerySpec } from "./contract/manifest.js";
-import { batchesOf, Execution } from "./execution/execution.js";
+import { batchesOf, execute } from "./execution/execution.js";
 import type { Machine } from "./execution/machine.js";
 import type { GivenOptions } from "./execution/options.js";
 import { isTurnOver, nextTurn } from "./execution/turns.js";
@@ -22,7 +22,8 @@ export function createQuery(machine: Machine, query: QuerySpec): CompiledQuery<o
 
   async function run(inputs: unknown, options?: GivenOptions, observer?: Observer): Promise<Table> {
     const arrow = loadedArrow() ?? (await loadArrow());
-    const execution = new Execution(machine, query, inputs, options, { streaming: false, observer });
+    const opened = execute(machine, query, inputs, options, { streaming: false, observer });
+    const execution = opened instanceof Promise ? await opened : opened;
     const batches: Batch[] = [];
     try {
       for (let batch = await execution.next(); batch; batch = await execution.next()) {

@@ -1,5 +1,5 @@
 import type { RowEstimate } from "../../runtime/contract/manifest.js";
-import type { Profile, ProfileNode, Strategy } from "../../runtime/profiling/types.js";
+import type { ClusterFigures, Exchange, Profile, ProfileNode, Strategy } from "../../runtime/profiling/types.js";
 import { size } from "../../runtime/values/sizes.js";
 import { displayWidth, escapeControls, fitText } from "./terminal-text.js";
 
@@ -70,17 +70,36 @@ export function notesOn({ strategies, spilledBytes, gpu, deviceReason, inputWait
   ];
 }
 
-function detailsOf(node: ProfileNode): string[] {
+function exchangeText({ kind, keys, choice, reason, partitions, rows, bytes }: Exchange): string {
+  const subject = keys.length > 0 ? `${kind} on ${fitText(keys.join(", "), LABEL_WIDTH)}` : kind;
+  const moved = `partitions: ${count(partitions)}, shuffled: ${count(rows)} rows, ${size(bytes)}`;
+  return `* ${subject}: ${choice}, as ${reason}; ${moved}`;
+}
+
+function clusterLines(cluster: ClusterFigures): string[] {
+  const { threads, tasks, restarts, rowsShuffled, bytesShuffled, bytesSent, bytesFetched } = cluster;
+  return [
+    `cluster: ${count(tasks)} tasks on ${count(threads)} threads${restarts > 0 ? `, restarts: ${restarts}` : ""}`,
+    `shuffled ${count(rowsShuffled)} rows in ${size(bytesShuffled)}, sent ${size(bytesSent)} and fetched ${size(bytesFetched)}`,
+  ];
+}
+
+function detailsOf(node: ProfileNode, cluster: ClusterFigures | undefined): string[] {
   const { operators, label } = node;
   const steps = operators.map(({ label, position }) => {
     return fitText(label, LABEL_WIDTH) + (position ? `  (${position.file}:${position.line})` : "");
   });
-  return [...(steps.length > 0 ? steps : [label]), ...notesOn(node).map((fact) => `* ${fact}`)];
+  const exchanges = cluster?.exchanges.filter((each) => each.node === node.id) ?? [];
+  return [
+    ...(steps.length > 0 ? steps : [label]),
+    ...notesOn(node).map((fact) => `* ${fact}`),
+    ...exchanges.map(exchangeText),
+  ];
 }
 
 /** A row of figures for each node, with its operators and strategies under it. */
 export function formatProfile(profile: Profile): string {
-  const { query, nodes, gpu } = profile;
+  const { query, nodes, gpu, cluster } = profile;
   const rows = [HEADINGS, ...nodes.map(cellsOf)];
   const widths = HEADINGS.map((_, column) => Math.max(...rows.map((row) => displayWidth(row[column]!))));
   const line = (row: readonly string[]): string =>
@@ -90,10 +109,11 @@ export function formatProfile(profile: Profile): string {
     `busy ${time(profile.busy)} ms, waited ${time(profile.inputWait)} ms for input and ${time(profile.outputWait)} ms for output`,
     ...(profile.writeBusy > 0 ? [`writing took ${time(profile.writeBusy)} ms`] : []),
     ...(gpu ? [`${gpu.name}, peak memory: ${size(gpu.peakBytes)}`] : []),
+    ...(cluster ? clusterLines(cluster) : []),
     "",
     line(HEADINGS),
     line(widths.map((width) => "─".repeat(width))),
-    ...nodes.flatMap((node, id) => [line(rows[id + 1]!), ...detailsOf(node).map((detail) => `    ${detail}`)]),
+    ...nodes.flatMap((node, id) => [line(rows[id + 1]!), ...detailsOf(node, cluster).map((detail) => `    ${detail}`)]),
     "",
     ...NOTES,
   ];

@@ -43,8 +43,8 @@ export const USAGE = `Usage: fuseq COMMAND
       --cluster and its flags   As for run
 
   explain FILE[#QUERY]     Print the plans of queries, or their generated code with its source lines
-      --show LEVELS          Any of logical, plan (the default), pipelines, kernels, llvm, asm,
-                             gpu-kernels, gpu-llvm and ptx, with commas between
+      --show LEVELS          Any of logical, plan (the default), pipelines, stages, kernels, llvm,
+                             asm, gpu-kernels, gpu-llvm and ptx, with commas between
       --format FORMAT        text (the default), or dot for a plan as a Graphviz graph
       --html FILE            Write a page with the plan's graph, and the source beside its code
       --pipeline N           Print only the code of this pipeline

@@ -4,6 +4,7 @@ import { withDeviceLibrary } from "../../codegen-gpu/library/link.js";
 import { generateGpuProgram, type GpuProgram } from "../../codegen-gpu/program.js";
 import { lowerQuery } from "../../ir/passes/index.js";
 import { optimizePlan } from "../../ir/passes/optimize.js";
+import { printCut } from "../../ir/pipeline/cut/print.js";
 import { Describer } from "../../ir/pipeline/describe.js";
 import type { Program } from "../../ir/pipeline/nodes.js";
 import { printProgram } from "../../ir/pipeline/print.js";
@@ -80,6 +81,8 @@ export class Explanation {
       const text = printProgram(program, (index) => [this.placementOf(index)], new ReadablePrinter());
       return { language: "plan", comment: "//", lines: text.split("\n").map((line) => ({ text: line })) };
     }
+    if (level === "stages")
+      return { language: "plan", comment: "//", lines: printCut(program).map((text) => ({ text })) };
     if (level === "kernels") return kernelListing(cpu.kernels);
     if (level === "llvm" || level === "asm") {
       this.machine.cpu ??= cpuListings(cpu.kernels, TARGETS[this.options.instructionSet]);

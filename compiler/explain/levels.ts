@@ -4,6 +4,7 @@ const TITLES = {
   logical: "Logical plan",
   plan: "Optimized plan",
   pipelines: "Pipelines",
+  stages: "Stages on a cluster",
   kernels: "Kernel IR",
   llvm: "LLVM IR",
   asm: "Assembly",

@@ -63,6 +63,14 @@ export interface Stored {
   readonly value: Expr;
 }
 
+/** A sink that brings together the rows with equal keys. No code depends on this. */
+export interface Keyed {
+  /** In terms of the source. */
+  readonly keys: readonly Definition[];
+  /** The values that come out as they went in: `from` reads the source, and `to` a record. */
+  readonly carried: readonly { readonly from: Definition; readonly to: Definition }[];
+}
+
 /** Passes rows on in their order. */
 export interface CollectSink {
   readonly kind: "collect";

@@ -1,4 +1,5 @@
 import type { ColumnType, Field } from "./column-type.js";
+import type { Cut } from "./cut.js";
 import type { GpuQuerySpec } from "./placement.js";
 
 /** Raised whenever a field of `manifest.json` changes its meaning, but not for a new one. */
@@ -189,6 +190,8 @@ export interface QuerySpec {
   readonly sites: readonly FailureSite[];
   /** A lambda has a loop, so even one row may take long. */
   readonly loops: boolean;
+  /** How it is run on a cluster. */
+  readonly cut?: Cut | undefined;
   /** Set if it was built for CUDA. */
   readonly gpu?: GpuQuerySpec;
 }

@@ -33,7 +33,7 @@ const INLINE_ROWS = 1 << 13;
 const MAX_TABLE_ROWS = 2 ** 50;
 const MAPPED: TableFacts = { rows: 0, lasts: false };
 
-function limitOf({ sink }: StageSpec, query: QuerySpec, params: unknown): number | undefined {
+export function limitOf({ sink }: StageSpec, query: QuerySpec, params: unknown): number | undefined {
   const limit = "limit" in sink ? sink.limit : undefined;
   if (typeof limit !== "object") return limit;
   const { name } = query.parameters[limit.parameter]!;
@@ -268,6 +268,18 @@ export class Execution {
   }
 }
 
+/** A run here, or on the cluster that the options name. Only the latter gives a promise, as it loads the coordinator. */
+export function execute(
+  machine: Machine,
+  query: QuerySpec,
+  inputs: unknown,
+  options: GivenOptions | undefined,
+  call: Call,
+): Execution | Promise<Execution> {
+  if (options?.cluster === undefined) return new Execution(machine, query, inputs, options, call);
+  return import("../cluster/job.js").then((job) => job.executeOnCluster(machine, query, inputs, options, call));
+}
+
 /** The batches of a result, made as they are asked for. */
 export async function* batchesOf(
   machine: Machine,
@@ -276,7 +288,8 @@ export async function* batchesOf(
   options?: GivenOptions,
   observer?: Observer,
 ): AsyncGenerator<Batch, void> {
-  const execution = new Execution(machine, query, inputs, options, { streaming: true, observer });
+  const opened = execute(machine, query, inputs, options, { streaming: true, observer });
+  const execution = opened instanceof Promise ? await opened : opened;
   try {
     for (let batch = await execution.next(); batch; batch = await execution.next()) yield batch;
   } finally {

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { PLATFORMS, type InstructionSet } from "../contract/manifest.js";
+import { MAX_TASK_BLOBS } from "../contract/task.js";
 import type { TraceOptions } from "../profiling/trace-types.js";
 import { checkCount, checkNames, reject } from "./checks.js";
 import { checkCluster, type ClusterOptions } from "./cluster-option.js";
@@ -29,6 +30,16 @@ export interface Tuning {
   readonly firstCapacity?: number | undefined;
   /** The fewest rows of input for which the device `"auto"` uses the GPU. */
   readonly leastGpuRows?: number | undefined;
+  /** On a cluster: the bytes that a task should read at most. It may be given a sixteenth, to keep all workers busy. */
+  readonly partitionBytes?: number | undefined;
+  /** The most partitions that an exchange makes. */
+  readonly mostPartitions?: number | undefined;
+  /** The most bytes of a join's side that is sent to every task. */
+  readonly broadcastBytes?: number | undefined;
+  /** The most bytes of groups or of top rows that are merged in a tree. */
+  readonly treeBytes?: number | undefined;
+  /** How many partial results a task of a tree merges. */
+  readonly fanIn?: number | undefined;
 }
 
 export interface GpuOptions {
@@ -103,7 +114,19 @@ export const OPTION_NAMES = [
   "onProgress",
   "trace",
 ] as const;
-const TUNING_NAMES = ["instructionSet", "morselRows", "chunkRows", "streams", "firstCapacity", "leastGpuRows"];
+const TUNING_NAMES = [
+  "instructionSet",
+  "morselRows",
+  "chunkRows",
+  "streams",
+  "firstCapacity",
+  "leastGpuRows",
+  "partitionBytes",
+  "mostPartitions",
+  "broadcastBytes",
+  "treeBytes",
+  "fanIn",
+];
 const GPU_NAMES = ["device", "memoryLimit", "onReport", "timed"];
 
 export const DEFAULT_THREADS = Math.min(availableParallelism(), MAX_THREADS);
@@ -160,5 +183,11 @@ export function checkOptions(options: GivenOptions): void {
   checkCount("tuning.streams", tuning.streams, MAX_STREAMS);
   checkCount("tuning.firstCapacity", tuning.firstCapacity, MAX_MORSEL_ROWS);
   checkIndex("tuning.leastGpuRows", tuning.leastGpuRows);
+  checkBytes("tuning.partitionBytes", tuning.partitionBytes);
+  checkCount("tuning.mostPartitions", tuning.mostPartitions, MAX_TASK_BLOBS);
+  checkIndex("tuning.broadcastBytes", tuning.broadcastBytes);
+  checkIndex("tuning.treeBytes", tuning.treeBytes);
+  checkCount("tuning.fanIn", tuning.fanIn, MAX_TASK_BLOBS);
+  if (tuning.fanIn === 1) reject("tuning.fanIn", "at least 2", tuning.fanIn);
   if (tuning.instructionSet !== undefined) checkInstructionSet("tuning.instructionSet", tuning.instructionSet);
 }

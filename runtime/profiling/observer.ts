@@ -5,7 +5,7 @@ import type { DeviceChoice } from "../execution/device.js";
 import { DEFAULT_THREADS, type RunOptions } from "../execution/options.js";
 import { warn } from "./trace-output.js";
 import type { ObservedNode, ObservedRun } from "./trace-types.js";
-import type { NodeMemory, NodeSizes, NodeTimes, RunTimes, Span, Strategy } from "./types.js";
+import type { ClusterFigures, NodeMemory, NodeSizes, NodeTimes, RunTimes, Span, Strategy } from "./types.js";
 
 export type Wanted = Omit<NativeRecording, "elapsed">;
 type Writable<Fields> = { -readonly [Name in keyof Fields]: Fields[Name] };
@@ -29,6 +29,12 @@ interface NativeFigures extends Pick<RunTimes, "outputWait" | "writeBusy">, Node
     readonly strategies: Strategy[];
   }[];
   readonly spans: readonly Span[];
+}
+
+/** What the tasks of a run on a cluster have reported. Instants are on the clock of `performance.now()`. */
+export interface ClusterSource {
+  readonly nodes: readonly (NodeTimes & NodeSizes)[];
+  describe(): ClusterFigures;
 }
 
 type Skipped = Extract<Strategy, { kind: "skipped" }>;
@@ -63,6 +69,7 @@ export class Observer {
   private open: { readonly addon: Addon; readonly run: NativeRun; readonly device: DeviceChoice } | undefined;
   private figures: NativeFigures | undefined;
   private report: DeviceReport | undefined;
+  private cluster: ClusterSource | undefined;
 
   constructor(
     private readonly query: QuerySpec,
@@ -81,6 +88,10 @@ export class Observer {
 
   watch(addon: Addon, run: NativeRun, device: DeviceChoice): void {
     this.open = { addon, run, device };
+  }
+
+  watchCluster(cluster: ClusterSource): void {
+    this.cluster = cluster;
   }
 
   countBounds(stage: number, unit: Skipped["unit"], mayMatch: boolean): void {
@@ -112,6 +123,7 @@ export class Observer {
     };
     const nodes = figures?.stages.map((_, id) => this.nodeOf(id)) ?? [];
     if (report?.device !== undefined) run.gpu = { name: report.device, peakBytes: report.peakBytes };
+    if (this.cluster) run.cluster = this.cluster.describe();
     if (wanted.time) {
       run.duration = this.elapsed();
       run.busy = nodes.reduce((sum, node) => sum + node.busy!, 0);
@@ -144,6 +156,13 @@ export class Observer {
     if (stage.sink.kind === "sort" && stage.sink.limit !== undefined) strategies.push({ kind: "topK" });
     if (peakBytes !== undefined) node.peakBytes = peakBytes;
     if (spilledBytes !== undefined) node.spilledBytes = spilledBytes;
-    return Object.assign(node, time, size);
+    return this.cluster ? this.withTasks(node, this.cluster) : Object.assign(node, time, size);
+  }
+
+  /** The run in this process only took the result, so a node's figures are the sums over its tasks. */
+  private withTasks(node: ObservedNode, cluster: ClusterSource): ObservedNode {
+    const { start, end, busy, inputWait, ...size } = cluster.nodes[node.id]!;
+    const time = { ...(end !== undefined && { start: start! - this.began!, end: end - this.began! }), busy, inputWait };
+    return { ...node, strategies: [], ...(this.wanted.time && time), ...(this.wanted.size && size) };
   }
 }

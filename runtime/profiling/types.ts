@@ -1,4 +1,5 @@
 // A profile is plain data, which JSON keeps. Times are milliseconds, and instants count from the start of the run.
+import type { ExchangeKind } from "../contract/cut.js";
 import type { OperatorSpec, RowEstimate, SourcePosition } from "../contract/manifest.js";
 
 /** A choice that was made as the query ran. */
@@ -125,6 +126,50 @@ export interface RunTimes {
   readonly writeBusy: number;
 }
 
+/** How rows got from the tasks of one stage to those of the next. */
+export interface Exchange {
+  readonly node: number;
+  readonly kind: ExchangeKind;
+  readonly keys: readonly string[];
+  /** With `single` there was only one partition, and with `gather` all rows went to one task. See docs/cluster.md. */
+  readonly choice:
+    | "single"
+    | "chunkwise"
+    | "tree"
+    | "shuffle"
+    | "broadcast"
+    | "ranges"
+    | "gather"
+    | "prefix"
+    | "count"
+    | "store"
+    | "caller";
+  readonly reason: string;
+  /** The side of a join that was broadcast. */
+  readonly side?: "left" | "right" | undefined;
+  /** How many it gave. */
+  readonly partitions: number;
+  /** The rows or partial states that tasks left for other tasks. Each counts once, however many read it. */
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+export interface ClusterFigures {
+  /** Of all workers. */
+  readonly threads: number;
+  readonly tasks: number;
+  /** How often the query started over, as a task that was repeated gave other bytes. */
+  readonly restarts: number;
+  /** The sums over all exchanges. */
+  readonly rowsShuffled: number;
+  readonly bytesShuffled: number;
+  /** From the caller to the cluster, and back. */
+  readonly bytesSent: number;
+  readonly bytesFetched: number;
+  /** Those that the query reached, by node. */
+  readonly exchanges: readonly Exchange[];
+}
+
 export interface RunFacts {
   readonly query: string;
   readonly position: SourcePosition;
@@ -134,6 +179,8 @@ export interface RunFacts {
   readonly threads: number;
   /** Set if a GPU was used: its name, and the most of its memory that the run held. */
   readonly gpu?: { readonly name: string; readonly peakBytes: number } | undefined;
+  /** Set if it ran on a cluster. */
+  readonly cluster?: ClusterFigures | undefined;
 }
 
 export interface Profile extends RunFacts, RunTimes, NodeMemory {

@@ -73,12 +73,18 @@ export async function* encodeSource(
   const morselRows = Math.min(Math.ceil(wantedBytes / BYTES_PER_BATCH_ROW), MOST_BATCH_ROWS);
   const waiting: Batch[] = [];
   let bytes = 0;
-  for await (const batch of batchesOf(machine, reading, {}, { signal, tuning: { morselRows } })) {
-    waiting.push(batch);
-    bytes += Math.max(bufferBytes(batch.columns), batch.rows);
-    if (bytes < wantedBytes) continue;
-    bytes = 0;
-    yield encode(waiting.splice(0));
+  try {
+    for await (const batch of batchesOf(machine, reading, {}, { signal, tuning: { morselRows } })) {
+      waiting.push(batch);
+      bytes += Math.max(bufferBytes(batch.columns), batch.rows);
+      if (bytes < wantedBytes) continue;
+      bytes = 0;
+      yield encode(waiting.splice(0));
+    }
+  } catch (error) {
+    // The rows before a failure may be all that a limit needs.
+    if (waiting.length > 0) yield encode(waiting);
+    throw error;
   }
   if (waiting.length > 0) yield encode(waiting);
 }

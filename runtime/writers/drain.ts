@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import type { QuerySpec } from "../contract/manifest.js";
 import { OutputError } from "../errors.js";
-import { Execution } from "../execution/execution.js";
+import { execute } from "../execution/execution.js";
 import type { Machine } from "../execution/machine.js";
 import type { GivenOptions } from "../execution/options.js";
 import type { OutletReport, OutletSpec } from "../execution/outlets.js";
@@ -27,7 +27,7 @@ export async function drain(
   outlet: OutletSpec,
   observer?: Observer,
 ): Promise<Drained> {
-  const execution = new Execution(machine, query, inputs, options, { streaming: true, outlet, observer });
+  const execution = await execute(machine, query, inputs, options, { streaming: true, outlet, observer });
   try {
     await execution.next();
     // An abort closes the run.

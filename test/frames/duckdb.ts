@@ -67,9 +67,12 @@ export function tableOf(schema, count, rowAt) {
   return new arrow.Table(Object.fromEntries(vectors));
 }
 
-export async function compile(source, options = {}) {
-  const plans = await planFiles([writeSource(source)]);
-  return loadArtifact(await buildPlans(plans, { instructionSets: oneInstructionSet, ...options }));
+export async function build(source, options = {}) {
+  return buildPlans(await planFiles([writeSource(source)]), { instructionSets: oneInstructionSet, ...options });
+}
+
+export async function compile(source, options) {
+  return loadArtifact(await build(source, options));
 }
 
 /** The sweep, for an artifact that has only these instruction sets. */
@@ -97,6 +100,7 @@ async function connectTo(tables) {
 /**
  * One test for each `[frame, sql]` in `cases`, on each of the named `datasets`, across the sweep. Row order counts if
  * the SQL ends in an ORDER BY. Each of the `variants` is another build that must agree: `{ optimize }` or `{ hints }`.
+ * `sweep` may be a function of the artifact's folder.
  */
 export function itMatchesDuckDb({
   schemas,
@@ -106,13 +110,18 @@ export function itMatchesDuckDb({
   variants = isThorough ? [{ optimize: false }] : [],
   sweep = settingsFor(sets),
 }) {
-  const cuda = sweep.some(({ device }) => device === "gpu");
+  const cuda = Array.isArray(sweep) && sweep.some(({ device }) => device === "gpu");
   const entries = casesToTry(Object.entries(cases));
   const frames = Object.fromEntries(entries.map(([, [frame]], index) => [`q${index}`, frame]));
   let runs, connections;
   beforeAll(async () => {
-    const main = await compile(fileOf(frames, preludeOf(schemas)), { instructionSets: sets, ...(cuda && { cuda }) });
-    runs = sweep.map((options) => ({ artifact: main, options, label: JSON.stringify(options) }));
+    const out = await build(fileOf(frames, preludeOf(schemas)), { instructionSets: sets, ...(cuda && { cuda }) });
+    const main = await loadArtifact(out);
+    runs = (Array.isArray(sweep) ? sweep : await sweep(out)).map((options) => ({
+      artifact: main,
+      options,
+      label: JSON.stringify(options),
+    }));
     for (const { hints, optimize = true } of variants) {
       const artifact = await compile(fileOf(frames, preludeOf(schemas, hints)), { optimize });
       runs.push({ artifact, options: { tuning: { morselRows: 100 } }, label: JSON.stringify({ hints, optimize }) });

@@ -8,7 +8,7 @@ import { compileQueries } from "../../compiler/driver/compile.js";
 import { formatDiagnostics, loadQueries } from "../../compiler/frontend/index.js";
 import { packagePath } from "../../compiler/package-root.js";
 import { INSTRUCTION_SETS } from "../../runtime/contract/manifest.js";
-import { isOnArm, isOnGpu } from "./device.js";
+import { isOnArm, isOnCluster, isOnGpu } from "./device.js";
 
 /** An empty folder inside the project, from where apache-arrow resolves. */
 export function scratchFolder() {
@@ -64,6 +64,7 @@ export async function buildPlans(
 export async function loadArtifact(out) {
   if (isOnArm) return (await import("../platforms/redirect.js")).redirectToArm(out);
   const artifact = await import(pathToFileURL(join(out, "index.js")).href);
+  if (isOnCluster()) return (await import("../cluster/coordinator/redirect.js")).redirectToCluster(artifact, out);
   return isOnGpu() ? (await import("../gpu/redirect.js")).redirectToGpu(artifact, out) : artifact;
 }
 

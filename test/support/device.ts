@@ -13,6 +13,9 @@ export const isSimulated = isAllOnGpu && process.env.FUSEQ_GPU !== "real";
 /** Set by `npm run test:arm64`: artifacts are built for arm64, and their queries run under qemu. */
 export const isOnArm = process.env.FUSEQ_TEST_DEVICE === "arm64";
 
+/** With FUSEQ_TEST_DEVICE=cluster, queries run in small partitions through the coordinator, on an engine in this process. */
+export const isOnCluster = () => process.env.FUSEQ_TEST_DEVICE === "cluster" && !testPath().includes("/test/cluster/");
+
 export const isSlice = () => testPath().endsWith("/gpu/slice.test.ts");
 
 /** The other tests in test/gpu choose their device themselves. */

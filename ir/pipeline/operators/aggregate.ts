@@ -6,11 +6,14 @@ import { encodeGroupKeys } from "../group-keys.js";
 import { lowerMeasure } from "../measures.js";
 
 function group(cutter: Cutter, flow: Flow, keys: readonly Column[], measures: readonly Measure[]): Flow {
-  const { words, strings, outputs } = encodeGroupKeys(keys.map((key) => flow.row.get(key)!));
+  const given = keys.map((key) => flow.row.get(key)!);
+  const { words, strings, outputs } = encodeGroupKeys(given);
   const set = new FoldSet();
   const results = measures.map((measure) => lowerMeasure(set, measure, flow.row, positionOf(flow)));
   return cutter.close(flow, {
     kind: "aggregate",
+    keys: given,
+    carried: given.map((from, index) => ({ from, to: outputs[index]! })),
     words,
     strings,
     folds: set.folds,

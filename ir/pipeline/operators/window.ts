@@ -37,14 +37,23 @@ function sinkOf(flow: Flow, { partitionBy, orderBy, functions, anyOrder }: Windo
   const partition = keys.flatMap((key) => partitionWords(payload, key));
   const order = orderBy.flatMap((key) => payload.orderWords(flow.row.get(key.column)!, key));
   const passes = new WindowPasses(flow.row, payload, orderBy);
-  const outputs = [
-    ...[...flow.row.values()].map((each) => payload.keep(each)),
-    ...functions.map((fn) => passes.add(fn)),
-  ];
+  const carried = [...flow.row.values()].map((from) => ({ from, to: payload.keep(from) }));
+  const outputs = [...carried.map(({ to }) => to), ...functions.map((fn) => passes.add(fn))];
   // Other functions can tell that later rows are missing.
   const dropsEarly = limit && functions.every(({ name }) => name === "rowNumber");
   const leaders = dropsEarly ? leadersOf(keys, order[0]?.value ?? positionOf(flow), limit) : undefined;
-  return { kind: "window", partition, order, payload: payload.stored, leaders, anyOrder, passes: passes.passes, outputs };
+  return {
+    kind: "window",
+    keys: partitionBy.map((column) => flow.row.get(column)!),
+    carried,
+    partition,
+    order,
+    payload: payload.stored,
+    leaders,
+    anyOrder,
+    passes: passes.passes,
+    outputs,
+  };
 }
 
 export function lowerWindow(cutter: Cutter, window: Window): Flow {

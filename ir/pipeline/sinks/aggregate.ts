@@ -3,7 +3,7 @@ import type { ExprPrinter } from "../../expr/print.js";
 import type { Check, Definition } from "../../plan/nodes.js";
 import type { Print } from "../../plan/operators/operator.js";
 import { ensure } from "../../verify.js";
-import type { Stored } from "../nodes.js";
+import type { Keyed, Stored } from "../nodes.js";
 import { exprsOfFold, type Fold } from "./folds.js";
 import { printStored, verifyStored, type SinkShape } from "./shape.js";
 
@@ -13,7 +13,7 @@ export interface StringKey extends Stored {
 }
 
 /** One record for each distinct key, or just one if there are no `words`. `checks` and `outputs` read its fields. */
-export interface AggregateSink {
+export interface AggregateSink extends Keyed {
   readonly kind: "aggregate";
   readonly words: readonly Stored[];
   readonly strings: readonly StringKey[];

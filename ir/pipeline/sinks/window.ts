@@ -3,7 +3,7 @@ import { newColumn, type Column, type Expr } from "../../expr/node.js";
 import type { ExprPrinter } from "../../expr/print.js";
 import type { Check, Definition } from "../../plan/nodes.js";
 import type { Print } from "../../plan/operators/operator.js";
-import type { Stored } from "../nodes.js";
+import type { Keyed, Stored } from "../nodes.js";
 import { printFold, verifyFold } from "./aggregate.js";
 import type { Fold } from "./folds.js";
 import { printStored, verifyStored, type SinkShape } from "./shape.js";
@@ -80,7 +80,7 @@ export interface Leaders {
 }
 
 /** One record for each row. `outputs` read the fields of `payload` and the results of `passes`. */
-export interface WindowSink {
+export interface WindowSink extends Keyed {
   readonly kind: "window";
   readonly partition: readonly OrderWord[];
   readonly order: readonly OrderWord[];

@@ -1,0 +1,3 @@
+// These share one artifact.
+import "./choices.js";
+import "./control.js";
