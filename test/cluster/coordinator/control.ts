@@ -32,14 +32,15 @@ describe("a limit", () => {
   });
 
   it("raises an error only if it needs the row", async () => {
-    const a = await fileOf(failingAt(450));
+    // The third partition starts before the second has said how many rows are left to find.
+    const a = await fileOf(failingAt(2648), "a.parquet", { rowGroupRows: 1024 });
     const run = async (rows) =>
-      queries.first.rows({ a }, (await onCluster({ params: { rows }, tuning: { ...SMALL, morselRows: 10 } }))[0]);
-    for (const rows of [0, 200, 401, 450]) expect(idsOf(await run(rows))).toEqual(upTo(rows));
-    await expect(run(451)).rejects.toMatchObject({
+      queries.first.rows({ a }, (await onCluster({ params: { rows }, tuning: SMALL }))[0]);
+    for (const rows of [0, 1024, 2048, 2100]) expect(idsOf(await run(rows))).toEqual(upTo(rows));
+    await expect(run(2649)).rejects.toMatchObject({
       name: "QueryError",
       thrown: "RangeError",
-      message: expect.stringMatching(/^row 450/),
+      message: expect.stringMatching(/^row 2648/),
     });
     await expect(run(-1)).rejects.toMatchObject({ code: "FUSEQ_PARAMETER" });
   });
