@@ -133,6 +133,9 @@ export interface Task {
   readonly outputs: readonly TaskOutput[];
   /** In bytes. The blobs that go in and out are not counted. The default is the machine's. */
   readonly memoryLimit?: number | undefined;
+  /** As for a query, on the machine that runs the task. */
+  readonly spillDirectory?: string | undefined;
+  readonly spillLimit?: number | undefined;
   /** For tests: the rows of a morsel. */
   readonly morselRows?: number | undefined;
 }
@@ -150,6 +153,7 @@ export interface PipelineReport {
   readonly rowsGiven: number;
   /** The rows of its source, whatever that is, which are what its positions count. */
   readonly rowsIn: number;
+  readonly spilledBytes: number;
 }
 
 export interface TaskReport {

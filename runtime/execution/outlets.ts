@@ -63,7 +63,7 @@ export interface BlobsSpec {
 
 export interface MadeBlobs {
   readonly blobs: readonly { readonly bytes: ArrayBuffer; readonly rows: number }[];
-  readonly stages: readonly Omit<PipelineReport, "pipeline">[];
+  readonly stages: readonly Omit<PipelineReport, "pipeline" | "spilledBytes">[];
 }
 
 /** What takes a run's result natively, in place of JavaScript. */

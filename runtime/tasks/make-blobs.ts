@@ -4,6 +4,7 @@ import type { Machine } from "../execution/machine.js";
 import type { GivenOptions } from "../execution/options.js";
 import type { BlobsSpec, MadeBlobs } from "../execution/outlets.js";
 import type { Subtree } from "../execution/subtree.js";
+import type { Observer } from "../profiling/observer.js";
 import { seal } from "./blobs.js";
 
 export interface Made extends Omit<MadeBlobs, "blobs"> {
@@ -17,8 +18,9 @@ export async function makeBlobs(
   subtree: Subtree,
   outlet: BlobsSpec,
   options: GivenOptions,
+  observer?: Observer,
 ): Promise<Made> {
-  const execution = new Execution(machine, subtree, {}, { ...options, threads: 1 }, { streaming: true, outlet });
+  const execution = new Execution(machine, subtree, {}, { ...options, threads: 1 }, { streaming: true, outlet, observer });
   try {
     await execution.next();
     // An abort closes the run.

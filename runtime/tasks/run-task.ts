@@ -5,6 +5,7 @@ import { Feed } from "../execution/feed.js";
 import type { Machine } from "../execution/machine.js";
 import type { BlobsSpec } from "../execution/outlets.js";
 import type { Leaf } from "../execution/subtree.js";
+import { Observer } from "../profiling/observer.js";
 import type { TaskOptions } from "./api.js";
 import { fieldsOf, labelOf, STATE_FIELDS, storedField } from "./blobs.js";
 import { checkTask } from "./check-task.js";
@@ -50,7 +51,7 @@ export async function runTask(
 ): Promise<TaskResult> {
   const start = performance.now();
   const query = checkTask(machine.manifest, task, given);
-  const { root, gives, seed = 0, memoryLimit, morselRows } = task;
+  const { root, gives, seed = 0, memoryLimit, spillDirectory, spillLimit, morselRows } = task;
   const inputs = new TaskBlobs(machine, query, given);
   const feeds = new Map<number, Fed>();
   for (const feed of task.feeds)
@@ -64,19 +65,22 @@ export async function runTask(
     label: gives === "result" ? "" : labelOf(machine, query, { holds: gives, of: root }),
     outputs: await Promise.all(task.outputs.map((output) => nativeOutput(output, task, inputs))),
   };
-  const options = { params: paramsFromJson(query, task.params), signal, memoryLimit, tuning: { morselRows } };
+  const params = paramsFromJson(query, task.params);
+  const options = { params, signal, memoryLimit, spillDirectory, spillLimit, tuning: { morselRows } };
   const subtree = cutSubtree(query, { ...task, seed }, feeds);
-  const { blobs, reports, stages } = await makeBlobs(machine, subtree, outlet, options).catch(
-    async (error: unknown) => {
-      const splits = task.feeds.flatMap((feed) => (feed.kind === "splits" ? feed.splits : []));
-      throw await withOwnLine(error, splits, (signal as AbortSignal | undefined) ?? new AbortController().signal);
-    },
-  );
+  const observer = new Observer(subtree, options, { time: false, memory: true, size: false, spans: false });
+  async function explain(error: unknown): Promise<never> {
+    const splits = task.feeds.flatMap((feed) => (feed.kind === "splits" ? feed.splits : []));
+    throw await withOwnLine(error, splits, (signal as AbortSignal | undefined) ?? new AbortController().signal);
+  }
+  const { blobs, reports, stages } = await makeBlobs(machine, subtree, outlet, options, observer).catch(explain);
 
+  const { nodes } = observer.summarize();
   const pipelines = pipelinesUnder(query, root, (pipeline) => feeds.has(pipeline)).map((pipeline) => ({
     pipeline,
     ...stages[pipeline]!,
     ...(!feeds.has(pipeline) && { rowsRead: 0 }),
+    spilledBytes: nodes[pipeline]?.spilledBytes ?? 0,
   }));
   const milliseconds = performance.now() - start;
   return { report: { rows: stages[root]!.rowsGiven, blobs: reports, pipelines, milliseconds }, blobs };

@@ -177,7 +177,7 @@ it("runs a whole tree in one task, where a side that is fed filters the scan", a
   const [[matching]] = (
     await duckdb.runAndReadAll(`select count(*) from facts where k in (select k from dims where name < 'n3')`)
   ).getRows();
-  expect(report.pipelines[facts]).toEqual({
+  expect(report.pipelines[facts]).toMatchObject({
     pipeline: facts,
     rowsRead: 9000,
     rowsIn: 9000,
@@ -202,4 +202,29 @@ it("gives the same bytes for a task in this process and in a worker", async () =
     await worker.stop();
   }
   expect(tasks).toBeGreaterThan(40);
+});
+
+it("spills inside tasks, and still gives the same bytes each time", async () => {
+  const facts = join(folder, "many.parquet");
+  await duckdb.run(`
+    copy (select i::int as id, (hash(i) % 9000)::int as k, 'a tag, number ' || hash(i, 1) % 9000 as tag, (hash(i, 2) % 50) / 4 as x from range(80000) t(i)) to '${facts}' (row_group_size 8192);
+    create or replace view facts as from '${facts}'`);
+  for (const name of ["groups", "sorts", "windows"]) {
+    let spilled = 0;
+    async function run(task, blobs) {
+      const result = await stages.runTask(task, blobs);
+      const bytes = result.report.pipelines.reduce((sum, { spilledBytes }) => sum + spilledBytes, 0);
+      if (bytes > 0) expect((await stages.runTask(task, blobs)).report.blobs, name).toEqual(result.report.blobs);
+      spilled += bytes;
+      return result;
+    }
+    const result = await runByHand(stages, name, { facts }, { run, parts: 2, memoryLimit: 3 << 20 });
+    expect(spilled, name).toBeGreaterThan(0);
+    const lines = (columns) => Array.from(columns[0], (_, row) => columns.map((column) => column[row]).join());
+    const table = arrow.tableFromIPC(result);
+    const actual = lines(table.schema.fields.map((_, index) => [...table.getChildAt(index)]));
+    const wanted = lines((await duckdb.runAndReadAll(CASES[name][1])).getColumns());
+    if (name === "groups") for (const each of [actual, wanted]) each.sort();
+    expect(isDeepStrictEqual(actual, wanted), name).toBe(true);
+  }
 });
