@@ -77,7 +77,7 @@ export class Dispatcher {
     private readonly addon: Addon,
     private readonly engine: Engine<Task, TaskReport>,
     private readonly query: QuerySpec,
-    private readonly common: Pick<Task, "params" | "seed" | "memoryLimit" | "morselRows">,
+    private readonly common: Pick<Task, "params" | "seed" | "memoryLimit" | "spillLimit" | "morselRows">,
     private readonly figures: Figures,
   ) {}
 

@@ -31,7 +31,7 @@ const openDask: OpenEngine = async (machine, options) => (await import("./dask.j
 
 class Job {
   readonly figures: Figures;
-  private readonly common: Pick<Task, "params" | "seed" | "memoryLimit" | "morselRows">;
+  private readonly common: Pick<Task, "params" | "seed" | "memoryLimit" | "spillLimit" | "morselRows">;
   private readonly limits: readonly (number | undefined)[];
   private attempt: { readonly stop: AbortController; engine?: Engine<Task, TaskReport>; leaves?: Leaves } | undefined;
   private isClosed = false;
@@ -44,11 +44,12 @@ class Job {
   ) {
     checkOptions(options);
     for (const mapper of mappersOf(query)) functionOf(mapper, options.functions);
-    const { params, memoryLimit, tuning } = options;
+    const { params, memoryLimit, spillLimit, tuning } = options;
     this.common = {
       params: paramsToJson(query, params),
       seed: randomInt(SEEDS),
       memoryLimit: memoryLimit === Infinity ? undefined : memoryLimit,
+      spillLimit: spillLimit === Infinity ? undefined : spillLimit,
       morselRows: tuning?.morselRows,
     };
     for (const table of query.tables) inputOf(inputs, table);

@@ -1,5 +1,6 @@
 // The types of an artifact's stages.js. They need neither Node's nor the DOM's declarations.
 import type { ColumnType, Field } from "../contract/column-type.js";
+import type { Cut } from "../contract/cut.js";
 import type { SinkSpec } from "../contract/manifest.js";
 import type { BlobReport, Split, Task, TaskResult } from "../contract/task.js";
 import type { Signal } from "../execution/options.js";
@@ -63,6 +64,8 @@ export interface QueryDescription {
   readonly result: readonly Field[];
   /** The last gives the result. */
   readonly pipelines: readonly PipelineDescription[];
+  /** The stages, the exchanges between them, and what shows that one is not needed. */
+  readonly cut?: Cut | undefined;
 }
 
 export interface Stages {

@@ -17,7 +17,7 @@ function describePipeline({ source, sink, outputs, operators = [] }: StageSpec, 
 
 /** A copy, without what only the runtime needs. */
 export function describeQuery(query: QuerySpec): QueryDescription {
-  const { name, code, parameters, result, stages } = query;
+  const { name, code, parameters, result, stages, cut } = query;
   const pipelines = stages.map((stage) => describePipeline(stage, query));
-  return structuredClone({ name, code, parameters, result, pipelines });
+  return structuredClone({ name, code, parameters, result, pipelines, cut });
 }

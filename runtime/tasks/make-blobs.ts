@@ -20,7 +20,13 @@ export async function makeBlobs(
   options: GivenOptions,
   observer?: Observer,
 ): Promise<Made> {
-  const execution = new Execution(machine, subtree, {}, { ...options, threads: 1 }, { streaming: true, outlet, observer });
+  const execution = new Execution(
+    machine,
+    subtree,
+    {},
+    { ...options, threads: 1 },
+    { streaming: true, outlet, observer },
+  );
   try {
     await execution.next();
     // An abort closes the run.

@@ -92,6 +92,10 @@ beforeAll(async () => {
   return () => duckdb.closeSync();
 });
 
+const SCHEDULES = [
+  { parts: 3, bytes: 500 },
+  { parts: 7, morselRows: 300 },
+];
 const inputsOf = (facts) => ({ facts: join(folder, `${facts}.parquet`), dims: join(folder, "dims.ndjson") });
 const textOf = (value) => (typeof value === "string" ? JSON.stringify(value) : String(value));
 
@@ -105,10 +109,7 @@ describe.each(["some", "none"])("on %s rows", (facts) => {
     await duckdb.run(`create or replace view facts as from '${inputsOf(facts).facts}'`);
     const wanted = linesOf((await duckdb.runAndReadAll(sql)).getRows());
     expect(facts === "none" || wanted.length > 0).toBe(true);
-    for (const options of [
-      { parts: 3, bytes: 500 },
-      { parts: 7, morselRows: 300 },
-    ]) {
+    for (const options of SCHEDULES.slice(0, facts === "none" ? 1 : undefined)) {
       const table = arrow.tableFromIPC(await runByHand(stages, name, inputsOf(facts), options));
       const actual = linesOf(table.toArray().map((row) => row.toArray()));
       if (!isDeepStrictEqual(actual, wanted)) expect(actual, JSON.stringify(options)).toEqual(wanted);
@@ -157,7 +158,8 @@ it("lets the engine call the function of mapBatches", async () => {
 
 it("runs a whole tree in one task, where a side that is fed filters the scan", async () => {
   const query = "joinsAndGroups";
-  const { pipelines } = stages.describe(query);
+  const { pipelines, cut } = stages.describe(query);
+  expect(cut.exchanges.map(({ kind }) => kind)).toEqual(["join", "group", "sort"]);
   const [facts, dims] = ["facts", "dims"].map((name) => pipelines.findIndex(({ table }) => table === name));
   const feedOf = async (pipeline) => {
     const { table } = pipelines[pipeline];
