@@ -193,7 +193,7 @@ export interface QuerySpec {
   /** How it is run on a cluster. */
   readonly cut?: Cut | undefined;
   /** Set if it was built for CUDA. */
-  readonly gpu?: GpuQuerySpec;
+  readonly gpu?: GpuQuerySpec | undefined;
 }
 
 export interface Manifest {

@@ -108,9 +108,9 @@ export function cutSubtree(query: QuerySpec, shape: Shape, feeds: ReadonlyMap<nu
     .map(stageOf)
     .map(withLimit);
   stages[root] = { ...stages[root]!, forwards: undefined };
-  const { gpu: _gpu, ...rest } = query;
   return {
-    ...rest,
+    ...query,
+    gpu: undefined,
     tables,
     stages,
     leaves: stages.map((_, pipeline) => (inTree.has(pipeline) ? feeds.get(pipeline)?.leaf : NOTHING)),
