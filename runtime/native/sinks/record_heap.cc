@@ -46,7 +46,7 @@ void RecordHeap::release() {
 }
 
 bool RecordHeap::isPressed(size_t beside, size_t more) const {
-  if (!setup_.spill) return false;
+  if (!setup_.spill || beside + held() + more == 0) return false;
   const SpillSpace& space = *setup_.spill;
   if (space.shouldSpill(beside + held(), more)) return true;
   // One block may double all the tallies of every thread.
