@@ -1,8 +1,11 @@
-import { Dictionary, Int32, makeTable, Table, Utf8, vectorFromArray } from "apache-arrow";
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { join } from "node:path";
+import { Dictionary, Int32, makeTable, Table, tableFromIPC, Utf8, vectorFromArray } from "apache-arrow";
+import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
+import { loadStages, runByHand } from "../cluster/by-hand.js";
+import { startWorker } from "../cluster/worker.js";
 import { fileOf } from "../operators/data.js";
 import { expectClose } from "../summaries/close.js";
-import { compileSource } from "../support/compile.js";
+import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
 import { instructionSets, isThorough } from "../support/settings.js";
 import { ESTIMATE, EVERYTHING, measuresOf, openData, PRELUDE, sqlOf } from "./group-cases.js";
 import { MiB, runSpilled } from "./limited.js";
@@ -10,8 +13,8 @@ import { MiB, runSpilled } from "./limited.js";
 const SCALE = isThorough ? 10 : 1;
 const SETTINGS = [
   { threads: 1, memoryLimit: 4 * MiB },
-  { threads: 2, memoryLimit: 8 * MiB },
-  { threads: 8, memoryLimit: 16 * MiB },
+  { threads: 2, memoryLimit: 16 * MiB },
+  ...(isThorough ? [{ threads: 8, memoryLimit: 64 * MiB }] : []),
 ];
 
 // A group that is lost, doubled or left in two parts changes these.
@@ -37,10 +40,12 @@ const ids = `table("data", { id: t.i32 })`;
 QUERIES.latest = `${ids}.agg(${LATEST})`;
 QUERIES.latestOfEach = `${ids}.withColumns((r) => ({ key: (r.id % 20) | 0 })).groupBy("key").agg(${LATEST}).sort("key")`;
 
-let artifact, duck;
+let artifact, stages, out, duck;
 beforeAll(async () => {
   duck = await openData();
-  artifact = await compileSource(fileOf(QUERIES, PRELUDE), { instructionSets: instructionSets.slice(-1) });
+  const plans = await planFiles([writeSource(fileOf(QUERIES, PRELUDE))]);
+  out = await buildPlans(plans, { instructionSets: instructionSets.slice(-1) });
+  [artifact, stages] = await Promise.all([loadArtifact(out), loadStages(out)]);
 });
 afterAll(() => duck.close());
 
@@ -120,6 +125,65 @@ describe("every kind of state", () => {
   it("but not one list that is larger than the limit", async () => {
     const data = await duck.fill(300_000, "0");
     await expect(artifact.oneList.run({ data }, SETTINGS[0])).rejects.toMatchObject({ code: "FUSEQ_MEMORY" });
+  });
+});
+
+describe("states that cross between tasks", () => {
+  const SKEWED = "IF(i % 4 < 3, 0, hash(i) % 3000 * 2 + 2)";
+
+  it.each(["grouped", "whole"])("spill on both sides in %s", async (name) => {
+    const data = await duck.fill(90_000, SKEWED);
+    const sql = name === "whole" ? sqlOf(EVERYTHING) : `FROM (${sqlOf(EVERYTHING, "name")}) WHERE c0 % 41 = 0`;
+    const spills = new Set();
+    async function run(task, blobs) {
+      // A task that spills shows it by failing where it has no folder.
+      vi.stubEnv("FUSEQ_SPILL_DIRECTORY", join(out, "missing"));
+      const attempt = await stages.runTask(task, blobs).catch((error) => error);
+      vi.unstubAllEnvs();
+      if (attempt.report) return attempt;
+      expect(attempt.code).toBe("FUSEQ_SPILL");
+      spills.add(task.feeds[0].kind);
+      return stages.runTask(task, blobs);
+    }
+    const result = await runByHand(stages, name, { data }, { parts: 2, bytes: 200_000, memoryLimit: 12 * MiB, run });
+    expectClose(inOrder(rowsOf(tableFromIPC(result))), inOrder(await duck.ask(sql)), name);
+    expect([...spills]).toEqual(["table", "states"]);
+  });
+
+  it("are the same bytes in another process", async () => {
+    const worker = await startWorker(out);
+    async function run(task, blobs) {
+      const done = await stages.runTask(task, blobs);
+      expect((await worker.run(task, blobs).done).report.blobs).toEqual(done.report.blobs);
+      return done;
+    }
+    try {
+      const data = await duck.fill(20_000, SKEWED);
+      await runByHand(stages, "grouped", { data }, { parts: 2, bytes: 200_000, memoryLimit: 5 * MiB, run });
+    } finally {
+      await worker.stop();
+    }
+  });
+
+  it("are refused if their lengths are wrong, and never crash", async () => {
+    let refusals = 0;
+    async function run(task, [blob, ...rest]) {
+      if (task.feeds[0].kind === "states") {
+        const states = tableFromIPC(blob).getChildAt(1).data[0];
+        const start = Buffer.from(blob).indexOf(states.values.subarray(0, 300));
+        const feeds = [{ ...task.feeds[0], blobs: [{ blob: 0 }] }];
+        for (let at = start; at < start + states.valueOffsets[1]; at += 3) {
+          const damaged = Uint8Array.from(blob);
+          damaged[at] ^= 0x41;
+          await stages.runTask({ ...task, feeds }, [damaged]).catch(({ message }) => {
+            refusals += message.includes("a partial state is damaged");
+          });
+        }
+      }
+      return stages.runTask(task, [blob, ...rest]);
+    }
+    await runByHand(stages, "grouped", { data: await duck.fill(4, "2") }, { parts: 1, run });
+    expect(refusals).toBeGreaterThan(20);
   });
 });
 

@@ -31,9 +31,12 @@ std::shared_ptr<SpillFile> SpilledGroups::file() {
 }
 
 bool SpilledGroups::areNeeded(size_t heapBytes) const {
-  // Uniting tallies, joining items and giving states all make copies.
-  bool copies = shape_.doubles || (setup_.share.givesStates && shape_.hasCollections);
-  return file_ || (copies && setup_.spill && setup_.spill->shouldSpill(0, 3 * heapBytes));
+  // Uniting tallies, joining items and giving states all make copies. Absorbed tallies have no slack to count on.
+  size_t copies = shape_.doubles;
+  if (std::ranges::any_of(shape_.parts, &RecordPart::isItems) || (setup_.share.givesStates && shape_.hasCollections))
+    copies = 2;
+  if (setup_.share.takesStates && shape_.doubles) copies = 3;
+  return file_ || (setup_.spill && setup_.spill->shouldSpill(0, copies * heapBytes));
 }
 
 size_t SpilledGroups::tasksFor(const Bucket& bucket) const {
