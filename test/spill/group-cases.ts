@@ -53,12 +53,12 @@ export const sqlOf = (pairs, key) => {
 export async function openData() {
   const connection = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
   return {
-    async fill(rows, key) {
-      await connection.run(`CREATE OR REPLACE TABLE data AS SELECT i::INT AS id, (${key})::BIGINT AS key,
+    async fill(rows, key, columns = "*") {
+      await connection.run(`CREATE OR REPLACE TABLE data AS SELECT ${columns} FROM (SELECT i::INT AS id, (${key})::BIGINT AS key,
         CASE WHEN key = 1 THEN NULL WHEN key % 2 = 0 THEN 'a long name, ' || key ELSE key::TEXT END AS name,
         CASE WHEN i % 11 > 0 THEN (hash(i, 3) % ${rows})::DOUBLE / 128 - 900 END AS x,
         (CASE WHEN i % 3 = 0 THEN 'a long start, ' ELSE '' END) || (hash(i, 5) % ${rows}) AS s
-        FROM range(${rows}) AS r(i)`);
+        FROM range(${rows}) AS r(i))`);
       return queryToArrow(connection, "FROM data");
     },
     async ask(sql) {

@@ -1,11 +1,12 @@
 import { join } from "node:path";
 import { Dictionary, Int32, makeTable, Table, tableFromIPC, Utf8, vectorFromArray } from "apache-arrow";
 import { afterAll, beforeAll, describe, expect, it, vi } from "vitest";
+import { inspectBlob, seal } from "../../runtime/tasks/blobs.js";
 import { loadStages, runByHand } from "../cluster/by-hand.js";
 import { startWorker } from "../cluster/worker.js";
 import { fileOf } from "../operators/data.js";
 import { expectClose } from "../summaries/close.js";
-import { buildPlans, loadArtifact, planFiles, writeSource } from "../support/compile.js";
+import { buildPlans, loadAddon, loadArtifact, planFiles, writeSource } from "../support/compile.js";
 import { instructionSets, isThorough } from "../support/settings.js";
 import { ESTIMATE, EVERYTHING, measuresOf, openData, PRELUDE, sqlOf } from "./group-cases.js";
 import { MiB, runSpilled } from "./limited.js";
@@ -62,7 +63,7 @@ async function expectSpilled(name, data, wanted, settings = SETTINGS) {
 
 describe("many groups", () => {
   const rows = 600_000 * SCALE;
-  const numbers = (key) => duck.fill(rows, key);
+  const numbers = (key) => duck.fill(rows, key, "id, key");
 
   it.each(
     Object.entries({
@@ -77,7 +78,7 @@ describe("many groups", () => {
   });
 
   it("with rows that were laid aside, of which most have one key", async () => {
-    const data = await duck.fill(1_200_000, "IF(i < 100000 OR i % 4 = 0, hash(i) >> 12, 7)");
+    const data = await duck.fill(1_200_000, "IF(i < 100000 OR i % 4 = 0, hash(i) >> 12, 7)", "id, key");
     const options = { threads: 1, memoryLimit: 48 * MiB, tuning: { morselRows: 4096 } };
     await expectSpilled("byNumber", data, await duck.ask(DIGEST), [options]);
   });
@@ -172,9 +173,13 @@ describe("states that cross between tasks", () => {
         const states = tableFromIPC(blob).getChildAt(1).data[0];
         const start = Buffer.from(blob).indexOf(states.values.subarray(0, 300));
         const feeds = [{ ...task.feeds[0], blobs: [{ blob: 0 }] }];
+        const addon = loadAddon(out);
+        const { checksum, label } = inspectBlob(addon, blob, "states");
         for (let at = start; at < start + states.valueOffsets[1]; at += 3) {
-          const damaged = Uint8Array.from(blob);
+          const damaged = Buffer.from(blob);
           damaged[at] ^= 0x41;
+          damaged.write("0".repeat(checksum.length), damaged.indexOf(checksum));
+          seal(addon, damaged, label);
           await stages.runTask({ ...task, feeds }, [damaged]).catch(({ message }) => {
             refusals += message.includes("a partial state is damaged");
           });
