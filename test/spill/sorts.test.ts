@@ -52,7 +52,10 @@ describe("a sort that does not fit", () => {
   it("merges in several passes if there are many runs", async () => {
     const inputs = await load({ rows: isThorough ? 8_000_000 : 800_000, s: "NULL", note: "''" });
     const wanted = await columnsOf(`SELECT id FROM t ORDER BY "at", id`);
-    const settings = [{ memoryLimit: MiB, threads: 1 }, ...[1, 2, 8].map((threads) => ({ memoryLimit: 16 * MiB, threads }))];
+    const settings = [
+      { memoryLimit: MiB, threads: 1 },
+      ...[1, 2, 8].map((threads) => ({ memoryLimit: 16 * MiB, threads })),
+    ];
     for (const options of settings) expectColumns(await streamSpilled(artifact.ids, inputs, options), wanted, options);
   });
 });

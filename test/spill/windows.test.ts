@@ -58,7 +58,10 @@ const OTHERS = {
     windowOf(`orderBy: desc("x")`, LAGGED),
     "SELECT id, right(lag(note) OVER (ORDER BY x DESC NULLS LAST, id), 5), sum(x) OVER () FROM t ORDER BY id",
   ],
-  noKeys: [windowOf("", LAGGED), "SELECT id, right(lag(note) OVER (ORDER BY id), 5), sum(x) OVER () FROM t ORDER BY id"],
+  noKeys: [
+    windowOf("", LAGGED),
+    "SELECT id, right(lag(note) OVER (ORDER BY id), 5), sum(x) OVER () FROM t ORDER BY id",
+  ],
   firstOfGroups: [
     `all.groupBy("s").topK(12, desc("at")).sort("id")${SHOWN}`,
     `SELECT id, right(note, 8) FROM ${NUMBERED} WHERE n <= 12 ORDER BY id`,
@@ -106,7 +109,9 @@ describe("a window that does not fit", () => {
 
   it("restores the order only if something sees it", async () => {
     const inputs = await load({});
-    const [summed, last] = await columnsOf(`SELECT sum(n * len(note)), last(n * len(note) ORDER BY id) FROM ${NUMBERED}`);
+    const [summed, last] = await columnsOf(
+      `SELECT sum(n * len(note)), last(n * len(note) ORDER BY id) FROM ${NUMBERED}`,
+    );
     const unordered = await runSpilled(artifact.summed, inputs, LIMITS[1]);
     const ordered = await runSpilled(artifact.lastOne, inputs, LIMITS[1]);
     expectColumns([[unordered.result.get(0).total], [ordered.result.get(0).total]], [summed, last], "totals");
