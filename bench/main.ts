@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { BUILD_JOBS, BUILD_SUITE, type BuildJob, type BuildResult } from "./builds/jobs.js";
+import { clusterSuiteAt, runOnCluster } from "./cluster/run.js";
 import { type Artifact, buildArtifact } from "./engines/fuseq.js";
 import { runOnGpu } from "./gpu/run.js";
 import { oneOf, type Options, parseOptions, USAGE } from "./harness/options.js";
@@ -30,19 +31,22 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
   const suiteNames = [...suites.map(({ name }) => name), tracing.name, PROCESS_SUITE, BUILD_SUITE];
   const gpu = gpuSuiteAt(options.scale);
   const large = largeSuiteAt(options.scale);
+  const cluster = clusterSuiteAt(options.scale);
   const chosen =
-    options.suites?.map((name) => oneOf("suite", name, [...suiteNames, large.name, gpu.name])) ?? suiteNames;
+    options.suites?.map((name) => oneOf("suite", name, [...suiteNames, large.name, gpu.name, cluster.name])) ??
+    suiteNames;
   const wantedIn = <Item extends { name: string }>(suite: string, items: readonly Item[]): Item[] =>
     chosen.includes(suite) ? items.filter(({ name }) => options.only.test(name)) : [];
   const jobs = wantedIn(BUILD_SUITE, BUILD_JOBS);
   const processJobs = wantedIn(PROCESS_SUITE, PROCESS_JOBS);
   const onGpu = wantedIn(gpu.name, gpu.workloads);
   const onLarge = wantedIn(large.name, large.workloads);
+  const onCluster = wantedIn(cluster.name, cluster.workloads);
   const traced = wantedIn(tracing.name, tracing.workloads);
   const parts = suites
     .map((suite) => ({ suite, workloads: wantedIn(suite.name, suite.workloads) }))
     .filter(({ workloads }) => workloads.length > 0);
-  if ([jobs, processJobs, parts, onLarge, onGpu, traced].every(({ length }) => length === 0))
+  if ([jobs, processJobs, parts, onLarge, onGpu, onCluster, traced].every(({ length }) => length === 0))
     throw new Error("--only matches no workload. --help lists them.");
 
   // The compiler runs before any data is loaded, as a large process is slower to start another.
@@ -81,6 +85,7 @@ async function run(suites: readonly Suite[], options: Options): Promise<Report> 
   if (traced.length > 0) report.tracing = await runTracing(traced, options);
   if (onLarge.length > 0) report.large = await runLarge(onLarge, options, report.failures);
   if (onGpu.length > 0) report.gpu = await runOnGpu(onGpu, options, report.failures);
+  if (onCluster.length > 0) report.cluster = await runOnCluster(onCluster, options, report.failures);
   return report;
 }
 
@@ -88,7 +93,10 @@ async function main(options: Options): Promise<void> {
   const suites = suitesAt(options.scale);
   if (options.help) {
     process.stdout.write(
-      formatHelp([...suites, ...[tracingSuiteAt, largeSuiteAt, gpuSuiteAt].map((suiteAt) => suiteAt(options.scale))]),
+      formatHelp([
+        ...suites,
+        ...[tracingSuiteAt, largeSuiteAt, gpuSuiteAt, clusterSuiteAt].map((suiteAt) => suiteAt(options.scale)),
+      ]),
     );
     return;
   }

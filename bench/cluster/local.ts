@@ -1,7 +1,7 @@
 // A Dask scheduler and its workers on this machine. Everything listens on loopback, on ports that the system picks.
 import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -54,6 +54,8 @@ export class LocalCluster {
 
   constructor(private readonly tls?: Tls) {
     process.on("exit", this.kill);
+    // It hides the real one, which each process would take half a second to import, only for its version.
+    writeFileSync(join(this.folder, "pandas.py"), "");
   }
 
   async start(workers: readonly string[], threads: number = 1): Promise<this> {
@@ -73,9 +75,9 @@ export class LocalCluster {
     return this;
   }
 
-  async addWorker(name: string, flags: readonly string[] = ["--nthreads", "1"], cwd?: string): Promise<void> {
+  async addWorker(name: string, flags: readonly string[] = ["--nthreads", "1"]): Promise<void> {
     const own = ["--name", name, "--no-nanny", "--local-directory", this.folder, "--death-timeout", "60"];
-    this.launch(name, "dask_worker", [this.address, ...own, ...flags], cwd);
+    this.launch(name, "dask_worker", [this.address, ...own, ...flags]);
     const isUp = (worker: WorkerInfo): boolean => worker.name === name && worker.status === "running";
     await this.whileAlive(name, async () => Object.values(await this.workers()).some(isUp));
   }
@@ -111,11 +113,11 @@ export class LocalCluster {
     return (await fetch(`http://127.0.0.1:${this.httpPort}/json/${page}.json`)).json() as Promise<T>;
   }
 
-  private launch(name: string, command: string, flags: readonly string[], cwd: string = this.folder): void {
+  private launch(name: string, command: string, flags: readonly string[]): void {
     const { tls } = this;
     const secure = tls ? ["--tls-ca-file", tls.caFile, "--tls-cert", tls.certFile, "--tls-key", tls.keyFile] : [];
     const child = spawn(PYTHON, ["-m", `distributed.cli.${command}`, ...flags, ...LOOPBACK, ...secure], {
-      cwd,
+      cwd: this.folder,
       env: { ...process.env, ...QUIET, DASK_TEMPORARY_DIRECTORY: this.folder },
       stdio: ["ignore", "ignore", "pipe"],
     });

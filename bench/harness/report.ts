@@ -1,6 +1,8 @@
 import { createRequire } from "node:module";
 import { availableParallelism, cpus } from "node:os";
 import type { BuildResult } from "../builds/jobs.js";
+import { formatCluster } from "../cluster/report.js";
+import type { ClusterResult } from "../cluster/run.js";
 import { formatGpuResult } from "../gpu/report.js";
 import type { GpuResult } from "../gpu/run.js";
 import { formatLarge, largeTargets } from "../large/report.js";
@@ -44,6 +46,7 @@ export interface Report {
   readonly processes: ProcessResult[];
   large?: LargeResult;
   gpu?: GpuResult;
+  cluster?: ClusterResult[];
   tracing?: TracingResult[];
   readonly failures: Failure[];
 }
@@ -82,7 +85,17 @@ export function summarizeSuite(
 }
 
 /** The report as Markdown that also reads well in a terminal. */
-export function formatReport({ setup, suites, builds, processes, large, gpu, tracing, failures }: Report): string {
+export function formatReport({
+  setup,
+  suites,
+  builds,
+  processes,
+  large,
+  gpu,
+  cluster,
+  tracing,
+  failures,
+}: Report): string {
   const targetRows = [
     ...suites.flatMap((suite) => [
       ...formatMeanTarget(suite),
@@ -102,10 +115,11 @@ export function formatReport({ setup, suites, builds, processes, large, gpu, tra
     ...builds.map(formatBuild),
   ];
   const sections = [
-    formatSetup(setup, suites.length === 0 && (gpu ?? tracing) !== undefined),
+    formatSetup(setup, suites.length === 0 && (gpu ?? cluster ?? tracing) !== undefined),
     ...suites.map(formatSuite),
     large && formatLarge(large),
     gpu && formatGpuResult(gpu),
+    cluster && formatCluster(cluster),
     tracing && formatTracing(tracing),
     formatTable(["Target (set for scale 1 on 2 threads)", "Goal", "Measured", "Verdict"], targetRows),
     ...failures.map(({ name, error }) => `FAILED ${name}: ${error}`),

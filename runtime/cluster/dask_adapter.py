@@ -17,6 +17,7 @@ import tempfile
 import threading
 import time
 import uuid
+import warnings
 import weakref
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from operator import getitem
@@ -281,8 +282,9 @@ class Adapter:
 
     def security(self):
         names = {"caFile": "tls_ca_file", "certFile": "tls_client_cert", "keyFile": "tls_client_key"}
-        for path in self.tls.values():
-            open(path).close()
+        for name, path in self.tls.items():
+            if not os.access(path, os.R_OK):
+                self.fail(f"Cannot read {json.dumps(path)}, which is cluster.tls.{name}.")
         given = {names[name]: path for name, path in self.tls.items()}
         return Security(require_encryption=True, **given) if given else None
 
@@ -294,6 +296,7 @@ class Adapter:
         await asyncio.Event().wait()
 
     async def connect(self):
+        hint = "If it is running, check that it uses this protocol and accepts this certificate."
         try:
             settings = {"asynchronous": True, "set_as_default": False, "name": "fuseq", "timeout": self.timeout + 1}
             self.client = Client(self.address, security=self.security(), **settings)
@@ -302,13 +305,13 @@ class Adapter:
             ways = [asyncio.ensure_future(self.client), asyncio.ensure_future(self.probe())]
             done, _ = await asyncio.wait(ways, timeout=self.timeout, return_when=asyncio.FIRST_COMPLETED)
             if not done:
-                self.fail_silent(" If it is running, check that it uses this protocol and accepts this certificate.")
+                self.fail_silent(f" {hint}")
             done.pop().result()
             ways[1].cancel()
         except ConnectionRefusedError:
             self.fail(f"No scheduler listens at {self.address}.")
         except Exception as error:
-            self.fail(f"Cannot connect to the scheduler at {self.address}: {error}")
+            self.fail(f"Cannot connect to the scheduler at {self.address}: {error}. {hint}")
 
     async def threads(self):
         asking = asyncio.ensure_future(self.client.nthreads())
@@ -437,6 +440,9 @@ async def main():
     # Whatever a library prints must not be taken for a frame.
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # A client would import pandas only to compare its version, which takes half a second.
+    sys.modules["pandas"] = None
+    warnings.filterwarnings("ignore", "Mismatched versions")
     loop = asyncio.get_running_loop()
     frames = asyncio.Queue()
 
