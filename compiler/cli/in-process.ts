@@ -14,7 +14,12 @@ export async function compileInProcess(
 ): Promise<{ machine: Machine; specs: readonly QuerySpec[] }> {
   const options = { optimize, instructionSets: INSTRUCTION_SETS, cuda, cache: new Cache(process.cwd()) };
   const { manifest, addon } = await compileQueries(queries, options);
-  const home = { module: import.meta.url, runtime: packagePath("dist", "runtime"), addon: addon.path };
+  const home = {
+    module: import.meta.url,
+    runtime: packagePath("dist", "runtime"),
+    addon: addon.path,
+    loadCluster: () => import("../../runtime/cluster/job.js"),
+  };
   const machine = new Machine(manifest, () => createRequire(import.meta.url)(addon.path), undefined, home);
   return { machine, specs: manifest.queries };
 }

@@ -26,7 +26,8 @@ export function queryExportsText(manifest: Manifest, addon: string, ...others: s
 }
 
 function homeText(module: string, runtimeFolder: string, addonFile: string): string {
-  return `{ module: ${module}, runtime: "${runtimeFolder}", addon: "${addonFile}" }`;
+  const loadCluster = `() => import("./${runtimeFolder}/cluster/job.js")`;
+  return `{ module: ${module}, runtime: "${runtimeFolder}", addon: "${addonFile}", loadCluster: ${loadCluster} }`;
 }
 
 export function moduleText(manifest: Manifest, runtimeFolder: string, addonFile: string): string {

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { readdir, readFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { NOT_FROM_A_BUNDLE } from "../execution/cluster-option.js";
 import type { Machine } from "../execution/machine.js";
 import { clusterError } from "./dask-process.js";
 
@@ -15,26 +16,24 @@ export interface Shipment {
   readonly runtime: string;
 }
 
-const BUNDLED =
-  "A bundle cannot be sent to a cluster. Write an artifact with fuseq build, deploy its folder, and keep it external to the bundle.";
-
 const shipments = new WeakMap<Machine, Promise<Shipment>>();
 
 async function pack({ home, manifest }: Machine): Promise<Shipment> {
-  if (!home) throw clusterError(BUNDLED);
-  const folder = dirname(home.module.startsWith("file:") ? fileURLToPath(home.module) : home.module);
-  const runtime = resolve(folder, home.runtime);
+  const { module, addon } = home!;
+  const folder = dirname(module.startsWith("file:") ? fileURLToPath(module) : module);
+  const runtime = resolve(folder, home!.runtime);
   const files = new Map<string, Uint8Array>([
     ["package.json", Buffer.from('{ "type": "module" }')],
     ["manifest.json", Buffer.from(JSON.stringify(manifest))],
   ]);
   try {
-    files.set("native.node", await readFile(resolve(folder, home.addon)));
+    files.set("native.node", await readFile(resolve(folder, addon)));
     for (const name of (await readdir(runtime, { recursive: true })).sort())
       if (/\.(js|py)$/.test(name)) files.set(join("runtime", name), await readFile(join(runtime, name)));
   } catch (error) {
     const { code, path } = error as NodeJS.ErrnoException;
-    const hint = code === "ENOENT" ? ` The artifact was bundled, or built again since it was loaded. ${BUNDLED}` : "";
+    const hint =
+      code === "ENOENT" ? ` The artifact was bundled, or built again since it was loaded. ${NOT_FROM_A_BUNDLE}` : "";
     throw clusterError(`Cannot read ${path} to send it to the cluster (${code}).${hint}`, error);
   }
   const hash = createHash("sha256");

@@ -22,6 +22,9 @@ export interface ClusterOptions {
   readonly timeout?: number | undefined;
 }
 
+export const NOT_FROM_A_BUNDLE =
+  "A bundle cannot be sent to a cluster. Write an artifact with fuseq build, deploy its folder, and keep it external to the bundle.";
+
 const ADDRESS = /^(?:tcp|tls):\/\/(?:[\w.-]+|\[[\da-fA-F:.]+\]):(\d{1,5})$/;
 const MAX_PORT = 65535;
 const MAX_TIMEOUT = 2 ** 30;

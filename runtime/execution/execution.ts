@@ -10,6 +10,7 @@ import type { Pruner } from "../sources/file-format.js";
 import { ownOrClassProperty } from "../values/write.js";
 import type { Addon, NativeProgress, NativeRun, TableFacts } from "./addon.js";
 import { encodeBounds } from "./bounds.js";
+import { NOT_FROM_A_BUNDLE } from "./cluster-option.js";
 import { DeviceChoice, deviceError } from "./device.js";
 import { Feed } from "./feed.js";
 import { importBatch } from "./import-batch.js";
@@ -277,7 +278,10 @@ export function execute(
   call: Call,
 ): Execution | Promise<Execution> {
   if (options?.cluster === undefined) return new Execution(machine, query, inputs, options, call);
-  return import("../cluster/job.js").then((job) => job.executeOnCluster(machine, query, inputs, options, call));
+  checkOptions(options);
+  if (!machine.home) throw new FuseqError("FUSEQ_CLUSTER", NOT_FROM_A_BUNDLE);
+  const loading = machine.home.loadCluster() as Promise<typeof import("../cluster/job.js")>;
+  return loading.then((job) => job.executeOnCluster(machine, query, inputs, options, call));
 }
 
 /** The batches of a result, made as they are asked for. */

@@ -14,6 +14,8 @@ export interface Home {
   readonly module: string;
   readonly runtime: string;
   readonly addon: string;
+  /** Imports cluster/job.js. A bundle has no home, and so none of that code. */
+  loadCluster(): Promise<unknown>;
 }
 
 /** An artifact's native code, as this machine runs it. */

@@ -56,7 +56,7 @@ function runElsewhere(folder, main, ...args) {
   const names = readdirSync(moved, { recursive: true });
   expect(names.filter((name) => name.endsWith(".node"))).toHaveLength(1);
   const code = names.filter((name) => /js$/.test(name)).map((name) => readFileSync(join(moved, name), "utf8"));
-  for (const word of ["ts-morph", "llvm", "only at build time", root])
+  for (const word of ["ts-morph", "llvm", "only at build time", "dask_adapter", root])
     expect(code.join().includes(word), word).toBe(false);
   return JSON.parse(node(outside, [join(moved, main), ...args]));
 }

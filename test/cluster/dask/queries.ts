@@ -37,7 +37,9 @@ export function queryTests() {
 
     it("took real shuffles, broadcasts and trees", () => {
       const count = (wanted) => choices.filter(({ choice, bytes }) => choice === wanted && bytes > 0).length;
-      expect(choices.filter(({ choice, partitions }) => choice === "shuffle" && partitions > 1).length).toBeGreaterThan(5);
+      expect(choices.filter(({ choice, partitions }) => choice === "shuffle" && partitions > 1).length).toBeGreaterThan(
+        5,
+      );
       expect(count("broadcast")).toBeGreaterThan(9);
       expect(count("tree")).toBeGreaterThan(4);
     });
