@@ -125,6 +125,15 @@ add(
   ],
   ["even"],
 );
+add(
+  "a scalar subquery of sorted rows",
+  [
+    `sql<{ id: number; note: string | null }>\`SELECT id, (SELECT max(r.note) FROM \${rhs} r WHERE r.s = l.s) AS note
+      FROM (SELECT * FROM \${lhs} ORDER BY id) l\`.select((r) => ({ code: r.id * 1e6 + ${idIn("r.note")} }))`,
+    `SELECT ${idOf("l")} * 1e6 + coalesce((SELECT max(r.note) FROM rhs r WHERE r.s = l.s)::INT, 999999) FROM lhs l ORDER BY id`,
+  ],
+  ["even"],
+);
 
 const OTHERS = {
   checked: `lhs.join(rhs, { on: "k", how: "left", where: (l, r) => { if (l.id === 70000) throw new Error("row " + l.id); return l.note < r.note; } })
@@ -140,7 +149,9 @@ describe("joins that outgrow memory", () => {
   const written = new Set();
 
   beforeAll(async () => {
-    artifact = await compile(fileOf({ ...frames, ...OTHERS }, preludeOf({ lhs: SIDE, rhs: SIDE })));
+    artifact = await compile(
+      fileOf({ ...frames, ...OTHERS }, `import { sql } from "fuseq";\n${preludeOf({ lhs: SIDE, rhs: SIDE })}`),
+    );
     connection = await (await DuckDBInstance.create(":memory:", { threads: "1" })).connect();
     return () => connection.closeSync();
   });
