@@ -37,7 +37,7 @@ export interface WorkerInfo {
 
 /** Gives the first value that is truthy. */
 export async function until<T>(what: string, look: () => T | Promise<T>): Promise<NonNullable<T>> {
-  for (const start = Date.now(); Date.now() - start < PATIENCE_MILLISECONDS; await sleep(50)) {
+  for (const start = Date.now(); Date.now() - start < PATIENCE_MILLISECONDS; await sleep(100)) {
     const value = await look();
     if (value) return value;
   }

@@ -14,6 +14,7 @@ import type { ClusterResult } from "./run.js";
 const MODEL = [
   `On paper, for ${MANY_WORKERS} workers. The choices and MB are measured, in a run whose thresholds are divided by ${GROWTH}.`,
   `- The data grows with the workers, ${GROWTH} times. So do the tasks, and the bytes of every exchange, even of a table that is fixed.`,
+  "- What fits in one partition here has no exchange, so a small scale understates the bytes.",
   `- ${MANY_WORKERS - 1}% of those bytes cross the network, evenly over the workers. A broadcast goes whole to each, and a gather to one.`,
   `- Each worker has a link of ${LINK_BITS_PER_SECOND / 1e9} Gbit/s. Reading the files is not counted.`,
   `- Dask has three tasks for each, and P x P more for each side of a shuffle into P partitions. Its scheduler is taken to handle ${DASK_TASKS_PER_SECOND} a second.`,

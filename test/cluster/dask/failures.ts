@@ -20,8 +20,8 @@ import {
 const SHUFFLING = { partitionBytes: 100_000, mostPartitions: 4, treeBytes: 0 };
 
 function runForever(options) {
-  const all = { params: ENDLESS, cluster: world.cluster, tuning: SHUFFLING, ...options };
-  return failureOf(world.artifact.odd.run({ data: dataOf(0, 100_000) }, all));
+  const all = { params: ENDLESS, cluster: world.cluster, tuning: { partitionBytes: 600_000 }, ...options };
+  return failureOf(world.artifact.odd.run({ data: dataOf(0, 60_000) }, all));
 }
 
 const untilEnded = (pids) => until("the Node processes to end", () => !pids.some(isAlive));

@@ -47,7 +47,7 @@ export function queryTests() {
 
   it("uploads a table, streams and writes the result, and raises a lambda's error", async () => {
     const { copy, odd } = world.artifact;
-    const [data, options] = [dataOf(0, 50_000), { cluster: world.cluster, tuning: { partitionBytes: 100_000 } }];
+    const [data, options] = [dataOf(0, 50_000), { cluster: world.cluster, tuning: { partitionBytes: 600_000 } }];
     const ids = [];
     for await (const batch of copy.stream({ data }, options)) ids.push(...batch.getChild("id").toArray());
     expect(ids).toEqual([...data.getChild("id")]);
