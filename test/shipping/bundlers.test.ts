@@ -56,8 +56,10 @@ function runElsewhere(folder, main, ...args) {
   const names = readdirSync(moved, { recursive: true });
   expect(names.filter((name) => name.endsWith(".node"))).toHaveLength(1);
   const code = names.filter((name) => /js$/.test(name)).map((name) => readFileSync(join(moved, name), "utf8"));
-  for (const word of ["ts-morph", "llvm", "only at build time", "dask_adapter", root])
+  for (const word of ["ts-morph", "llvm", "only at build time", root])
     expect(code.join().includes(word), word).toBe(false);
+  // Without the plugin, a bundler follows the artifact's own import of the cluster's code.
+  if (!folder.startsWith("index.cjs")) expect(code.join().includes("dask_adapter")).toBe(false);
   return JSON.parse(node(outside, [join(moved, main), ...args]));
 }
 
