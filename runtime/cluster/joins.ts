@@ -1,65 +1,18 @@
 // Joins: side by side if the keys lie alike, else by a broadcast of a small side, else by a shuffle.
-import { formatType, INTEGER_RANGES, type ColumnType } from "../contract/column-type.js";
 import type { JoinSpec } from "../contract/manifest.js";
-import { fixed, paired } from "./alignment.js";
+import { paired } from "./alignment.js";
 import type { Context } from "./context.js";
-import { allInOrder, type Order } from "./dispatcher.js";
-import { plural, type Meter } from "./figures.js";
-import {
-  bytesOf,
-  combined,
-  fed,
-  isListed,
-  isSingle,
-  listed,
-  mapColumns,
-  mapPieces,
-  peeked,
-  runsOf,
-  spreadOf,
-} from "./pieces.js";
-import type { Blob, Layout, Listed, Piece, Spread } from "./pieces.js";
+import { allInOrder } from "./dispatcher.js";
+import { plural } from "./figures.js";
+import { JoinSides, otherOf, type Pair, type Side } from "./join-sides.js";
+import { bytesOf, combined, fed, isListed, isSingle, mapPieces, peeked, runsOf, spreadOf } from "./pieces.js";
+import type { Blob, Piece, Spread } from "./pieces.js";
 
 const SIDES = ["left", "right"] as const;
 /** A partition of this many times the middle one's size is shared among tasks. */
 const SKEW = 4;
 
-type Side = 0 | 1;
-type Pair<Each> = [Each, Each];
-
-const otherOf = (side: Side): Side => (1 - side) as Side;
-
-/** Whether the bounds of one can be compared with those of the other. */
-function areAlike(types: Pair<ColumnType>): boolean {
-  const [left, right] = types.map((type) => formatType({ ...type, nullable: false }));
-  return (
-    left === right ||
-    types.every(({ kind, logical }) => !logical && kind !== "date" && kind !== "bool" && kind in INTEGER_RANGES)
-  );
-}
-
-class Join {
-  private readonly meter: Meter;
-  private readonly keys: Pair<readonly number[]>;
-  private readonly types: Pair<readonly ColumnType[]>;
-  private readonly keepsOrder: boolean;
-  /** The sides whose rows may be given to several tasks, as none comes out for having no match or for having some. */
-  private readonly copyable: readonly Side[];
-
-  constructor(
-    private readonly context: Context,
-    private readonly pipeline: number,
-    private readonly spec: JoinSpec,
-    private readonly roots: Pair<number>,
-    private readonly sides: Pair<Spread>,
-  ) {
-    this.meter = context.figures.meterOf(pipeline, "join");
-    this.keys = [spec.left.keys, spec.right.keys];
-    this.types = roots.map((root) => context.query.stages[root]!.outputs) as Pair<readonly ColumnType[]>;
-    this.keepsOrder = spec.ordered && context.cut.pipelines[pipeline]!.showsOrderIn;
-    this.copyable = spec.how === "full" ? [] : spec.how === "inner" && !spec.ordered ? [1, 0] : [1];
-  }
-
+class Join extends JoinSides {
   async plan(): Promise<Spread> {
     const { sides, meter } = this;
     const { broadcastBytes } = this.context.settings;
@@ -91,64 +44,8 @@ class Join {
       candidates.length === 0
         ? "a full join can copy neither side"
         : `${candidates.length === 1 ? "the right side takes" : "both sides take"} more than ${plural(broadcastBytes, "byte")}`;
-    const [stays] = ([0, 1] as const).filter((side) => hashed[side]).sort((a, b) => sides[b].bytes - sides[a].bytes);
-    return this.shuffle(reason, stays);
-  }
-
-  private orderOf(side: Side): Order {
-    return { root: this.roots[side], gives: "rows", meter: this.meter };
-  }
-
-  private async list(side: Side): Promise<Listed> {
-    return (this.sides[side] = await listed(this.sides[side]));
-  }
-
-  private async countOf(side: Side): Promise<number> {
-    return (await this.list(side)).pieces.length;
-  }
-
-  /** Which of the join's keys a side has been dealt by, if any. */
-  private hashedKeys(side: Side): number[] | undefined {
-    const { layout } = this.sides[side];
-    const keys = layout?.keys.map((columns) => this.keys[side].findIndex((column) => columns.includes(column)));
-    return layout?.isHashed && !keys!.includes(-1) ? keys : undefined;
-  }
-
-  /** Where a side's column is among the join's. */
-  private placeOf(side: Side, column: number): number {
-    return side * this.types[0].length + column;
-  }
-
-  private layoutOf(keys: readonly number[]): Layout | undefined {
-    const sides: readonly Side[] = this.spec.how === "inner" ? [0, 1] : [0];
-    if (this.spec.how === "full") return undefined;
-    const columns = keys.map((key) => sides.map((side) => this.placeOf(side, this.keys[side][key]!)));
-    return { keys: columns, isHashed: true, cause: `the shuffle of node ${this.pipeline}` };
-  }
-
-  private isAlike(key: number): boolean {
-    return areAlike([this.types[0][this.keys[0][key]!]!, this.types[1][this.keys[1][key]!]!]);
-  }
-
-  /** What is known of a side that stays where it is, in terms of the join's columns. */
-  private from(side: Side, spread: Spread): Spread {
-    const other = otherOf(side);
-    const sources = this.types.flatMap((types, each) => types.map((_, column) => (each === side ? column : -1)));
-    this.keys[other].forEach((column, key) => {
-      if (this.spec.how === "inner" && this.isAlike(key)) sources[this.placeOf(other, column)] = this.keys[side][key]!;
-    });
-    return mapColumns(spread, sources);
-  }
-
-  private async zip(layout: Layout | undefined): Promise<Spread> {
-    const [left, right] = [await this.list(0), await this.list(1)];
-    let pieces = left.pieces.map((piece, index) => combined(piece, right.pieces[index]!));
-    if (pieces.includes(undefined)) {
-      const blobs = await this.context.tasks.storeAll(right.pieces, this.orderOf(1));
-      pieces = left.pieces.map((piece, index) => combined(piece, fed(this.roots[1], "rows", [blobs[index]!])));
-    }
-    const bytes = Math.max(left.bytes, right.bytes);
-    return { pieces: pieces as Piece[], bytes, held: [...left.held, ...right.held], layout };
+    const [dealt] = ([0, 1] as const).filter((side) => hashed[side]).sort((a, b) => sides[b].bytes - sides[a].bytes);
+    return this.shuffle(reason, dealt !== undefined && (await this.hasRoom(dealt)) ? dealt : undefined);
   }
 
   /** Each task reads the part of `side` whose files can have its keys. */
@@ -169,25 +66,15 @@ class Join {
     return this.from(leading, { pieces, bytes, held, layout: leader.layout, scan: { ...own, pieceOf } });
   }
 
-  /** The bytes of a side, by computing some of its pieces. That work is not lost, whatever is chosen. */
-  private async measure(side: Side, count: number = Math.max(2, this.context.settings.threads)): Promise<number> {
-    const spread = await this.list(side);
-    const { pieces, blobs } = await this.context.tasks.sample(spread.pieces, count, this.orderOf(side));
-    const bytes = (bytesOf(blobs) / blobs.length) * pieces.length;
-    this.sides[side] = fixed({ ...spread, pieces, bytes });
-    return bytes;
+  /** Whether a side has enough partitions to take the other's rows too. */
+  private async hasRoom(side: Side): Promise<boolean> {
+    const wanted = this.context.settings.partitionsFor(await this.measure(otherOf(side)));
+    return 2 * (await this.countOf(side)) >= wanted;
   }
 
   private async isSmall(side: Side): Promise<boolean> {
     const { broadcastBytes } = this.context.settings;
     return (await this.measure(side)) <= broadcastBytes && (await this.measure(side, Infinity)) <= broadcastBytes;
-  }
-
-  private async store(side: Side): Promise<Blob[]> {
-    const { pieces, held } = await this.list(side);
-    const blobs = await this.context.tasks.storeAll(pieces, this.orderOf(side));
-    this.context.tasks.release(held);
-    return blobs;
   }
 
   private async broadcast(side: Side, why: string): Promise<Spread> {
@@ -211,10 +98,6 @@ class Join {
   private async gather(): Promise<Spread> {
     this.meter.choose("gather", "a full join with no keys can neither copy nor deal its sides", 1);
     return spreadOf([this.pieceOf([await this.store(0), await this.store(1)])]);
-  }
-
-  private pieceOf([left, right]: Pair<readonly Blob[]>): Piece {
-    return combined(fed(this.roots[0], "rows", left), fed(this.roots[1], "rows", right))!;
   }
 
   /** If a side `stays`, the other is dealt to match it. */

@@ -63,8 +63,8 @@ export function factsOfPipelines(pipelines: readonly Pipeline[]): PipelineCut[] 
   const shown = new Set([pipelines.length - 1]);
   const facts: PipelineCut[] = [];
   for (let index = pipelines.length - 1; index >= 0; index--) {
-    const { source } = pipelines[index]!;
-    facts.push(factsOf(pipelines[index]!, shown.has(index)));
+    const { source, sink } = pipelines[index]!;
+    facts.push(factsOf(pipelines[index]!, shown.has(index) && !(sink.kind === "window" && sink.anyOrder)));
     if (!facts.at(-1)!.showsOrderIn) continue;
     if (source.kind !== "join") for (const upstream of upstreamsOf(source)) shown.add(upstream);
     else if (source.ordered) shown.add(source.left.pipeline);

@@ -92,6 +92,11 @@ describe("a join", () => {
     expect(await exchangesOf("left", { a: small, b: large })).toMatchObject([{ choice: "shuffle", rows: 3040 }]);
   });
 
+  it("moves only one side if an earlier shuffle has dealt the other", async () => {
+    const [, second] = await exchangesOf("twice", { a: large, b: large });
+    expect(second).toMatchObject({ choice: "shuffle", rows: 3000, reason: expect.stringContaining("already") });
+  });
+
   it("skips row groups by the keys of a broadcast side", async () => {
     const { nodes } = await profileOf("inner", { a: await fileOf(rowsOf(4000)), b: small });
     expect(nodes[0].rowsIn).toBe(200);

@@ -19,6 +19,7 @@ export const regrouped = query(() => sums.window({ partitionBy: ["v", "k"] }, (w
 export const inner = query(() => a.join(b, { on: "k" }).select("id", "id_right"));
 export const left = query(() => a.join(b, { on: "k", how: "left" }).select("id", "id_right"));
 export const chain = query(() => a.join(b, { on: "k" }).groupBy("k", "id").agg((g) => ({ rows: g.count() })));
+export const twice = query(() => a.join(b, { on: "k" }).select("k").join(a, { on: "k", how: "semi" }));
 export const sorted = query(() => a.sort(desc("v")));
 export const top = query({ rows: t.int }, (p) => a.sort(desc("v")).limit(p.rows));
 export const ranked = query(() => a.window({ partitionBy: "k" }, (w) => ({ at: w.rowNumber() })));

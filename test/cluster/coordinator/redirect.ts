@@ -4,12 +4,16 @@ import { localCluster, STRATEGIES } from "./engine.js";
 const strategies = Object.values(STRATEGIES);
 let calls = 0;
 
+/** What cannot be counted is taken to be large. */
+function rowsOf(input) {
+  if (!Array.isArray(input)) return input?.numRows ?? 20_000;
+  return input.reduce((rows, item) => rows + (item?.numRows ?? 1), 0);
+}
+
 /** The largest input comes in about half a dozen partitions. */
 function tuningFor(inputs) {
   const strategy = strategies[calls++ % strategies.length];
-  const sizes = Object.values(inputs ?? {}).map(
-    (input) => input?.numRows ?? (Array.isArray(input) ? input.length : 2000),
-  );
+  const sizes = Object.values(inputs ?? {}).map(rowsOf);
   return { ...strategy, partitionBytes: Math.max(strategy.partitionBytes, 64 * Math.max(...sizes)) };
 }
 
