@@ -74,8 +74,9 @@ class ArrowWrapper implements ArrowResults {
     // Some methods of Table fail when it has no batch at all.
     const present = batches.length > 0 ? batches : [{ rows: 0, columns: fields.map(({ type }) => emptyColumn(type)) }];
     const wrapped = present.map((batch) => this.wrapBatch(schema, rowType, batch));
-    const offsets = new Uint32Array(present.length + 1);
-    for (let i = 0; i < present.length; i++) offsets[i + 1] = offsets[i]! + present[i]!.rows;
+    // Allocating a typed array would make V8 collect while these buffers are new, and so age them.
+    const offsets = [0];
+    for (const { rows } of present) offsets.push(offsets.at(-1)! + rows);
     // The constructor would take longer than a small query, to check what is known here.
     return Object.assign(Object.create(this.arrow.Table.prototype), { schema, batches: wrapped, _offsets: offsets });
   }

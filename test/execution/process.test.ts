@@ -97,6 +97,25 @@ it("gives native memory back after results, errors, aborts and abandoned streams
   expect(growth).toBeLessThan(40_000_000);
 });
 
+it("frees a loop's large results without marking a large heap for each", () => {
+  const { markings, most } = runScript(`
+    const { PerformanceObserver, constants } = await import("node:perf_hooks");
+    globalThis.heap = Array.from({ length: 16 }, () => new Array(2 ** 21).fill(0.5));
+    const [data, params] = [counting(20), { text: "x".repeat(2 ** 22) }];
+    const run = () => queries.repeated.run({ data }, { params, tuning: { morselRows: 1 } });
+    await run();
+    await collect();
+    let [markings, most] = [0, 0];
+    new PerformanceObserver((list) => {
+      markings += list.getEntries().filter(({ detail }) => detail.kind === constants.NODE_PERFORMANCE_GC_MAJOR).length;
+    }).observe({ entryTypes: ["gc"] });
+    for (let i = 0; i < 16; i++) most = Math.max(most, await run().then(addon.memoryInUse));
+    await sleep(10);
+    console.log(JSON.stringify({ markings, most }));`);
+  expect(markings).toBeLessThan(7);
+  expect(most).toBeLessThan(8 * 20 * 2 ** 22);
+});
+
 it("takes its instruction set from the environment", () => {
   const rows = runScript(`console.log(JSON.stringify(await queries.doubled.rows({ data: counting(2) })));`, {
     FUSEQ_INSTRUCTION_SET: "x86-64-v2",

@@ -4,6 +4,7 @@
 
 #include "node/gpu.h"
 #include "node/handle.h"
+#include "node/heap_pressure.h"
 #include "node/outlets.h"
 #include "node/recording.h"
 #include "node/tasks.h"
@@ -70,12 +71,13 @@ Js open(napi_env env, const Arguments& args) {
     copy->stages.back().aliases.clear();
     plan = std::move(copy);
   }
+  forgetHeapGrowth();
   auto run = std::make_unique<Run>(std::move(plan), parameters, options);
   if (outlet.isPresent()) {
     bool makesBlobs = outlet["kind"].asString() == "blobs";
     run->divertTo(makesBlobs ? makeBlobMaker(outlet, *run) : makeOutlet(outlet, run->budget(), options.threads));
   }
-  return wrap(env, std::make_unique<Handle>(env, std::move(run)));
+  return wrap(env, std::make_unique<Handle>(env, std::move(run), options.streaming));
 }
 
 Js push(napi_env env, const Arguments& args) {
@@ -86,10 +88,11 @@ Js push(napi_env env, const Arguments& args) {
 Js advance(napi_env, const Arguments& args) { return args[0].external<Handle>().advance(args[0], args[1].asInteger()); }
 
 Js take(napi_env env, const Arguments& args) {
-  Run& run = args[0].external<Handle>().pausedRun();
+  Handle& handle = args[0].external<Handle>();
+  Run& run = handle.pausedRun();
   Stage& stage = args[1].isPresent() ? run.stage(args[1].asInteger()) : run.lastStage();
   if (stage.output.empty()) return Js::undefined(env);
-  Js batch = exportBatch(env, *stage.output.front());
+  Js batch = exportBatch(env, *stage.output.front(), !handle.isStream() && !args[1].isPresent());
   stage.output.pop_front();
   return batch;
 }

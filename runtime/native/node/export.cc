@@ -1,3 +1,6 @@
+#include <algorithm>
+
+#include "node/heap_pressure.h"
 #include "node/marshal.h"
 #include "pages.h"
 
@@ -44,37 +47,52 @@ struct Arrays {
   }
 };
 
-void freeExternal(napi_env env, void* address, void* size) {
+void freeExternal(napi_env, void* address, void* size) { freeBytes(address, reinterpret_cast<size_t>(size)); }
+
+void freeReported(napi_env env, void* address, void* size) {
   int64_t total;
   napi_adjust_external_memory(env, -reinterpret_cast<int64_t>(size), &total);
-  freeBytes(address, reinterpret_cast<size_t>(size));
+  freeExternal(env, address, size);
 }
 
+// V8 counts the bytes of an ArrayBuffer itself, so it is told only of a buffer that is mostly unused.
 Js adopt(napi_env env, const Piece& piece) {
   size_t size = piece.buffer->size();
-  Js external = Js::make(env, napi_create_external_arraybuffer, piece.buffer->data<void>(), piece.bytes, freeExternal,
-                         reinterpret_cast<void*>(size));
+  bool isReported = size > 3 * piece.bytes;
+  Js external = Js::make(env, napi_create_external_arraybuffer, piece.buffer->data<void>(), piece.bytes,
+                         isReported ? freeReported : freeExternal, reinterpret_cast<void*>(size));
   piece.buffer->release();
   int64_t total;
-  napi_adjust_external_memory(env, size, &total);
+  if (isReported) napi_adjust_external_memory(env, size, &total);
   return external;
+}
+
+// Unlike an ArrayBuffer that V8 allocates, it never sets off a collection of the young generation.
+Js allocateQuietly(napi_env env, size_t bytes, void*& memory) {
+  Budget unlimited(SIZE_MAX);
+  Buffer buffer(unlimited, bytes, true);
+  memory = buffer.data();
+  return adopt(env, {&buffer, bytes});
 }
 
 }  // namespace
 
 // The first ArrayBuffer starts with doubles: the rows, the source batch and row, then for each array
 // its alias and, for each of its three buffers, an offset (or -1 for the next external one) and a size.
-Js exportBatch(napi_env env, Batch& batch) {
+Js exportBatch(napi_env env, Batch& batch, bool isKept) {
   Arrays arrays(batch);
   const std::vector<Piece>& pieces = arrays.pieces;
   size_t offset = sizeof(double) * (3 + arrays.aliases.size() + 2 * pieces.size());
   size_t total = offset;
   for (const Piece& piece : pieces) total += piece.copiedBytes();
 
+  // Collections between the batches of a table would only make them old, and so beyond the reach of the next one.
+  bool isQuiet = isKept && std::ranges::any_of(pieces, &Piece::isExternal);
   void* memory;
   Js buffers = Js::array(env);
   uint32_t bufferCount = 0;
-  buffers.set(bufferCount++, Js::make(env, napi_create_arraybuffer, total, &memory));
+  buffers.set(bufferCount++,
+              isQuiet ? allocateQuietly(env, total, memory) : Js::make(env, napi_create_arraybuffer, total, &memory));
   auto* header = static_cast<double*>(memory);
   for (int64_t value : {batch.rows, batch.source, batch.sourceRow}) *header++ = value;
   for (size_t i = 0; i < pieces.size(); i++) {
@@ -83,6 +101,7 @@ Js exportBatch(napi_env env, Batch& batch) {
     *header++ = piece.isExternal() ? -1.0 : offset;
     *header++ = piece.bytes;
     if (piece.isExternal()) {
+      if (isKept) expectResultBytes(env, piece.bytes);
       buffers.set(bufferCount++, adopt(env, piece));
     } else if (piece.bytes > 0) {
       memcpy(static_cast<uint8_t*>(memory) + offset, piece.buffer->data(), piece.bytes);

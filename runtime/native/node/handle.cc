@@ -118,9 +118,9 @@ void Handle::abandon() {
   self_ = {};
 }
 
-// So that V8 collects an abandoned stream that holds much.
+// So that V8 collects an abandoned stream that holds much. Any other run frees its own, so no collection would help.
 void Handle::reportMemory() {
-  int64_t bytes = run_ ? run_->budget().used() : 0;
+  int64_t bytes = run_ && isStream_ ? run_->budget().used() : 0;
   int64_t total;
   if (bytes != reportedBytes_) napi_adjust_external_memory(env_, bytes - std::exchange(reportedBytes_, bytes), &total);
 }

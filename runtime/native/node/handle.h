@@ -33,12 +33,14 @@ class Environment {
 // A run as JavaScript holds it. Its memory goes at `close`, or else when it is collected.
 class Handle {
  public:
-  Handle(napi_env env, std::unique_ptr<Run> run) : env_(env), run_(std::move(run)) {}
+  Handle(napi_env env, std::unique_ptr<Run> run, bool isStream)
+      : env_(env), run_(std::move(run)), isStream_(isStream) {}
   ~Handle() { close(); }
 
   // Throws if it is closed, or busy on the pool.
   Run& pausedRun();
   bool isPaused() const { return run_ && !deferred_; }
+  bool isStream() const { return isStream_; }
   // Null if it is closed. It may be busy.
   const Run* run() const { return run_.get(); }
   // `parts` has a FilePart for each batch, or is undefined.
@@ -57,6 +59,7 @@ class Handle {
 
   napi_env env_;
   std::unique_ptr<Run> run_;
+  bool isStream_;
   std::map<size_t, BatchReader> readers_;
   std::map<size_t, Pruner> pruners_;
   napi_deferred deferred_ = nullptr;

@@ -58,7 +58,8 @@ class BatchReader {
 };
 
 // Gives a batch's memory to JavaScript: see NativeBatch in the addon's types.
-Js exportBatch(napi_env env, Batch& batch);
+// A batch `isKept` if JavaScript holds it at least until its run ends.
+Js exportBatch(napi_env env, Batch& batch, bool isKept);
 
 Js exportFailure(napi_env env, const Failure& failure);
 
