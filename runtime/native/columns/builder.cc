@@ -116,12 +116,14 @@ void BatchBuilder::prefetchRows(Selection rows, const void* const* arrays) const
 void BatchBuilder::append(Selection rows, const void* const* arrays, int64_t expectedRows) {
   if (rows.rows) prefetchRows(rows, arrays);
   if (!measureStrings(rows, arrays)) {
-    // One string always fits an empty batch.
-    rows.forEach([&](int64_t row, int64_t) {
-      auto only = static_cast<int32_t>(row);
-      if (!measureStrings({&only, 1}, arrays)) seal();
-      append({&only, 1}, arrays, 0);
-    });
+    std::vector<int32_t> listed(rows.count);
+    rows.forEach([&](int64_t row, int64_t i) { listed[i] = row; });
+    auto fits = [&](const int32_t& last) { return measureStrings({listed.data(), &last + 1 - listed.data()}, arrays); };
+    int64_t fitting = std::ranges::partition_point(listed, fits) - listed.begin();
+    if (fitting > 0) append({listed.data(), fitting}, arrays, 0);
+    if (rows_ == 0) throw Failure{.kind = Failure::Kind::outOfMemory};
+    seal();
+    append({listed.data() + fitting, rows.count - fitting}, arrays, 0);
     return;
   }
   int64_t capacity = rows_ == 0 ? std::max(rows.count, expectedRows) : rows_ + rows.count;
