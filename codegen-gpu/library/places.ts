@@ -1,6 +1,7 @@
 // UTF-16 units, their places, and the halves of surrogate pairs.
 import type { Builder, FunctionBody } from "../../ir/kernel/builder.js";
 import type { Value } from "../../ir/kernel/nodes.js";
+import { startsPair } from "../../ir/lower/string-search.js";
 import { textLibrary } from "../../ir/lower/string-library.js";
 import { countCharacters } from "../../ir/lower/string-search.js";
 import { makeString } from "../../ir/lower/string-value.js";
@@ -18,7 +19,6 @@ import {
   putByte,
   readCode,
   REPLACEMENT,
-  startsPair,
   writeCode,
 } from "./wtf8.js";
 

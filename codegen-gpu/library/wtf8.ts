@@ -10,7 +10,6 @@ export const REPLACEMENT = 0xfffd;
 export const byteAt = (k: Builder, address: Value, index: Operand = 0): Value =>
   k.convertUnsigned(k.load("i8", address, index), "i64");
 export const continues = (k: Builder, byte: Value): Value => k.compare("eq", k.and(byte, 0xc0), 0x80);
-export const startsPair = (k: Builder, byte: Value): Value => k.compare("le", 0xf0, byte);
 export const isBetween = (k: Builder, code: Value, first: number, last: number): Value =>
   k.compare("ule", k.sub(code, first), last - first);
 

@@ -32,6 +32,7 @@ export function floorDiv(a: Expr, by: number | bigint): Expr {
 }
 
 export function floorMod(a: Expr, by: number | bigint): Expr {
+  if (a.range!.min >= 0n && a.range!.max < BigInt(by)) return a;
   return between(minus(a, times(floorDiv(a, by), by)), 0, BigInt(by) - 1n);
 }
 

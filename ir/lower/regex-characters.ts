@@ -2,6 +2,7 @@
 import type { Builder } from "../kernel/builder.js";
 import type { Signature, Value } from "../kernel/nodes.js";
 import * as sets from "../regex/char-set.js";
+import type { Word } from "../regex/simple.js";
 import { bitsBefore } from "./string-search.js";
 import { stepOf } from "./string-value.js";
 
@@ -65,7 +66,7 @@ function widthInRanges(k: Builder, address: Value, set: sets.CharSet, isUnicode:
   return k.call(signature, address, k.bytes(new Uint8Array(Int32Array.from(set.flat()).buffer)), set.length);
 }
 
-function isInRanges(k: Builder, bytes: Value, ranges: sets.CharSet): Value {
+export function isInRanges(k: Builder, bytes: Value, ranges: sets.CharSet): Value {
   return ranges
     .map(([first, last]) => k.compare("ule", k.sub(bytes, first), last - first))
     .reduce((a, b) => k.or(a, b), k.splat(k.constant("i1", 0), bytes.type.lanes));
@@ -96,6 +97,17 @@ export class Subject {
     if (!widths.includes(UNDECIDED)) return width;
     const decoded = (): Value => widthInRanges(k, k.add(this.address, position), set, isUnicode);
     return k.branch(k.compare("eq", width, UNDECIDED), decoded, () => width);
+  }
+
+  /** The length of the word that starts at a position, or else 0. */
+  wordAt(position: Value, words: readonly Word[]): Value {
+    const { k } = this;
+    const at = k.min(position, this.length);
+    return words.reduce((other, word) => {
+      const bytes = word.map((set, index) => isInRanges(k, k.load("i8", k.add(this.address, at), index), set));
+      const isInside = k.compare("le", k.add(at, word.length), this.length);
+      return k.select(bytes.reduce(k.and, isInside), k.i64(word.length), other);
+    }, k.i64(0));
   }
 
   /** Whether a position is within the bytes of one code point. */

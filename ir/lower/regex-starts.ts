@@ -2,11 +2,11 @@
 import type { Builder } from "../kernel/builder.js";
 import type { Value } from "../kernel/nodes.js";
 import { ASCII, isSubset, onlyMemberOf, overlaps, span, union, without, WORD } from "../regex/char-set.js";
-import { consumes, type Consuming, type Step } from "../regex/simple.js";
+import { consumes, type Consuming, type Step, type Word } from "../regex/simple.js";
 import { sum } from "../regex/tree.js";
-import type { Subject } from "./regex-characters.js";
-import { byteIndexOf } from "./string-search.js";
-import { makeString, stringConstant } from "./string-value.js";
+import { isInRanges, type Subject } from "./regex-characters.js";
+import { bitsBefore, byteIndexOf } from "./string-search.js";
+import { makeString, stepOf, stringConstant } from "./string-value.js";
 
 const COMMON = union(WORD, span(0x20));
 
@@ -23,7 +23,7 @@ function prefixOf(steps: readonly Consuming[]): string {
 export function earliestStart(k: Builder, subject: Subject, steps: readonly Step[], from: Value): Value {
   const consuming = steps.filter(consumes);
   const longest = sum(consuming.map(({ count }) => count));
-  const needsEnd = steps.some(({ kind }) => kind === "end") && consuming.some(({ kind }) => kind === "take");
+  const needsEnd = steps.some(({ kind }) => kind === "end") && consuming.some(({ kind }) => kind !== "run");
   const isBounded = needsEnd && longest < Infinity && consuming.every(({ set }) => isSubset(set, ASCII));
   if (!isBounded) return from;
   const start = k.variable(k.max(from, k.sub(subject.length, longest)));
@@ -56,8 +56,31 @@ function bySign(k: Builder, subject: Subject, steps: readonly Consuming[]): ((fr
   };
 }
 
+/** Finds the first bytes of any of the words. If they must start a word, it passes most places that are within one. */
+function byWords(k: Builder, subject: Subject, words: readonly Word[], startsWord: boolean, from: Value): Value {
+  const depth = Math.min(3, ...words.map(({ length }) => length));
+  const starts = k.sub(subject.length, depth - 1);
+  const found = k.variable(subject.length);
+  k.range(from, starts, stepOf(k), (offset, { breakIf }) => {
+    const bytes = Array.from({ length: depth }, (_, at) => k.load("i8", k.add(subject.address, offset), at, stepOf(k)));
+    const fits = words.map((word) => bytes.map((each, at) => isInRanges(k, each, word[at]!)).reduce(k.and));
+    const all = bitsBefore(k, fits.reduce(k.or), k.sub(starts, offset));
+    const bits = startsWord ? k.and(all, k.not(k.shl(k.maskBits(isInRanges(k, bytes[0]!, WORD)), 1))) : all;
+    const isFound = k.compare("ne", bits, 0);
+    k.when(isFound, () => k.set(found, k.add(offset, k.unary("cttz", bits))));
+    breakIf(isFound);
+  });
+  return k.get(found);
+}
+
 /** Gives what finds the first position, from one on, at which a match might start. That may end the search with -1. */
-export function startFinder(k: Builder, subject: Subject, steps: readonly Consuming[]): (from: Value) => Value {
+export function startFinder(k: Builder, subject: Subject, all: readonly Step[]): (from: Value) => Value {
+  const steps = all.filter(consumes);
+  const [first] = steps;
+  if (first?.kind === "choose") {
+    const hasBoundary = all.slice(0, all.indexOf(first)).some(({ kind }) => kind === "boundary");
+    return (from) => byWords(k, subject, first.words, hasBoundary && isSubset(first.set, WORD), from);
+  }
   const prefix = prefixOf(steps);
   if (prefix.length > 1) {
     return (from) => {
@@ -66,7 +89,7 @@ export function startFinder(k: Builder, subject: Subject, steps: readonly Consum
       return k.select(k.compare("lt", found, 0), subject.length, k.add(from, found));
     };
   }
-  const firsts = steps.slice(0, steps.findIndex(({ kind }) => kind === "take") + 1).map(({ set }) => set);
+  const firsts = steps.slice(0, steps.findIndex(({ kind }) => kind !== "run") + 1).map(({ set }) => set);
   const skip = bySign(k, subject, steps) ?? ((from: Value): Value => from);
   return (from) =>
     firsts.length > 0 ? subject.endOfRun(skip(from), without(subject.everything, union(...firsts))) : from;

@@ -8,6 +8,8 @@ import { cannotFail, consumes, isMark, type Consuming, type Step } from "../rege
 import { Subject } from "./regex-characters.js";
 import { earliestStart, startFinder } from "./regex-starts.js";
 
+type Run = Extract<Step, { kind: "run" }>;
+
 function holds(k: Builder, subject: Subject, step: Step, at: Value): Value {
   if (step.kind === "start") return k.compare("eq", at, 0);
   if (step.kind === "end") return k.compare("le", subject.length, at);
@@ -57,10 +59,14 @@ function search(k: Builder, regex: Regex, subject: Subject, from: Value, spans: 
   const steps = regex.steps!;
   const consuming = steps.filter(consumes);
   const isAnchored = regex.isSticky || steps.find((step) => !isMark(step))?.kind === "start";
-  const isEndless = (step: Step): step is Consuming => step.kind === "run" && step.count === Infinity;
+  const isEndless = (step: Step): step is Run => step.kind === "run" && step.count === Infinity;
   // A start within the run that the pattern begins with fails as the start of that run did.
   const [first, second] = consuming;
-  const isPlus = first && second?.set === first.set && steps.indexOf(second) === steps.indexOf(first) + 1;
+  const isPlus =
+    first?.kind !== "choose" &&
+    first &&
+    second?.set === first.set &&
+    steps.indexOf(second) === steps.indexOf(first) + 1;
   const leading = [first, isPlus ? second : undefined].find((step) => step && isEndless(step));
   const mayRepeat = (step: Step, at: number): boolean =>
     isEndless(step) && !isAnchored && step !== leading && !cannotFail(steps.slice(at + 1));
@@ -69,7 +75,7 @@ function search(k: Builder, regex: Regex, subject: Subject, from: Value, spans: 
     k.or(k.shl(k.min(start, subject.length), 32), k.min(end, subject.length));
 
   const next = k.variable(isAnchored ? from : earliestStart(k, subject, steps, from));
-  const findStart = isAnchored ? () => from : startFinder(k, subject, consuming);
+  const findStart = isAnchored ? () => from : startFinder(k, subject, steps);
   k.loop(({ breakIf, continueIf }) => {
     breakIf(k.compare("lt", subject.length, k.get(next)));
     const start = findStart(k.get(next));
@@ -82,8 +88,14 @@ function search(k: Builder, regex: Regex, subject: Subject, from: Value, spans: 
         const memory = memories.get(step);
         // From the start of the match, a leading run need not wait for the width of its first character.
         const runStart = step === leading ? start : at;
-        at = memory ? rememberedRun(k, subject, step.set, at, memory) : subject.endOfRun(runStart, step.set);
-        if (step === leading) k.set(next, k.max(k.get(next), at));
+        const end = memory ? rememberedRun(k, subject, step.set, at, memory) : subject.endOfRun(runStart, step.set);
+        if (step === leading) k.set(next, k.max(k.get(next), end));
+        if (step.spare) failIf(k.compare("lt", k.sub(end, step.spare), at));
+        at = step.spare ? k.sub(end, step.spare) : end;
+      } else if (step.kind === "choose") {
+        const width = subject.wordAt(at, step.words);
+        failIf(k.compare("eq", width, 0));
+        at = k.add(at, width);
       } else if (consumes(step)) at = take(k, subject, step, at, (step as Step).kind === "take" ? failIf : undefined);
       else if (step.kind === "open") opened.set(step.index, at);
       else if (step.kind !== "close") failIf(k.not(holds(k, subject, step, at)));

@@ -51,8 +51,19 @@ export function byteIndexOf(k: Builder, text: Value, part: Value, partNode?: Exp
   return k.call(signature, addressOf(k, text), lengthOf(k, text), addressOf(k, part), lengthOf(k, part));
 }
 
+/** See the operation `byteMarks`. */
+export function marksOfByte(k: Builder, text: Value, byte: Value): Value {
+  const [length, step] = [lengthOf(k, text), stepOf(k)];
+  const [near, far] = [k.i64(0), k.min(length, step)].map((offset) =>
+    k.maskBits(k.compare("eq", k.load("i8", k.add(addressOf(k, text), offset), 0, step), k.convert(byte, "i8"))),
+  );
+  const seen = Math.min(2 * step, 63);
+  const end = k.shl(1, k.min(length, seen));
+  return k.and(k.or(k.and(k.or(near!, k.shl(far!, step)), k.sub(end, 1)), end), (1n << BigInt(seen)) - 1n);
+}
+
 const startsCharacter = (k: Builder, bytes: Value): Value => k.compare("lt", -65, bytes);
-const startsPair = (k: Builder, bytes: Value): Value => k.compare("ule", 0xf0, bytes);
+export const startsPair = (k: Builder, bytes: Value): Value => k.compare("ule", 0xf0, bytes);
 
 export function countCharacters(k: Builder, text: Value, what: "units" | "codePoints"): Value {
   const length = lengthOf(k, text);

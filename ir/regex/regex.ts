@@ -1,4 +1,15 @@
-import { isSubset, overlaps, SURROGATES } from "./char-set.js";
+import {
+  allCharacters,
+  ASCII,
+  intersection,
+  isSubset,
+  overlaps,
+  span,
+  SURROGATES,
+  union,
+  without,
+  type CharSet,
+} from "./char-set.js";
 import { parsePattern } from "./parse.js";
 import { translate, type Translation } from "./pcre.js";
 import { consumes, simpleStepsOf, type Step } from "./simple.js";
@@ -26,7 +37,7 @@ function keepsPairs(steps: readonly Step[]): boolean {
   const takesAll = (step?: Step): boolean =>
     step?.kind === "run" && step.count === Infinity && isSubset(SURROGATES, step.set);
   const first = steps.find(consumes);
-  const startsOutside = first?.kind === "take" && !takesHalf(first);
+  const startsOutside = !!first && first.kind !== "run" && !takesHalf(first);
   const isPlus = (step: Step, at: number): boolean =>
     step.kind === "take" && step.count === 1 && isSubset(SURROGATES, step.set) && takesAll(steps[at + 1]);
   return (
@@ -39,6 +50,15 @@ function mayCutPairs({ root, isUnicode }: Pattern, steps: readonly Step[] | unde
   if (isUnicode || mayBeEmpty(root)) return !isUnicode;
   if (steps) return !keepsPairs(steps);
   return termsWithin(root).some((term) => term.kind === "characters" && overlaps(term.set, SURROGATES));
+}
+
+/** If all matches together are just the bytes of one set, that set. So it is for /\D/ and /[ -]+/, but not for /\s/. */
+export function matchedBytesOf({ root, isSticky, isUnicode }: Regex): CharSet | undefined {
+  const term = root.kind === "repeat" && root.min === 1 ? root.body : root;
+  if (term.kind !== "characters" || isSticky) return undefined;
+  if (isSubset(term.set, ASCII)) return term.set;
+  const hasAllOthers = isSubset(without(allCharacters(isUnicode), ASCII), term.set);
+  return hasAllOthers ? union(intersection(term.set, ASCII), span(0x80, 0xff)) : undefined;
 }
 
 export function partsOfLiteral(text: string): { source: string; flags: string } {

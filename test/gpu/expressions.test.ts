@@ -35,6 +35,7 @@ const IN_NODE = {
   texts: sampled(4, [
     "r.s < r.z ? r.s.length : r.s.lastIndexOf(r.z, r.j) + r.s.charCodeAt(r.i)",
     "r.s.slice(r.i, r.j) + half(r).repeat(r.i & 3)",
+    "r.s.replace(/[^a-z]/g, '') + r.s.trim().split(' ').join('|') + /\\b(qu|a)\\w*k\\b/.test(r.s)",
     "MANY.has(r.s) || /[a-z]+ \\d/.test(r.s)",
     "{ const xs = []; for (let k = 0; k < r.j; k++) xs.push(k % 3 ? r.z : null); if (r.j > 2) xs[1] = r.w; return xs; }",
     "r.s.indexOf(half(r))",

@@ -23,9 +23,17 @@ const rowsOf = (...texts) => ({ rows: texts.map((s) => ({ s })) });
 const HOPELESS = `${"a".repeat(50)}!`;
 
 test("patterns that need no backtracking are inline, and bounded ones never give up", () => {
-  for (const text of ["/^(\\d+)-(\\w+)$/", "/<[^>]*>/", "/^Subject: (.*)$/m", "/<.*?>/", "/\\b\\w+\\b/i"])
+  for (const text of [
+    "/cat|dog/",
+    "/\\w+ing\\b/",
+    "/^(\\d+)-(\\w+)$/",
+    "/<[^>]*>/",
+    "/^Subject: (.*)$/m",
+    "/<.*?>/",
+    "/\\b\\w+\\b/i",
+  ])
     expect(regexOf(text).steps, text).toBeDefined();
-  expect(regexOf("/cat|dog/")).toMatchObject({ pcre: expect.anything(), mayGiveUp: false });
+  expect(regexOf("/cat|cats/")).toMatchObject({ pcre: expect.anything(), mayGiveUp: false });
   expect(regexOf("/.*a/")).toMatchObject({ pcre: expect.anything(), mayGiveUp: true });
 });
 

@@ -15,6 +15,8 @@ const METHODS = String.raw`
   s.replace(/(a)(b)?/g, "[$2$1$01$10$3$0$$$<x>$]") + s.replace(/(?<x>b)/, "$<x>$<y>$<x$'$\x60")
   s.replace(/(\w)(\d)?/g, (whole, letter, digit, at, text) => letter + (digit ?? "?") + at + text.length)
   { const re = /\w|/g; let out = "", m; while ((m = re.exec(s)) && m[0]) out += m[0] + re.lastIndex; return out + re.lastIndex; }
+  s.replace(/\D/g, "") + "|" + s.replace(/[ a-b]+/g, "") + "|" + (s.slice(0, 2) + " " + s.slice(2)).replace(/ /gu, "")
+  s.split(" ").join("|") + s.split("1", z.length).length + (s + s).split("a", 40).map((w) => w.length) + ("\t".repeat(z.length) + s + " ".repeat(z.length)).trim()
   str.countMatches(s, /a/) + " " + str.countMatches(s, /\b|😀/g) + " " + str.countMatches(s, /(?:)/u)`;
 
 /** These cost too much to compile in every run. */
@@ -42,10 +44,12 @@ const MORE_METHODS = String.raw`
 
 /** Where PCRE2 left to itself, or a run that gave nothing back, would differ from JavaScript. */
 const MEANINGS = String.raw`
-  /.$|\s/g /^.*$/gm /\B./g /ß|σ|𐐀|i/giu /<.*?>/g /\d+-(\d)/g /(?:(a)|(b)|c)+/g /(a*)+b/g /(a)?\1b/g /(?<=a|bc?|^)./g`;
+  /.$|\s/g /^.*$/gm /\B./g /ß|σ|𐐀|i/giu /<.*?>/g /\d+-(\d)/g /(?:(a)|(b)|c)+/g /(a*)+b/g /(a)?\1b/g /(?<=a|bc?|^)./g
+  /\b(aa|c|ab)[a-z]*b\b/gi /(.+)(bc|ab)$/gm`;
 
 const MORE_MEANINGS = String.raw`
   /(?:^|c)$/gm /\s+/g /\b\w+\b/giu /[k-s]+/gi /ß|σ|𐐀|i/gi /\p{Lu}\P{L}?/gu /[^]{2}|[]/g /[\p{L}--[a-b]]+/gv /\w+?\b/g
+  /(\w+)ab\b/g /[a-c]*?b(?![a-c])/g /a*(?:b|c,|\d\d)/g /(?:<p|<\/p|<b)>/gy /\d{2,}3[^\d]/g /\B(?:ab|b)$/g /(?:a|ab)c/g
   /a*ab/g /(?<![a-z])\d{1,2}(?!\d)/g /[😀]/g /[acegikmoqsuwy][\d ]?$/g /(?:(a)?(?:(b)|(c))+ ?)+/g /(a*)*/g /(a*)?b/g
   /(?:|a)*/g /(?:a*?){2,3}b?/g /(a?b?){1,3}/g /\1(a\1)/g /(\w)\1/gi /(?:([ab])\1|c)+/g /(.)\1/g /(?=(a+))a*b\1?/g
   /(?!(a))\1./g /(?<=\s+)\S/g /(?<!\d{1,2}-?)\d/g /(?<=(a)(.))./gu /(?<=.)/g /(?<=\ude00)./g`;

@@ -18,7 +18,13 @@ const rowOf = (term, maxLength: number) => fc.array(term, { minLength: 1, maxLen
 const LOOKS = ["(?=", "(?!", "(?<=", "(?<!"];
 
 const run = joined(atom, quantifier);
-const flat = rowOf(fc.oneof(run, run, run, around(["("], rowOf(run, 2)), assertion, around(LOOKS, atom)), 4);
+const word = rowOf(fc.constantFrom("a", "b", "c", "[ab]", "-"), 2);
+const choice = around(["(", "(?:"], joined(word, fc.constant("|"), word));
+const ending = joined(fc.constantFrom("\\w*", "(.+)", "[ab]+?"), fc.oneof(word, choice), assertion);
+const flat = rowOf(
+  fc.oneof(run, run, run, choice, ending, around(["("], rowOf(run, 2)), assertion, around(LOOKS, atom)),
+  4,
+);
 
 function nested(depth: number) {
   if (depth === 0) return rowOf(run, 2);

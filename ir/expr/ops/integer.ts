@@ -40,7 +40,10 @@ function hasPositiveConstantDivisor({ args: [, divisor] }: Call): boolean {
 function lowerDivision(k: Builder, op: "div" | "rem", a: Value, b: Value, node: Call): Value {
   if (hasPositiveConstantDivisor(node)) {
     if (!isNarrow(node)) return k.binary(op, a, b);
-    return k.convert(k.binary(op, k.convert(a, "i32"), k.convert(b, "i32")), "i64");
+    const narrow = k.convert(a, "i32");
+    // The mask tells LLVM that there is no sign to correct for.
+    const dividend = node.args[0]!.range!.min < 0n ? narrow : k.and(narrow, INT32_RANGE.max);
+    return k.convert(k.binary(op, dividend, k.convert(b, "i32")), "i64");
   }
   // The instruction traps on 0, and on the least value over -1.
   const negates = k.compare("eq", b, -1);
@@ -127,6 +130,12 @@ export const INTEGER_OPS = {
     fold: (a: bigint) => BigInt(Math.clz32(Number(BigInt.asIntN(32, a)))),
     range: () => ({ min: 0n, max: 32n }),
     lower: (k, [a]) => k.convert(k.unary("ctlz", k.convert(a, "i32")), "i64"),
+  }),
+  /** It is 64 for 0. */
+  trailingZeros: define({
+    type: signature(["int"], "int"),
+    range: () => ({ min: 0n, max: 64n }),
+    lower: (k, [a]) => k.unary("cttz", a),
   }),
   byteSwap: define({ type: signature(["int"], "int"), lower: (k, [a]) => k.unary("bswap", a) }),
   widen: define({

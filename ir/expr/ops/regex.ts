@@ -5,11 +5,12 @@ import type { Value } from "../../kernel/nodes.js";
 import { libraryOf } from "../../lower/abi.js";
 import { buildString } from "../../lower/arena.js";
 import { Subject } from "../../lower/regex-characters.js";
+import { dropBytes } from "../../lower/regex-drop.js";
 import { searchBySteps } from "../../lower/regex-steps.js";
 import { callBuilder } from "../../lower/string-library.js";
 import { addressOf, lengthOf, makeString } from "../../lower/string-value.js";
 import { ASCII } from "../../regex/char-set.js";
-import { regexOf, type Regex } from "../../regex/regex.js";
+import { matchedBytesOf, regexOf, type Regex } from "../../regex/regex.js";
 import type { Call, Constant } from "../node.js";
 import { define, signature, type Arguments } from "./operation.js";
 
@@ -74,6 +75,13 @@ export const REGEX_OPS = {
       const slice = (): Value => makeString(k, k.add(address, first), k.sub(last, first));
       return k.branch(k.or(subject.continuesAt(first), subject.continuesAt(last)), copy, slice);
     },
+  }),
+  /** A text without the `matchedBytesOf` a literal. Halves that come to lie side by side are not joined. */
+  regexDrop: define({
+    type: signature(["string", "string"], "string"),
+    costly: true,
+    allocates: true,
+    lower: (k, [, text], node, context) => dropBytes(k, context, text, matchedBytesOf(regexIn(node))!),
   }),
   /** The span of the first match. */
   regexFind: define({

@@ -6,7 +6,8 @@ import type { Value } from "../../kernel/nodes.js";
 import { buildString } from "../../lower/arena.js";
 import { automatonOf, type PatternSet } from "../../lower/automaton.js";
 import { callBuilder, nativeArguments, textLibrary } from "../../lower/string-library.js";
-import { addressOf, lengthOf, makeString, wtf8Of } from "../../lower/string-value.js";
+import { bitsBefore } from "../../lower/string-search.js";
+import { addressOf, lengthOf, makeString, stepOf, wtf8Of } from "../../lower/string-value.js";
 import type { Call, Constant, ValueType } from "../node.js";
 import { BUILDS, define, signature, type Operation } from "./operation.js";
 import { LENGTHS } from "./string.js";
@@ -49,16 +50,21 @@ function printing(name: Name, number: ValueType, room: number): Operation {
   };
 }
 
-/** The call is made only if the byte at that end is not plain ASCII. */
+/** Spaces of ASCII near that end are passed without a branch. The call is made only if no plain ASCII comes next. */
 function trimming(name: "trimStart" | "trimEnd"): Operation {
   return {
     ...measuring(name, ["string"]),
     lower(k, [text]) {
-      const untrimmed = name === "trimStart" ? k.i64(0) : lengthOf(k, text);
-      const byte = k.load("i8", addressOf(k, text), k.max(k.sub(untrimmed, 1), 0));
+      const [address, length, isStart] = [addressOf(k, text), lengthOf(k, text), name === "trimStart"];
+      const from = isStart ? k.i64(0) : k.max(k.sub(length, stepOf(k)), 0);
+      const bytes = k.load("i8", address, from, stepOf(k));
+      const isSpace = k.or(k.compare("eq", bytes, 0x20), k.compare("ule", k.sub(bytes, 9), 4));
+      const others = bitsBefore(k, k.not(isSpace), k.sub(length, from));
+      const edge = isStart ? k.unary("cttz", others) : k.sub(k.add(from, 64), k.unary("ctlz", others));
+      const next = k.load("i8", address, isStart ? k.min(edge, length) : k.max(k.sub(edge, 1), 0));
       return k.branch(
-        k.compare("lt", 0x20, byte),
-        () => untrimmed,
+        k.and(k.compare("ne", others, 0), k.compare("le", 0, next)),
+        () => edge,
         () => callNative(k, name, [text]),
       );
     },

@@ -1,7 +1,7 @@
 import { runtime } from "../../lower/abi.js";
 import { hasPrefix, hasSuffix } from "../../lower/string-compare.js";
 import { keyWordOf, sortWordOf } from "../../lower/string-words.js";
-import { byteIndexOf, countCharacters } from "../../lower/string-search.js";
+import { byteIndexOf, countCharacters, marksOfByte } from "../../lower/string-search.js";
 import { addressOf, lengthOf, makeString, wtf8Of } from "../../lower/string-value.js";
 import { define, signature } from "./operation.js";
 
@@ -35,6 +35,13 @@ export const STRING_OPS = {
     range: () => ({ ...LENGTHS, min: -1n }),
     costly: true,
     lower: (k, [text, part], { args }) => byteIndexOf(k, text, part, args[1]),
+  }),
+  /** For some of the first 63 offsets, from 0 on, a bit that says whether this byte or the string's end is there. */
+  byteMarks: define({
+    type: signature(["string", "int"], "int"),
+    range: () => ({ min: 0n, max: (1n << 63n) - 1n }),
+    costly: true,
+    lower: (k, [text, byte]) => marksOfByte(k, text, byte),
   }),
   byteLength: define({
     type: MEASURE,

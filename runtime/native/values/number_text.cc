@@ -7,12 +7,13 @@
 #include <cstring>
 #include <string_view>
 
+#include "values/calendar.h"
+
 namespace fuseq {
 namespace {
 
 constexpr uint64_t kZeroDigits = 0x3030303030303030;
 constexpr uint64_t kEightDigits = 100'000'000;
-constexpr int64_t kDaySeconds = 86'400;
 
 char* print(std::string_view text, char* out) { return std::ranges::copy(text, out).out; }
 
@@ -104,13 +105,6 @@ double roundedUntilEqual(float value) {
   }
 }
 
-int64_t floorDivide(int64_t value, int64_t divisor, int64_t& remainder) {
-  remainder = value % divisor;
-  bool borrows = remainder < 0;
-  remainder += borrows ? divisor : 0;
-  return value / divisor - borrows;
-}
-
 char* printClock(uint32_t seconds, char* out) {
   uint64_t digits = digitsOf(seconds / 3600 * 1'000'000 + seconds / 60 % 60 * 1000 + seconds % 60);
   return printWord(digits | 0x30303a30303a3030, 8, out);
@@ -196,16 +190,7 @@ char* printDecimal(__int128 value, int scale, char* out) {
 }
 
 char* printDate(int64_t days, char* out) {
-  constexpr int64_t kCycleDays = 146'097, kDaysFromMarchOfYear0 = 719'468;
-  // Years start in March here, so that a leap day is the last of its year, century and 400-year cycle.
-  int64_t inCycle;
-  int64_t cycle = floorDivide(days + kDaysFromMarchOfYear0, kCycleDays, inCycle);
-  uint32_t quarters = 4 * inCycle + 3;
-  uint32_t inCentury = quarters % kCycleDays | 3;
-  uint32_t fifths = 5 * (inCentury % 1461 / 4) + 2;
-  uint32_t month = fifths / 153 + 3, day = fifths % 153 / 5 + 1;
-  int64_t year = 400 * cycle + 100 * (quarters / kCycleDays) + inCentury / 1461 + (month > 12);
-  if (month > 12) month -= 12;
+  auto [year, month, day] = civilFromDays(days);
   if (year >= 0 && year <= 9999) {
     out = printPadded(year, 4, out);
   } else {
@@ -221,7 +206,7 @@ char* printTimestamp(int64_t units, int scale, char* out) {
                     : scale == 3 ? floorDivide(units, 1000, fraction)
                     : scale == 6 ? floorDivide(units, 1'000'000, fraction)
                                  : floorDivide(units, 1'000'000'000, fraction);
-  out = printDate(floorDivide(seconds, kDaySeconds, inDay), out);
+  out = printDate(floorDivide(seconds, kSecondsPerDay, inDay), out);
   *out++ = 'T';
   out = printClock(inDay, out);
   return scale == 0 ? out : printFraction(fraction, scale, out);

@@ -1,5 +1,5 @@
 // `split` and the replaces, which cut a string where a pattern matches.
-import { and, assumeRange, bool, call, int, not, or, select, TRUE } from "../../../../ir/expr/build.js";
+import { and, assumeRange, bool, call, FALSE, int, not, or, select, TRUE } from "../../../../ir/expr/build.js";
 import { joinPairs, mayHoldHalves } from "../../../../ir/expr/halves.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { afterCharacter, bytesBetween, END } from "../../../../ir/expr/places.js";
@@ -54,6 +54,31 @@ function pieces({ text, pattern, isLoose }: Search, cuts: Expr, limit: Expr, end
   };
 }
 
+/** As `pieces`, for one byte. It keeps the marks of those ahead, so that a short piece needs no search of its own. */
+function piecesByByte({ text, pattern }: Search, byte: number, limit: Expr): Cursor {
+  return {
+    initial: [int(0), int(0)],
+    step([start, kept], index) {
+      const rest = bytesBetween(text, start!);
+      const marks = select(call("eq", kept!, int(0)), call("byteMarks", rest, int(byte)), kept!);
+      const found = call("byteIndex", rest, pattern);
+      const far = select(isNegative(found), int(END), found);
+      const size = select(call("eq", marks, int(0)), far, call("trailingZeros", marks));
+      const passed = plus(size, int(1));
+      return {
+        has: and(call("le", start!, call("byteLength", text)), call("lt", index, limit)),
+        element: () => textValue(bytesBetween(text, start!, plus(start!, size))),
+        next: [plus(start!, passed), call("shr", marks, passed)],
+      };
+    },
+  };
+}
+
+function onlyByteOf(pattern: Expr): number | undefined {
+  const text = pattern.kind === "constant" ? (pattern.value as string) : "";
+  return Buffer.byteLength(text) === 1 ? text.charCodeAt(0) : undefined;
+}
+
 export const split: StringFunction = (m, text, separator, most) => {
   const given = withDefault(m, most, () => constantNumber(-1));
   const limit = call("bitAnd", toInt32(toNumber(m, given)), int(0xffffffff));
@@ -62,7 +87,9 @@ export const split: StringFunction = (m, text, separator, most) => {
   const between = plus(call("countMatches", search.text, search.pattern), int(1));
   const count = select(cuts, select(isEmpty(search.pattern), call("utf16Length", text), between), int(1));
   const length = assumeRange(lesser(count, limit), INDEXES);
-  return cursorValue(m, { ...pieces(search, cuts, limit, "skipped"), length });
+  const byte = cuts === TRUE && search.isLoose === FALSE ? onlyByteOf(search.pattern) : undefined;
+  const cursor = byte === undefined ? pieces(search, cuts, limit, "skipped") : piecesByByte(search, byte, limit);
+  return cursorValue(m, { ...cursor, length });
 };
 
 type Replacer = (position: Value) => Value;

@@ -1,8 +1,10 @@
-import { and, int, loop, loopVariable, select, string, TRUE } from "../../../../ir/expr/build.js";
+import { and, bool, call, int, loop, loopVariable, select, string, TRUE } from "../../../../ir/expr/build.js";
 import { concat } from "../../../../ir/expr/concat.js";
+import { joinPairs, mayHoldHalves } from "../../../../ir/expr/halves.js";
 import type { Expr } from "../../../../ir/expr/node.js";
 import { expandTemplate, mayNameGroups } from "../../../../ir/expr/regex-template.js";
 import { endOf, isSet, POSITIONS, spanOf, startOf, type Search } from "../../../../ir/expr/regex.js";
+import { matchedBytesOf } from "../../../../ir/regex/regex.js";
 import { callValue, functionNodeOf } from "../calls.js";
 import { toComparableString } from "../convert.js";
 import type { Machine } from "../machine.js";
@@ -37,6 +39,10 @@ function finish(m: Machine, search: Search, isFound: Expr, parts: readonly Expr[
 }
 
 function replaceAllByTemplate(m: Machine, given: Search, template: Expr): Value {
+  if (template === string("") && matchedBytesOf(given.regex)) {
+    const rest = call("regexDrop", string(given.regex.text), given.text);
+    return textValue(joinPairs(rest, bool(mayHoldHalves(given.text))));
+  }
   const search = template === string("") ? given.byRuns() : given;
   const first = search.from(int(0));
   const [match, done, end] = [loopVariable(first.type), loopVariable("string"), loopVariable("int", POSITIONS)];

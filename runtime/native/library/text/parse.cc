@@ -6,10 +6,13 @@
 #include <string_view>
 
 #include "library/text/wtf8.h"
+#include "values/plain_number.h"
 
 namespace {
 
 using Chars = std::string_view;
+
+constexpr double kPowers[] = {1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
 
 int digitOf(char character) {
   if (character >= '0' && character <= '9') return character - '0';
@@ -48,8 +51,6 @@ int prefixRadix(Chars text) {
 
 // Takes the longest unsigned decimal literal, and gives NaN if there is none.
 double takeDecimal(Chars& text) {
-  static constexpr double kPowers[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                       1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
   const char* start = text.data();
   uint64_t significand = 0;
   auto accumulate = [&] {
@@ -121,9 +122,25 @@ double takeSignedDecimal(Chars& text) { return takeMinus(text) ? -takeDecimal(te
 
 uint64_t bitsOf(double value) { return std::bit_cast<uint64_t>(value == value ? value : NAN); }
 
+// A minus and up to 16 digits and marks, with no branch on how many there are. Either there is no fraction, or the
+// digits are exact as a double, so it is rounded once.
+[[gnu::always_inline]] inline bool readPlain(const uint8_t* text, int64_t length, char mark, uint64_t& bits) {
+  bool isNegative = *text == '-';
+  size_t count = length - isNegative;
+  if (count - 1 >= 16) return false;
+  __m128i shift = _mm_add_epi8(fuseq::laneNumbers(), _mm_set1_epi8(count - 16));
+  fuseq::PlainNumber number;
+  if (!readPlainDigits(_mm_shuffle_epi8(fuseq::wtf8::load16(text + isNegative), shift), count, mark, number))
+    return false;
+  bits = std::bit_cast<uint64_t>(static_cast<int64_t>(number.digits) / kPowers[number.places]) | uint64_t{isNegative}
+                                                                                                     << 63;
+  return true;
+}
+
 }  // namespace
 
 uint64_t fq_parseNumber(const uint8_t* bytes, int64_t length) {
+  if (uint64_t bits; readPlain(bytes, length, '.', bits)) return bits;
   Chars text = trimmed(bytes, length);
   if (text.empty()) return 0;
   int radix = prefixRadix(text);
@@ -133,11 +150,13 @@ uint64_t fq_parseNumber(const uint8_t* bytes, int64_t length) {
 }
 
 uint64_t fq_parseFloat(const uint8_t* bytes, int64_t length) {
+  if (uint64_t bits; readPlain(bytes, length, '.', bits)) return bits;
   Chars text = trimmed(bytes, length);
   return bitsOf(takeSignedDecimal(text));
 }
 
 uint64_t fq_parseInt(const uint8_t* bytes, int64_t length, int64_t radix) {
+  if (uint64_t bits; (radix == 0 || radix == 10) && readPlain(bytes, length, 0, bits)) return bits;
   Chars text = trimmed(bytes, length);
   bool isNegative = takeMinus(text);
   if ((radix == 0 || radix == 16) && prefixRadix(text) == 16) {
