@@ -49,7 +49,7 @@ const MEANINGS = String.raw`
 
 const MORE_MEANINGS = String.raw`
   /(?:^|c)$/gm /\s+/g /\b\w+\b/giu /[k-s]+/gi /ß|σ|𐐀|i/gi /\p{Lu}\P{L}?/gu /[^]{2}|[]/g /[\p{L}--[a-b]]+/gv /\w+?\b/g
-  /(\w+)ab\b/g /[a-c]*?b(?![a-c])/g /a*(?:b|c,|\d\d)/g /(?:<p|<\/p|<b)>/gy /\d{2,}3[^\d]/g /\B(?:ab|b)$/g /(?:a|ab)c/g
+  /(\w+)ab\b/g /[a-c]*?b(?![a-c])/g /a*(?:b|c,|\d\d)/g /(?:<p|<\/p|<b)>/g /\d{2,}3[^\d]/g /\B(?:ab|b)$/g /(?:a|ab)c/g
   /a*ab/g /(?<![a-z])\d{1,2}(?!\d)/g /[😀]/g /[acegikmoqsuwy][\d ]?$/g /(?:(a)?(?:(b)|(c))+ ?)+/g /(a*)*/g /(a*)?b/g
   /(?:|a)*/g /(?:a*?){2,3}b?/g /(a?b?){1,3}/g /\1(a\1)/g /(\w)\1/gi /(?:([ab])\1|c)+/g /(.)\1/g /(?=(a+))a*b\1?/g
   /(?!(a))\1./g /(?<=\s+)\S/g /(?<!\d{1,2}-?)\d/g /(?<=(a)(.))./gu /(?<=.)/g /(?<=\ude00)./g`;
