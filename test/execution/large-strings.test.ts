@@ -17,7 +17,7 @@ const TEXT = { text: t.string };
 const texts = (p: any) => data.select((r) => ({ x: r.x, text: (r.x < 0 ? "" : p.text) as string }));
 export const collected = query(TEXT, texts);
 export const sorted = query(TEXT, (p) => data.sort(desc("x")).select((r) => ({ x: r.x, text: p.text })));
-export const sortedByText = query(TEXT, (p) => texts(p).sort("text", "x"));
+export const sortedByText = query(TEXT, (p) => texts(p).sort("x", "text"));
 export const grouped = query(TEXT, (p) => data.groupBy("x").agg((g) => ({ n: g.count() })).select((r) => ({ x: r.x, text: p.text })));
 export const windowed = query(TEXT, (p) => data.window({ orderBy: "x" }, (w) => ({ n: w.rowNumber() })).select((r) => ({ x: r.n - 1, text: p.text })));
 export const joined = query(TEXT, () => data.withColumns((r) => ({ key: r.x >> 20 })).join(one, { on: "key" }).select("x", "text"));
