@@ -80,7 +80,9 @@ it("gives rows", async () => {
 it.each(["csv", "parquet", "arrow"])("writes %s", async (format) => {
   const path = join(scratchFolder(), `out.${format}`);
   try {
-    expect(await queries.collected.write(path, inputs, options)).toMatchObject({ rows: ROWS });
+    expect(await queries.collected.write(path, inputs, format === "parquet" ? options : inPieces)).toMatchObject({
+      rows: ROWS,
+    });
     if (format === "csv")
       expect(statSync(path).size).toBe(`x,text\r\n${all.join("")}`.length + ROWS * (text.length + 3));
     else await expectWhole(queries.read.stream({ file: path }, { threads: 1 }));
