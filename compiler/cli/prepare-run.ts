@@ -9,6 +9,7 @@ import { functionsOf } from "./functions.js";
 import { compileInProcess } from "./in-process.js";
 import { assignments, givenInputs } from "./inputs.js";
 import { chooseQueries } from "./load.js";
+import { MEMORY_FLAGS, memoryOptionsOf, type MemoryFlags } from "./memory-flags.js";
 import { checkOutput, type Output } from "./output.js";
 import { parseParameter } from "./parameters.js";
 import { CONFIG_FLAG } from "./settings.js";
@@ -18,6 +19,7 @@ import { UsageError } from "./usage.js";
 export const RUN_FLAGS = {
   ...CONFIG_FLAG,
   ...CLUSTER_FLAGS,
+  ...MEMORY_FLAGS,
   input: { type: "string", multiple: true },
   read: { type: "string", multiple: true },
   param: { type: "string", multiple: true },
@@ -30,7 +32,7 @@ export const RUN_FLAGS = {
   stats: { type: "string" },
 } as const;
 
-interface Flags extends ClusterFlags {
+interface Flags extends ClusterFlags, MemoryFlags {
   readonly input?: readonly string[] | undefined;
   readonly read?: readonly string[] | undefined;
   readonly param?: readonly string[] | undefined;
@@ -64,6 +66,7 @@ export async function prepareRun(
 ): Promise<PreparedRun> {
   const { device, threads } = settings;
   const cluster = clusterOf(flags, device);
+  const memory = memoryOptionsOf(flags);
   const written = (await chooseQueries(target, settings, { isOne: true }))[0]!;
   const given = assignments("param", flags.param ?? [], written.parameters);
   const params = Object.fromEntries(given.map(([field, text]) => [field.name, parseParameter(field, text)]));
@@ -73,5 +76,11 @@ export async function prepareRun(
   if (output) checkOutput(output, spec.result);
   const functions = await functionsOf(spec, flags.functions);
   const inputs = inputsOf(spec, flags, settings);
-  return { query: queries[0]!, machine, spec, inputs, options: { params, functions, threads, device, cluster } };
+  return {
+    query: queries[0]!,
+    machine,
+    spec,
+    inputs,
+    options: { params, functions, threads, device, cluster, ...memory },
+  };
 }

@@ -28,6 +28,9 @@ export const USAGE = `Usage: fuseq COMMAND
       --format FORMAT        table (the default without --output), csv, tsv, ndjson, parquet, arrow or arrow-stream
       --write OPT=VALUE      How to write it, such as compression=zstd or partitionBy=year,month; may be repeated
       --threads N            The default is the number of cores
+      --memory-limit SIZE    Spill to disk past this, such as 1GiB, or none; the default follows the container's limit
+      --spill-directory DIR  Where to spill; the default is FUSEQ_SPILL_DIRECTORY, or the temporary folder
+      --spill-limit SIZE     The most to have on disk; 0 turns spilling off
       --device DEVICE        cpu (the default), gpu, or auto for whichever suits each pipeline
       --stats FILE           As for build
       --cluster ADDRESS      Run it on the Dask cluster whose scheduler is at tcp://HOST:PORT or tls://HOST:PORT
@@ -40,7 +43,7 @@ export const USAGE = `Usage: fuseq COMMAND
       --trace FILE           Write a Chrome trace, for Perfetto
       --html FILE            Write one page with the plan, a timeline and the code
       --input, --read, --param, --functions, --output, --write, --threads, --device, --stats,
-      --cluster and its flags   As for run
+      --memory-limit, --spill-directory, --spill-limit, --cluster and its flags   As for run
 
   explain FILE[#QUERY]     Print the plans of queries, or their generated code with its source lines
       --show LEVELS          Any of logical, plan (the default), pipelines, stages, kernels, llvm,

@@ -18,7 +18,7 @@ const exactSize = (bytes: number): string => (bytes < 1024 ? `${bytes} bytes` : 
 
 /** Those of a pipeline that hold rows. If none does, any of its operators may have taken the memory. */
 function holdersOf({ operators = [], source, sink }: StageSpec): readonly OperatorSpec[] {
-  const joins = "join" in source ? operators.slice(0, 1) : [];
+  const joins = "join" in source ? operators.filter(({ kind }) => kind === "join").slice(0, 1) : [];
   const sinks = sink.kind === "collect" ? [] : operators.filter(({ kind }) => kind !== "limit").slice(-1);
   return joins.length + sinks.length > 0 ? [...new Set([...joins, ...sinks])] : operators;
 }

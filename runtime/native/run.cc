@@ -74,7 +74,7 @@ std::optional<Pause> Run::advance(int64_t inlineWork, std::function<void(Pause)>
   }
   onPause_ = std::move(onPause);
   std::lock_guard lock(mutex_);
-  submit(*this, wave_.tasks, slots_.size());
+  submit(*this, wave_.tasks, std::min(slots_.size(), wave_.mostThreads));
   onPool_ = true;
   return std::nullopt;
 }
@@ -84,7 +84,7 @@ void Run::complete() noexcept {
   try {
     endWave();
     auto next = beginWave();
-    if (!next) return submit(*this, wave_.tasks, slots_.size());
+    if (!next) return submit(*this, wave_.tasks, std::min(slots_.size(), wave_.mostThreads));
     pause = *next;
   } catch (...) {
     failure_ = currentFailure();

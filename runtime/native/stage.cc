@@ -245,7 +245,10 @@ Wave Stage::waveOfMorsels() {
     }
   }
   Wave wave = {sink_ ? morsels_.size() : tasksWithinMemory(pace()), 0};
-  for (size_t task = 0; task < wave.tasks; task++) wave.work += workOf(morsels_[task]);
+  for (size_t task = 0; task < wave.tasks; task++) {
+    wave.work += workOf(morsels_[task]);
+    if (morsels_[task].piece) wave.mostThreads = std::min(wave.mostThreads, morsels_[task].piece->mostThreads);
+  }
   wave.work = std::min<double>(static_cast<double>(wave.work) * fanOut, kUnknownRows);
   results_.assign(wave.tasks, {});
   return wave;

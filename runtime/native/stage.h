@@ -15,6 +15,8 @@ struct Wave {
   size_t tasks;
   // About how many rows they go through.
   int64_t work;
+  // Of the run's, in case memory does not allow all.
+  size_t mostThreads = SIZE_MAX;
 };
 
 // What must happen before a stage can get further. If nothing is set, it just did, and is asked again.

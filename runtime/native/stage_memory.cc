@@ -11,6 +11,18 @@ namespace {
 
 bool isParked(const Morsel& morsel) { return morsel.batch && morsel.batch->parked; }
 
+// What one wave may give. An outlet makes several copies of it.
+double outputBytesOf(const Stage& stage) { return stage.options().spill.waveBytes() / (stage.unpacksOutput ? 1 : 4); }
+
+// Gives the rest, unless there is none or the morsel cannot be cut.
+std::optional<Morsel> cutAfter(Morsel& morsel, int64_t rows) {
+  if (morsel.rows <= rows) return std::nullopt;
+  Morsel rest = {morsel.batch, morsel.piece ? 0 : morsel.start + rows, morsel.rows - rows, morsel.position + rows};
+  if (morsel.piece && !(rest.piece = morsel.piece->cutAfter(rows))) return std::nullopt;
+  morsel.rows = rows;
+  return rest;
+}
+
 }  // namespace
 
 // Makes morsels of the first batches if those are in memory, and else starts a phase that loads them.
@@ -35,20 +47,17 @@ size_t Stage::tasksWithinMemory(size_t tasks) {
   if (!options_.paced || (rowBytes_ < 0 && !options_.isTight)) return std::min(morsels_.size(), tasks);
   // With little memory, one block shows how large the rows are.
   bool isTrial = rowBytes_ < 0;
-  double allowed = options_.spill.waveBytes(), bytes = 0;
+  double allowed = outputBytesOf(*this), bytes = 0;
   int64_t mostRows = isTrial ? BLOCK_ROWS : std::clamp<double>(allowed / options_.threads / rowBytes_, 1, kUnknownRows);
   if (mostRows > BLOCK_ROWS) mostRows -= mostRows % BLOCK_ROWS;
   size_t count = 0;
   for (; count < std::min(morsels_.size(), isTrial ? 1 : tasks); count++) {
     Morsel& morsel = morsels_[count];
     // A join's task that could give many more rows than it reads stops by itself.
-    bool canBeCut = !morsel.piece && !morsel.unfinished && !(plan().join && supply_->fanOut() > 1);
-    if (canBeCut && morsel.rows > mostRows) {
-      Morsel rest = {morsel.batch, morsel.start + mostRows, morsel.rows - mostRows, morsel.position + mostRows};
-      morsel.rows = mostRows;
-      morsels_.insert(morsels_.begin() + count + 1, std::move(rest));
-    }
-    bytes += canBeCut || morsels_[count].piece ? morsels_[count].rows * rowBytes_ : taskBytes_;
+    bool fansOut = morsel.unfinished || (supply_ && supply_->fanOut() > 1);
+    std::optional<Morsel> rest = fansOut ? std::nullopt : cutAfter(morsel, mostRows);
+    bytes += fansOut ? taskBytes_ : morsel.rows * rowBytes_;
+    if (rest) morsels_.insert(morsels_.begin() + count + 1, std::move(*rest));
     if (count > 0 && bytes > allowed) break;
   }
   return count;
@@ -58,7 +67,7 @@ size_t Stage::phaseTasksWithinMemory() const {
   if (!options_.paced) return SIZE_MAX;
   if (taskBytes_ < 0) return options_.isTight ? options_.threads : SIZE_MAX;
   // Sinks make their tasks small enough for all threads to run one.
-  return std::clamp<double>(options_.spill.waveBytes() / taskBytes_, options_.threads, kUnknownRows);
+  return std::clamp<double>(outputBytesOf(*this) / taskBytes_, options_.threads, kUnknownRows);
 }
 
 // A wave that gave little does not undo at once what those before it showed.

@@ -12,6 +12,8 @@ const MAX_GROUP_ROWS = 1 << 24;
 const WAITING_BYTES = 128 << 20;
 /** A group is held several times over while it is encoded. */
 const GROUPS_IN_MEMORY_LIMIT = 8;
+/** Encoding a group takes this many times its size. */
+const COPIES_OF_GROUP = 4;
 
 interface FormatRules {
   /** The first is that of a partition's file. */
@@ -142,7 +144,7 @@ export function encodingOf(path: string, fields: readonly Field[], options: Writ
     ...{ delimiter, header, bom, escapeFormulas, lineEnd },
     groupRows: rowGroupRows ?? rules.groupRows,
     enoughRows: rowGroupRows ?? rules.enoughRows ?? rules.groupRows,
-    groupBytes: Math.min(rules.groupBytes, share),
+    groupBytes: Math.min(rules.groupBytes, Math.ceil(share / COPIES_OF_GROUP)),
     partitionBy: partitionColumns(fields, options.partitionBy),
     partName: `part-0.${rules.extensions[0]}${(isText && levels?.suffix) || ""}`,
     mostPartitions: MAX_PARTITIONS,

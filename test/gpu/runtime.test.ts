@@ -20,6 +20,7 @@ const schema = { x: "f64", k: "i32" };
 const QUERIES = {
   scan: `a.filter((r) => r.k % 3 === 0).select((r) => ({ y: r.x * 2 }))`,
   joined: `a.join(b, { on: "k", how: "left" }).select("x", "x_right")`,
+  twice: `((m) => m.concat(m))(a.select((r) => ({ y: r.x * 2 })).limit(1e9))`,
   endless: `a.select((r) => { let y = r.x; while (y >= 0) y = (y + 1) % 1000; return { y }; })`,
 };
 
@@ -165,6 +166,18 @@ describe.skipIf(isRealGpu)("the GPU runtime", () => {
       double.set({ memory });
       expect(await queries.scan.rows({ a: tableWith(rows) }, { device: "gpu" })).toEqual(scanned(rows));
       expect(double.counts().uploadBytes).toBeGreaterThanOrEqual(8 * memory);
+    });
+
+    it("loads batches that had to wait on disk", async () => {
+      const rows = 70_000;
+      const options = onGpu({ memoryLimit: 700_000, gpu: { memoryLimit: 150_000 } });
+      const inputs = { a: tableWith(rows) };
+      await expect(queries.twice.rows(inputs, { ...options, spillLimit: 1 })).rejects.toMatchObject({
+        code: "FUSEQ_SPILL",
+      });
+      const given = await queries.twice.rows(inputs, options);
+      expect([given.length, given.findIndex(({ y }, row) => y !== 2 * (row % rows))]).toEqual([2 * rows, -1]);
+      await untilReleased();
     });
 
     it("counts pinned memory against memoryLimit", async () => {

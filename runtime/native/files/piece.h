@@ -44,12 +44,26 @@ class Piece {
 
   // Leaves a decoder of these rows in `kept`, which holds the thread's last one so that its memory can serve again.
   virtual void open(std::unique_ptr<Decoder>& kept) = 0;
+  // Keeps only its first `rows`, and gives the rest. It gives null if it cannot be cut. It must not have been opened.
+  virtual std::shared_ptr<Piece> cutAfter(int64_t) { return nullptr; }
 
   PartInfoPtr part;
   // In the file.
   int64_t firstRow = 0;
   // Exactly.
   int64_t rows = 0;
+  // How many decoders of such pieces fit in memory.
+  size_t mostThreads = SIZE_MAX;
+
+ protected:
+  template <typename Self>
+  static std::shared_ptr<Self> restOf(Self& piece, int64_t rows) {
+    auto rest = std::make_shared<Self>(piece);
+    rest->firstRow += rows;
+    rest->rows -= rows;
+    piece.rows = rows;
+    return rest;
+  }
 };
 
 using Pieces = std::vector<std::shared_ptr<Piece>>;

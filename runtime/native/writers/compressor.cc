@@ -18,6 +18,13 @@ Compressor::~Compressor() {
   if (zlib_) deflateEnd(zlib_);
   delete zlib_;
   ZSTD_freeCCtx(zstd_);
+  budget_.giveBack(charged_);
+}
+
+void Compressor::charge(size_t bytes) {
+  if (bytes <= charged_) return;
+  budget_.take(bytes - charged_);
+  charged_ = bytes;
 }
 
 void Compressor::compress(Bytes in, ByteBuffer& out) {
@@ -37,6 +44,7 @@ void Compressor::compress(Bytes in, ByteBuffer& out) {
       char* target = room(ZSTD_compressBound(in.size()));
       length = ZSTD_compressCCtx(zstd_, target, length, chars, in.size(), level_);
       if (ZSTD_isError(length)) throw std::bad_alloc();
+      charge(ZSTD_sizeof_CCtx(zstd_));
       break;
     }
     case Codec::lz4Block: {
@@ -61,6 +69,7 @@ void Compressor::deflateBlocks(Bytes in, ByteBuffer& out) {
   constexpr size_t kFlushBytes = 16;
   constexpr int kMemoryLevel = 8;
   if (!zlib_) {
+    charge((1 << (MAX_WBITS + 2)) + (1 << (kMemoryLevel + 9)));
     zlib_ = new z_stream{};
     if (deflateInit2(zlib_, level_, Z_DEFLATED, -MAX_WBITS, kMemoryLevel, Z_DEFAULT_STRATEGY) != Z_OK)
       throw std::bad_alloc();

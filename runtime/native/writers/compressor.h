@@ -11,7 +11,7 @@ namespace fuseq {
 class Compressor {
  public:
   // Only gzip and zstd have a level.
-  Compressor(Codec codec, int level) : codec_(codec), level_(level) {}
+  Compressor(Budget& budget, Codec codec, int level) : budget_(budget), codec_(codec), level_(level) {}
   Compressor(const Compressor&) = delete;
   ~Compressor();
 
@@ -22,6 +22,11 @@ class Compressor {
   void deflateBlocks(Bytes in, ByteBuffer& out);
 
  private:
+  // Counts what a library has taken by itself.
+  void charge(size_t bytes);
+
+  Budget& budget_;
+  size_t charged_ = 0;
   const Codec codec_;
   const int level_;
   z_stream_s* zlib_ = nullptr;

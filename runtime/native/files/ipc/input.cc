@@ -68,8 +68,17 @@ struct IpcPiece final : Piece {
     reuse<IpcDecoder>(kept).open(std::move(batch), *part, start, rows);
   }
 
+  std::shared_ptr<Piece> cutAfter(int64_t kept) override {
+    if (decompresses) return nullptr;
+    auto rest = restOf(*this, kept);
+    rest->start += kept;
+    return rest;
+  }
+
   std::shared_ptr<const IpcBatch> batch;
   int64_t start = 0;
+  // No other task may then read its batch.
+  bool decompresses = false;
 };
 
 template <typename Visit>
@@ -100,6 +109,7 @@ std::optional<Phase> IpcInput::refill(Pieces& pieces) {
       piece->rows = std::min(size, batch->rows - start);
       piece->batch = batch;
       piece->start = start;
+      piece->decompresses = isOneTask;
       pieces.push_back(std::move(piece));
     }
   }

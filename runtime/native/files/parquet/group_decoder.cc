@@ -5,6 +5,17 @@
 #include "columns/bits.h"
 
 namespace fuseq::parquet {
+namespace {
+
+// A batch of long rows has a few MiB in a column, which is too much for a small limit.
+int64_t batchRowsOf(const RowGroup& group, size_t limit) {
+  constexpr size_t kAmpleBytes = 128 << 20;
+  if (limit >= kAmpleBytes) return group.batchRows;
+  int64_t rows = std::max<int64_t>(group.batchRows * limit / kAmpleBytes, 1);
+  return rows < BLOCK_ROWS ? rows : rows - rows % BLOCK_ROWS;
+}
+
+}  // namespace
 
 void GroupDecoder::open(const std::shared_ptr<const Part>& part, const RowGroup& group, int64_t firstRow,
                         int64_t rows) {
@@ -28,7 +39,7 @@ void GroupDecoder::openLeaves(const Node& node, const ColumnType* declared) {
 
 int64_t GroupDecoder::nextBatch() {
   batchStart_ = batchEnd_;
-  batchEnd_ = std::min(batchStart_ + group_->batchRows, end_);
+  batchEnd_ = std::min(batchStart_ + batchRowsOf(*group_, budget_.limit()), end_);
   for (size_t slot = 0; slot < slots_.size() && batchEnd_ > batchStart_; slot++) {
     if (group_->chunks[part_->columns[slot].leaf].hasForbiddenNull) refuseNull(slot);
   }

@@ -21,8 +21,13 @@ class Input final : public FileInput {
     int64_t rowsCut = 0;
   };
 
+  bool mayNotFit() const;
+  void measurePages();
+
   const FileSetup setup_;
   std::deque<Waiting> waiting_;
+  // How many threads have room for the pages of the waiting groups, once that has been measured.
+  std::optional<size_t> mostThreads_;
 };
 
 }  // namespace fuseq::parquet

@@ -13,11 +13,15 @@ constexpr size_t kLargestChunk = 256 << 10;
 constexpr size_t kChunksPerThread = 8;
 constexpr size_t kLargestWindow = 32 << 20;
 constexpr size_t kMostFilesInRound = 256;
+constexpr size_t kWindowsInLimit = 32;
 
 // A test that makes tasks tiny gets chunks of that many bytes.
 size_t chunkBytesOf(const FileSetup& setup) {
   constexpr int64_t kBytesPerRow = 16;
-  return setup.taskRows < BLOCK_ROWS ? setup.taskRows : std::min<size_t>(setup.taskRows * kBytesPerRow, kLargestChunk);
+  constexpr size_t kSmallestChunk = 4 << 10;
+  if (setup.taskRows < BLOCK_ROWS) return setup.taskRows;
+  size_t fitting = std::max(setup.budget.limit() / kWindowsInLimit / kChunksPerThread / setup.threads, kSmallestChunk);
+  return std::min({static_cast<size_t>(setup.taskRows * kBytesPerRow), kLargestChunk, fitting});
 }
 
 size_t roundBytesOf(const FileSetup& setup) {
@@ -119,7 +123,8 @@ std::optional<Phase> TextInput::planWindows() {
   for (size_t i = 0; i < std::min(files_.size(), kMostFilesInRound); i++) {
     TextFile& file = files_[i];
     // Each thread can decompress a file of its own.
-    bool isSpare = !file.inflow.isPlain() && i < setup_.threads && bytes < 2 * kLargestWindow;
+    bool isSpare = !file.inflow.isPlain() && i < setup_.threads &&
+                   bytes < 2 * std::min(kLargestWindow, setup_.budget.limit() / kWindowsInLimit);
     if (bytes >= roundBytesOf(setup_) && !isSpare) break;
     if (!file.hasWindow() && !file.inflow.isDry()) {
       for (size_t task = 0, count = file.plan(); task < count; task++) tasks.emplace_back(&file, task);

@@ -44,7 +44,7 @@ class IpcEncoder final : public Encoder {
       : budget_(budget),
         schema_(schema),
         isFile_(options.format == EncoderOptions::Format::arrow),
-        compressor_(options.codec, options.level),
+        compressor_(budget, options.codec, options.level),
         cleaned_(budget) {}
 
   std::string header() override { return std::string(isFile_ ? kMagic : "") + schemaMessage(schema_); }

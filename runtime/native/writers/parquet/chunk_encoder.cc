@@ -43,7 +43,7 @@ int codeWidth(size_t entries) { return std::max<int>(std::bit_width(entries - 1)
 }  // namespace
 
 ChunkEncoder::ChunkEncoder(Budget& budget, const EncoderOptions& options)
-    : compressor_(options.codec, options.level),
+    : compressor_(budget, options.codec, options.level),
       dictionaries_(budget, budget, budget),
       codes_(budget),
       page_(budget),

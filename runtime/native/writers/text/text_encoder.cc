@@ -45,7 +45,7 @@ class TextEncoder final : public Encoder {
         options_(options),
         isJson_(options.format == EncoderOptions::Format::ndjson),
         lineEnd_(isJson_ ? "}" + options.lineEnd : options.lineEnd),
-        compressor_(options.codec, options.level),
+        compressor_(budget, options.codec, options.level),
         plain_(budget),
         field_(budget),
         header_(budget) {
