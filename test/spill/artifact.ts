@@ -28,6 +28,12 @@ export const padded = query({ width: t.int }, (p) => data.select((r) => ({ x: r.
 export const total = query(() => data.agg((g) => ({ x: g.sum((r) => r.x), s: g.sum((r) => r.s.length) })));
 export const grouped = query({ n: t.int }, (p) =>
   range.integers(0, p.n).groupBy("value").agg((g) => ({ rows: g.count() })).agg((g) => ({ most: g.max((r) => r.rows) })));
+export const paired = query({ n: t.int }, (p) =>
+  range.integers(0, p.n).select((r) => ({ key: (r.value % (p.n / 2)) + 0.5 })).groupBy("key").agg((g) => ({ rows: g.count() }))
+    .agg((g) => ({ groups: g.count(), least: g.min((r) => r.rows) })));
+export const fanned = query({ n: t.int }, (p) =>
+  range.integers(0, p.n).select((r) => ({ x: r.value % 2 })).join(data, { on: "x" }));
+export const byText = query(() => data.sort("s").select("x"));
 `;
 
 let built;

@@ -8,9 +8,7 @@ namespace fuseq {
 SpilledGroups::Writer::Writer(SpilledGroups& groups, Worker& worker, const uint8_t* emptyRecord)
     : groups_(groups),
       worker_(worker),
-      buckets_(groups.setup_.budget, groups.file(), 0,
-               groups.shape_.keyWords == 0 ? 0 : BucketWriter::bitsFor(bucketBufferBytes(groups.setup_)),
-               bucketBufferBytes(groups.setup_)),
+      buckets_(groups.setup_.budget, groups.file(), 0, groups.bits(), bucketBufferBytes(groups.setup_)),
       encoder_(groups.setup_.budget, groups.shape_, emptyRecord,
                std::min<size_t>(groups.setup_.spill->taskBytes() / 32, 64 << 10), groups.setup_.share.seed.has_value(),
                [this](Bytes state) {
@@ -28,6 +26,12 @@ void SpilledGroups::Writer::finish() {
 std::shared_ptr<SpillFile> SpilledGroups::file() {
   std::lock_guard lock(mutex_);
   return file_ ? file_ : file_ = makeSpillFile(setup_);
+}
+
+int SpilledGroups::bits() {
+  std::lock_guard lock(mutex_);
+  if (!bits_) bits_ = shape_.keyWords == 0 ? 0 : BucketWriter::bitsFor(bucketBufferBytes(setup_));
+  return *bits_;
 }
 
 bool SpilledGroups::areNeeded(size_t heapBytes) const {

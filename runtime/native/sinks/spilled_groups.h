@@ -40,6 +40,8 @@ class SpilledGroups {
 
  private:
   std::shared_ptr<SpillFile> file();
+  // All writers must deal by the same number, though the run's part of a shared limit changes.
+  int bits();
   // About how many tasks' memory it would take to merge a bucket at once.
   size_t tasksFor(const Bucket& bucket) const;
   Phase emitFitting();
@@ -49,6 +51,7 @@ class SpilledGroups {
   const SinkSetup& setup_;
   const RecordShape& shape_;
   std::mutex mutex_;
+  std::optional<int> bits_;
   // Each round of splitting has its own, so that the earlier one goes.
   std::shared_ptr<SpillFile> file_;
   std::vector<Bucket> buckets_, fitting_;
