@@ -28,6 +28,19 @@ uint64_t wordOf(const uint8_t* record, const SortKey& key, uint64_t skipped) {
   return key.descending ? ~word : word;
 }
 
+// Where the strings of a key, which agree on their first `known` bytes, start to differ or one ends. It may stop short.
+// The steps double, so it reads at most twice what it skips.
+uint64_t skipCommonBytes(std::span<const SortEntry> entries, const SortKey& key, uint64_t known) {
+  Text first = textOf(entries[0].record, key);
+  for (uint64_t step = 32; known + step <= first.length; known += step, step *= 2) {
+    for (const SortEntry& entry : entries.subspan(1)) {
+      Text text = textOf(entry.record, key);
+      if (text.length < known + step || memcmp(text.bytes + known, first.bytes + known, step) != 0) return known;
+    }
+  }
+  return known;
+}
+
 void insertionSort(SortEntry* entries, size_t count) {
   for (size_t i = 1; i < count; i++) {
     SortEntry entry = entries[i];
@@ -107,8 +120,9 @@ void RecordOrder::sort(SortEntry* entries, SortEntry* spare, size_t count) const
       bool sameKey = continues(key, word);
       // Only states that were fed twice have the same position.
       if (tie.key + 1 == keys_.size()) continue;
-      ties.push_back(
-          {tie.entries + begin, end - begin, tie.key + !sameKey, sameKey ? tie.skipped + SHORT_STRING_BYTES : 0});
+      uint64_t skipped = sameKey ? tie.skipped + SHORT_STRING_BYTES : 0;
+      if (sameKey && end - begin == tie.count) skipped = skipCommonBytes({tie.entries, tie.count}, key, skipped);
+      ties.push_back({tie.entries + begin, end - begin, tie.key + !sameKey, skipped});
     }
   }
 }
