@@ -72,11 +72,18 @@ class GroupSink : public Sink {
     return bytes;
   }
 
+  // Groups in memory are all kept until the last is emitted.
+  bool starvesReaders() const {
+    size_t held = heapBytes();
+    for (const ThreadGroups* groups : all_) held += groups->bytesOfRecords();
+    return setup_.spill && held > setup_.spill->share() / 4 && setup_.spill->shouldSpill(held, held / 3);
+  }
+
   bool mustSpill() const {
     // The rows of a frequent key may all have been laid aside, and their partition's table has room for each.
     size_t records = 0;
     for (const ThreadGroups* groups : all_) records += groups->partitions ? groups->partitions->mostRecords() : 0;
-    return shared_.spilled.areNeeded(heapBytes()) ||
+    return shared_.spilled.areNeeded(heapBytes()) || starvesReaders() ||
            (records > 0 && !all_[0]->heap.canAfford(records * (4 * shared_.shape.bytes + 40)));
   }
 

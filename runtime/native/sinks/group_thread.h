@@ -39,6 +39,10 @@ class ThreadGroups : public Groups {
   void spill(Worker& worker);
 
   void absorb(const Morsel& states);
+  // Without those of its heap.
+  size_t bytesOfRecords() const {
+    return bytes() + (pages ? pages->bytes() : 0) + (partitions ? partitions->bytes() : 0);
+  }
 
   RecordHeap heap;
   std::optional<GroupPages> pages;

@@ -13,13 +13,13 @@ uint64_t hashOfWord(uint64_t seed, uint64_t word) { return hashOfKey(seed, reint
 bool ThreadGroups::isPressed(size_t more) const {
   // Any block needs a table of this size, so spilling would not save it.
   size_t least = 4 * BLOCK_ROWS * recordBytes_ + STRING_PADDING;
-  size_t others = (pages ? pages->bytes() : 0) + (partitions ? partitions->bytes() : 0);
+  size_t others = bytesOfRecords() - bytes();
   if (count == 0 && others == 0) return false;
   return heap.isPressed(others + (bytes() > least ? bytes() : 0), pages || more > least ? more : 0);
 }
 
 void ThreadGroups::reviewMemory() {
-  if (heap.isLittered(bytes() + (pages ? pages->bytes() : 0) + (partitions ? partitions->bytes() : 0))) {
+  if (heap.isLittered(bytesOfRecords())) {
     heap.sweep([this](const auto& visit) {
       forEach(visit);
       if (partitions) partitions->forEach(visit);
