@@ -8,6 +8,8 @@
 #include "profiling/figures.h"
 #include "repeats/repeat_supply.h"
 #include "spill/parked.h"
+#include "spill/sizing.h"
+#include "spill/space.h"
 #include "values/packing.h"
 #include "values/unpack.h"
 
@@ -32,6 +34,14 @@ std::unique_ptr<Sink> makeSink(const SinkSetup& setup) {
 bool givesLists(const StagePlan& plan) {
   auto isList = [](const ColumnType& type) { return means(type, Meaning::list); };
   return plan.sink == SinkKind::collect && std::ranges::any_of(plan.outputs, isList);
+}
+
+// How many rows of this size a task of a join should give. The size is -1 until one has run.
+int64_t rowsToGive(const StageOptions& options, double rowBytes) {
+  double tasks = kPacedTasksPerThread * options.threads;
+  if (rowBytes < 0 && !needsTrial(options, tasks * options.taskRows)) return options.taskRows;
+  double rows = rowBytes < 0 ? 0 : options.spill.waveBytes() / (tasks * rowBytes);
+  return std::min<double>(std::max<double>(rows, BLOCK_ROWS), options.taskRows);
 }
 
 // Long strings and large dictionaries make few rows slow.
@@ -267,8 +277,9 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
     worker->base = options_.share.base;
     sourceOf(*worker);
     if (sink_) sink_->attach(*worker);
+    bool mayStop = options_.paced && !sink_ && plan().join && !plan().join->ordered && supply_->fanOut() > 1;
     try {
-      worker->consume(morsels_[task], rowsWanted(), options_.taskRows);
+      worker->consume(morsels_[task], rowsWanted(), mayStop ? rowsToGive(options_, rowBytes_) : options_.taskRows);
     } catch (Failure& failure) {
       if (morsels_[task].piece && failure.kind == Failure::Kind::input)
         static_cast<ScanSource&>(worker->source()).locate(failure);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "spill/parked.h"
+#include "spill/sizing.h"
 #include "spill/space.h"
 #include "stage.h"
 
@@ -44,14 +45,14 @@ void Stage::admitWaiting() {
 
 // How many of the first morsels make a wave. It cuts those that would give too much, going by the last wave.
 size_t Stage::tasksWithinMemory(size_t tasks) {
-  if (!options_.paced || (rowBytes_ < 0 && !options_.isTight)) return std::min(morsels_.size(), tasks);
-  // With little memory, one block shows how large the rows are.
   bool isTrial = rowBytes_ < 0;
+  tasks = std::min(morsels_.size(), tasks);
+  if (!options_.paced || (isTrial && !needsTrial(options_, 1.0 * tasks * morsels_[0].rows))) return tasks;
   double allowed = outputBytesOf(*this), bytes = 0;
   int64_t mostRows = isTrial ? BLOCK_ROWS : std::clamp<double>(allowed / options_.threads / rowBytes_, 1, kUnknownRows);
   if (mostRows > BLOCK_ROWS) mostRows -= mostRows % BLOCK_ROWS;
   size_t count = 0;
-  for (; count < std::min(morsels_.size(), isTrial ? 1 : tasks); count++) {
+  for (; count < (isTrial ? 1 : tasks); count++) {
     Morsel& morsel = morsels_[count];
     // A join's task that could give many more rows than it reads stops by itself.
     bool fansOut = morsel.unfinished || (supply_ && supply_->fanOut() > 1);
@@ -78,9 +79,16 @@ void Stage::measureOutput(size_t tasks) {
   if (!phase_) rowBytes_ = std::max(rowBytes_ / 2, kLeast);
   for (size_t task = 0; task < tasks; task++) {
     double bytes = 0;
-    for (const BatchPtr& batch : results_[task]) bytes += bytesOwned(*batch);
+    int64_t given = 0;
+    for (const BatchPtr& batch : results_[task]) {
+      bytes += bytesOwned(*batch);
+      given += batch->rows;
+    }
     taskBytes_ = std::max(taskBytes_, bytes);
-    if (!phase_) rowBytes_ = std::max(rowBytes_, bytes / std::max<int64_t>(morsels_[task].rows, 1));
+    if (phase_) continue;
+    // What fans out is stopped by the rows that it has given.
+    int64_t rows = supply_ && supply_->fanOut() > 1 ? std::max(given, BLOCK_ROWS) : morsels_[task].rows;
+    rowBytes_ = std::max(rowBytes_, bytes / std::max<int64_t>(rows, 1));
   }
 }
 

@@ -64,6 +64,8 @@ void Worker::emit(Selection rows, const void* const* arrays) {
   int64_t emitted = output.rowsSoFar() + rows.count;
   int64_t expected = emitted * rowsInTask_ / std::max<int64_t>(rowsSeen_, 1);
   if (rowsSeen_ < rowsInTask_) expected = std::min({expected + expected / 8, rowsInTask_, enoughRows_});
+  // Such a task stops early.
+  if (plan_.join && plentyRows_ < rowsInTask_) expected = std::min(expected, plentyRows_ + BLOCK_ROWS);
   output.append(rows, arrays, expected);
 }
 

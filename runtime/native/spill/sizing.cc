@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "spill/space.h"
+#include "stage.h"
+
 namespace fuseq {
 namespace {
 
@@ -25,6 +28,14 @@ int64_t taskRowsWithin(size_t limit, size_t threads, const StagePlan& plan, int6
   size_t rowBytes = std::max({usualRowBytes(plan.outputs), plan.recordBytes, sizeof(int64_t)});
   int64_t most = limit / kTasksInLimit / threads / rowBytes / BLOCK_ROWS * BLOCK_ROWS;
   return std::min(rows, std::max(most, BLOCK_ROWS));
+}
+
+// A trial takes a wave, and a page of a file is unpacked twice for it, so ample memory mostly goes without.
+bool needsTrial(const StageOptions& options, double rows) {
+  constexpr size_t kAmpleBytes = size_t{4} << 30, kModerateRowBytes = 8 << 10;
+  if (options.isTight) return true;
+  if (std::ranges::count(options.plan.outputs, Kind::string, &ColumnType::kind) == 0) return false;
+  return options.spill.share() < kAmpleBytes || rows * kModerateRowBytes > 4 * options.spill.waveBytes();
 }
 
 }  // namespace fuseq

@@ -21,14 +21,26 @@ Writer::Writer(Budget& budget, size_t threads, WriterOptions options)
 }
 
 size_t Writer::nextWave(std::deque<BatchPtr>& batches, bool isLast) try {
-  return planWave(batches, isLast);
+  jobs_.clear();
+  jobsWritten_ = 0;
+  return planned_.empty() ? planWave(batches, isLast) : takeJobs();
 } catch (OutputFault& fault) {
   fail(std::move(fault));
 }
 
+// Threads may encode a whole wave before its first bytes are written.
+size_t Writer::takeJobs() {
+  constexpr size_t kWavesInLimit = 16;
+  for (size_t bytes = 0; !planned_.empty(); planned_.pop_front()) {
+    Job& job = planned_.front();
+    if (job.group && job.part == 0) bytes += job.group->bytes;
+    if (job.part == 0 && jobs_.size() >= encoders_.size() && bytes > budget_.limit() / kWavesInLimit) break;
+    jobs_.push_back(std::move(job));
+  }
+  return jobs_.size();
+}
+
 size_t Writer::planWave(std::deque<BatchPtr>& batches, bool isLast) {
-  jobs_.clear();
-  jobsWritten_ = 0;
   if (hasFooters_) {
     bool hasSynced = std::exchange(work_, Work::sync) == Work::sync;
     return hasSynced || options_.isDirect ? 0 : targets_.size();
@@ -48,13 +60,13 @@ size_t Writer::planWave(std::deque<BatchPtr>& batches, bool isLast) {
   const EncoderOptions& encoding = options_.encoding;
   if (options_.isDirect && encoding.codec == Codec::none && encoding.format != EncoderOptions::Format::parquet)
     seal(targets_[0]);
-  if (!isLast) return jobs_.size();
+  if (!isLast) return takeJobs();
   for (Target& target : targets_) {
     seal(target);
-    jobs_.push_back({&target});
+    planned_.push_back({&target});
   }
   hasFooters_ = true;
-  return jobs_.size();
+  return takeJobs();
 }
 
 void Writer::addShares() {
@@ -106,7 +118,7 @@ void Writer::seal(Target& target) {
   auto group = std::make_shared<const Group>(std::exchange(target.open, {}));
   target.smallSlices = 0;
   size_t parts = options_.encoding.format == EncoderOptions::Format::parquet ? stored_->types.size() : 1;
-  for (size_t part = 0; part < parts; part++) jobs_.push_back({&target, group, part});
+  for (size_t part = 0; part < parts; part++) planned_.push_back({&target, group, part});
 }
 
 void Writer::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) try {

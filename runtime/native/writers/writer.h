@@ -59,6 +59,7 @@ class Writer final : public Outlet {
   enum class Work { split, encode, sync };
 
   size_t planWave(std::deque<BatchPtr>& batches, bool isLast);
+  size_t takeJobs();
   void addShares();
   void add(Target& target, Slice slice);
   void seal(Target& target);
@@ -81,7 +82,9 @@ class Writer final : public Outlet {
   Work work_ = Work::encode;
   std::vector<BatchPtr> unsplit_;
   std::vector<std::vector<Share>> shares_;
+  // Those of this wave, and of later ones.
   std::vector<Job> jobs_;
+  std::deque<Job> planned_;
 
   std::mutex mutex_;
   size_t jobsWritten_ = 0;
