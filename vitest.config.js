@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
 
 const root = import.meta.dirname;
+const patience = process.env.FUSEQ_SANITIZE ? 10 : 1;
 
 /** Tests name the product's sources, and get what is built from them: it is what ships, and runs faster than Vite's. */
 const builtProduct = {
@@ -40,8 +41,8 @@ export default defineConfig({
       ...(process.version.startsWith("v20.") ? ["--interrupt-budget=1000000"] : []),
     ],
     sequence: { sequencer: SlowestFirst },
-    testTimeout: 120_000,
-    hookTimeout: 300_000,
+    testTimeout: 120_000 * patience,
+    hookTimeout: 300_000 * patience,
     // The product and its artifacts are loaded by Node itself, as they are in production.
     server: { deps: { external: [/\/(\.build|dist)\//] } },
   },

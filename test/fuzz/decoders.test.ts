@@ -1,5 +1,5 @@
 // Feeds mutants of valid files to decoders that are built with AddressSanitizer and UBSan.
-import { execFile, execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -10,11 +10,11 @@ import { PARQUET_COLUMNS, PARQUET_FORMS, parquetSample, sampleRows } from "../fi
 import { TEXT_COLUMNS, textSamples } from "../files/text-samples.js";
 import { sampleIpc } from "../runtime/support/ipc-sample.js";
 import { buildPlans, compileSource, planFiles, scratchFolder, writeSource } from "../support/compile.js";
+import { preloadFor, SANITIZERS } from "../support/sanitizers.js";
 import { instructionSets } from "../support/settings.js";
 
 const SEED = Number(process.env.FUSEQ_SEED ?? 1);
 const MUTANTS = Number(process.env.FUSEQ_MUTANTS ?? 500);
-const SANITIZERS = ["-O0", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 /** All that touches the bytes of a file, and the allocator, so that every buffer is guarded. */
 const DECODING = /^(files|columns|values)\/|^pages\.cc$/;
 
@@ -40,7 +40,7 @@ let artifact;
 beforeAll(async () => {
   const options = { instructionSets: instructionSets.slice(-1) };
   const runtimeObject = join(folder, "runtime.o");
-  await buildNative(runtimeObject, SANITIZERS, DECODING);
+  await buildNative(runtimeObject, SANITIZERS.address.flags, DECODING);
   artifact = await buildPlans(await planFiles([writeSource(SOURCE)]), { ...options, runtimeObject });
 
   function add(family, name, queries, bytes) {
@@ -61,9 +61,6 @@ beforeAll(async () => {
 it.each(Object.keys(samples))(
   "mutants of %s files are read or refused",
   async (family) => {
-    const libraries = ["libasan.so", "libubsan.so", "libstdc++.so"].map((name) =>
-      execFileSync("g++", [`-print-file-name=${name}`], { encoding: "utf8" }).trim(),
-    );
     // The mutant that was being read is left here, to be made a test.
     const kept = packagePath(".build", "mutants");
     mkdirSync(kept, { recursive: true });
@@ -74,7 +71,7 @@ it.each(Object.keys(samples))(
       {
         env: {
           ...process.env,
-          LD_PRELOAD: libraries.join(" "),
+          LD_PRELOAD: preloadFor("address"),
           ASAN_OPTIONS: "detect_leaks=0:max_allocation_size_mb=512:quarantine_size_mb=32:malloc_context_size=8",
         },
       },

@@ -43,10 +43,16 @@ function arranged(rows, keys) {
     .map(([, row]) => row);
 }
 
+async function floatsOf(name) {
+  const { schema } = await queries[name].run({ data: [] });
+  return schema.fields.filter(({ type }) => arrow.DataType.isFloat(type)).map((field) => field.name);
+}
+
 async function expectAsOnCpu(name, input, options) {
   const { keys } = CASES[name];
   const actual = arranged(await queries[name].rows({ data: input }, { device: "gpu", ...options }), keys);
-  expectClose(actual, arranged(await queries[name].rows({ data: input }), keys), JSON.stringify(options));
+  const wanted = arranged(await queries[name].rows({ data: input }), keys);
+  expectClose(actual, wanted, JSON.stringify(options), await floatsOf(name));
   return actual;
 }
 
@@ -64,7 +70,7 @@ it.each(Object.keys(CASES))("%s gives what the CPU and DuckDB do, however its ta
     rows.map((row) => Object.fromEntries(Object.keys(wanted[0]).map((key) => [key, plain(row[key])])));
   for (const [index, options] of SCHEDULES.entries()) {
     double.set({ seed: 10 * SEED + index });
-    expectClose(inSql(await expectAsOnCpu(name, data, options)), arranged(inSql(wanted), keys), sql);
+    expectClose(inSql(await expectAsOnCpu(name, data, options)), arranged(inSql(wanted), keys), sql, await floatsOf(name));
   }
   await expectAsOnCpu(name, [], {});
 });

@@ -5,20 +5,21 @@ import { comparable, runInNode } from "../support/reference.js";
 import { instructionSets, settings } from "../support/settings.js";
 
 /** Fractions may differ in their last digits, as states are merged in any order. */
-function isClose(actual, wanted) {
+function isClose(actual, wanted, isFloat) {
   if (Object.is(actual, wanted)) return true;
   if (![actual, wanted].every(Number.isFinite)) return false;
-  const areCounts = [actual, wanted].every((value) => Number.isInteger(value) && Math.abs(value) <= 2 ** 53);
+  const areCounts = !isFloat && [actual, wanted].every((value) => Number.isInteger(value) && Math.abs(value) <= 2 ** 53);
   return areCounts ? actual === wanted : Math.abs(actual - wanted) <= 1e-9 * Math.max(Math.abs(wanted), 1);
 }
 
-export function expectClose(actualRows, wantedRows, label) {
+/** Whole numbers must be equal, but in the columns named as `floats`: a mean near 2^53 is whole only by rounding. */
+export function expectClose(actualRows, wantedRows, label, floats = []) {
   const [actual, wanted] = [comparable(actualRows), comparable(wantedRows)];
   expect(actual.length, label).toBe(wanted.length);
   const differences = wanted.flatMap((cells, row) =>
     cells
       .map(([name, value], index) => ({ row, name, wanted: value, actual: actual[row][index]?.[1] }))
-      .filter((cell) => !isClose(cell.actual, cell.wanted)),
+      .filter((cell) => !isClose(cell.actual, cell.wanted, floats.includes(cell.name))),
   );
   expect(differences.slice(0, 5), label).toEqual([]);
 }

@@ -9,6 +9,7 @@ import { formatDiagnostics, loadQueries } from "../../compiler/frontend/index.js
 import { packagePath } from "../../compiler/package-root.js";
 import { INSTRUCTION_SETS } from "../../runtime/contract/manifest.js";
 import { isOnArm, isOnCluster, isOnGpu } from "./device.js";
+import { sanitizedRuntime } from "./sanitizers.js";
 
 /** An empty folder inside the project, from where apache-arrow resolves. */
 export function scratchFolder() {
@@ -52,7 +53,7 @@ function writeWithSharedRuntime(compiled, out) {
 /** Builds an artifact from plans, and gives its folder. */
 export async function buildPlans(
   queries,
-  { optimize = true, instructionSets = INSTRUCTION_SETS, runtimeObject, cuda = isOnGpu() } = {},
+  { optimize = true, instructionSets = INSTRUCTION_SETS, runtimeObject = sanitizedRuntime, cuda = isOnGpu() } = {},
 ) {
   const out = join(scratchFolder(), "gen");
   const cache = new Cache(out, packagePath(".build", "cache"));
