@@ -23,7 +23,8 @@ BlobMaker::BlobMaker(const StagePlan& plan, std::vector<ColumnType> types, Schem
       schema_(std::move(schema)),
       encoder_(makeIpcEncoder(budget_, schema_, streamOptions())) {}
 
-void BlobMaker::addOutput(size_t parts, const std::function<std::unique_ptr<Dealer>(const DealerSetup&)>& makeDealer) {
+void BlobMaker::addOutput(size_t parts,
+                          const std::function<std::unique_ptr<BlobDealer>(const DealerSetup&)>& makeDealer) {
   size_t first = blobs_.size();
   blobs_.resize(first + parts);
   auto give = [this, first](size_t part, BatchPtr batch) { take(blobs_.at(first + part), batch); };

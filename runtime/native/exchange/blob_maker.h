@@ -22,7 +22,7 @@ class BlobMaker final : public Outlet {
   BlobMaker(const StagePlan& plan, std::vector<ColumnType> types, Schema schema);
 
   // Adds `parts` blobs, which the dealer that is made from the setup fills.
-  void addOutput(size_t parts, const std::function<std::unique_ptr<Dealer>(const DealerSetup&)>& makeDealer);
+  void addOutput(size_t parts, const std::function<std::unique_ptr<BlobDealer>(const DealerSetup&)>& makeDealer);
 
   size_t nextWave(std::deque<BatchPtr>& batches, bool isLast) override;
   void runTask(size_t, size_t, const std::atomic<bool>& stop) override;
@@ -41,7 +41,7 @@ class BlobMaker final : public Outlet {
   const Schema schema_;
   const std::unique_ptr<Encoder> encoder_;
   std::deque<Blob> blobs_;
-  std::vector<std::unique_ptr<Dealer>> dealers_;
+  std::vector<std::unique_ptr<BlobDealer>> dealers_;
   std::deque<BatchPtr> incoming_;
   bool hasAll_ = false;
 };

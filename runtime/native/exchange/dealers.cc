@@ -5,7 +5,7 @@
 namespace fuseq {
 namespace {
 
-class Whole final : public Dealer {
+class Whole final : public BlobDealer {
  public:
   explicit Whole(RowSplitter::Take take) : take_(std::move(take)) {}
   void add(const BatchPtr& batch) override { take_(0, batch); }
@@ -14,7 +14,7 @@ class Whole final : public Dealer {
   const RowSplitter::Take take_;
 };
 
-class Splitting final : public Dealer {
+class Splitting final : public BlobDealer {
  public:
   using Deal = std::function<void(RowSplitter&, const Morsel&)>;
 
@@ -33,7 +33,7 @@ class Splitting final : public Dealer {
 };
 
 // Gives a few states, once it has seen all.
-class Choosing final : public Dealer {
+class Choosing final : public BlobDealer {
  public:
   Choosing(const DealerSetup& setup, std::function<void(const Morsel&)> see,
            std::function<std::vector<BatchPtr>()> choose)
@@ -51,14 +51,14 @@ class Choosing final : public Dealer {
 
 }  // namespace
 
-std::unique_ptr<Dealer> dealWhole(const DealerSetup& setup) { return std::make_unique<Whole>(setup.take); }
+std::unique_ptr<BlobDealer> dealWhole(const DealerSetup& setup) { return std::make_unique<Whole>(setup.take); }
 
-std::unique_ptr<Dealer> dealByHash(const DealerSetup& setup, std::vector<size_t> keys, uint64_t salt) {
+std::unique_ptr<BlobDealer> dealByHash(const DealerSetup& setup, std::vector<size_t> keys, uint64_t salt) {
   return std::make_unique<Splitting>(
       setup, [=](RowSplitter& splitter, const Morsel& morsel) { splitter.addByKeys(morsel, keys, salt); });
 }
 
-std::unique_ptr<Dealer> dealByPosition(const DealerSetup& setup, std::vector<int64_t> starts) {
+std::unique_ptr<BlobDealer> dealByPosition(const DealerSetup& setup, std::vector<int64_t> starts) {
   size_t column = setup.types.size() - 1;
   RowSplitter::Choose choose = [=](RowReader& reader, int64_t, int64_t count, uint32_t* parts) {
     auto* positions = static_cast<const int64_t*>(reader[column].values({nullptr, count}));
@@ -69,19 +69,19 @@ std::unique_ptr<Dealer> dealByPosition(const DealerSetup& setup, std::vector<int
       setup, [=](RowSplitter& splitter, const Morsel& morsel) { splitter.add(morsel, choose); });
 }
 
-std::unique_ptr<Dealer> dealSample(const DealerSetup& setup, int64_t rows) {
+std::unique_ptr<BlobDealer> dealSample(const DealerSetup& setup, int64_t rows) {
   auto sample = std::make_shared<StateSample>(setup.budget, rows);
   return std::make_unique<Choosing>(
       setup, [=](const Morsel& states) { sample->add(states); }, [=] { return sample->finish(); });
 }
 
-std::unique_ptr<Dealer> dealSplitters(const DealerSetup& setup, size_t parts) {
+std::unique_ptr<BlobDealer> dealSplitters(const DealerSetup& setup, size_t parts) {
   auto ranges = std::make_shared<StateRanges>(setup.budget, setup.plan);
   return std::make_unique<Choosing>(
       setup, [=](const Morsel& states) { ranges->add(states); }, [=] { return ranges->chooseSplitters(parts); });
 }
 
-std::unique_ptr<Dealer> dealByRange(const DealerSetup& setup, std::vector<BatchPtr> splitters) {
+std::unique_ptr<BlobDealer> dealByRange(const DealerSetup& setup, std::vector<BatchPtr> splitters) {
   auto ranges = std::make_shared<StateRanges>(setup.budget, setup.plan);
   for (const BatchPtr& batch : splitters) ranges->add({batch, 0, batch->rows, 0});
   return std::make_unique<Splitting>(setup, [=](RowSplitter& splitter, const Morsel& states) {

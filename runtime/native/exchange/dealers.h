@@ -6,9 +6,9 @@
 namespace fuseq {
 
 // Turns all that a task's root gives into the rows of some blobs: see TaskOutput in the contract.
-class Dealer {
+class BlobDealer {
  public:
-  virtual ~Dealer() = default;
+  virtual ~BlobDealer() = default;
   virtual void add(const BatchPtr& batch) = 0;
   virtual void finish() {}
 };
@@ -22,14 +22,14 @@ struct DealerSetup {
   RowSplitter::Take take;
 };
 
-std::unique_ptr<Dealer> dealWhole(const DealerSetup& setup);
-std::unique_ptr<Dealer> dealByHash(const DealerSetup& setup, std::vector<size_t> keys, uint64_t salt);
+std::unique_ptr<BlobDealer> dealWhole(const DealerSetup& setup);
+std::unique_ptr<BlobDealer> dealByHash(const DealerSetup& setup, std::vector<size_t> keys, uint64_t salt);
 // By the last column. There is a start for each part.
-std::unique_ptr<Dealer> dealByPosition(const DealerSetup& setup, std::vector<int64_t> starts);
+std::unique_ptr<BlobDealer> dealByPosition(const DealerSetup& setup, std::vector<int64_t> starts);
 
 // These take the states of a sort.
-std::unique_ptr<Dealer> dealSample(const DealerSetup& setup, int64_t rows);
-std::unique_ptr<Dealer> dealSplitters(const DealerSetup& setup, size_t parts);
-std::unique_ptr<Dealer> dealByRange(const DealerSetup& setup, std::vector<BatchPtr> splitters);
+std::unique_ptr<BlobDealer> dealSample(const DealerSetup& setup, int64_t rows);
+std::unique_ptr<BlobDealer> dealSplitters(const DealerSetup& setup, size_t parts);
+std::unique_ptr<BlobDealer> dealByRange(const DealerSetup& setup, std::vector<BatchPtr> splitters);
 
 }  // namespace fuseq

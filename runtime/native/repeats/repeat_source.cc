@@ -19,7 +19,7 @@ class RepeatSource final : public BlockSource {
   }
 
   void open(Morsel& morsel) override {
-    auto& stretch = static_cast<const Stretch&>(*morsel.batch);
+    auto& stretch = static_cast<const BatchStretch&>(*morsel.batch);
     const Counted& counted = *stretch.counted;
     reader_.open(*counted.batch);
     starts_ = counted.starts.data<int64_t>();

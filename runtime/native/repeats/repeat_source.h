@@ -13,7 +13,7 @@ struct Counted {
 };
 
 // The rows that come out from `first` on. It has no columns of its own.
-struct Stretch : Batch {
+struct BatchStretch : Batch {
   std::shared_ptr<const Counted> counted;
   int64_t first = 0;
 };

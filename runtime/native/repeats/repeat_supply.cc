@@ -79,7 +79,7 @@ class RepeatSupply final : public Supply {
   void addStretch() {
     int64_t end = std::min(counted_->total(), given_ + stage_.options().taskRows);
     if (!copied_.empty()) end = endWithinBytes(end);
-    auto stretch = std::make_shared<Stretch>();
+    auto stretch = std::make_shared<BatchStretch>();
     stretch->counted = counted_;
     stretch->first = given_;
     stage_.addRows(stretch, end - given_);
