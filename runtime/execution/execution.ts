@@ -3,6 +3,7 @@ import type { Batch } from "../contract/buffers.js";
 import { DESCRIBED_SITE } from "../contract/library/regex.js";
 import { TOO_LONG_SITE } from "../contract/library/text.js";
 import type { FailureSite, QuerySpec, StageSpec, TableSourceSpec } from "../contract/manifest.js";
+import { closeIfDropped } from "../dropped.js";
 import { FuseqError, ParameterError, QueryError, StepError } from "../errors.js";
 import { encodeParameters } from "../parameters.js";
 import type { Observer } from "../profiling/observer.js";
@@ -23,7 +24,7 @@ import { checkOptions, DEFAULT_THREADS, type GivenOptions } from "./options.js";
 import type { MadeBlobs, OutletReport, OutletSpec } from "./outlets.js";
 import { ProgressMeter } from "./progress.js";
 import type { Subtree } from "./subtree.js";
-import { isTurnOver } from "./turns.js";
+import { isTurnOver, nextTurn } from "./turns.js";
 
 const MORSEL_ROWS = 1 << 16;
 /** A row may take any time when a lambda loops, so even small inputs are shared among threads. */
@@ -164,6 +165,8 @@ export class Execution {
       this.isOnPool = typeof pause !== "number";
       this.pause = typeof pause === "number" ? pause : await pause;
       this.isOnPool = false;
+      // Node hands over up to a thousand pauses in one turn, for as long as the pool keeps them coming.
+      if (typeof pause !== "number" && isTurnOver()) await nextTurn();
     }
   }
 
@@ -294,9 +297,12 @@ export async function* batchesOf(
 ): AsyncGenerator<Batch, void> {
   const opened = execute(machine, query, inputs, options, { streaming: true, observer });
   const execution = opened instanceof Promise ? await opened : opened;
+  // A signal or a cluster would keep a dropped stream's run. It is held weakly, as its inputs may lead back here.
+  const dismiss = (options?.signal ?? options?.cluster) ? closeIfDropped(new WeakRef(execution)) : undefined;
   try {
     for (let batch = await execution.next(); batch; batch = await execution.next()) yield batch;
   } finally {
+    dismiss?.();
     await execution.close();
   }
 }

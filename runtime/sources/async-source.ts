@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Collector } from "./collector.js";
-import { type BatchSource, type Delivery, SLICE_MILLISECONDS } from "./source.js";
+import { type BatchSource, type Delivery, isSliceOver } from "./source.js";
 
 /** Something that fills a collector a step at a time. */
 export interface Feed {
@@ -51,15 +51,15 @@ export class AsyncSource implements BatchSource {
     if (this.pumping) return;
     this.pumping = true;
     try {
-      let sliceEnd = performance.now() + SLICE_MILLISECONDS;
+      let sliceStart = performance.now();
       while (!this.ended && !this.collector.full) {
         this.signal?.throwIfAborted();
         if (!(await this.feed.pull(this.collector))) this.ended = true;
         else this.wakeSoon();
         // A producer that never really waits would starve the event loop.
-        if (performance.now() < sliceEnd) continue;
+        if (!isSliceOver(performance.now() - sliceStart)) continue;
         await nextTurn();
-        sliceEnd = performance.now() + SLICE_MILLISECONDS;
+        sliceStart = performance.now();
       }
     } catch (error) {
       if (!this.ended) this.failure = { error };

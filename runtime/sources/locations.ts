@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { open, stat } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { getSystemErrorMap } from "node:util";
+import { closerOf } from "../dropped.js";
 import { InputError } from "../errors.js";
 import type { PathInput } from "../types.js";
 import { describeValue } from "../values/describe.js";
@@ -92,7 +93,7 @@ export async function openLocation(
   const handle = await open(path);
   try {
     const { size, mtimeMs } = await handle.stat();
-    return { bytes: fileBytes(handle, size), version: String(Math.floor(mtimeMs)), close: () => handle.close() };
+    return { bytes: fileBytes(handle, size), version: String(Math.floor(mtimeMs)), close: closerOf(handle) };
   } catch (error) {
     await handle.close();
     throw error;

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { closerOf } from "../dropped.js";
 import { type ByteSource, fileBytes, FormatError, memoryBytes } from "./bytes.js";
 import type { Resources } from "./resources.js";
 
@@ -15,8 +16,12 @@ export async function spool(stream: ByteSource, resources: Resources): Promise<B
   const refuse = (error: NodeJS.ErrnoException): never => {
     throw new FormatError(`its index comes last, and it cannot be kept in ${tmpdir()} until then: ${error.code}.`);
   };
-  const opening = open(path, "wx+", 0o600).then(async (handle) => (await unlink(path), handle), refuse);
-  const handle = await resources.add(opening);
+  const opening = open(path, "wx+", 0o600).then(async (handle) => {
+    const close = closerOf(handle);
+    await unlink(path);
+    return { handle, close };
+  }, refuse);
+  const { handle } = await resources.add(opening);
   let size = 0;
   for (; chunk.length > 0; chunk = await stream.read(size, CHUNK_BYTES)) {
     await handle.appendFile(chunk).catch(refuse);

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Collector } from "./collector.js";
-import { type BatchSource, type Delivery, SLICE_MILLISECONDS } from "./source.js";
+import { type BatchSource, type Delivery, isSliceOver } from "./source.js";
 
 /** Reading the clock costs as much as converting a narrow row. */
 const ROWS_PER_CLOCK_READ = 16;
@@ -16,7 +16,7 @@ export class SyncSource implements BatchSource {
   ) {}
 
   next(): Delivery | Promise<Delivery> {
-    if (this.busyMilliseconds < SLICE_MILLISECONDS) return this.collect();
+    if (!isSliceOver(this.busyMilliseconds)) return this.collect();
     this.busyMilliseconds = 0;
     return nextTurn().then(() => this.collect());
   }
@@ -38,7 +38,7 @@ export class SyncSource implements BatchSource {
       }
       const wasRow = collector.addItem(step.value);
       if (wasRow && count % ROWS_PER_CLOCK_READ !== 0) continue;
-      if (performance.now() - start >= SLICE_MILLISECONDS) break;
+      if (isSliceOver(performance.now() - start)) break;
     }
     this.busyMilliseconds = performance.now() - start;
     const batches = collector.take();

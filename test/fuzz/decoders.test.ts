@@ -72,6 +72,7 @@ it.each(Object.keys(samples))(
         env: {
           ...process.env,
           LD_PRELOAD: preloadFor("address"),
+          UBSAN_OPTIONS: "halt_on_error=1",
           ASAN_OPTIONS: "detect_leaks=0:max_allocation_size_mb=512:quarantine_size_mb=32:malloc_context_size=8",
         },
       },

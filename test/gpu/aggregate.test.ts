@@ -70,7 +70,12 @@ it.each(Object.keys(CASES))("%s gives what the CPU and DuckDB do, however its ta
     rows.map((row) => Object.fromEntries(Object.keys(wanted[0]).map((key) => [key, plain(row[key])])));
   for (const [index, options] of SCHEDULES.entries()) {
     double.set({ seed: 10 * SEED + index });
-    expectClose(inSql(await expectAsOnCpu(name, data, options)), arranged(inSql(wanted), keys), sql, await floatsOf(name));
+    expectClose(
+      inSql(await expectAsOnCpu(name, data, options)),
+      arranged(inSql(wanted), keys),
+      sql,
+      await floatsOf(name),
+    );
   }
   await expectAsOnCpu(name, [], {});
 });

@@ -10,8 +10,8 @@ const ROWS = 8_000_000;
 const OBJECTS = 1_000_000;
 const params = { bad: -1 };
 
-function* objects() {
-  for (let id = 0; id < OBJECTS; id++) yield rowAt(id);
+function* objects(count) {
+  for (let id = 0; id < count; id++) yield rowAt(id);
 }
 
 async function latencyOf(query, data) {
@@ -38,11 +38,16 @@ export async function measureLarge({ queries, tableOf, fileOf, spillDirectory, o
   }
   const cases = {
     "a result of 8 million rows": () => expectRows(shouted.run({ data }), ROWS),
-    "10,000 batches in and out": () => expectRows(shouted.run({ data: pieces }, { tuning: { morselRows: 100 } }), OBJECTS),
+    "10,000 batches in and out": () =>
+      expectRows(shouted.run({ data: pieces }, { tuning: { morselRows: 100 } }), OBJECTS),
     "a stream of 10,000 batches": async () => {
       for await (const batch of shouted.stream({ data: pieces.batches })) assert.ok(batch.numRows > 0);
     },
-    "a million row objects in": () => expectRows(total.run({ data: objects() }, { params }), 1),
+    "a million row objects in": () => expectRows(total.run({ data: objects(OBJECTS) }, { params }), 1),
+    "row objects into 16 runs": () =>
+      Promise.all(
+        Array.from({ length: 16 }, () => expectRows(total.run({ data: objects(OBJECTS / 10) }, { params }), 1)),
+      ),
     "a million row objects out": async () => assert.equal((await shouted.rows({ data: some })).length, OBJECTS),
     "large files in": async () => {
       for (const file of files) await expectRows(shouted.run({ data: file }), ROWS / 2);

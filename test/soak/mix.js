@@ -88,10 +88,16 @@ export async function mixOf({ queries, tableOf, fileOf, folder, spillDirectory, 
     "lambda that throws": [
       50,
       (options) =>
-        assert.rejects(queries.total.run({ data: anyInput()[0] }, { ...options, params: { bad: random(FILE) } }), /bad row/),
+        assert.rejects(
+          queries.total.run({ data: anyInput()[0] }, { ...options, params: { bad: random(FILE) } }),
+          /bad row/,
+        ),
     ],
     "bad row": [30, (options) => fails(total([[...objects, { id: "x" }]], options), "FUSEQ_INPUT")],
-    "bad file": [20, (options) => fails(total([pick([...broken, join(folder, "absent.csv")])], options), "FUSEQ_INPUT")],
+    "bad file": [
+      20,
+      (options) => fails(total([pick([...broken, join(folder, "absent.csv")])], options), "FUSEQ_INPUT"),
+    ],
     "input that throws": [20, (options) => assert.rejects(total([arriving(new Error("lost"))], options), /lost/)],
     "lack of memory": [
       5,
@@ -109,7 +115,10 @@ export async function mixOf({ queries, tableOf, fileOf, folder, spillDirectory, 
       },
     ],
     "stream that is dropped": [24, async (options) => assert.equal((await streamOf(options).next()).done, false)],
-    "spill that is dropped": [1, (options) => queries.sorted.stream({ data: spilling }, { ...options, ...tight }).next()],
+    "spill that is dropped": [
+      1,
+      (options) => queries.sorted.stream({ data: spilling }, { ...options, ...tight }).next(),
+    ],
   };
   const deck = Object.entries(kinds).flatMap(([name, [share]]) => Array(share).fill(name));
   let left = [];

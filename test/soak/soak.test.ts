@@ -43,7 +43,10 @@ describe(`${RUNS} mixed runs`, () => {
     ]);
     print("Held, with memory in MB", Object.fromEntries(held));
     // The first round loads and compiles JavaScript.
-    stalls = { ...Object.fromEntries(samples.slice(2).map(({ done, stall }) => [`mix up to ${done}`, stall])), ...stalls };
+    stalls = {
+      ...Object.fromEntries(samples.slice(2).map(({ done, stall }) => [`mix up to ${done}`, stall])),
+      ...stalls,
+    };
     print("Longest stall in ms", stalls);
     print("A short query in ms", latencies);
   }, 3_600_000);

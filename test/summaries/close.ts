@@ -8,7 +8,8 @@ import { instructionSets, settings } from "../support/settings.js";
 function isClose(actual, wanted, isFloat) {
   if (Object.is(actual, wanted)) return true;
   if (![actual, wanted].every(Number.isFinite)) return false;
-  const areCounts = !isFloat && [actual, wanted].every((value) => Number.isInteger(value) && Math.abs(value) <= 2 ** 53);
+  const areCounts =
+    !isFloat && [actual, wanted].every((value) => Number.isInteger(value) && Math.abs(value) <= 2 ** 53);
   return areCounts ? actual === wanted : Math.abs(actual - wanted) <= 1e-9 * Math.max(Math.abs(wanted), 1);
 }
 

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 
 export const SANITIZERS = {
   address: {
-    flags: ["-O0", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"],
+    flags: ["-O0", "-g1", "-fsanitize=address,undefined"],
     libraries: ["libasan.so", "libubsan.so"],
   },
   thread: { flags: ["-Og", "-g1", "-fsanitize=thread"], libraries: ["libtsan.so"] },
@@ -31,7 +31,7 @@ export function preloadFor(name) {
 export async function startSanitizing() {
   if (!Object.hasOwn(SANITIZERS, sanitizer)) throw new Error(`The sanitizer is "address" or "thread".`);
   const { buildNative } = await import("../../scripts/build-native.js");
-  await buildNative(sanitizedRuntime, SANITIZERS[sanitizer].flags);
+  await buildNative(sanitizedRuntime, SANITIZERS[sanitizer].flags, new RegExp(process.env.FUSEQ_SANITIZE_ONLY ?? "."));
   // Reports go to files, as a test may hide what its child prints, or expect it to fail.
   const reports = join(folder, `reports-${process.pid}`);
   mkdirSync(reports);
@@ -50,6 +50,8 @@ export async function startSanitizing() {
     const findings = texts.filter((text) => /ERROR|FATAL|WARNING: Thread|runtime error/.test(text));
     if (findings.length === 0) rmSync(reports, { recursive: true });
     else process.exitCode = 1;
-    console.error(findings.length === 0 ? "The sanitizer found nothing." : `${findings.join("\n")}\nKept in ${reports}`);
+    console.error(
+      findings.length === 0 ? "The sanitizer found nothing." : `${findings.join("\n")}\nKept in ${reports}`,
+    );
   };
 }
