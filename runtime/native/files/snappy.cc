@@ -67,14 +67,28 @@ struct alignas(64) Guesses {
 
 using Lanes = uint8_t __attribute__((vector_size(16)));
 
-// For each short distance, which byte of the pattern each byte of a copy is.
+// For each short distance, which of the last 16 bytes of output each byte is: of those 16, and then of a copy.
 constexpr auto kPatterns = [] {
-  std::array<std::array<uint8_t, kSlack>, sizeof(Lanes)> patterns{};
-  for (size_t distance = 1; distance < patterns.size(); distance++) {
-    for (size_t i = 0; i < kSlack; i++) patterns[distance][i] = i % distance;
+  constexpr size_t kLanes = sizeof(Lanes);
+  std::array<std::array<uint8_t, kLanes + kSlack>, kLanes> patterns{};
+  for (size_t distance = 1; distance < kLanes; distance++) {
+    for (size_t i = 0; i < kLanes + kSlack; i++)
+      patterns[distance][i] = i < kLanes ? i : patterns[distance][i - distance];
   }
   return patterns;
 }();
+
+[[gnu::always_inline]] inline Lanes repeated(Lanes last, size_t distance, size_t offset) {
+  return __builtin_shuffle(last, loadUnaligned<Lanes>(&kPatterns[distance][offset]));
+}
+
+// Writes the longest copy there can be.
+[[gnu::always_inline]] inline void repeat(Lanes last, size_t distance, uint8_t* out) {
+  for (size_t i = 0; i < kSlack; i += sizeof(Lanes)) {
+    Lanes next = repeated(last, distance, sizeof(Lanes) + i);
+    memcpy(out + i, &next, sizeof next);
+  }
+}
 
 template <size_t Size>
 [[gnu::always_inline]] inline void move(uint8_t* to, const uint8_t* from) {
@@ -102,6 +116,7 @@ struct Stream {
 
   size_t inLeft() const { return inEnd - in; }
   size_t outLeft() const { return outEnd - out; }
+  bool isAtStart() const { return static_cast<size_t>(out - start) < sizeof(Lanes); }
 
   [[gnu::always_inline]] bool readNumber(size_t bytes, size_t& number) {
     if (bytes > inLeft()) return false;
@@ -126,14 +141,10 @@ struct Stream {
     length = type == kNearCopy ? (length & 7) + 4 : length + 1;
     if (distance == 0 || distance > static_cast<size_t>(out - start) || length > outLeft()) return false;
     const uint8_t* from = out - distance;
-    if (outLeft() < kSlack) {
+    if (outLeft() < kSlack || isAtStart()) {
       for (size_t i = 0; i < length; i++) out[i] = from[i];
     } else if (distance < sizeof(Lanes)) {
-      Lanes pattern = loadUnaligned<Lanes>(from);
-      for (size_t i = 0; i < kSlack; i += sizeof(Lanes)) {
-        Lanes repeated = __builtin_shuffle(pattern, loadUnaligned<Lanes>(&kPatterns[distance][i]));
-        memcpy(out + i, &repeated, sizeof repeated);
-      }
+      repeat(loadUnaligned<Lanes>(out - sizeof(Lanes)), distance, out);
     } else {
       for (size_t i = 0; i < kSlack; i += sizeof(Lanes)) move<sizeof(Lanes)>(out + i, from + i);
     }
@@ -168,6 +179,36 @@ template <bool IsQuick>
   return at;
 }
 
+// Sorted numbers that repeat are pairs of a short literal and a copy of what was just written. To load that would wait
+// for the stores, so the last bytes stay in a register.
+[[gnu::always_inline]] inline size_t followRepeats(const Guesses& guesses, const uint8_t* base, size_t at, size_t count,
+                                                   Stream& stream) {
+  constexpr Lanes kPlaces = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  auto isPair = [&]() __attribute__((always_inline)) {
+    size_t second = at + guesses.size[at];
+    return second < count && (base[at] & 0xc3) == kLiteral && guesses.distance[second] - 1u < sizeof(Lanes) - 1 &&
+           (base[second] & 3) != kFarCopy && stream.outLeft() >= sizeof(Lanes) + kSlack;
+  };
+  if (stream.isAtStart() || !isPair()) return at;
+  Lanes last = loadUnaligned<Lanes>(stream.out - sizeof(Lanes));
+  do {
+    uint8_t length = guesses.length[at];
+    Lanes literal = loadUnaligned<Lanes>(base + at + 1);
+    memcpy(stream.out, &literal, sizeof literal);
+    last = __builtin_shuffle(last, literal, kPlaces + length);
+    stream.out += length;
+    at += guesses.size[at];
+
+    size_t tag = base[at], distance = guesses.distance[at];
+    length = (tag & kCopy ? tag >> 2 : (tag >> 2) + 3) + 1;
+    repeat(last, distance, stream.out);
+    last = repeated(last, distance, length);
+    stream.out += length;
+    at += guesses.size[at];
+  } while (isPair());
+  return at;
+}
+
 // The elements that start in the next `count` bytes. Both input and output must have slack.
 FUSEQ_VECTORIZED bool runStretch(Stream& shared, size_t count) {
   Stream stream = shared;
@@ -183,7 +224,9 @@ FUSEQ_VECTORIZED bool runStretch(Stream& shared, size_t count) {
   for (size_t at = 0; at < count; at = stream.in - base) {
     at = isQuick ? follow<true>(guesses, base, at, stream) : follow<false>(guesses, base, at, stream);
     stream.in = base + at;
-    if (at < count && !stream.step()) return false;
+    if (at >= count) break;
+    if (!stream.step()) return false;
+    if ((at = stream.in - base) < count) stream.in = base + followRepeats(guesses, base, at, count, stream);
   }
   shared = stream;
   return true;

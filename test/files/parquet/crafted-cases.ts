@@ -82,6 +82,15 @@ describe("every encoding and codec", () => {
     expect(await valuesOf("text", single(required("x", TYPE.bytes), values, { codec: "snappy" }))).toEqual(values);
   });
 
+  it("Snappy copies of what was just written, one after another", async () => {
+    const runs = range(3000, (run) => range(1 + ((run * run) % 23), () => run * (run % 7 ? 3 : 70_001)));
+    const numbers = runs.flat();
+    expect(await valuesOf("i32", single(required("x", TYPE.int32), numbers, { codec: "snappy" }))).toEqual(numbers);
+    const unit = (run) => ((run * 2654435761) % 2 ** 53).toString(7).slice(-1 - (run % 18));
+    const texts = [range(3000, (run) => unit(run).repeat(2 + (run % 5))).join("")];
+    expect(await valuesOf("text", single(required("x", TYPE.bytes), texts, { codec: "snappy" }))).toEqual(texts);
+  });
+
   it("each row group has a dictionary of its own", async () => {
     const groups = [[..."abab"], [..."cac"]].map((letters) => letters.map((x) => ({ x })));
     const data = craft([required("x", TYPE.bytes, STRING)], groups, { codedPages: 1, pageEntries: 3 });
