@@ -1,4 +1,5 @@
 import { listNames } from "../../runtime/values/describe.js";
+import { splitAssignment } from "./assignment.js";
 import { sourceOptions } from "./source-options.js";
 import { UsageError } from "./usage.js";
 
@@ -9,11 +10,10 @@ export function assignments<T extends { name: string }>(
   known: readonly T[],
 ): [T, string][] {
   return texts.map((text) => {
-    const mark = text.indexOf("=");
-    if (mark < 0) throw new UsageError(`--${option} takes NAME=VALUE, but got ${JSON.stringify(text)}.`);
-    const name = text.slice(0, mark);
+    const [name, value] = splitAssignment(text);
+    if (value === undefined) throw new UsageError(`--${option} takes NAME=VALUE, but got ${JSON.stringify(text)}.`);
     const found = known.find((each) => each.name === name);
-    if (found) return [found, text.slice(mark + 1)];
+    if (found) return [found, value];
     const names = listNames(known.map((each) => each.name)) || "none";
     throw new UsageError(`The query has no ${option} ${JSON.stringify(name)}. It has ${names}.`);
   });
@@ -22,7 +22,7 @@ export function assignments<T extends { name: string }>(
 /** Splits each `TABLE.NAME=VALUE`. The table may be left out if there is just one. */
 function optionTextsOf(tables: readonly string[], texts: readonly string[]): [table: string, text: string][] {
   return texts.map((text) => {
-    const key = text.split("=", 1)[0]!;
+    const [key] = splitAssignment(text);
     const mark = key.lastIndexOf(".");
     const table = mark < 0 && tables.length === 1 ? tables[0]! : key.slice(0, Math.max(mark, 0));
     if (tables.includes(table)) return [table, text.slice(mark + 1)];

@@ -8,6 +8,7 @@ import { drain } from "../../runtime/writers/drain.js";
 import { encodingOf } from "../../runtime/writers/encoding.js";
 import { OUTPUT_FORMATS, type WriteOptions } from "../../runtime/writers/options.js";
 import { write } from "../../runtime/writers/write.js";
+import { splitAssignment } from "./assignment.js";
 import { formatTable, previewOf } from "./format-table.js";
 import { ProgressLine } from "./progress-line.js";
 import { UsageError } from "./usage.js";
@@ -37,7 +38,7 @@ const OPTION_READERS: Readonly<Record<Exclude<keyof WriteOptions, "format">, (te
 };
 
 function readOption(text: string): [string, unknown] {
-  const [, name = "", value = "true"] = /^([^=]*)(?:=(.*))?$/s.exec(text)!;
+  const [name, value = "true"] = splitAssignment(text);
   if (Object.hasOwn(OPTION_READERS, name)) return [name, OPTION_READERS[name as keyof typeof OPTION_READERS](value)];
   throw new UsageError(`--write takes OPTION=VALUE, where OPTION is one of ${listNames(Object.keys(OPTION_READERS))}.`);
 }

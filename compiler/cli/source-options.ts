@@ -1,5 +1,6 @@
-import { OPTION_RULES, type SourceOptions } from "../../runtime/sources/options.js";
-import { listNames, quote, suggestNames } from "../../runtime/values/describe.js";
+import { ruleOf, type SourceOptions } from "../../runtime/sources/options.js";
+import { quote } from "../../runtime/values/describe.js";
+import { splitAssignment } from "./assignment.js";
 import { UsageError } from "./usage.js";
 
 /** What a text may mean, from the likeliest on. A shell makes a tab hard to type. */
@@ -15,14 +16,8 @@ function readingsOf(text: string): unknown[] {
 
 /** The options of a source, from each `NAME=VALUE` of `--read`. */
 export function sourceOptions(texts: readonly string[]): SourceOptions {
-  const names = Object.keys(OPTION_RULES);
-  const entries = texts.map((given) => {
-    const [, name = given, text] = /^([^=]*)=(.*)$/s.exec(given) ?? [];
-    if (!names.includes(name)) {
-      const hint = suggestNames(name, names) || ` There are ${listNames(names)}.`;
-      throw new UsageError(`--read has no option ${quote(name)}.${hint}`);
-    }
-    const [expected, test] = OPTION_RULES[name as keyof SourceOptions];
+  const entries = texts.map(splitAssignment).map(([name, text]) => {
+    const [expected, test] = ruleOf(name, (hint) => new UsageError(`--read has no option ${quote(name)}.${hint}`));
     const value = text === undefined ? undefined : readingsOf(text).find(test);
     if (value === undefined) throw new UsageError(`--read ${name}=VALUE takes ${expected}.`);
     return [name, value] as const;

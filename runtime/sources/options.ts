@@ -36,7 +36,7 @@ function isHeaders(value: unknown): boolean {
   );
 }
 
-export const OPTION_RULES: Readonly<Record<keyof SourceOptions, OptionRule>> = {
+const OPTION_RULES: Readonly<Record<keyof SourceOptions, OptionRule>> = {
   ...TEXT_OPTION_RULES,
   format: [`one of ${FORMAT_NAMES.join(", ")}`, (value) => FORMAT_NAMES.includes(value as FormatName)],
   hive: ["true or false", (value) => typeof value === "boolean"],
@@ -44,6 +44,13 @@ export const OPTION_RULES: Readonly<Record<keyof SourceOptions, OptionRule>> = {
   retries: integerRule(0, 100),
   timeout: integerRule(1, 2 ** 31 - 1),
 };
+
+/** `refuse` makes the error for a name that is no option, and is given a hint to end it with. */
+export function ruleOf(name: string, refuse: (hint: string) => Error): OptionRule {
+  if (Object.hasOwn(OPTION_RULES, name)) return OPTION_RULES[name as keyof SourceOptions];
+  const names = Object.keys(OPTION_RULES);
+  throw refuse(suggestNames(name, names) || ` There are ${listNames(names)}.`);
+}
 
 function hasOptions(input: unknown): input is { readonly source: unknown } {
   if (typeof input !== "object" || input === null || !("source" in input)) return false;
@@ -54,13 +61,10 @@ function hasOptions(input: unknown): input is { readonly source: unknown } {
 export function splitOptions(given: unknown, table: string): { input: unknown; options: SourceOptions } {
   if (!hasOptions(given)) return { input: given, options: {} };
   const { source, ...options } = given;
-  const names = Object.keys(OPTION_RULES);
   for (const [name, value] of Object.entries(options)) {
-    if (!names.includes(name)) {
-      const hint = suggestNames(name, names) || ` There are ${listNames(names)}.`;
-      throw new InputError(`${quote(name)} is not an option of a source.${hint}`, { table });
-    }
-    const [expected, test] = OPTION_RULES[name as keyof SourceOptions];
+    const refuse = (hint: string): Error =>
+      new InputError(`${quote(name)} is not an option of a source.${hint}`, { table });
+    const [expected, test] = ruleOf(name, refuse);
     if (value === undefined || test(value)) continue;
     throw new InputError(`the option ${name} must be ${expected}, but got ${describeValue(value)}.`, { table });
   }
