@@ -42,7 +42,7 @@ export async function describeSource(
   const [first] = locations;
   const resources = new Resources();
   const open = async (): Promise<ByteSource> => {
-    if (first) return (await resources.add(openLocation(first, options, resources.closed))).bytes;
+    if (first) return (await resources.add(openLocation(first, options, resources))).bytes;
     const chunks = (source as AsyncIterable<unknown>)[Symbol.asyncIterator]();
     return streamBytes(() => chunks.next());
   };

@@ -1,5 +1,6 @@
 import type { TableSpec } from "../contract/manifest.js";
 import type { Addon } from "../execution/addon.js";
+import type { OpenBytes } from "./bytes.js";
 import type { FileFormat } from "./file-format.js";
 import { formatOf } from "./formats.js";
 import { explain, locate, type Location, openLocation } from "./locations.js";
@@ -14,6 +15,7 @@ type Inspection = Awaited<ReturnType<FileFormat["inspect"]>>;
 export class FileSet {
   private listing: Promise<Location[]> | undefined;
   private inspection: Promise<Inspection | undefined> | undefined;
+  private kept: { readonly location: Location; readonly opened: OpenBytes } | undefined;
   private readonly resources = new Resources();
 
   constructor(
@@ -48,6 +50,11 @@ export class FileSet {
     return new Map(declared.filter(([key]) => !stored?.includes(key)));
   }
 
+  /** A local file that was inspected stays open until the set is closed, so that its scans need not open it again. */
+  alreadyOpen(location: Location): OpenBytes | undefined {
+    return this.kept?.location === location ? this.kept.opened : undefined;
+  }
+
   close(): Promise<void> {
     return this.resources.close();
   }
@@ -58,7 +65,8 @@ export class FileSet {
       if (first!.isPipe) return undefined;
       const own = await resources.add(Promise.resolve(new Resources()));
       try {
-        const opened = await own.add(openLocation(first!, options, own.closed));
+        const opened = await own.add(openLocation(first!, options, own));
+        if (opened.bytes.descriptor !== undefined) this.kept = { location: first!, opened };
         // Downloading a whole file twice is worth it only to learn which columns it has.
         if (opened.bytes.size === undefined && partitionTexts(first!.name).size === 0) return undefined;
         const file = await asOpenFile(first!.name, opened.bytes, { options, addon }, own);
@@ -67,7 +75,7 @@ export class FileSet {
       } catch (error) {
         throw explain(error, table.name, first!.name);
       } finally {
-        resources.release(own);
+        if (!this.kept) resources.release(own);
       }
     }));
   }

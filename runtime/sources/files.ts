@@ -14,7 +14,7 @@ export class FileFeed implements Feed {
   private readonly resources = new Resources();
 
   constructor(
-    private readonly files: Pick<FileSet, "list" | "partitionOf" | "close">,
+    private readonly files: Pick<FileSet, "list" | "partitionOf" | "alreadyOpen" | "close">,
     private readonly scan: Scan,
   ) {}
 
@@ -28,7 +28,7 @@ export class FileFeed implements Feed {
 
   private async *readAll(): AsyncGenerator<InputBatch> {
     for (const location of await this.files.list()) {
-      this.resources.closed.throwIfAborted();
+      this.resources.checkOpen();
       try {
         yield* this.read(location);
       } catch (error) {
@@ -46,7 +46,7 @@ export class FileFeed implements Feed {
 
     // A temporary copy of the file goes when the file does.
     const own = await resources.add(Promise.resolve(new Resources()));
-    const opened = await own.add(openLocation(location, scan.options, own.closed));
+    const opened = this.files.alreadyOpen(location) ?? (await own.add(openLocation(location, scan.options, own)));
     await scan.checkFile?.(opened);
     const { bytes } = opened;
     const mayHaveDescriptor = bytes.descriptor !== undefined || bytes.size === undefined;

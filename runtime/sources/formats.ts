@@ -59,7 +59,15 @@ export async function needsSeeking(bytes: ByteSource): Promise<boolean> {
   return ["PAR1", "ARRO"].includes(Buffer.from(await bytes.read(0, 4)).toString("latin1"));
 }
 
+/** Even for a module that is loaded, `import` is slow. */
+const loaded: Partial<Record<Family, FileFormat>> = {};
+
+/** So that the scans of one open file look at its start only once. */
+const detected = new WeakMap<ByteSource, Family>();
+
 export async function formatOf(file: OpenFile): Promise<FileFormat> {
   const { format } = file.options;
-  return (await LOADERS[format ? familyOf(format) : await detect(file)]()).format;
+  const family = format ? familyOf(format) : (detected.get(file.bytes) ?? (await detect(file)));
+  if (!format) detected.set(file.bytes, family);
+  return (loaded[family] ??= (await LOADERS[family]()).format);
 }

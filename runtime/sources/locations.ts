@@ -78,13 +78,13 @@ export async function locate(paths: readonly unknown[], table: string, signal?: 
   return found.flat();
 }
 
-/** `closed` ends what waits on a network. */
+/** `owner.closed` ends what waits on a network. */
 export async function openLocation(
   { name, url, path = name, isPipe }: Location,
   options: SourceOptions,
-  closed: AbortSignal,
+  owner: { readonly closed: AbortSignal },
 ): Promise<OpenBytes> {
-  if (url) return (await import("./http/index.js")).openUrl(url, options, closed);
+  if (url) return (await import("./http/index.js")).openUrl(url, options, owner.closed);
   if (isPipe) {
     const stream = createReadStream(name);
     const chunks = stream[Symbol.asyncIterator]();

@@ -28,6 +28,7 @@ function feedOfSplit(addon: Addon, table: TableSpec, pruner: Pruner, split: Spli
   const files = {
     list: async () => [locationOf(split)],
     partitionOf: async () => new Map(Object.entries(split.partition ?? {})),
+    alreadyOpen: () => undefined,
     close: async () => {},
   };
   async function checkFile(opened: OpenBytes): Promise<void> {
@@ -48,7 +49,9 @@ export function leafOfSplits(addon: Addon, table: TableSpec, splits: readonly Sp
 }
 
 async function linesBefore(split: Split, end: number, signal: AbortSignal): Promise<number> {
-  const { bytes, close } = await openLocation(locationOf(split), (split.options ?? {}) as SourceOptions, signal);
+  const { bytes, close } = await openLocation(locationOf(split), (split.options ?? {}) as SourceOptions, {
+    closed: signal,
+  });
   let [lines, previous] = [0, 0];
   try {
     for (let position = 0; position < end; position += COUNTED_BYTES) {

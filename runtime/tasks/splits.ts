@@ -44,7 +44,7 @@ async function survey(location: Location, texts: Map<string, string | null>, lis
   const { addon, options, signal } = listing;
   const { name } = location;
   const found: Survey = { stamp: "", size: 0, complete: (bounds) => bounds };
-  const opened = await openLocation(location, options, signal).catch(forgive);
+  const opened = await openLocation(location, options, { closed: signal }).catch(forgive);
   function forgive(error: unknown): undefined {
     signal.throwIfAborted();
     if (!(explain(error, listing.table.name, name) instanceof InputError)) throw error;

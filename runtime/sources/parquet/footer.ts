@@ -37,7 +37,15 @@ async function readBuffer(source: ByteSource, position: number, length: number):
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+/** The scans of one open file share its footer. */
+const footers = new WeakMap<ByteSource, Footer>();
+
 export async function readFooter(source: ByteSource): Promise<Footer> {
+  if (!footers.has(source)) footers.set(source, await loadFooter(source));
+  return footers.get(source)!;
+}
+
+async function loadFooter(source: ByteSource): Promise<Footer> {
   const { size = 0 } = source;
   const trailer = size < TRAILER_BYTES ? undefined : await readBuffer(source, size - TRAILER_BYTES, TRAILER_BYTES);
   const magic = trailer?.toString("latin1", 4);
