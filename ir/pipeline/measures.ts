@@ -11,7 +11,16 @@ import type { FoldSet, PickOrder } from "./fold-set.js";
 import { correlation, covariance, kurtosis, product, skew, variance } from "./moments.js";
 import { reduceRows } from "./reducers.js";
 import { countOf, mean, sum } from "./sums.js";
-import { asFloat, forEquality, forOrder, isNumber, orderFloatBits, orderWordOf, valueOfOrderWord } from "./words.js";
+import {
+  asFloat,
+  forEquality,
+  forOrder,
+  isNumber,
+  orderFloatBits,
+  orderWordOf,
+  valueOfOrderWord,
+  valueOrZero,
+} from "./words.js";
 
 type Result = Omit<Definition, "column">;
 
@@ -40,7 +49,9 @@ function leadingKey(key: Definition, greatest: boolean): Pick<PickOrder, "keys" 
   return { keys: [word], descending: false };
 }
 
-function picked(set: FoldSet, order: PickOrder, { column, value, valid }: Definition, keepsNulls: boolean): Result {
+function picked(set: FoldSet, order: PickOrder, argument: Definition, keepsNulls: boolean): Result {
+  const { column, valid } = argument;
+  const value = keepsNulls ? valueOrZero(argument) : argument.value;
   const row = set.pick(order);
   // The field of a flag is false until a row is found.
   const isValid = keepsNulls && valid !== TRUE ? row.valueOf(valid, "bool") : row.found;

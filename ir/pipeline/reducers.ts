@@ -6,11 +6,14 @@ import { exprsOfDefinitions, mapCheck } from "../plan/parts.js";
 import { inliner } from "./flow.js";
 import type { FoldSet } from "./fold-set.js";
 import type { Update } from "./sinks/folds.js";
-import { newField } from "./words.js";
+import { newField, valueOrZero } from "./words.js";
 
 /** The value of each column, and after it the validity of one that is nullable. */
 function partsOf(columns: readonly Column[], definitions: readonly Omit<Definition, "column">[]): Expr[] {
-  return definitions.flatMap(({ value, valid }, index) => (columns[index]!.type.nullable ? [value, valid] : [value]));
+  return definitions.flatMap(({ value, valid }, index) => {
+    const column = columns[index]!;
+    return column.type.nullable ? [valueOrZero({ column, value, valid }), valid] : [value];
+  });
 }
 
 function fieldsFor(columns: readonly Column[]): Column[] {

@@ -4,7 +4,7 @@ import type { Column, Expr } from "../expr/node.js";
 import type { Definition, Sort, SortKey } from "../plan/nodes.js";
 import type { Stored } from "./nodes.js";
 import type { OrderWord, SortSink } from "./sinks/sort.js";
-import { boolToInt, flipSignBit, forOrder, newField, orderWordOf } from "./words.js";
+import { boolToInt, flipSignBit, forOrder, newField, orderWordOf, valueOrZero } from "./words.js";
 
 /** Ascending without sign. Except for the 64-bit integers, it is never 0 or all ones. */
 export function ascendingWord(key: Definition): Expr {
@@ -12,7 +12,7 @@ export function ascendingWord(key: Definition): Expr {
   return key.column.type.kind === "u64" ? key.value : flipSignBit(orderWordOf(key));
 }
 
-/** What a record holds of its row. Each value is stored once. */
+/** What a record holds of its row. Each value is stored once, and every null alike, as tasks send whole records. */
 export class Payload {
   private readonly byValue = new Map<string, Stored>();
 
@@ -30,7 +30,7 @@ export class Payload {
   keep({ column, value, valid }: Definition): Definition {
     return {
       column,
-      value: readColumn(this.store(column.name, column.type.kind, value)),
+      value: readColumn(this.store(column.name, column.type.kind, valueOrZero({ column, value, valid }))),
       valid: valid === TRUE ? TRUE : readColumn(this.store("valid", "bool", valid)),
     };
   }
@@ -44,7 +44,7 @@ export class Payload {
     const word: OrderWord = {
       field: newField("order"),
       value: select(key.valid, directed, int(nullsFirst ? 0 : -1)),
-      string: type.kind === "string" ? this.store(name, type.kind, key.value) : undefined,
+      string: type.kind === "string" ? this.store(name, type.kind, valueOrZero(key)) : undefined,
       descending,
     };
     if (key.valid === TRUE || (type.kind !== "i64" && type.kind !== "u64")) return [word];

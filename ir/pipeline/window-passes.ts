@@ -12,7 +12,7 @@ import type { Stored } from "./nodes.js";
 import { PLACES, type RanksPass, type WindowPass } from "./sinks/window.js";
 import { ascendingWord, type Payload } from "./sort-records.js";
 import { extentOf } from "./window-frames.js";
-import { asFloat, forEquality, forOrder, newField } from "./words.js";
+import { asFloat, forEquality, forOrder, newField, valueOrZero } from "./words.js";
 
 type Result = Omit<Definition, "column">;
 
@@ -162,8 +162,9 @@ export class WindowPasses {
     const ranked = summary === "quantile" ? asFloat(given) : forOrder(given);
     const fields = {
       valid: payload.store("valid", "bool", ranked.valid),
-      word: payload.store("rank", "i64", ascendingWord(ranked)),
-      string: ranked.value.type === "string" ? payload.store(ranked.column.name, "string", ranked.value) : undefined,
+      word: payload.store("rank", "i64", valueOrZero({ ...ranked, value: ascendingWord(ranked) })),
+      string:
+        ranked.value.type === "string" ? payload.store(ranked.column.name, "string", valueOrZero(ranked)) : undefined,
       count: newField("count"),
       answer: newField("answer"),
     };

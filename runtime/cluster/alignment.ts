@@ -1,6 +1,6 @@
 // Cuts files into partitions where their folders and bounds prove that keys do not cross.
 import type { SplitBounds } from "../contract/task.js";
-import { runsOf, sum, type Listed, type Scan, type Spread, type Unit } from "./pieces.js";
+import { runsOf, sum, type Listed, type Scan, type Unit } from "./pieces.js";
 import type { Settings } from "./settings.js";
 
 /** Staying in place is worth partitions of this many times the usual size. */
@@ -80,9 +80,9 @@ function isBalanced(weights: readonly number[], usual: number, settings: Setting
 /** The same rows, in partitions that share no value of these columns together, if they can be had without an exchange. */
 export function clusteredOn(spread: Listed, columns: readonly number[], settings: Settings): Listed | undefined {
   const { layout, scan } = spread;
-  if (layout?.keys.every((key) => key.some((column) => columns.includes(column))) && !scan) return spread;
-  const known = columns.filter((column) => scan?.names[column] !== undefined);
-  if (!scan || known.length === 0) return undefined;
+  const asItIs = layout?.keys.every((key) => key.some((column) => columns.includes(column))) ? spread : undefined;
+  if (!scan) return asItIs;
+  const known = columns.filter((column) => scan.names[column] !== undefined);
   // Fewer keys tell more to the steps that follow.
   for (const keys of [...known.map((column) => [column]), ...(known.length > 1 ? [known] : [])]) {
     const names = keys.map((column) => scan.names[column]!);
@@ -98,7 +98,7 @@ export function clusteredOn(spread: Listed, columns: readonly number[], settings
       scan: { ...scan, units },
     };
   }
-  return layout?.keys.every((key) => key.some((column) => columns.includes(column))) ? spread : undefined;
+  return asItIs;
 }
 
 function mayMeet(a: SplitBounds | undefined, b: SplitBounds | undefined): boolean {
@@ -143,6 +143,3 @@ export function paired(
   const usual = settings.tasksFor(weightOf(leader.units) + bytes);
   return isBalanced(weights, usual, settings) ? { groups, partnersOf } : undefined;
 }
-
-/** For what can no longer be cut anew. */
-export const fixed = <Kind extends Spread>(spread: Kind): Kind => ({ ...spread, scan: undefined });

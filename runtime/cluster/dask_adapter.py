@@ -86,7 +86,10 @@ class Node:
             raise Unfit(f"cannot start {json.dumps(command)}: {error.strerror}. {remedy}") from None
 
     def reply(self, is_cancelled):
-        while not select.select([self.process.stdout], [], [], POLL_SECONDS)[0]:
+        # A worker with many peers has descriptors past 1023, which select() refuses.
+        poll = select.poll()
+        poll.register(self.process.stdout, select.POLLIN)
+        while not poll.poll(1000 * POLL_SECONDS):
             if is_cancelled():
                 raise Reschedule
         return read_frame(self.process.stdout)

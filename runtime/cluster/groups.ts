@@ -1,8 +1,8 @@
 // Aggregates: chunk by chunk, in a tree, or by a shuffle of their partial states.
-import { clusteredOn, fixed } from "./alignment.js";
+import { clusteredOn } from "./alignment.js";
 import type { Context } from "./context.js";
 import { plural, type Meter } from "./figures.js";
-import { bytesOf, fed, mapColumns, runsOf, spreadOf } from "./pieces.js";
+import { bytesOf, fed, fixed, mapColumns, runsOf, spreadOf } from "./pieces.js";
 import type { Blob, Layout, Listed, Piece, Spread } from "./pieces.js";
 
 /** How many partial results are merged to see how they grow. */

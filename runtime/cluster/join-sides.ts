@@ -1,10 +1,9 @@
 import { formatType, INTEGER_RANGES, type ColumnType } from "../contract/column-type.js";
 import type { JoinSpec } from "../contract/manifest.js";
-import { fixed } from "./alignment.js";
 import type { Context } from "./context.js";
 import type { Order } from "./dispatcher.js";
 import type { Meter } from "./figures.js";
-import { bytesOf, combined, fed, listed, mapColumns } from "./pieces.js";
+import { bytesOf, combined, fed, fixed, listed, mapColumns } from "./pieces.js";
 import type { Blob, Layout, Listed, Piece, Spread } from "./pieces.js";
 
 export type Side = 0 | 1;

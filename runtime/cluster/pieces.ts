@@ -75,6 +75,9 @@ export const rowsOf = (blobs: readonly Blob[]): number => sum(blobs.map(({ rows 
 export const isListed = (spread: Spread): spread is Listed => Array.isArray(spread.pieces);
 export const isSingle = (spread: Spread): spread is Listed => isListed(spread) && spread.pieces.length === 1;
 
+/** For what can no longer be cut anew. */
+export const fixed = <Kind extends Spread>(spread: Kind): Kind => ({ ...spread, scan: undefined });
+
 /** A piece that reads and owns these blobs. */
 export function fed(pipeline: number, kind: BlobKind, blobs: readonly Blob[]): Piece {
   return {

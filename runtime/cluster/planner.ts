@@ -1,6 +1,5 @@
 // Plans a query from its last pipeline down. Tasks run as it goes, as each exchange is chosen from what they report.
 import type { TableSourceSpec } from "../contract/manifest.js";
-import { fixed } from "./alignment.js";
 import type { Context } from "./context.js";
 import { allInOrder } from "./dispatcher.js";
 import { plural } from "./figures.js";
@@ -9,7 +8,19 @@ import type { Leaves } from "./inputs.js";
 import { joined } from "./joins.js";
 import { limited } from "./limits.js";
 import { ramp, replay, storedInOrder } from "./lookahead.js";
-import { combined, fed, isListed, isSingle, listed, mapColumns, mapPieces, peeked, spreadOf, sum } from "./pieces.js";
+import {
+  combined,
+  fed,
+  fixed,
+  isListed,
+  isSingle,
+  listed,
+  mapColumns,
+  mapPieces,
+  peeked,
+  spreadOf,
+  sum,
+} from "./pieces.js";
 import type { Piece, Spread } from "./pieces.js";
 import { numbered, spaced, withRows } from "./positions.js";
 import { sorted } from "./sorts.js";

@@ -1,11 +1,11 @@
 // Gives each partition the position of its first row.
 import { MAX_POSITION } from "../contract/task.js";
 import { FuseqError } from "../errors.js";
-import { fixed } from "./alignment.js";
 import type { Context } from "./context.js";
 import { plural } from "./figures.js";
 import { isDataError, storedInOrder } from "./lookahead.js";
-import { fed, isSingle, listed, mapPieces, peeked, type Feed, type Listed, type Piece, type Spread } from "./pieces.js";
+import { fed, fixed, isSingle, listed, mapPieces, peeked } from "./pieces.js";
+import type { Feed, Listed, Piece, Spread } from "./pieces.js";
 
 /** The number of partitions may be unknown. The first share half of all positions, and many more the other half. */
 const [FIRST, LATER] = [2 ** 10, 2 ** 19];

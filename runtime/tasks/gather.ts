@@ -25,12 +25,10 @@ function gathered(machine: Machine, query: QuerySpec, pipeline: number, blobs: B
 }
 
 /**
- * The rest of a query, for one run in this process. The last pipeline, or each one in the map, has its "rows" in blobs,
- * which are taken as they are needed. It stands wherever a `QuerySpec` does, so it gives or writes its result as ever.
+ * The rest of a query, for one run in this process. The last pipeline has its "rows" in blobs, which are taken as they
+ * are needed. It stands wherever a `QuerySpec` does, so it gives or writes its result as ever.
  */
-export function gather(machine: Machine, query: QuerySpec, blobs: Blobs | ReadonlyMap<number, Blobs>): Subtree {
+export function gather(machine: Machine, query: QuerySpec, blobs: Blobs): Subtree {
   const root = query.stages.length - 1;
-  const given = Symbol.asyncIterator in blobs ? [[root, blobs] as const] : [...blobs];
-  const feeds = new Map(given.map(([pipeline, each]) => [pipeline, gathered(machine, query, pipeline, each)]));
-  return cutSubtree(query, { root, gives: "result" }, feeds);
+  return cutSubtree(query, { root, gives: "result" }, new Map([[root, gathered(machine, query, root, blobs)]]));
 }

@@ -37,7 +37,7 @@ export function cutProgram({ pipelines }: Program): Cut {
     let from = upstreamsOf(source).map((upstream) => open[upstream]!);
     if (source.kind === "join") from = [exchange("join", index, from, source.left.keys)];
     if (source.kind === "mapped") from = [exchange("mapBatches", index, from)];
-    else if (counted) from = [exchange("number", index, from)];
+    if (counted) from = [exchange("number", index, from)];
     let stage: OpenStage = {
       pipelines: [...from.flatMap((each) => each.pipelines), index],
       reads: [...new Set(from.flatMap((each) => each.reads))],

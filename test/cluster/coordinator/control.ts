@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
+import { Int32, makeData, makeVector, Table, tableToIPC, Utf8, vectorFromArray } from "apache-arrow";
 import { describe, expect, it } from "vitest";
 import { scratchFolder } from "../../support/compile.js";
 import { fileOf, onCluster, queries, rowsOf } from "./queries.js";
@@ -34,8 +35,7 @@ describe("a limit", () => {
   it("raises an error only if it needs the row", async () => {
     // The third partition starts before the second has said how many rows are left to find.
     const a = await fileOf(failingAt(2648), "a.parquet", { rowGroupRows: 1024 });
-    const run = async (rows) =>
-      queries.first.rows({ a }, (await onCluster({ params: { rows }, tuning: SMALL }))[0]);
+    const run = async (rows) => queries.first.rows({ a }, (await onCluster({ params: { rows }, tuning: SMALL }))[0]);
     for (const rows of [0, 1024, 2048, 2100]) expect(idsOf(await run(rows))).toEqual(upTo(rows));
     await expect(run(2649)).rejects.toMatchObject({
       name: "QueryError",
@@ -96,6 +96,11 @@ describe("mapBatches", () => {
     expect(idsOf(await run(5000))).toEqual(upTo(4000).map((id) => 2 * id));
   });
 
+  it("has its rows numbered across partitions", async () => {
+    const [options] = await onCluster({ functions: { same: (batch) => batch } });
+    expect(await queries.mappedAndNumbered.rows({ a }, options)).toEqual(upTo(4000).map((id) => ({ at: id, id })));
+  });
+
   it("fails as on one machine", async () => {
     const run = async (functions) =>
       queries.mapped.rows({ a }, (await onCluster({ params: { rows: 9 }, functions }))[0]);
@@ -145,6 +150,26 @@ describe("a run", () => {
     const [options] = await onCluster({ signal: controller.signal, onProgress }, { before });
     await expect(queries.total.rows({ a: await fileOf(rowsOf(4000)) }, options)).rejects.toBe("enough");
     expect(await Promise.all(stalled)).toHaveLength(1);
+  });
+});
+
+describe("the states of a task", () => {
+  /** Its second row has nulls, and other bytes under them for each `hidden`. */
+  function shaded(hidden) {
+    const nulls = { length: 2, nullCount: 1, nullBitmap: Uint8Array.of(1) };
+    const k = makeData({ type: new Int32(), ...nulls, data: Int32Array.of(5, hidden) });
+    const text = { valueOffsets: Int32Array.of(0, 1, 2), data: Uint8Array.of(97, hidden) };
+    const s = makeData({ type: new Utf8(), ...nulls, ...text });
+    return tableToIPC(new Table({ id: vectorFromArray([1, 2], new Int32()), k: makeVector(k), s: makeVector(s) }));
+  }
+
+  it.each(["sortsNulls", "ranksNulls", "picksNulls"])("do not show what lies under a null, in %s", async (query) => {
+    const { stages } = (await onCluster())[1];
+    const feeds = [{ pipeline: 0, kind: "table", blobs: [{ blob: 0 }] }];
+    const task = { version: stages.version, query, root: 0, gives: "states", feeds, outputs: [{ kind: "whole" }] };
+    const [first, second] = await Promise.all([65, 66].map((hidden) => stages.runTask(task, [shaded(hidden)])));
+    expect(first.report.rows).toBe(2);
+    expect(second.report.blobs).toEqual(first.report.blobs);
   });
 });
 

@@ -29,6 +29,11 @@ export const first = query({ rows: t.int }, (p) => checked.limit(p.rows));
 export const firstOfTwo = query(() => a.select("v").concat(b.agg((g) => ({ v: g.sum((r) => r.v) }))).limit(3));
 export const shared = query(() => sums.concat(sums));
 export const mapped = query({ rows: t.int }, (p) => a.select("id").mapBatches({ id: t.i32 }, "twice").limit(p.rows));
+export const mappedAndNumbered = query(() => a.select("id").mapBatches({ id: t.i32 }, "same").withRowIndex("at"));
+const shaded = table("shaded", { id: t.i32, k: t.i32.nullable(), s: t.string.nullable() });
+export const sortsNulls = query(() => shaded.sort("s"));
+export const ranksNulls = query(() => shaded.window({ partitionBy: "s" }, (w) => ({ kinds: w.countDistinct((r) => r.k) })));
+export const picksNulls = query(() => shaded.distinct("id"));
 `;
 
 export const out = await build(SOURCE);

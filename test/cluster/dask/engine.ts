@@ -4,6 +4,7 @@ import { tableFromIPC } from "apache-arrow";
 import { expect, it, onTestFinished } from "vitest";
 import { until } from "../../../bench/cluster/local.js";
 import { openEngine } from "../../../runtime/cluster/dask.js";
+import { isThorough } from "../../support/settings.js";
 import { ENDLESS, failureOf, ipcOf, machineOf, metricsOf, nodesOf, untilIdle, world } from "./setup.js";
 
 export async function open({ changes, ...settings } = {}) {
@@ -66,8 +67,8 @@ export function engineTests() {
   it("has shipped the artifact once to each worker, and keeps one Node process on each", async () => {
     await warmUp(await open());
     const nodes = nodesOf("a", "b");
-    // Other settings start another client.
-    const engine = await open({ timeout: 60_000 });
+    // Other settings start another client, which takes seconds.
+    const engine = await open(isThorough ? { timeout: 60_000 } : {});
     await Promise.all(range(6).map(() => submit(engine, []).report));
     for (const name of ["a", "b"])
       expect(world.dask.logOf(name).match(/Starting Worker plugin fuseq/g)).toHaveLength(1);

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { until } from "../../../bench/cluster/local.js";
 import { scratchFolder } from "../../support/compile.js";
+import { isThorough } from "../../support/settings.js";
 import { idsOf, open, range, warmUp } from "./engine.js";
 import {
   dataOf,
@@ -75,39 +76,44 @@ export function failureTests() {
       for (const pid of stopped) process.kill(pid, "SIGCONT");
     }
 
-    const expected = range(keys).map((key) => ({ key, n: 0, ids: 0 }));
+    const wanted = range(keys).map((key) => ({ key, n: 0, ids: 0 }));
     for (const id of range(rows)) {
-      expected[(id * 7) % keys].n++;
-      expected[(id * 7) % keys].ids += id;
+      wanted[(id * 7) % keys].n++;
+      wanted[(id * 7) % keys].ids += id;
     }
     const found = (await result).map(({ key, n, ids }) => ({ key, n: Number(n), ids: Number(ids) }));
-    expect(found.sort((a, b) => a.key - b.key)).toEqual(expected);
+    expect(found.sort((a, b) => a.key - b.key)).toEqual(wanted);
     expect((await Promise.all(uploads.map((blob) => idsOf(engine, blob)))).flat()).toEqual(range(60));
     world.survivor = other;
   });
 
-  it("fails when the scheduler hangs, dies or is absent, and a killed worker's running task ends", async () => {
+  const expected = (message) => ({ name: "FuseqError", code: "FUSEQ_CLUSTER", message });
+
+  it.runIf(isThorough)("fails when the scheduler hangs", async () => {
     const scheduler = world.dask.processes.get("scheduler");
-    const expected = (message) => ({ name: "FuseqError", code: "FUSEQ_CLUSTER", message });
-    // With this timeout, the test's own would end it first.
-    const patient = { address: world.cluster, timeout: 1e6 };
-    const dying = runForever({ cluster: patient });
+    await untilIdle();
+    const hanging = runForever({ cluster: { address: world.cluster, timeout: 2000 } });
+    await until("its tasks", () => Promise.race([hanging, world.dask.counts().then(({ tasks }) => tasks)]));
+    scheduler.kill("SIGSTOP");
+    const error = await hanging;
+    scheduler.kill("SIGCONT");
+    expect(error).toMatchObject(
+      expected(`The scheduler at ${world.cluster} did not answer for 2000 ms (cluster.timeout).`),
+    );
+    await untilIdle();
+  });
+
+  it("fails when the scheduler dies or is absent, and a killed worker's running task ends", async () => {
+    const dying = runForever();
     await untilRunning(world.survivor, "c");
     const running = nodesOf("c");
     world.dask.processes.get("c").kill("SIGKILL");
     await untilEnded(running);
     expect(running).toHaveLength(1);
 
-    const hasty = { address: world.cluster, timeout: 2000 };
-    const { tasks } = await world.dask.counts();
-    const hanging = runForever({ cluster: hasty });
-    await until("its tasks", () => Promise.race([hanging, world.dask.counts().then((now) => now.tasks > tasks)]));
-    scheduler.kill("SIGSTOP");
-    const silent = `The scheduler at ${world.cluster} did not answer for 2000 ms (cluster.timeout).`;
-    expect(await hanging).toMatchObject(expected(silent));
-
-    scheduler.kill("SIGKILL");
+    // Neither message is that of a timeout.
+    world.dask.processes.get("scheduler").kill("SIGKILL");
     expect(await dying).toMatchObject(expected(`The connection to the scheduler at ${world.cluster} was lost.`));
-    expect(await runForever({ cluster: patient })).toMatchObject(expected(`No scheduler listens at ${world.cluster}.`));
+    expect(await runForever()).toMatchObject(expected(`No scheduler listens at ${world.cluster}.`));
   });
 }

@@ -40,20 +40,22 @@ export function tlsTests() {
   });
   afterAll(() => dask?.stop());
 
-  it("refuses a client without a certificate or with another's, and says when there are no workers", async () => {
-    const { address } = dask;
+  it("refuses a client with another's certificate", async () => {
     const stranger = { ...certificate("stranger"), caFile: tls.caFile };
-    const errors = await Promise.all([
-      failure(address),
-      failure({ address, tls: stranger, timeout: 3000 }),
-      failure({ address, tls, timeout: 3000 }),
-    ]);
+    expect(await failure({ address: dask.address, tls: stranger, timeout: 1500 })).toMatchObject({
+      code: "FUSEQ_CLUSTER",
+      message: expect.stringContaining("accepts this certificate"),
+    });
+    expect(dask.logOf("scheduler")).not.toContain("Receive client connection");
+  });
+
+  it.runIf(isThorough)("says when there is no certificate, or no worker", async () => {
+    const { address } = dask;
+    const errors = await Promise.all([failure(address), failure({ address, tls, timeout: 3000 })]);
     expect(errors.map(({ code, message }) => `${code} ${message}`)).toEqual([
       expect.stringMatching(/^FUSEQ_CLUSTER .* needs certificates. Give cluster.tls/),
-      expect.stringMatching(/^FUSEQ_CLUSTER .* accepts this certificate/),
       `FUSEQ_CLUSTER The scheduler at ${address} has had no workers for 3000 ms (cluster.timeout).`,
     ]);
-    expect(dask.logOf("scheduler").match(/Receive client connection/g)).toHaveLength(1);
   });
 
   it("runs from the command line, with Dask's environment, the workers' Node and a share of their memory", async () => {
