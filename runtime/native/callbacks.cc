@@ -31,7 +31,8 @@ std::string decimal(__int128_t value) {
 int64_t fq_nextBlock(Context* context) { return workerOf(context).nextBlock(); }
 
 const void* fq_loadValues(Context* context, int64_t column, const int32_t* selection, int64_t count) {
-  return workerOf(context).source().values(column, {selection, count});
+  Worker& worker = workerOf(context);
+  return worker.output.lender.arrays[column] = worker.source().values(column, {selection, count});
 }
 
 const uint8_t* fq_loadValidity(Context* context, int64_t column) { return workerOf(context).source().validity(column); }

@@ -75,7 +75,7 @@ Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
     sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows,
                       options.figures, &options.spill, options.share});
   for (size_t upstream : plan().upstreams) {
-    Inbox& inbox = inboxes.emplace_back(Inbox{stages[upstream]});
+    Inbox& inbox = inboxes.emplace_back(Inbox{stages[upstream], plan().join.has_value()});
     if (plan().source != SourceKind::mapped) stages[upstream].readers_.push_back(&inbox);
     tableRows_ = std::min(tableRows_ + stages[upstream].tableRows_, kUnknownRows);
   }
@@ -254,6 +254,7 @@ Wave Stage::waveOfMorsels() {
       }
     }
   }
+  decideLending();
   Wave wave = {sink_ ? morsels_.size() : tasksWithinMemory(pace()), 0};
   for (size_t task = 0; task < wave.tasks; task++) {
     wave.work += workOf(morsels_[task]);
@@ -278,6 +279,7 @@ void Stage::runTask(size_t task, size_t slot, const std::atomic<bool>& stop) {
     sourceOf(*worker);
     if (sink_) sink_->attach(*worker);
     bool mayStop = options_.paced && !sink_ && plan().join && !plan().join->ordered && supply_->fanOut() > 1;
+    worker->output.lender.mayBeKept = lends_ && morsels_[task].batch && morsels_[task].batch->lasts;
     try {
       worker->consume(morsels_[task], rowsWanted(), mayStop ? rowsToGive(options_, rowBytes_) : options_.taskRows);
     } catch (Failure& failure) {

@@ -140,6 +140,7 @@ class Stage {
   size_t tasksWithinMemory(size_t tasks);
   size_t phaseTasksWithinMemory() const;
   void measureOutput(size_t tasks);
+  void decideLending();
   size_t pace() const;
   void finish();
 
@@ -162,6 +163,8 @@ class Stage {
   int64_t rowsIn_ = 0;
   int64_t rowsDone_ = 0;
   int64_t rowsOut_ = 0;
+  // Whether what its tasks give may point into what they read.
+  bool lends_ = true;
   bool inputEnded_ = false;
   bool finished_ = false;
   std::optional<Phase> phase_;

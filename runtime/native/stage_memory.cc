@@ -43,6 +43,18 @@ void Stage::admitWaiting() {
   phase_ = Phase{count, INT32_MAX, load, false};
 }
 
+// What a batch borrows is not counted as its own, and may not be freed by parking it. So this ends for good once a
+// small part of the memory is in use, which is then all that can be held so.
+void Stage::decideLending() {
+  constexpr size_t kPartOfLimit = 16;
+  if (!lends_) return;
+  auto isOfJoin = [](const Inbox* reader) { return reader->isOfJoin; };
+  lends_ = !sink_ && !options_.accelerator && !options_.isTight && !readers_.empty() &&
+           std::ranges::all_of(readers_, isOfJoin) &&
+           options_.budget.whole().used() < options_.budget.limit() / kPartOfLimit;
+  if (!lends_) taskBytes_ = rowBytes_ = -1;
+}
+
 // How many of the first morsels make a wave. It cuts those that would give too much, going by the last wave.
 size_t Stage::tasksWithinMemory(size_t tasks) {
   bool isTrial = rowBytes_ < 0;

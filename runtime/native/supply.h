@@ -16,6 +16,7 @@ inline constexpr int64_t kUnknownRows = int64_t{1} << 50;
 // What one stage has made for another, and that one has not taken yet.
 struct Inbox {
   Stage& from;
+  bool isOfJoin = false;
   std::deque<BatchPtr> batches{};
   int64_t rows = 0;
   bool isOpen = true;

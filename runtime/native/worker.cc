@@ -17,6 +17,7 @@ Worker::Worker(Budget& budget, const StagePlan& plan, size_t slot, const uint8_t
   this->parameters = parameters;
   scratch = scratch_.data() + -reinterpret_cast<uintptr_t>(scratch_.data()) % 64;
   cancelled = &stop;
+  output.lender.arrays.resize(plan.inputs.size());
 }
 
 void Worker::checkStop() const {
@@ -32,6 +33,8 @@ void Worker::consume(Morsel& morsel, int64_t enoughRows, int64_t plentyRows) {
   } else if (!plan_.join) {
     output.borrowFrom(*morsel.batch, morsel.start, plan_.aliases);
   }
+  output.lender.batch = morsel.batch;
+  output.lender.arrays.assign(plan_.inputs.size(), nullptr);
   blocks->open(morsel);
   plan_.consume ? plan_.consume(this) : passRows();
 }

@@ -88,7 +88,7 @@ bool BatchBuilder::measureStrings(Selection rows, const void* const* arrays) {
   bool fits = true;
   for (size_t i = 0; i < columns_.size(); i++) {
     Growing& column = columns_[i];
-    if (column.type.kind != Kind::string || column.alias >= 0) continue;
+    if (column.type.kind != Kind::string || column.alias >= 0 || column.hasViews) continue;
     auto* texts = static_cast<const Text*>(arrays[2 * i]);
     auto* valid = static_cast<const uint8_t*>(arrays[2 * i + 1]);
     int64_t bytes = valid || rows.rows ? 0 : totalLength(texts, rows.count);
@@ -99,22 +99,19 @@ bool BatchBuilder::measureStrings(Selection rows, const void* const* arrays) {
   return fits;
 }
 
-// A few rows of one column are too few misses to keep memory busy, so those of all columns are started together.
-void BatchBuilder::prefetchRows(Selection rows, const void* const* arrays) const {
-  for (size_t i = 0; i < columns_.size(); i++) {
-    auto* values = static_cast<const uint8_t*>(arrays[2 * i]);
-    size_t width = columns_[i].type.width();
-    if (columns_[i].type.kind == Kind::string) continue;
-    if (static_cast<size_t>(rows.count) * 64 >= BLOCK_ROWS * width) {
-      prefetchBytes(values + BLOCK_ROWS * width, BLOCK_ROWS * width);
-    } else {
-      rows.forEach([&](int64_t row, int64_t) { __builtin_prefetch(values + row * width); });
-    }
-  }
+void BatchBuilder::appendFixed(Growing& column, Selection rows, const void* values, int64_t capacity) {
+  if (extendRun(column, rows, values, capacity)) return;
+  size_t width = column.type.width();
+  uint8_t* out = column.values.reserve(budget_, capacity * width, rows_ * width) + rows_ * width;
+  if (defer(column, rows, values)) return;
+  if (rows.rows && !lender.bytesFrom(values).empty())
+    prefetchBytes(static_cast<const uint8_t*>(values) + BLOCK_ROWS * width, BLOCK_ROWS * width);
+  copyRows(width, rows, values, out);
 }
 
 void BatchBuilder::append(Selection rows, const void* const* arrays, int64_t expectedRows) {
-  if (rows.rows) prefetchRows(rows, arrays);
+  expectedRows_ = expectedRows;
+  if (rows_ == 0) chooseViews(rows, arrays);
   if (!measureStrings(rows, arrays)) {
     std::vector<int32_t> listed(rows.count);
     rows.forEach([&](int64_t row, int64_t i) { listed[i] = row; });
@@ -132,12 +129,12 @@ void BatchBuilder::append(Selection rows, const void* const* arrays, int64_t exp
     if (column.alias >= 0) continue;
     auto* valid = static_cast<const uint8_t*>(arrays[2 * i + 1]);
     if (valid) appendValidity(column, rows, valid, capacity);
-    if (column.type.kind == Kind::string) {
+    if (column.hasViews) {
+      appendViews(column, rows, static_cast<const Text*>(arrays[2 * i]), valid, capacity);
+    } else if (column.type.kind == Kind::string) {
       appendStrings(column, rows, static_cast<const Text*>(arrays[2 * i]), valid, capacity);
     } else {
-      size_t width = column.type.width();
-      copyRows(width, rows, arrays[2 * i],
-               column.values.reserve(budget_, capacity * width, rows_ * width) + rows_ * width);
+      appendFixed(column, rows, arrays[2 * i], capacity);
     }
   }
   rows_ += rows.count;
@@ -167,13 +164,14 @@ Buffer BatchBuilder::packed(const Buffer& bytes) {
 }
 
 void BatchBuilder::seal() {
-  auto batch = std::make_shared<Batch>();
+  auto batch = std::make_shared<BorrowingBatch>();
   batch->rows = rows_;
   batch->source = source_;
   batch->sourceRow = sourceRow_ + earlierRows_;
   batch->owned.reserve(columns_.size());
   batch->columns.reserve(columns_.size());
   for (Growing& column : columns_) {
+    copyDeferred(column);
     if (column.alias < 0 && column.type.kind == Kind::bool_) column.values = packed(column.values);
     // What a copy left past the last string is not this result's to show.
     if (column.data.data()) memset(column.data.data() + column.dataBytes, 0, STRING_PADDING);
@@ -184,9 +182,10 @@ void BatchBuilder::seal() {
         Column{naturalLayout(column.type.kind), rows_, bytesOf(owned.values), bytesOf(owned.validity)});
     if (column.type.kind != Kind::string) continue;
     // Later stages need not check these strings again.
-    view.layout = Layout::binary;
-    view.data.push_back(bytesOf(owned.data));
+    view.layout = column.hasViews ? Layout::texts : Layout::binary;
+    if (!column.hasViews) view.data.push_back(bytesOf(owned.data));
   }
+  settleLoans(*batch);
   sealed_.push_back(std::move(batch));
   earlierRows_ += std::exchange(rows_, 0);
 }
@@ -194,6 +193,9 @@ void BatchBuilder::seal() {
 std::vector<BatchPtr> BatchBuilder::finish() {
   if (rows_ > 0) seal();
   earlierRows_ = 0;
+  lender.batch = nullptr;
+  lender.table = nullptr;
+  lender.mayBeKept = false;
   return std::exchange(sealed_, {});
 }
 

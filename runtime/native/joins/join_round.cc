@@ -23,7 +23,10 @@ JoinRound::JoinRound(JoinSpace& space, JoinShape shape, size_t built, Pile rows)
   shape_.plan.ordered = built == 1;
 }
 
-JoinRound::~JoinRound() { space_.noteFreed(bytes_); }
+JoinRound::~JoinRound() {
+  if (table_) table_->dropIndex();
+  space_.noteFreed(bytes_);
+}
 
 bool JoinRound::marksRows() const {
   return shape_.plan.kind == JoinKind::full || (shape_.plan.kind != JoinKind::inner && built_ == shape_.keptSide);
@@ -36,19 +39,23 @@ std::optional<Need> JoinRound::build() {
       if (auto phase = space_.makeRoom(bytes_)) return Need{.phase = phase};
       [[fallthrough]];
     case Step::copy:
-      step_ = Step::index;
+      step_ = Step::mark;
       space_.endParking();
       return Need{.phase = startTable()};
-    case Step::index: {
-      step_ = Step::seal;
+    case Step::mark:
+      step_ = Step::link;
       table_->allocateIndex(space_.room() / 4);
-      auto run = [this](Worker&, size_t task) { table_->indexRows(task); };
-      return Need{.phase = Phase{table_->tasks(), table_->rows(), run, false}};
-    }
+      if (table_->index().isRanked()) return Need{.phase = overRuns(&JoinTable::markRows)};
+      [[fallthrough]];
+    case Step::link:
+      step_ = Step::seal;
+      if (table_->index().isRanked()) table_->index().countMarks();
+      return Need{.phase = overRuns(&JoinTable::linkRows)};
     case Step::seal:
       step_ = Step::probe;
       table_->seal();
-      if (StageFigures* figures = space_.stage.options().figures; figures && table_->isDense() && !space_.isPartitioned)
+      if (StageFigures* figures = space_.stage.options().figures;
+          figures && !table_->index().isHashed() && !space_.isPartitioned)
         figures->joinTable = "array";
       space_.setProbing(&*probing_);
       [[fallthrough]];
@@ -62,10 +69,14 @@ Phase JoinRound::startTable() {
   bool isTight = bytes_ + all.size().held > space_.room() / 8;
   std::vector<Morsel> morsels = morselsOfBatches(all.batches, space_.stage.options().taskRows);
   int64_t work = workOfReading(morsels);
-  table_.emplace(space_.budget, shape_, built_, std::move(morsels), space_.nextSeed(), isTight);
+  table_ = std::make_shared<JoinTable>(space_.budget, shape_, built_, std::move(morsels), space_.nextSeed(), isTight);
   if (marksRows()) matched_ = Buffer(space_.budget, table_->rows() + 1, true);
-  probing_.emplace(Probing{shape_, built_, *table_, matched_.data(), space_.rowsGiven});
-  return {table_->tasks(), work, [this](Worker&, size_t task) { table_->copyRows(task); }, false};
+  probing_.emplace(Probing{shape_, built_, table_, matched_.data(), space_.rowsGiven});
+  return {table_->morsels(), work, [this](Worker&, size_t task) { table_->copyRows(task); }, false};
+}
+
+Phase JoinRound::overRuns(void (JoinTable::*step)(size_t task)) {
+  return {table_->runs(), table_->rows(), [this, step](Worker&, size_t task) { (*table_.*step)(task); }, false};
 }
 
 bool JoinRound::isSettled() {

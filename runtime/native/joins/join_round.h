@@ -26,9 +26,10 @@ class JoinRound {
   std::optional<Need> giveBuiltRows();
 
  private:
-  enum class Step { makeRoom, copy, index, seal, probe, given };
+  enum class Step { makeRoom, copy, mark, link, seal, probe, given };
 
   Phase startTable();
+  Phase overRuns(void (JoinTable::*step)(size_t task));
   bool marksRows() const;
 
   JoinSpace& space_;
@@ -37,7 +38,7 @@ class JoinRound {
   Pile rows_;
   const size_t bytes_;
   Step step_ = Step::makeRoom;
-  std::optional<JoinTable> table_;
+  std::shared_ptr<JoinTable> table_;
   Buffer matched_;
   int64_t firstUnmatched_ = 1;
   std::optional<Probing> probing_;

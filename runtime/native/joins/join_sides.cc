@@ -4,6 +4,23 @@
 #include "profiling/figures.h"
 
 namespace fuseq {
+namespace {
+
+// The sizes of the tables under the stages that drop rows, smallest first, and then one that is larger than any.
+std::vector<int64_t> filteredSizes(const Stage& top) {
+  std::vector<const Stage*> found = {&top};
+  std::vector<int64_t> sizes = {INT64_MAX};
+  for (size_t next = 0; next < found.size(); next++) {
+    if (found[next]->plan().dropsRows) sizes.push_back(found[next]->tableRows());
+    for (const Inbox& inbox : found[next]->inboxes) {
+      if (std::ranges::find(found, &inbox.from) == found.end()) found.push_back(&inbox.from);
+    }
+  }
+  std::ranges::sort(sizes);
+  return sizes;
+}
+
+}  // namespace
 
 std::optional<Need> JoinSides::decide() {
   switch (step_) {
@@ -40,10 +57,16 @@ std::optional<Need> JoinSides::feed() {
   return Need{};
 }
 
-// The side with the smallest table that something filters is the likeliest to give a good filter soon.
+// The side with the smallest table that something filters is the likeliest to give a good filter soon. One that is
+// filtered and far smaller than the other goes first in any case, as its filter costs next to nothing.
 void JoinSides::chooseLeader() {
+  constexpr int64_t kFarSmaller = 32;
   auto rank = [this](size_t index) {
-    return std::pair(side(index).from.smallestFiltered(), side(index).from.tableRows());
+    const Stage& from = side(index).from;
+    int64_t smallest = from.smallestFiltered(), others = side(1 - index).from.tableRows();
+    bool isCheap = smallest != INT64_MAX && others < kUnknownRows && from.tableRows() <= others / kFarSmaller;
+    return std::tuple(!isCheap, smallest, smallest == INT64_MAX ? std::vector<int64_t>() : filteredSizes(from),
+                      from.tableRows());
   };
   first_ = plan_.ordered || rank(1) <= rank(0) ? 1 : 0;
   int64_t own = side(first_).from.tableRows(), other = side(1 - first_).from.tableRows();

@@ -61,6 +61,6 @@ std::unique_ptr<BlockSource> JoinSpace::makeSource(Worker& worker) {
   return std::make_unique<ProbeSource>(budget, *probing_, worker);
 }
 
-int64_t JoinSpace::fanOut() const { return probing_ && probing_->table.hasChains() ? probing_->table.rows() : 1; }
+int64_t JoinSpace::fanOut() const { return probing_ && probing_->table->hasChains() ? probing_->table->rows() : 1; }
 
 }  // namespace fuseq

@@ -1,15 +1,11 @@
 #include "joins/join_table.h"
 
-#include <bit>
-
 namespace fuseq {
 namespace {
 
 // Until a row is indexed, its link says whether it has a null key.
 constexpr uint32_t kUnusable = 0;
 constexpr uint32_t kUsable = 1;
-
-uint64_t hashSlotsFor(int64_t rows) { return std::bit_ceil<uint64_t>(2 * std::max<int64_t>(rows, 1)); }
 
 }  // namespace
 
@@ -37,7 +33,7 @@ size_t JoinTable::bytesFor(const JoinShape& shape, size_t side, PileSize size) {
   for (const ColumnType& type : shape.types[side])
     fixedBytes += type.kind == Kind::string ? 4 : type.kind == Kind::bool_ ? 0 : type.width();
   size_t stringBytes = fields.hasStrings ? size.bytes - std::min(size.bytes, size.rows * fixedBytes) : 0;
-  return size.rows * (fields.stored.rowBytes() + kBytesBesideRow) + 4 * hashSlotsFor(size.rows) + stringBytes;
+  return size.rows * (fields.stored.rowBytes() + kBytesBesideRow) + KeyIndex::bytesFor(size.rows) + stringBytes;
 }
 
 JoinTable::JoinTable(Budget& budget, const JoinShape& shape, size_t side, std::vector<Morsel> morsels, uint64_t seed,
@@ -124,51 +120,28 @@ void JoinTable::copyRows(size_t task) {
 }
 
 void JoinTable::allocateIndex(size_t spareBytes) {
-  constexpr uint64_t kSlotsPerRow = 16;
-  constexpr uint64_t kSmallArray = 1 << 18;
-  for (const KeySpan& span : spans_) span_.add(span);
-  uint64_t slots = span_.extent() + 2;
-  uint64_t worthwhile = std::max(kSlotsPerRow * rows_, std::min<uint64_t>(kSmallArray, 256 * rows_));
-  if (span_.extent() > std::min(worthwhile, hashSlotsFor(rows_) + spareBytes / 4)) {
-    slots = hashSlotsFor(rows_);
-    shift_ = 64 - std::countr_zero(slots);
-  }
-  heads_ = Buffer(budget_, 4 * slots, true);
+  KeySpan span;
+  for (const KeySpan& part : spans_) span.add(part);
+  index_.emplace(budget_, span, rows_, spareBytes, seed_);
 }
 
-void JoinTable::indexRows(size_t task) {
-  constexpr int64_t kAhead = 16;
-  const uint64_t* words = lookupWords();
-  auto* heads = heads_.data<uint32_t>();
-  auto* next = next_.data<uint32_t>();
-  int64_t first = 1 + morsels_[task].position;
-  int64_t end = first + morsels_[task].rows;
-  uint32_t links = 0;
-  for (int64_t row = first; row < end; row++) {
-    if (row + kAhead < end) __builtin_prefetch(heads + slotOf(words[row + kAhead]), 1);
-    if (next[row] == kUnusable) continue;
-    links |= next[row] = std::atomic_ref(heads[slotOf(words[row])]).exchange(row, std::memory_order_relaxed);
-  }
-  if (links != 0) hasChains_ = true;
+KeyIndex::Rows JoinTable::runOf(size_t task) const {
+  int64_t first = 1 + task * kRunRows;
+  return {words_.data<uint64_t>(), next_.data<uint32_t>(), first, std::min(first + kRunRows, rows_ + 1)};
+}
+
+void JoinTable::linkRows(size_t task) {
+  if (index_->link(runOf(task))) hasChains_ = true;
 }
 
 void JoinTable::seal() {
-  if (!isDense()) return;
   words_ = {};
   if (!hasChains()) next_ = {};
 }
 
-// The loads do not depend on each other, so their cache misses overlap.
-void JoinTable::findChains(const uint64_t* words, int64_t count, uint32_t* __restrict rows) const {
-  const auto* heads = heads_.data<uint32_t>();
-  if (isDense()) {
-    uint64_t least = span_.least, outside = span_.extent() + 1;
-    for (int64_t i = 0; i < count; i++) rows[i] = heads[std::min(words[i] - least, outside)];
-    return;
-  }
-  uint64_t slots[BLOCK_ROWS];
-  for (int64_t i = 0; i < count; i++) __builtin_prefetch(heads + (slots[i] = hashWord(words[i] ^ seed_) >> shift_));
-  for (int64_t i = 0; i < count; i++) __builtin_prefetch(lookupWords() + (rows[i] = heads[slots[i]]));
+void JoinTable::dropIndex() {
+  index_.reset();
+  next_ = {};
 }
 
 }  // namespace fuseq

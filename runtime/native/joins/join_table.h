@@ -2,13 +2,14 @@
 
 #include "joins/built_rows.h"
 #include "joins/join_shape.h"
+#include "joins/key_index.h"
 #include "joins/key_reader.h"
 #include "joins/pile.h"
 
 namespace fuseq {
 
 // The rows of a join's smaller side, and an index of their keys. Rows count from 1,
-// and row 0 is the null row of an outer join. Rows with the same slot form a chain.
+// and row 0 is the null row of an outer join. Rows with the same lookup word form a chain.
 class JoinTable {
  public:
   // It lets go of each batch once that is copied. One in memory that has its long strings stays, unless `isTight`.
@@ -18,31 +19,32 @@ class JoinTable {
   // About what a table of such rows takes, or SIZE_MAX if none can hold so many.
   static size_t bytesFor(const JoinShape& shape, size_t side, PileSize size);
 
-  // Building takes these steps, each with a task for every morsel.
-  size_t tasks() const { return morsels_.size(); }
+  // Building takes these steps. The first has a task for every morsel, and the others one for each run of rows.
+  size_t morsels() const { return morsels_.size(); }
   void copyRows(size_t task);
-  // An array may take `spareBytes` more than a hash table would.
+  // It may take `spareBytes` more than a hash table would.
   void allocateIndex(size_t spareBytes);
-  void indexRows(size_t task);
+  size_t runs() const { return (rows_ + kRunRows - 1) / kRunRows; }
+  void markRows(size_t task) { index_->mark(runOf(task)); }
+  void linkRows(size_t task);
   // Frees what only building needed.
   void seal();
+  // Leaves only the rows, into which later batches may point.
+  void dropIndex();
 
   int64_t rows() const { return rows_; }
   const BuiltRows& stored() const { return fields_.stored; }
   BuiltRows::Field column(size_t index) const { return fields_.columns[index]; }
   // Kept only if lookup words are not exact.
   BuiltRows::Field key(size_t index) const { return fields_.keys[index]; }
-  const uint64_t* lookupWords() const { return words_.data<uint64_t>(); }
   const uint32_t* next() const { return next_.data<uint32_t>(); }
-
-  // Keys that lie close together index an array, so a chain holds only equal words.
-  bool isDense() const { return shift_ == 0; }
+  KeyIndex& index() { return *index_; }
+  const KeyIndex& index() const { return *index_; }
   bool hasChains() const { return hasChains_; }
 
-  // The first row of each word's chain, or 0.
-  void findChains(const uint64_t* words, int64_t count, uint32_t* rows) const;
-
  private:
+  static constexpr int64_t kRunRows = 1 << 14;
+
   struct Fields {
     Fields(const JoinShape& shape, size_t side);
 
@@ -59,9 +61,7 @@ class JoinTable {
   };
 
   const Text* copyLongStrings(const Text* texts, int64_t count, Strings& strings, Text* out) const;
-  uint64_t slotOf(uint64_t word) const {
-    return isDense() ? std::min(word - span_.least, span_.extent() + 1) : hashWord(word ^ seed_) >> shift_;
-  }
+  KeyIndex::Rows runOf(size_t task) const;
 
   Budget& budget_;
   const JoinPlan& join_;
@@ -74,9 +74,8 @@ class JoinTable {
   Fields fields_;
   std::vector<Strings> strings_;
   std::vector<KeySpan> spans_;
-  KeySpan span_;
-  int shift_ = 0;
-  Buffer words_, next_, heads_;
+  Buffer words_, next_;
+  std::optional<KeyIndex> index_;
   std::atomic<bool> hasChains_{false};
 };
 

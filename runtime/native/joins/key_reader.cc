@@ -10,8 +10,18 @@ namespace {
 // Any would do, as validity is compared too. One that no common value has keeps their chains apart.
 constexpr uint64_t kNullWord = 0x5be1f3c97a2d8e47;
 
+// Two words that each fit 32 bits with a sign are put side by side, so no other such pair has their result.
 FUSEQ_VECTORIZED void mixIn(uint64_t* __restrict combined, const uint64_t* __restrict words, int64_t count) {
-  for (int64_t i = 0; i < count; i++) combined[i] = hashWord(combined[i]) + words[i];
+  constexpr uint64_t kHalf = uint64_t{1} << 31;
+  for (int64_t i = 0; i < count; i++) {
+    bool areNarrow = ((combined[i] + kHalf) | (words[i] + kHalf)) >> 32 == 0;
+    combined[i] = (areNarrow ? combined[i] << 32 : hashWord(combined[i])) + words[i];
+  }
+}
+
+bool isNarrow(Kind kind) {
+  return kind == Kind::bool_ || kind == Kind::i8 || kind == Kind::u8 || kind == Kind::i16 || kind == Kind::u16 ||
+         kind == Kind::i32 || kind == Kind::date;
 }
 
 }  // namespace
@@ -27,9 +37,14 @@ KeyReader::KeyReader(Budget& budget, const JoinPlan& join, const JoinSide& side,
 
 bool KeyReader::isExact(const JoinPlan& join, const std::vector<ColumnType>& left,
                         const std::vector<ColumnType>& right) {
-  if (join.sides[0].keys.size() != 1) return join.sides[0].keys.empty();
-  ColumnType first = left[join.sides[0].keys[0]], second = right[join.sides[1].keys[0]];
-  return first.kind != Kind::string && !(join.matchNulls && (first.nullable || second.nullable));
+  size_t keys = join.sides[0].keys.size();
+  for (size_t key = 0; key < keys; key++) {
+    for (const ColumnType& type : {left[join.sides[0].keys[key]], right[join.sides[1].keys[key]]}) {
+      bool fits = keys == 1 ? type.kind != Kind::string : keys == 2 && isNarrow(type.kind);
+      if (!fits || (join.matchNulls && type.nullable)) return false;
+    }
+  }
+  return true;
 }
 
 const uint64_t* KeyReader::wordsOfColumn(size_t key, int64_t count) {

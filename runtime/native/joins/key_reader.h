@@ -17,7 +17,7 @@ class KeyReader {
   // Reads the block that the row reader is on.
   void read(int64_t count);
 
-  // One word for each row's whole key: the key itself if there is just one, and else a hash.
+  // One word for each row's whole key: the key itself if it fits, and else a hash.
   const uint64_t* lookupWords() const { return lookup_; }
   // A byte for each row that says whether it can match, or null if all can.
   const uint8_t* usable() const { return hasUnusable_ ? usable_ : nullptr; }

@@ -29,7 +29,7 @@ PairedRows::PairedRows(Budget& budget, const Probing& probing, Context& context)
 
 void PairedRows::prefetchBuilt() const {
   constexpr size_t kCachedBytes = 1 << 20;
-  const BuiltRows& stored = probing_.table.stored();
+  const BuiltRows& stored = probing_.table->stored();
   if (stored.bytes() <= kCachedBytes) return;
   for (int64_t pair = 0; pair < count; pair++) {
     prefetchBytes(stored.rowAt(builtRows[pair]), stored.rowBytes());
@@ -65,8 +65,8 @@ const T* PairedRows::gatherProbed(const T* from, Selection wanted, Buffer& buffe
 template <typename T>
 const T* PairedRows::gatherBuilt(int64_t offset, Selection wanted, Buffer& buffer) {
   T* __restrict out = buffer.reserve<T>(budget_, BLOCK_ROWS * sizeof(T));
-  const uint8_t* first = probing_.table.stored().rowAt(0) + offset;
-  size_t stride = probing_.table.stored().rowBytes();
+  const uint8_t* first = probing_.table->stored().rowAt(0) + offset;
+  size_t stride = probing_.table->stored().rowBytes();
   wanted.forEach([&](int64_t pair, int64_t) {
     out[pair] = BuiltRows::load<T>(first + builtRows[pair] * stride);
     if constexpr (std::is_same_v<T, Text>) __builtin_prefetch(out[pair].bytes);
@@ -92,7 +92,7 @@ const void* PairedRows::values(size_t column, Selection wanted) {
   if (from == From::nowhere && slot.type.kind == Kind::string) return filled(kEmptyText, slot.values);
   return withTypeOfWidth(slot.type.width(), [&]<typename T>(T zero) -> const void* {
     if (from == From::nowhere) return filled(zero, slot.values);
-    if (from == From::built) return gatherBuilt<T>(probing_.table.column(slot.index).offset, wanted, slot.values);
+    if (from == From::built) return gatherBuilt<T>(probing_.table->column(slot.index).offset, wanted, slot.values);
     return gatherProbed(static_cast<const T*>(probedValues(slot.index)), wanted, slot.values);
   });
 }
@@ -102,7 +102,7 @@ const uint8_t* PairedRows::validity(size_t column) {
   switch (originOf(slot)) {
     case From::probed: return gatherProbed(probed[slot.index].validity(), {nullptr, count}, slot.validity);
     case From::built:
-      return gatherBuilt<uint8_t>(probing_.table.column(slot.index).validity, {nullptr, count}, slot.validity);
+      return gatherBuilt<uint8_t>(probing_.table->column(slot.index).validity, {nullptr, count}, slot.validity);
     default: return filled<uint8_t>(0, slot.validity);
   }
 }

@@ -9,7 +9,7 @@ struct Probing {
   const JoinShape& shape;
   // 0 for the left side and 1 for the right.
   size_t builtSide;
-  const JoinTable& table;
+  std::shared_ptr<const JoinTable> table;
   // A byte for each of the table's rows, if it matters which had a match.
   uint8_t* matched;
   // By all the join's tables.

@@ -1,5 +1,7 @@
 #include "joins/probe_source.h"
 
+#include <numeric>
+
 namespace fuseq {
 namespace {
 
@@ -15,7 +17,7 @@ bool isGivenAlone(JoinKind kind, bool hasMatch) {
 ProbeSource::ProbeSource(Budget& budget, Probing& probing, Worker& worker)
     : probing_(probing),
       plan_(probing.shape.plan),
-      table_(probing.table),
+      table_(*probing.table),
       worker_(worker),
       isExact_(probing.shape.isExact()),
       // With at most one pair for each row, the unmatched rows can go in the same block, and in order.
@@ -35,6 +37,11 @@ void ProbeSource::open(Morsel& morsel) {
   pairs_.hasProbed = pairs_.isProbedPresent = !!morsel.batch;
   if (!morsel.batch) return;
   pairs_.probed.open(*morsel.batch);
+  Lender& lender = worker_.output.lender;
+  const JoinShape& shape = probing_.shape;
+  lender.firstInput = probing_.builtSide == 0 ? shape.types[0].size() : 0;
+  lender.table = probing_.table;
+  lender.mayBeKept &= !shape.hasPositions[0] && !shape.hasPositions[1];
   if (!morsel.unfinished) return;
   state_ = *std::exchange(morsel.unfinished, nullptr);
   if (state_.step != ProbeState::Step::nextBlock) loadBlock();
@@ -74,7 +81,7 @@ bool ProbeSource::fillBlock() {
       startChains();
       [[fallthrough]];
     case ProbeState::Step::pairs:
-      table_.isDense() ? walkChains<true>() : walkChains<false>();
+      walkChains();
       pairs_.prefetchBuilt();
       if (!isExact_) keepEqualKeys();
       if (plan_.match && pairs_.count > 0) {
@@ -106,36 +113,37 @@ void ProbeSource::loadBlock() {
 }
 
 void ProbeSource::startChains() {
-  uint32_t firsts[BLOCK_ROWS];
+  uint32_t* firsts = state_.places;
   int64_t rows = state_.blockRows;
-  table_.findChains(keys_.lookupWords(), rows, firsts);
+  table_.index().find(keys_.lookupWords(), rows, firsts);
   if (const uint8_t* usable = keys_.usable()) {
     for (int64_t row = 0; row < rows; row++) firsts[row] = usable[row] ? firsts[row] : 0;
   }
-  int64_t count = 0;
-  for (int64_t row = 0; row < rows; row++) {
+  uint32_t misses = 0;
+  for (int64_t row = 0; row < rows; row++) misses += firsts[row] == 0;
+  int64_t count = misses == 0 ? rows : 0;
+  std::iota(state_.walkers, state_.walkers + count, 0);
+  for (int64_t row = 0; misses > 0 && row < rows; row++) {
+    uint32_t first = firsts[row];
     state_.walkers[count] = row;
-    state_.places[count] = firsts[row];
-    count += firsts[row] != 0;
+    firsts[count] = first;
+    count += first != 0;
   }
   state_.walking = state_.hitCount = count;
   state_.kept = state_.at = 0;
   std::copy_n(state_.walkers, count, state_.hits);
   if (!givesPairs_ || givesProbedRows_) std::fill_n(state_.partners, rows, 0);
-  if (!givesProbedRows_) pairs_.useProbed({state_.hits, count});
+  if (!givesProbedRows_) pairs_.useProbed({count == rows ? nullptr : state_.hits, count});
 }
 
-template <bool IsDense>
 void ProbeSource::walkChains() {
   ProbeState& state = state_;
-  if (IsDense && !table_.hasChains()) {
+  if (!table_.hasChains()) {
     pairs_.count = std::exchange(state.walking, 0);
     std::copy_n(state.walkers, pairs_.count, pairs_.probedRows);
     std::copy_n(state.places, pairs_.count, pairs_.builtRows);
     return;
   }
-  const uint64_t* wanted = keys_.lookupWords();
-  const uint64_t* words = table_.lookupWords();
   const uint32_t* next = table_.next();
   int64_t count = 0, kept = state.kept, at = state.at, walking = state.walking;
   while (walking > 0 && count < BLOCK_ROWS) {
@@ -143,8 +151,7 @@ void ProbeSource::walkChains() {
       int32_t row = state.walkers[at];
       uint32_t place = state.places[at];
       pairs_.probedRows[count] = row;
-      pairs_.builtRows[count] = place;
-      count += IsDense || words[place] == wanted[row];
+      pairs_.builtRows[count++] = place;
       uint32_t following = next[place];
       state.walkers[kept] = row;
       state.places[kept] = following;

@@ -44,7 +44,6 @@ class ProbeSource final : public BlockSource {
  private:
   void loadBlock();
   void startChains();
-  template <bool IsDense>
   void walkChains();
   void keepEqualKeys();
   void keepPairs(const uint8_t* keep);
