@@ -38,7 +38,10 @@ const datasets = {
 datasets["a ranked bitmap with repeats"] = {
   ...datasets["a hash table with repeats"],
   facts: tableOf(schemas.facts, 1300, (id) => ({ id, k: BigInt(id * 64 - 128), a: 0, b: 0, x: 1, note: long(id) })),
-  first: tableOf(schemas.first, 1200, (n) => ({ k: BigInt(Math.floor(n / 2) * 128 + (n % 5 ? 0 : 31)), label: `${n}` })),
+  first: tableOf(schemas.first, 1200, (n) => ({
+    k: BigInt(Math.floor(n / 2) * 128 + (n % 5 ? 0 : 31)),
+    label: `${n}`,
+  })),
 };
 
 const COLUMNS = ["id", "k", "x", "note", "label", "remark"];
