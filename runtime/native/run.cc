@@ -205,8 +205,10 @@ void Run::endWave() {
   bool isCancelled = cancelled_;
   if (!isCancelled) stage.endWave(std::min(wave_.tasks, failedTask_));
   if (recorder_) recorder_->addStep(stage.index, start);
-  if (isCancelled || !failure_ || !stage.isFinished()) return;
-  // The rows before the failure were enough for a limit, so one thread would never have reached it.
+  if (isCancelled || !failure_) return;
+  // If the rows before the failure were enough for a limit, one thread would never have reached it.
+  bool lackedMemory = failure_->kind == Failure::Kind::memoryLimit && failedTask_ < wave_.tasks;
+  if (!stage.isFinished() && !(lackedMemory && stage.retrySmaller(wave_.tasks - failedTask_))) return;
   failure_.reset();
   failedTask_ = SIZE_MAX;
 }

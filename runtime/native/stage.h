@@ -117,6 +117,8 @@ class Stage {
   void runTask(size_t task, size_t slot, const std::atomic<bool>& stop);
   // Takes the output of the first `tasks` tasks.
   void endWave(size_t tasks);
+  // After that, if the next of its tasks ran out of memory: whether the `tasksLeft` will run again, in smaller waves.
+  bool retrySmaller(size_t tasksLeft);
 
   // For its offload, which may call the first two from tasks.
   BlockSource& sourceOf(Worker& worker);

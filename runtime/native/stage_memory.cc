@@ -58,13 +58,13 @@ void Stage::decideLending() {
 // How many of the first morsels make a wave. It cuts those that would give too much, going by the last wave.
 size_t Stage::tasksWithinMemory(size_t tasks) {
   bool isTrial = rowBytes_ < 0;
-  tasks = std::min(morsels_.size(), tasks);
-  if (!options_.paced || (isTrial && !needsTrial(options_, 1.0 * tasks * morsels_[0].rows))) return tasks;
+  size_t uncut = std::min(morsels_.size(), tasks);
+  if (!options_.paced || (isTrial && !needsTrial(options_, 1.0 * uncut * morsels_[0].rows))) return uncut;
   double allowed = outputBytesOf(*this), bytes = 0;
   int64_t mostRows = isTrial ? BLOCK_ROWS : std::clamp<double>(allowed / options_.threads / rowBytes_, 1, kUnknownRows);
   if (mostRows > BLOCK_ROWS) mostRows -= mostRows % BLOCK_ROWS;
   size_t count = 0;
-  for (; count < (isTrial ? 1 : tasks); count++) {
+  for (; count < std::min(morsels_.size(), isTrial ? 1 : tasks); count++) {
     Morsel& morsel = morsels_[count];
     // A join's task that could give many more rows than it reads stops by itself.
     bool fansOut = morsel.unfinished || (supply_ && supply_->fanOut() > 1);
@@ -74,6 +74,23 @@ size_t Stage::tasksWithinMemory(size_t tasks) {
     if (count > 0 && bytes > allowed) break;
   }
   return count;
+}
+
+// Rows may be far larger than those before them, or pass a filter that those did not.
+bool Stage::retrySmaller(size_t tasksLeft) {
+  // The tasks of the others leave traces.
+  if (!options_.paced || phase_ || sink_ || offload_ || plan().join || tasksLeft > morsels_.size()) return false;
+  int64_t rows = 0;
+  for (size_t task = 0; task < tasksLeft; task++) {
+    if (morsels_[task].piece && !morsels_[task].piece->isReusable()) return false;
+    rows += morsels_[task].rows;
+  }
+  if (rows <= BLOCK_ROWS) return false;
+  for (auto& worker : workers_) worker.reset();
+  if (readsTable()) progress.read = rowsDone_;
+  // A wave may give less than a quarter of the memory, so the next has less than a block.
+  rowBytes_ = options_.spill.share() / 4.0 / BLOCK_ROWS;
+  return true;
 }
 
 size_t Stage::phaseTasksWithinMemory() const {

@@ -25,6 +25,7 @@ export const mapped = query({ n: t.int }, (p) => {
   return m.concat(m.mapBatches({ x: t.int }, "same")).agg((g) => ({ x: g.sum((r) => r.x) }));
 });
 export const padded = query({ width: t.int }, (p) => data.select((r) => ({ x: r.x, s: r.s.padEnd(p.width, "-") })));
+export const widening = query({ width: t.int }, (p) => data.select((r) => ({ x: r.x, s: r.s.padEnd(r.x < 9000 ? 0 : p.width) })));
 export const total = query(() => data.agg((g) => ({ x: g.sum((r) => r.x), s: g.sum((r) => r.s.length) })));
 export const grouped = query({ n: t.int }, (p) =>
   range.integers(0, p.n).groupBy("value").agg((g) => ({ rows: g.count() })).agg((g) => ({ most: g.max((r) => r.rows) })));

@@ -20,6 +20,21 @@ export function longStringCases() {
     rmSync(path);
   });
 
+  it.each(["rows", "parquet", "arrow"])("may come after many short ones, from %s", async (format) => {
+    const { queries } = await limitsArtifact();
+    const rows = Array.from({ length: 16_000 }, (_, x) => ({ x, s: "" }));
+    const data = format === "rows" ? rows : join(scratchFolder(), `in.${format}`);
+    if (data !== rows) await queries.padded.write(data, { data: rows }, { params: { width: 0 } });
+    const seen = [];
+    let bytes = 0;
+    for await (const batch of queries.widening.stream({ data }, { ...options, params: { width: WIDTH } })) {
+      seen.push(...batch.getChild("x"));
+      bytes += batch.getChild("s").data[0].valueOffsets[batch.numRows];
+    }
+    expect(seen.join()).toBe(rows.map(({ x }) => x).join());
+    expect(bytes).toBe(7000 * WIDTH);
+  });
+
   it("are copied by a join to many rows", async () => {
     const { queries } = await limitsArtifact();
     const data = [0, 0, 1, 1].map((x) => ({ x, s: "s".repeat(WIDTH) }));

@@ -44,8 +44,10 @@ class Piece {
 
   // Leaves a decoder of these rows in `kept`, which holds the thread's last one so that its memory can serve again.
   virtual void open(std::unique_ptr<Decoder>& kept) = 0;
-  // Keeps only its first `rows`, and gives the rest. It gives null if it cannot be cut. It must not have been opened.
+  // Keeps only its first `rows`, and gives the rest. It gives null if it cannot be cut.
   virtual std::shared_ptr<Piece> cutAfter(int64_t) { return nullptr; }
+  // Whether it may be cut and opened again once it has been opened.
+  virtual bool isReusable() const { return false; }
 
   PartInfoPtr part;
   // In the file.

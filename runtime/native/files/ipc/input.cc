@@ -63,10 +63,11 @@ class IpcDecoder final : public Decoder {
 };
 
 struct IpcPiece final : Piece {
-  // The decoder takes the batch, so that its memory goes when the thread moves on.
+  // The decoder takes a compressed batch, so that its memory goes when the thread moves on.
   void open(std::unique_ptr<Decoder>& kept) override {
-    reuse<IpcDecoder>(kept).open(std::move(batch), *part, start, rows);
+    reuse<IpcDecoder>(kept).open(isReusable() ? batch : std::exchange(batch, nullptr), *part, start, rows);
   }
+  bool isReusable() const override { return batch && batch->codec == Codec::none; }
 
   std::shared_ptr<Piece> cutAfter(int64_t kept) override {
     if (decompresses) return nullptr;

@@ -18,6 +18,7 @@ struct GroupPiece final : Piece {
     reuse<GroupDecoder>(kept, *budget).open(source, *group, firstRow - group->firstRow, rows);
   }
   std::shared_ptr<Piece> cutAfter(int64_t kept) override { return restOf(*this, kept); }
+  bool isReusable() const override { return true; }
 
   Budget* budget;
   std::shared_ptr<const Part> source;
