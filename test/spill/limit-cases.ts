@@ -65,18 +65,12 @@ export function limitCases() {
   });
 
   it("keep an aggregate's groups while its part of the default changes", async () => {
-    const n = 1_000_000;
+    const sizes = [1_500_000, 600_000, 200_000];
     const seen = await runChild(
-      `let isOver = false;
-      const totals = queries.paired.rows({}, { params: { n: ${n} }, threads: 1 }).finally(() => (isOver = true));
-      while (!isOver) {
-        await queries.summed.rows({}, { params: { n: 20000 }, threads: 1 });
-        await new Promise((resolve) => setTimeout(resolve, 10));
-      }
-      print(await totals);`,
+      `print(await Promise.all([${sizes}].map((n) => queries.paired.rows({}, { params: { n }, threads: 1 }))));`,
       { before: SMALL_MACHINE },
     );
-    expect(seen).toEqual([{ groups: n / 2, least: 2 }]);
+    expect(seen).toEqual(sizes.map((n) => [{ groups: n / 2, least: 2 }]));
   });
 
   it("bound resident memory", async () => {
