@@ -1,4 +1,5 @@
 // Joins that feed joins hand on columns and long strings without a copy, and each form of index has its own edges.
+import * as arrow from "apache-arrow";
 import { describe } from "vitest";
 import { itMatchesDuckDb, randomOf, tableOf } from "./duckdb.js";
 
@@ -44,6 +45,30 @@ datasets["a ranked bitmap with repeats"] = {
   })),
 };
 
+/** Notes as codes from both ends of a dictionary, whose last strings have no padding after them. */
+function withCodedNotes({ facts, ...others }, size) {
+  const entries = Array.from({ length: size }, (_, n) => (n % 3 ? `é${n}` : long(n)));
+  const bytes = Buffer.from(entries.join(""));
+  const valueOffsets = new Int32Array(size + 1);
+  entries.forEach((entry, n) => (valueOffsets[n + 1] = valueOffsets[n] + Buffer.byteLength(entry)));
+  const length = facts.numRows;
+  const notes = arrow.makeData({
+    type: new arrow.Dictionary(new arrow.Utf8(), new arrow.Int32()),
+    length,
+    data: Int32Array.from({ length }, (_, row) => (row % 2 ? row % 40 : size - 1 - (row % 40))),
+    nullBitmap: new Uint8Array(Math.ceil(length / 8)).fill(0xfe),
+    dictionary: arrow.makeVector(arrow.makeData({ type: new arrow.Utf8(), length: size, valueOffsets, data: bytes })),
+  });
+  return { facts: facts.assign(new arrow.Table({ note: arrow.makeVector(notes) })), ...others };
+}
+datasets["a small dictionary"] = withCodedNotes(datasets["a hash table with repeats"], 50);
+datasets["a large dictionary"] = withCodedNotes(datasets["a hash table, and late rows have no match"], 66_000);
+
+const grouped = (how, key) => [
+  `facts.join(first, { on: "k", how: "${how}" }).groupBy("${key}").agg((g) => ({ ids: g.sum((r) => r.id) }))`,
+  `SELECT ${key}, sum(id)::BIGINT FROM facts ${how} JOIN "first" USING (k) GROUP BY 1`,
+];
+
 const COLUMNS = ["id", "k", "x", "note", "label", "remark"];
 const chain = (how, facts = "facts", sql = "facts") => [
   `${facts}.join(first, { on: "k", how: "${how}" }).join(second, { on: ["a", "b"], how: "${how}" })
@@ -54,6 +79,8 @@ const chain = (how, facts = "facts", sql = "facts") => [
 describe("chains of joins", () => {
   const cases = {
     inner: chain("inner"),
+    "grouped by a string of the larger side": grouped("inner", "note"),
+    "grouped by a string of the smaller side": grouped("left", "label"),
     "left, after a filter and a join": chain(
       "left",
       `facts.filter((r) => r.id % 500 !== 3).join(facts.select("id", "a").rename({ a: "c" }), { on: "id" })`,

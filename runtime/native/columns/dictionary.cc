@@ -34,34 +34,64 @@ const T* Dictionary::once(Buffer& buffer, size_t width, Fill fill) {
   return buffer.data<T>();
 }
 
+void Dictionary::decode(const Column& chunk, int64_t first, int64_t start, uint8_t* out,
+                        std::optional<Packer>& packer) try {
+  int64_t count = std::min(BLOCK_ROWS, chunk.length - start);
+  StringRows rows = {chunk, start, count, {nullptr, count}};
+  if (type_.kind != Kind::string) {
+    decodeFixed(chunk, type_, start, count, out);
+  } else if (hasChildren(chunk.layout)) {
+    if (!packer) packer.emplace(budget_, type_);
+    packer->pack(rows, spill_, reinterpret_cast<Text*>(out));
+  } else {
+    decodeTexts(rows, type_, spill_, reinterpret_cast<Text*>(out));
+  }
+} catch (Failure& failure) {
+  if (failure.kind != Failure::Kind::input || failure.row < 0) throw;
+  badInput(-1, "in entry " + std::to_string(first + failure.row) + " of its dictionary, " + failure.cause);
+}
+
 const void* Dictionary::values() {
   size_t width = type_.width();
   return once<uint8_t>(values_, width, [&](uint8_t* out) {
     int64_t first = 0;
     std::optional<Packer> packer;
     for (const Column& chunk : chunks_) {
-      try {
-        for (int64_t start = 0; start < chunk.length; start += BLOCK_ROWS) {
-          int64_t count = std::min(BLOCK_ROWS, chunk.length - start);
-          uint8_t* target = out + (first + start) * width;
-          StringRows rows = {chunk, start, count, {nullptr, count}};
-          if (type_.kind != Kind::string) {
-            decodeFixed(chunk, type_, start, count, target);
-          } else if (hasChildren(chunk.layout)) {
-            if (!packer) packer.emplace(budget_, type_);
-            packer->pack(rows, spill_, reinterpret_cast<Text*>(target));
-          } else {
-            decodeTexts(rows, type_, spill_, reinterpret_cast<Text*>(target));
-          }
-        }
-      } catch (Failure& failure) {
-        if (failure.kind != Failure::Kind::input || failure.row < 0) throw;
-        badInput(-1, "in entry " + std::to_string(first + failure.row) + " of its dictionary, " + failure.cause);
-      }
+      for (int64_t start = 0; start < chunk.length; start += BLOCK_ROWS)
+        decode(chunk, first, start, out + (first + start) * width, packer);
       first += chunk.length;
     }
     if (type_.kind == Kind::string) reinterpret_cast<Text*>(out)[size_] = kEmptyText;
   });
+}
+
+bool Dictionary::findInPlace(const uint32_t* codes, Selection wanted, Text* __restrict out) {
+  constexpr uint32_t kMostDecoded = 1 << 16;
+  if (size_ <= kMostDecoded || chunks_.size() != 1 || chunks_[0].layout != Layout::utf8 || type_.logical) return false;
+  const Column& chunk = chunks_[0];
+  const int32_t* offsets = chunk.valuesAt<int32_t>(0);
+  const uint8_t* data = chunk.data[0].data();
+  if (std::lock_guard lock(mutex_); !lastTexts_.data()) {
+    Text checked[BLOCK_ROWS];
+    std::optional<Packer> packer;
+    uint32_t start = 0;
+    auto isPadded = [&](int64_t end) { return int64_t{offsets[end]} + STRING_PADDING <= std::ssize(chunk.data[0]); };
+    for (; start + BLOCK_ROWS < size_ && isPadded(start + BLOCK_ROWS); start += BLOCK_ROWS)
+      decode(chunk, 0, start, reinterpret_cast<uint8_t*>(checked), packer);
+    firstDecoded_ = start;
+    Buffer last(budget_, (size_ - start + 1) * sizeof(Text));
+    for (; start < size_; start += BLOCK_ROWS)
+      decode(chunk, 0, start, last.data() + (start - firstDecoded_) * sizeof(Text), packer);
+    last.data<Text>()[size_ - firstDecoded_] = kEmptyText;
+    lastTexts_ = std::move(last);
+  }
+  wanted.forEach([&, first = firstDecoded_](int64_t row, int64_t) {
+    uint32_t code = codes[row];
+    out[row] = code < first ? Text{data + offsets[code], static_cast<uint64_t>(offsets[code + 1] - offsets[code])}
+                            : lastTexts_.data<Text>()[code - first];
+    __builtin_prefetch(out[row].bytes);
+  });
+  return true;
 }
 
 const uint8_t* Dictionary::validity() {

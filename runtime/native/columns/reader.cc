@@ -50,8 +50,10 @@ const Text* ColumnReader::texts(Selection wanted) {
   auto* out = scratch<Text>(values_);
   if (hasTexts_) return out;
   if (column_->dictionary) {
-    if (!entries_.values) entries_.values = column_->dictionary->values();
-    lookUp(static_cast<const Text*>(entries_.values), wanted, out);
+    if (entries_.values || !column_->dictionary->findInPlace(codes(), wanted, out)) {
+      if (!entries_.values) entries_.values = column_->dictionary->values();
+      lookUp(static_cast<const Text*>(entries_.values), wanted, out);
+    }
   } else {
     spill_.clear();
     StringRows rows = {*column_, start_, count_, wanted};

@@ -44,7 +44,7 @@ std::optional<Need> JoinRound::build() {
       return Need{.phase = startTable()};
     case Step::mark:
       step_ = Step::link;
-      table_->allocateIndex(space_.room() / 4);
+      table_->allocateIndex(space_.room() / 4, space_.stage.options().threads, space_.stage.options().taskRows);
       if (table_->index().isRanked()) return Need{.phase = overRuns(&JoinTable::markRows)};
       [[fallthrough]];
     case Step::link:

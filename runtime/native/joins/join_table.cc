@@ -119,15 +119,18 @@ void JoinTable::copyRows(size_t task) {
   spans_[task] = span;
 }
 
-void JoinTable::allocateIndex(size_t spareBytes) {
+void JoinTable::allocateIndex(size_t spareBytes, size_t threads, int64_t taskRows) {
   KeySpan span;
   for (const KeySpan& part : spans_) span.add(part);
   index_.emplace(budget_, span, rows_, spareBytes, seed_);
+  // One task needs no atomic operations, which cost an array several times as much as the rest.
+  int64_t mostAlone = taskRows * (threads == 1 ? 16 : index_->isHashed() ? 1 : 8);
+  runRows_ = rows_ <= mostAlone ? mostAlone : (taskRows + 3) / 4;
 }
 
 KeyIndex::Rows JoinTable::runOf(size_t task) const {
-  int64_t first = 1 + task * kRunRows;
-  return {words_.data<uint64_t>(), next_.data<uint32_t>(), first, std::min(first + kRunRows, rows_ + 1)};
+  int64_t first = 1 + task * runRows_;
+  return {words_.data<uint64_t>(), next_.data<uint32_t>(), first, std::min(first + runRows_, rows_ + 1), runs() == 1};
 }
 
 void JoinTable::linkRows(size_t task) {

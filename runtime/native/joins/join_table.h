@@ -23,8 +23,8 @@ class JoinTable {
   size_t morsels() const { return morsels_.size(); }
   void copyRows(size_t task);
   // It may take `spareBytes` more than a hash table would.
-  void allocateIndex(size_t spareBytes);
-  size_t runs() const { return (rows_ + kRunRows - 1) / kRunRows; }
+  void allocateIndex(size_t spareBytes, size_t threads, int64_t taskRows);
+  size_t runs() const { return (rows_ + runRows_ - 1) / runRows_; }
   void markRows(size_t task) { index_->mark(runOf(task)); }
   void linkRows(size_t task);
   // Frees what only building needed.
@@ -43,8 +43,6 @@ class JoinTable {
   bool hasChains() const { return hasChains_; }
 
  private:
-  static constexpr int64_t kRunRows = 1 << 14;
-
   struct Fields {
     Fields(const JoinShape& shape, size_t side);
 
@@ -70,7 +68,7 @@ class JoinTable {
   std::vector<Morsel> morsels_;
   const uint64_t seed_;
   const bool isTight_, isStable_;
-  int64_t rows_ = 0;
+  int64_t rows_ = 0, runRows_ = 1;
   Fields fields_;
   std::vector<Strings> strings_;
   std::vector<KeySpan> spans_;

@@ -84,10 +84,16 @@ KeyIndex::Bucket* KeyIndex::buckets() const {
 }
 
 void KeyIndex::mark(Rows rows) {
+  auto* __restrict marks = marks_.data<uint64_t>();
   for (int64_t row = rows.first; row < rows.end; row++) {
     if (rows.links[row] == 0) continue;
     uint64_t bit = rows.words[row] - least_;
-    std::atomic_ref(marks_.data<uint64_t>()[bit / 32]).fetch_or(uint64_t{1} << bit % 32, std::memory_order_relaxed);
+    uint64_t mask = uint64_t{1} << bit % 32;
+    if (rows.areAll) {
+      marks[bit / 32] |= mask;
+    } else {
+      std::atomic_ref(marks[bit / 32]).fetch_or(mask, std::memory_order_relaxed);
+    }
   }
 }
 
@@ -100,11 +106,11 @@ void KeyIndex::locate(const uint64_t* words, int64_t count, uint64_t* places) co
 }
 
 // Makes `row` that of the word, and gives the one that it had.
-inline uint32_t KeyIndex::exchangeInBuckets(uint64_t place, uint64_t word, uint32_t row) {
+inline uint32_t KeyIndex::exchangeInBuckets(uint64_t place, uint64_t word, uint32_t row, bool isAlone) {
   for (;; place = place + 1 == bucketCount_ ? 0 : place + 1) {
     Bucket& bucket = buckets()[place];
     std::atomic_ref lock(bucket.isLocked);
-    for (int tries = 0; lock.exchange(1, std::memory_order_acquire); tries++) {
+    for (int tries = 0; !isAlone && lock.exchange(1, std::memory_order_acquire); tries++) {
       if (tries > 100) std::this_thread::yield();
     }
     uint32_t earlier = bucket.rowOf(word);
@@ -133,8 +139,9 @@ bool KeyIndex::link(Rows rows) {
       __builtin_prefetch(isHashed() ? static_cast<void*>(buckets() + places[i]) : slots + places[i], 1);
     for (int64_t i = 0, row = first; i < count; i++, row++) {
       if (rows.links[row] == 0) continue;
-      allLinks |= rows.links[row] = isHashed()
-                                        ? exchangeInBuckets(places[i], rows.words[row], row)
+      allLinks |= rows.links[row] = isHashed() ? exchangeInBuckets(places[i], rows.words[row], row, rows.areAll)
+                                    : rows.areAll
+                                        ? std::exchange(slots[places[i]], row)
                                         : std::atomic_ref(slots[places[i]]).exchange(row, std::memory_order_relaxed);
     }
   }

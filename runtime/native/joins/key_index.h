@@ -13,6 +13,8 @@ class KeyIndex {
     const uint64_t* words;
     uint32_t* links;
     int64_t first, end;
+    // No other thread adds rows meanwhile.
+    bool areAll;
   };
 
   // Of a hash table for so many rows.
@@ -43,7 +45,7 @@ class KeyIndex {
   Bucket* buckets() const;
   // A slot, or the first bucket to try.
   void locate(const uint64_t* words, int64_t count, uint64_t* places) const;
-  uint32_t exchangeInBuckets(uint64_t place, uint64_t word, uint32_t row);
+  uint32_t exchangeInBuckets(uint64_t place, uint64_t word, uint32_t row, bool isAlone);
 
   const uint64_t least_, extent_, seed_;
   const uint64_t bucketCount_;

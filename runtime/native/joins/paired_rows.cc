@@ -7,6 +7,8 @@ namespace {
 
 // In place of a column's index: whether the side has a row.
 constexpr size_t kPresence = SIZE_MAX;
+// The strings of so many rows stay in the cache.
+constexpr int64_t kCachedRows = 1 << 14;
 
 }  // namespace
 
@@ -67,10 +69,15 @@ const T* PairedRows::gatherBuilt(int64_t offset, Selection wanted, Buffer& buffe
   T* __restrict out = buffer.reserve<T>(budget_, BLOCK_ROWS * sizeof(T));
   const uint8_t* first = probing_.table->stored().rowAt(0) + offset;
   size_t stride = probing_.table->stored().rowBytes();
-  wanted.forEach([&](int64_t pair, int64_t) {
-    out[pair] = BuiltRows::load<T>(first + builtRows[pair] * stride);
-    if constexpr (std::is_same_v<T, Text>) __builtin_prefetch(out[pair].bytes);
-  });
+  wanted.forEach([&](int64_t pair, int64_t) { out[pair] = BuiltRows::load<T>(first + builtRows[pair] * stride); });
+  if constexpr (std::is_same_v<T, Text>) {
+    // The last bytes often lie in another line.
+    for (int64_t i = 0; probing_.table->rows() > kCachedRows && i < wanted.count; i++) {
+      const Text& text = out[wanted.rows ? wanted.rows[i] : i];
+      __builtin_prefetch(text.bytes);
+      __builtin_prefetch(text.bytes + text.length);
+    }
+  }
   return out;
 }
 
@@ -107,13 +114,38 @@ const uint8_t* PairedRows::validity(size_t column) {
   }
 }
 
+const uint64_t* PairedRows::wordsOfTable(Slot& slot) {
+  const JoinTable& table = *probing_.table;
+  if (!slot.allWords.data()) {
+    auto* words = slot.allWords.reserve<uint64_t>(budget_, 8 * (table.rows() + 1));
+    for (int64_t row = 0; row <= table.rows(); row++)
+      words[row] = keyWord(BuiltRows::load<Text>(table.stored().rowAt(row) + table.column(slot.index).offset));
+  }
+  return slot.allWords.data<uint64_t>();
+}
+
 const uint64_t* PairedRows::keyWords(size_t column, Selection wanted) {
+  constexpr int64_t kSmallTable = 2 * BLOCK_ROWS;
   Slot& slot = slots_[column];
-  if (originOf(slot) == From::probed && isIdentity) return probed[slot.index].keyWords(used_);
+  From from = originOf(slot);
+  if (from == From::probed && (isIdentity || probed[slot.index].dictionaryCodes().codes))
+    return gatherProbed(probed[slot.index].keyWords(used_), wanted, slot.words);
+  auto* __restrict out = slot.words.reserve<uint64_t>(budget_, BLOCK_ROWS * 8);
+  if (from == From::built && probing_.table->rows() <= kSmallTable) {
+    const uint64_t* words = wordsOfTable(slot);
+    wanted.forEach([&](int64_t pair, int64_t) { out[pair] = words[builtRows[pair]]; });
+    return out;
+  }
   auto* texts = static_cast<const Text*>(values(column, wanted));
-  auto* out = slot.words.reserve<uint64_t>(budget_, BLOCK_ROWS * 8);
   wanted.forEach([&](int64_t pair, int64_t) { out[pair] = keyWord(texts[pair]); });
   return out;
+}
+
+Codes PairedRows::codes(size_t column) {
+  Slot& slot = slots_[column];
+  Codes own = originOf(slot) == From::probed ? probed[slot.index].dictionaryCodes() : Codes{};
+  if (own.codes) own.codes = gatherProbed(own.codes, {nullptr, count}, slot.codes);
+  return own;
 }
 
 void PairedRows::test(size_t column, StringTest test, Selection wanted, uint8_t* results) {

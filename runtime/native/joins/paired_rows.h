@@ -47,6 +47,7 @@ class PairedRows {
   const void* values(size_t column, Selection wanted);
   const uint8_t* validity(size_t column);
   const uint64_t* keyWords(size_t column, Selection wanted);
+  Codes codes(size_t column);
   void test(size_t column, StringTest test, Selection wanted, uint8_t* results);
 
  private:
@@ -56,10 +57,13 @@ class PairedRows {
     size_t side;
     size_t index;
     ColumnType type;
-    Buffer values{}, validity{}, words{};
+    Buffer values{}, validity{}, words{}, codes{};
+    // Of every row of a small table.
+    Buffer allWords{};
   };
 
   From originOf(const Slot& slot) const;
+  const uint64_t* wordsOfTable(Slot& slot);
   template <typename T>
   const T* gatherProbed(const T* from, Selection wanted, Buffer& buffer);
   template <typename T>

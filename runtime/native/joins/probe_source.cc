@@ -174,8 +174,14 @@ void ProbeSource::keepEqualKeys() {
   int64_t count = pairs_.count;
   const int32_t* rows = pairs_.probedRows;
   auto storedAt = [this](int64_t pair) { return table_.stored().rowAt(pairs_.builtRows[pair]); };
-  memset(equal, 1, count);
   const std::vector<size_t>& columns = plan_.sides[probing_.probedSide()].keys;
+  // A short string is its own word, and that of a long one is negative.
+  if (columns.size() == 1 && !plan_.matchNulls) {
+    int64_t all = 0;
+    for (uint64_t word : std::span(keys_.lookupWords(), state_.blockRows)) all |= word;
+    if (all >= 0) return;
+  }
+  memset(equal, 1, count);
   for (size_t key = 0; key < columns.size(); key++) {
     const uint64_t* words = keys_.wordsOf(key);
     BuiltRows::Field field = table_.key(key);

@@ -37,6 +37,7 @@ class ProbeSource final : public BlockSource {
   const void* values(size_t column, Selection wanted) override { return pairs_.values(column, wanted); }
   const uint8_t* validity(size_t column) override { return pairs_.validity(column); }
   const uint64_t* keyWords(size_t column, Selection wanted) override { return pairs_.keyWords(column, wanted); }
+  Codes codes(size_t column) override { return pairs_.codes(column); }
   void test(size_t column, StringTest test, Selection wanted, uint8_t* results) override {
     pairs_.test(column, test, wanted, results);
   }
