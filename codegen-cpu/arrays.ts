@@ -6,7 +6,7 @@ import type { Operand } from "../ir/kernel/builder.js";
 import type { Value } from "../ir/kernel/nodes.js";
 import { readField, runtime } from "../ir/lower/abi.js";
 import { markArena } from "../ir/lower/arena.js";
-import { COLUMN_STORAGE, readStored, VALUE_STORAGE, writeStored, type Storage } from "../ir/lower/storage.js";
+import { bytesOf, COLUMN_STORAGE, readStored, VALUE_STORAGE, writeStored, type Storage } from "../ir/lower/storage.js";
 import type { Source } from "../ir/pipeline/nodes.js";
 import { BLOCK_ROWS } from "../runtime/contract/abi.js";
 import type { Frame, Inputs } from "./frame.js";
@@ -101,6 +101,17 @@ export class Arrays {
         return readStored(this.frame.k, storage, address, row, lanes);
       },
     };
+  }
+
+  /** Asks for the rows that are `ahead` of a vector. A block is too short a stretch for the hardware to see the pattern. */
+  prefetch(exprs: readonly Expr[], row: Value, lanes: number, ahead: number): void {
+    const { k } = this.frame;
+    for (const node of this.leavesOf(exprs)) {
+      const { address, storage, streamed } = this.arrays.get(node)!;
+      const width = bytesOf(storage);
+      for (let offset = 0; streamed && offset < lanes * width; offset += 64)
+        k.prefetch(k.add(k.add(address, k.mul(row, width)), ahead * width + offset));
+    }
   }
 
   /** Whether all that takes time in a test is computed for each row anyway, so that a function of its own gains nothing. */

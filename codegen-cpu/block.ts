@@ -60,7 +60,7 @@ export class Block {
     return this.selection ? [this.selection.rows, this.selection.count] : [0, this.rowCount];
   }
 
-  /** Starts from the rows that passed the run-time filters. */
+  /** Starts from the rows that passed the run-time filters and the sieve. */
   useRuntimeSelection(): void {
     const read = (field: "selection" | "live" | "selectedCount"): Value =>
       readField(this.frame.k, this.frame.context, "Context", field);
@@ -148,7 +148,7 @@ export class Block {
     const { lanes } = stage.target;
     const visitor = makeVisitor(lanes);
     k.range(0, this.rowCount, lanes, (row, control) => {
-      this.prefetchNextBlock(exprs, row, lanes);
+      this.arrays.prefetch([this.deferred, ...exprs], row, lanes, BLOCK_ROWS);
       const mask = this.selection
         ? readStored(k, VALUE_STORAGE.bool, this.selection.live, row, lanes)
         : k.compare("lt", k.iota("i32", lanes), k.convert(k.sub(this.rowCount, row), "i32"));
@@ -214,17 +214,5 @@ export class Block {
     const values = frame.evaluate(exprs, inputs, cursor);
     release?.();
     visitor.visit(values, cursor);
-  }
-
-  /** A block reads each column for too short a stretch for the hardware to see the pattern. */
-  private prefetchNextBlock(exprs: readonly Expr[], row: Value, lanes: number): void {
-    const { k } = this.frame;
-    for (const node of this.arrays.leavesOf([this.deferred, ...exprs])) {
-      const { address, storage, streamed } = this.arrays.get(node)!;
-      const width = bytesOf(storage);
-      for (let offset = 0; streamed && offset < lanes * width; offset += 64) {
-        k.prefetch(k.add(k.add(address, k.mul(row, width)), BLOCK_ROWS * width + offset));
-      }
-    }
   }
 }

@@ -17,6 +17,7 @@ import {
   PARAMETER_VALID_OFFSET,
   type EntryPoint,
 } from "../runtime/contract/abi.js";
+import { SIEVE } from "../runtime/contract/library/scans.js";
 import type { CpuTarget } from "./targets.js";
 
 const CACHE_LINE = 64;
@@ -56,6 +57,10 @@ export class Stage {
   defineStringTest(test: Expr, body: FrameBody): Signature {
     const name = `StringTest${this.index}_${this.testCount++}`;
     return this.define(signatureOf(name, GENERATED_FUNCTIONS.StringTest), false, [test], body);
+  }
+
+  defineSieve(predicate: Expr, body: FrameBody): Signature {
+    return this.define(signatureOf(`Sieve${this.index}`, SIEVE), false, [predicate], body);
   }
 
   private define(signature: Signature, exported: boolean, exprs: readonly Expr[], body: FrameBody): Signature {

@@ -15,6 +15,7 @@ import { Block } from "./block.js";
 import { Stage } from "./frame.js";
 import { defineMatch } from "./join-condition.js";
 import { defineMayMatch } from "./may-match.js";
+import { splitSieve } from "./sieve.js";
 import { collectSink, forwardsOf } from "./sinks/collect.js";
 import { groupSink } from "./sinks/group.js";
 import { reduceSink } from "./sinks/reduce.js";
@@ -40,26 +41,28 @@ function sinkOf(stage: Stage, pipeline: Pipeline, isLast: boolean): SinkCode {
 
 /** Generates the one function that takes a morsel through all of a pipeline, a block at a time. */
 function generatePipeline(stage: Stage, pipeline: Pipeline, sources: SourceSpecs, isLast: boolean): StageSpec {
-  const { source, steps } = pipeline;
+  const { source } = pipeline;
   const takesFilters = sources.takesFilters(pipeline);
+  const { steps, startSieve } = splitSieve(stage, pipeline, takesFilters);
   const sink = at(originOf(pipeline.sink), () => sinkOf(stage, pipeline, isLast));
   if (source.kind === "join") defineMatch(stage, source);
-  stage.defineEntry("Consume", exprsOfPipeline(pipeline), (frame) => {
+  stage.defineEntry("Consume", exprsOfPipeline({ ...pipeline, steps }), (frame) => {
     const { k } = frame;
+    startSieve?.(frame);
     const releaseBlock = markArena(k, frame.context);
     k.loop((blocks) => {
       releaseBlock();
       const rowCount = k.call(runtime("nextBlock"), frame.context);
       blocks.breakIf(k.compare("eq", rowCount, 0));
       const block = new Block(frame, source, rowCount, blocks);
-      if (takesFilters) block.useRuntimeSelection();
+      if (takesFilters || startSieve) block.useRuntimeSelection();
       for (const step of steps) at(originOf(step), () => runStep(block, step));
       at(originOf(pipeline.sink), () => sink.consume(block));
     });
   });
   return {
     source: sources.of(pipeline, defineMayMatch(stage, pipeline)),
-    dropsRows: steps.some(({ kind }) => kind === "filter") || "limit" in sink.spec,
+    dropsRows: pipeline.steps.some(({ kind }) => kind === "filter") || "limit" in sink.spec,
     takesFilters,
     forwards: sources.isExported(pipeline) ? undefined : forwardsOf(pipeline),
     inputs: source.columns.map(({ type }) => type),

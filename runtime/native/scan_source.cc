@@ -1,52 +1,86 @@
 #include "scan_source.h"
 
-#include <numeric>
-
+#include "abi_scans.h"
+#include "columns/scaled.h"
 #include "profiling/figures.h"
+#include "scans/sifter.h"
 
 namespace fuseq {
+namespace {
+
+const uint8_t* plainValues(const Column& column, const ColumnType& type) {
+  bool isChecked = type.kind == Kind::string || type.kind == Kind::bool_ || type.kind == Kind::int_;
+  bool isPlain = !isChecked && !column.dictionary && column.layout == naturalLayout(type.kind) && !isScaled(column, type);
+  return isPlain ? column.values.data() : nullptr;
+}
+
+}  // namespace
 
 ScanSource::ScanSource(Budget& budget, const StagePlan& plan, Worker& worker, const std::vector<ColumnFilter>& filters,
                        StageFigures* figures)
-    : plan_(plan), worker_(worker), filters_(filters), figures_(figures), reader_(budget, plan.inputs) {
-  worker.selection = selection_;
-  worker.live = live_;
+    : plan_(plan), worker_(worker), filters_(filters), figures_(figures), reader_(budget, plan.inputs), plain_(plan.inputs.size()) {
+  if (plan.takesFilters) sifter();
 }
+
+ScanSource::~ScanSource() = default;
+
+Sifter& ScanSource::sifter() {
+  if (!sifter_) sifter_ = std::make_unique<Sifter>(*this, worker_, filters_, plan_.inputs.size());
+  return *sifter_;
+}
+
+void ScanSource::useSieve(Sieve sieve, uint64_t columns) { sifter().useSieve(sieve, columns); }
 
 void ScanSource::open(Morsel& morsel) {
   morsel_ = &morsel;
   rowsSeen_ = 0;
   batchStart_ = -morsel.start;
   batchEnd_ = morsel.piece ? 0 : morsel.rows;
-  latestColumn_ = -1;
+  latestColumn_ = blockStart_ = -1;
   if (morsel.piece) {
     morsel.piece->open(decoder_);
   } else {
     reader_.open(*morsel.batch);
   }
-  recordTrials();
-  // The best go first, and each gets a new chance, as sorted data may suit it only here.
-  while (trials_.size() < filters_.size()) trials_.push_back({trials_.size()});
-  std::ranges::sort(trials_, {}, &Trial::passRate);
-  for (Trial& trial : trials_) trial = {trial.filter};
+  for (size_t i = 0; i < plain_.size(); i++)
+    plain_[i] = morsel.piece ? nullptr : plainValues(morsel.batch->columns[i], plan_.inputs[i]);
 }
 
 int64_t ScanSource::nextBlock() {
+  if (sifter_ && rowsSeen_ == 0) sifter_->open(*morsel_);
   while (rowsSeen_ < morsel_->rows) {
     if (rowsSeen_ == batchEnd_) nextBatch();
-    int64_t count = std::min(BLOCK_ROWS, batchEnd_ - rowsSeen_);
-    reader_.seek(rowsSeen_ - batchStart_, count);
-    if (figures_ && !morsel_->piece) figures_->bitsIn += bitsOf(*morsel_->batch, rowsSeen_ - batchStart_, count);
+    int64_t start = rowsSeen_ - batchStart_, count = std::min(BLOCK_ROWS, batchEnd_ - rowsSeen_);
+    if (figures_ && !morsel_->piece) figures_->bitsIn += bitsOf(*morsel_->batch, start, count);
     worker_.firstRow = morsel_->position + rowsSeen_;
     rowsSeen_ += count;
-    if (!plan_.takesFilters || (worker_.selectedCount = applyFilters(count)) > 0) return count;
+    if (sifter_ && !sifter_->next(start, count)) continue;
+    seek(start, count);
+    return count;
   }
   return 0;
 }
 
+const void* ScanSource::values(size_t column, Selection wanted) {
+  if (sifter_) sifter_->countWanted(column, wanted.count);
+  // Vector loops would read past the end of a ragged block.
+  if (plain_[column] && blockRows_ % MAX_LANES == 0) return plain_[column] + blockStart_ * plan_.inputs[column].width();
+  return read(column).values(wanted);
+}
+
+const uint64_t* ScanSource::keyWords(size_t column, Selection wanted) {
+  if (sifter_) sifter_->countWanted(column, wanted.count);
+  return read(column).keyWords(wanted);
+}
+
+void ScanSource::test(size_t column, StringTest test, Selection wanted, uint8_t* results) {
+  if (sifter_) sifter_->countWanted(column, wanted.count);
+  read(column).test(&worker_, test, wanted, results);
+}
+
 void ScanSource::nextBatch() {
   worker_.checkStop();
-  latestColumn_ = -1;
+  latestColumn_ = blockStart_ = -1;
   batchStart_ = rowsSeen_;
   int64_t rows = decoder_->nextBatch();
   if (rows <= 0 || rows > morsel_->rows - rowsSeen_) badInput(-1, "it does not have the rows that it had a moment ago");
@@ -76,36 +110,8 @@ void ScanSource::locate(Failure& failure) const {
   failure.row += piece.firstRow + batchStart_;
 }
 
-void ScanSource::recordTrials() const {
-  for (const Trial& trial : trials_) {
-    FilterFigures* figures = filters_[trial.filter].figures;
-    if (!figures) return;
-    figures->tested += trial.tested;
-    figures->dropped += trial.tested - trial.passed;
-  }
-}
-
-int64_t ScanSource::applyFilters(int64_t count) {
-  constexpr int64_t kTrialRows = 4 * BLOCK_ROWS;
-  constexpr double kUselessRate = 0.75;
-  Selection selected = {nullptr, count};
-  for (Trial& trial : trials_) {
-    if (trial.tested >= kTrialRows && trial.passRate() > kUselessRate) continue;
-    const ColumnFilter& filter = filters_[trial.filter];
-    ColumnReader& column = read(filter.column);
-    trial.tested += selected.count;
-    selected = {selection_, filter.keys->select(column.type().kind, column.values(selected), selected, selection_)};
-    trial.passed += selected.count;
-    if (selected.count == 0) return 0;
-  }
-  memset(live_, 0, sizeof live_);
-  if (selected.rows) {
-    selected.forEach([this](int64_t row, int64_t) { live_[row] = 1; });
-  } else {
-    memset(live_, 1, count);
-    std::iota(selection_, selection_ + count, 0);
-  }
-  return selected.count;
-}
-
 }  // namespace fuseq
+
+void fq_useSieve(Context* context, fuseq::Sieve sieve, uint64_t columns) {
+  static_cast<fuseq::ScanSource&>(static_cast<fuseq::Worker*>(context)->source()).useSieve(sieve, columns);
+}

@@ -25,6 +25,13 @@ FUSEQ_VECTORIZED bool ascends(const Offset* offsets, int64_t count) {
   return descents == 0;
 }
 
+// The last of them is read first.
+template <typename Offset>
+void prefetchOffsets(const Offset* offsets, int64_t count) {
+  __builtin_prefetch(offsets + count);
+  prefetchBytes(offsets, count * sizeof *offsets);
+}
+
 // Whether every string of the block is in bounds, well formed and followed by padding.
 template <typename Offset>
 bool isClean(const Offset* offsets, int64_t count, Bytes data, bool checksUtf8) {
@@ -33,7 +40,7 @@ bool isClean(const Offset* offsets, int64_t count, Bytes data, bool checksUtf8) 
   uint64_t length = end - offsets[0];
   if (end + STRING_PADDING > data.size() || length > kLongestString) return false;
   constexpr uint64_t kMostPrefetched = 8 << 10;
-  prefetchBytes(offsets + count, count * sizeof *offsets);
+  prefetchOffsets(offsets + count, count);
   prefetchBytes(data.data() + end, std::min(length, kMostPrefetched));
   if (!checksUtf8 || isAscii(&data[offsets[0]], length)) return true;
   bool splitsCharacter = false;
@@ -177,7 +184,7 @@ bool decodeKeyWords(const StringRows& rows, uint64_t* out) {
   Bytes data = rows.column.data[0];
   int64_t begin = offsets[0];
   int64_t end = offsets[rows.count];
-  prefetchBytes(offsets + rows.count, rows.count * sizeof *offsets);
+  prefetchOffsets(offsets + rows.count, rows.count);
   prefetchBytes(data.data() + end, rows.count);
   bool averagesOneByte = begin >= 0 && end - begin == rows.count && static_cast<uint64_t>(end) <= data.size();
   if (averagesOneByte && singleByteWords(offsets, rows.count, &data[begin], out)) return true;

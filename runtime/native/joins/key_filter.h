@@ -18,18 +18,20 @@ class KeyFilter {
   bool mayHaveKeyIn(KeySpan span) const;
   bool isBloom() const { return bloomShift_ != 0; }
 
-  // Writes the rows of `among` whose value may be a key, and gives their number. `out` may be `among`'s own list.
+  // Sets a bit for each of a block's values that may be a key, and any bits after them.
+  void test(Kind kind, const void* values, int64_t count, uint8_t* bits) const;
+  // The same for a list of at least one row. It writes those that pass, perhaps over the list, and gives their number.
   int64_t select(Kind kind, const void* values, Selection among, int32_t* out) const;
 
  private:
-  template <typename T>
-  int64_t selectAs(const T* values, Selection among, int32_t* out) const;
+  template <typename Use>
+  auto withForm(Kind kind, const void* values, int64_t count, Use use) const;
 
   uint64_t least_;
   uint64_t extent_;
   // Zero for a bitmap.
   int bloomShift_ = 0;
-  Buffer bits_;
+  Buffer words_;
 };
 
 }  // namespace fuseq

@@ -1,0 +1,69 @@
+#include "scans/prefetcher.h"
+
+namespace fuseq {
+namespace {
+
+// The offsets are not checked yet, so these addresses may be anything.
+template <typename Offset>
+void fetchStrings(const Offset* offsets, const uint8_t* bytes, Selection rows) {
+  auto at = [=](uintptr_t offset) { return reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(bytes) + offset); };
+  for (int64_t i = 0; i < rows.count; i++) {
+    __builtin_prefetch(at(offsets[rows.rows[i]]));
+    // Strings are read in whole words.
+    __builtin_prefetch(at(static_cast<uintptr_t>(offsets[rows.rows[i] + 1]) + 7));
+  }
+}
+
+}  // namespace
+
+void Prefetcher::open(const Batch& batch) {
+  for (size_t i = 0; i < places_.size(); i++) {
+    const Column& column = batch.columns[i];
+    Layout layout = column.layout;
+    bool isByRow = layout > Layout::bits && layout <= Layout::binaryView && layout != Layout::zeros && !column.dictionary;
+    places_[i].values = column.values.data();
+    places_[i].width = isByRow ? elementBytes(column.layout) : 0;
+    places_[i].bytes = isByRow && hasOffsets(column.layout) && !column.data.empty() ? column.data[0].data() : nullptr;
+  }
+}
+
+void Prefetcher::fetch(size_t column, int64_t start, Selection rows) const {
+  const Place& place = places_[column];
+  size_t width = place.width;
+  if (width == 0) return;
+  const uint8_t* values = place.values + start * width;
+  if (static_cast<size_t>(rows.count) * 64 > BLOCK_ROWS * width) return prefetchBytes(values, BLOCK_ROWS * width + 1);
+  for (int64_t i = 0; i < rows.count; i++) __builtin_prefetch(values + rows.rows[i] * width);
+  if (!place.bytes) return;
+  for (int64_t i = 0; i < rows.count; i++) __builtin_prefetch(values + (rows.rows[i] + 1) * width);
+}
+
+void Prefetcher::fetchWanted(int64_t start, Selection rows) const {
+  for (size_t column = 0; column < places_.size(); column++) {
+    if (places_[column].isWanted) fetch(column, start, rows);
+  }
+}
+
+void Prefetcher::fetchWantedBytes(int64_t start, Selection rows) const {
+  for (const Place& place : places_) {
+    if (!place.isWanted || !place.bytes) continue;
+    if (place.width == 4) {
+      fetchStrings(reinterpret_cast<const int32_t*>(place.values) + start, place.bytes, rows);
+    } else {
+      fetchStrings(reinterpret_cast<const int64_t*>(place.values) + start, place.bytes, rows);
+    }
+  }
+}
+
+void Prefetcher::countGiven(int64_t rows) {
+  constexpr int64_t kReviewRows = 1024;
+  // A miss that is waited for costs about as much as this many that are not.
+  constexpr int64_t kFetchesPerMiss = 8;
+  if (givenRows_ >= kReviewRows) {
+    for (Place& place : places_) place.isWanted = std::exchange(place.wantedRows, 0) * kFetchesPerMiss >= givenRows_;
+    givenRows_ = 0;
+  }
+  givenRows_ += rows;
+}
+
+}  // namespace fuseq
