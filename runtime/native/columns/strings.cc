@@ -6,6 +6,7 @@
 
 #include "columns/utf8.h"
 #include "failure.h"
+#include "prefetch.h"
 #include "simd.h"
 
 namespace fuseq {
@@ -28,7 +29,7 @@ FUSEQ_VECTORIZED bool ascends(const Offset* offsets, int64_t count) {
 // The last of them is read first.
 template <typename Offset>
 void prefetchOffsets(const Offset* offsets, int64_t count) {
-  __builtin_prefetch(offsets + count);
+  prefetchLine(offsets + count);
   prefetchBytes(offsets, count * sizeof *offsets);
 }
 
@@ -77,7 +78,7 @@ void decodeOffsets(const StringRows& rows, Arena& spill, Text* out) {
   if (wantsMost(rows) && isClean(offsets, rows.count, data, checksUtf8))
     return pointAt(offsets, rows.count, data.data(), out);
   // Each pass has only independent loads, so that their cache misses overlap.
-  rows.wanted.forEach([&](int64_t i, int64_t) { __builtin_prefetch(data.data() + offsets[i]); });
+  rows.wanted.forEach([&](int64_t i, int64_t) { prefetchLine(data.data() + offsets[i]); });
   rows.wanted.forEach([&](int64_t i, int64_t) {
     out[i] = checkedText(rows.start + i, data, offsets[i], offsets[i + 1], spill);
     if (checksUtf8 && rows.column.isValid(rows.start + i)) checkEncoding(rows.start + i, out[i]);

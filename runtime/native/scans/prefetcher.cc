@@ -1,5 +1,7 @@
 #include "scans/prefetcher.h"
 
+#include "prefetch.h"
+
 namespace fuseq {
 namespace {
 
@@ -8,9 +10,9 @@ template <typename Offset>
 void fetchStrings(const Offset* offsets, const uint8_t* bytes, Selection rows) {
   auto at = [=](uintptr_t offset) { return reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(bytes) + offset); };
   for (int64_t i = 0; i < rows.count; i++) {
-    __builtin_prefetch(at(offsets[rows.rows[i]]));
+    prefetchLine(at(offsets[rows.rows[i]]));
     // Strings are read in whole words.
-    __builtin_prefetch(at(static_cast<uintptr_t>(offsets[rows.rows[i] + 1]) + 7));
+    prefetchLine(at(static_cast<uintptr_t>(offsets[rows.rows[i] + 1]) + 7));
   }
 }
 
@@ -32,10 +34,12 @@ void Prefetcher::fetch(size_t column, int64_t start, Selection rows) const {
   size_t width = place.width;
   if (width == 0) return;
   const uint8_t* values = place.values + start * width;
-  if (static_cast<size_t>(rows.count) * 64 > BLOCK_ROWS * width) return prefetchBytes(values, BLOCK_ROWS * width + 1);
-  for (int64_t i = 0; i < rows.count; i++) __builtin_prefetch(values + rows.rows[i] * width);
-  if (!place.bytes) return;
-  for (int64_t i = 0; i < rows.count; i++) __builtin_prefetch(values + (rows.rows[i] + 1) * width);
+  if (!rows.rows || static_cast<size_t>(rows.count) * 64 > BLOCK_ROWS * width) return prefetchBytes(values, BLOCK_ROWS * width + 1);
+  // A string ends where the next one starts.
+  for (int64_t i = 0; i < rows.count; i++) {
+    prefetchLine(values + rows.rows[i] * width);
+    if (place.bytes) prefetchLine(values + (rows.rows[i] + 1) * width);
+  }
 }
 
 void Prefetcher::fetchWanted(int64_t start, Selection rows) const {

@@ -59,6 +59,8 @@ void Sifter::runAhead(int64_t block) try {
       runStep(step, startOf(next), ring_[next % kRing]);
   }
   const RowSet& rows = ring_[reach % kRing];
+  static const bool dense = getenv("DENSE");
+  if (dense && reach <= last && !rows.isListed && rows.count > 0) prefetcher_.fetchWanted(startOf(reach), rows.selection());
   if (reach <= last && rows.isListed) prefetcher_.fetchWantedBytes(startOf(reach), rows.selection());
 } catch (const Failure&) {
   // It comes again in its turn, unless an earlier row ends the query.
