@@ -10,7 +10,8 @@ namespace {
 
 const uint8_t* plainValues(const Column& column, const ColumnType& type) {
   bool isChecked = type.kind == Kind::string || type.kind == Kind::bool_ || type.kind == Kind::int_;
-  bool isPlain = !isChecked && !column.dictionary && column.layout == naturalLayout(type.kind) && !isScaled(column, type);
+  bool isPlain =
+      !isChecked && !column.dictionary && column.layout == naturalLayout(type.kind) && !isScaled(column, type);
   return isPlain ? column.values.data() : nullptr;
 }
 
@@ -18,14 +19,20 @@ const uint8_t* plainValues(const Column& column, const ColumnType& type) {
 
 ScanSource::ScanSource(Budget& budget, const StagePlan& plan, Worker& worker, const std::vector<ColumnFilter>& filters,
                        StageFigures* figures)
-    : plan_(plan), worker_(worker), filters_(filters), figures_(figures), reader_(budget, plan.inputs), plain_(plan.inputs.size()) {
+    : plan_(plan),
+      worker_(worker),
+      filters_(filters),
+      figures_(figures),
+      prefetcher_(std::make_unique<Prefetcher>(plan.inputs.size())),
+      reader_(budget, plan.inputs),
+      plain_(plan.inputs.size()) {
   if (plan.takesFilters) sifter();
 }
 
 ScanSource::~ScanSource() = default;
 
 Sifter& ScanSource::sifter() {
-  if (!sifter_) sifter_ = std::make_unique<Sifter>(*this, worker_, filters_, plan_.inputs.size());
+  if (!sifter_) sifter_ = std::make_unique<Sifter>(*this, worker_, filters_, *prefetcher_);
   return *sifter_;
 }
 
@@ -41,6 +48,7 @@ void ScanSource::open(Morsel& morsel) {
     morsel.piece->open(decoder_);
   } else {
     reader_.open(*morsel.batch);
+    prefetcher_->open(*morsel.batch);
   }
   for (size_t i = 0; i < plain_.size(); i++)
     plain_[i] = morsel.piece ? nullptr : plainValues(morsel.batch->columns[i], plan_.inputs[i]);
@@ -52,6 +60,7 @@ int64_t ScanSource::nextBlock() {
     if (rowsSeen_ == batchEnd_) nextBatch();
     int64_t start = rowsSeen_ - batchStart_, count = std::min(BLOCK_ROWS, batchEnd_ - rowsSeen_);
     if (figures_ && !morsel_->piece) figures_->bitsIn += bitsOf(*morsel_->batch, start, count);
+    if (!morsel_->piece) prefetcher_->reach(start, rowsSeen_, morsel_->rows);
     worker_.firstRow = morsel_->position + rowsSeen_;
     rowsSeen_ += count;
     if (sifter_ && !sifter_->next(start, count)) continue;
@@ -62,19 +71,25 @@ int64_t ScanSource::nextBlock() {
 }
 
 const void* ScanSource::values(size_t column, Selection wanted) {
-  if (sifter_) sifter_->countWanted(column, wanted.count);
+  prefetcher_->countRead(column, wanted.count);
   // Vector loops would read past the end of a ragged block.
   if (plain_[column] && blockRows_ % MAX_LANES == 0) return plain_[column] + blockStart_ * plan_.inputs[column].width();
   return read(column).values(wanted);
 }
 
 const uint64_t* ScanSource::keyWords(size_t column, Selection wanted) {
-  if (sifter_) sifter_->countWanted(column, wanted.count);
+  prefetcher_->countRead(column, wanted.count);
   return read(column).keyWords(wanted);
 }
 
+Codes ScanSource::codes(size_t column) {
+  Codes codes = read(column).dictionaryCodes();
+  if (codes.codes) prefetcher_->countRead(column, blockRows_);
+  return codes;
+}
+
 void ScanSource::test(size_t column, StringTest test, Selection wanted, uint8_t* results) {
-  if (sifter_) sifter_->countWanted(column, wanted.count);
+  prefetcher_->countRead(column, wanted.count);
   read(column).test(&worker_, test, wanted, results);
 }
 

@@ -9,6 +9,7 @@ namespace fuseq {
 
 struct FilterFigures;
 struct StageFigures;
+class Prefetcher;
 class Sifter;
 
 // See SIEVE in the contract.
@@ -36,7 +37,7 @@ class ScanSource final : public BlockSource {
   const void* values(size_t column, Selection wanted) override;
   const uint8_t* validity(size_t column) override { return read(column).validity(); }
   const uint64_t* keyWords(size_t column, Selection wanted) override;
-  Codes codes(size_t column) override { return read(column).dictionaryCodes(); }
+  Codes codes(size_t column) override;
   void test(size_t column, StringTest test, Selection wanted, uint8_t* results) override;
 
   void useSieve(Sieve sieve, uint64_t columns);
@@ -65,6 +66,7 @@ class ScanSource final : public BlockSource {
   Worker& worker_;
   const std::vector<ColumnFilter>& filters_;
   StageFigures* const figures_;
+  const std::unique_ptr<Prefetcher> prefetcher_;
   std::unique_ptr<Sifter> sifter_;
   RowReader reader_;
   // For each column of a batch, its values if they need neither a conversion nor a check.

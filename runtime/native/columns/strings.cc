@@ -70,6 +70,15 @@ Text checkedText(int64_t row, Bytes buffer, int64_t begin, int64_t end, Arena& s
   return text;
 }
 
+// Bytes past the end can only send a string to the exact check. Up to 48 bytes, its length decides no branch.
+inline bool isSurelyAscii(Text text) {
+  using Words = uint64_t __attribute__((vector_size(16)));
+  auto at = [&](uint64_t offset) { return loadUnaligned<Words>(text.bytes + std::min(offset, text.length & ~15)); };
+  Words all = at(0) | at(16) | at(32);
+  for (uint64_t offset = 48; offset < text.length; offset += 16) all |= at(offset);
+  return ((all[0] | all[1]) & 0x8080808080808080) == 0;
+}
+
 template <typename Offset>
 void decodeOffsets(const StringRows& rows, Arena& spill, Text* out) {
   const Offset* offsets = rows.column.valuesAt<Offset>(rows.start);
@@ -80,8 +89,12 @@ void decodeOffsets(const StringRows& rows, Arena& spill, Text* out) {
   // Each pass has only independent loads, so that their cache misses overlap.
   rows.wanted.forEach([&](int64_t i, int64_t) { prefetchLine(data.data() + offsets[i]); });
   rows.wanted.forEach([&](int64_t i, int64_t) {
-    out[i] = checkedText(rows.start + i, data, offsets[i], offsets[i + 1], spill);
-    if (checksUtf8 && rows.column.isValid(rows.start + i)) checkEncoding(rows.start + i, out[i]);
+    int64_t begin = offsets[i], end = offsets[i + 1];
+    bool isPlain = begin >= 0 && end >= begin && end - begin <= INT32_MAX &&
+                   static_cast<uint64_t>(end) + STRING_PADDING <= data.size();
+    Text text = out[i] = isPlain ? Text{data.data() + begin, static_cast<uint64_t>(end - begin)}
+                                 : checkedText(rows.start + i, data, begin, end, spill);
+    if (checksUtf8 && !isSurelyAscii(text) && rows.column.isValid(rows.start + i)) checkEncoding(rows.start + i, text);
   });
 }
 
@@ -152,11 +165,7 @@ inline uint64_t hashLong(Text text, const Seeds& seeds) {
 }  // namespace
 
 void checkEncoding(int64_t row, Text text) {
-  constexpr uint64_t kHighBits = 0x8080808080808080;
-  // Bytes past the end can only send a string to the exact check.
-  uint64_t all = 0;
-  for (uint64_t i = 0; i < text.length; i += 8) all |= loadUnaligned<uint64_t>(text.bytes + i);
-  if ((all & kHighBits) && !isUtf8(text.bytes, text.length)) badInput(row, "its string is not valid UTF-8");
+  if (!isSurelyAscii(text) && !isUtf8(text.bytes, text.length)) badInput(row, "its string is not valid UTF-8");
 }
 
 void decodeStrings(const StringRows& rows, Arena& spill, Text* out) {

@@ -35,8 +35,10 @@ struct Bloom {
 
   [[gnu::always_inline]] Probe operator()(uint64_t word) const {
     uint64_t hash = stir(word);
-    uint32_t high = hash >> 32, other = (high ^ static_cast<uint32_t>(hash)) * static_cast<uint32_t>(kGoldenRatio >> 32);
-    uint32_t mask = 1u << (other >> 27) | 1u << (other >> 22 & 31) | 1u << (other >> 17 & 31) | 1u << (other >> 12 & 31);
+    uint32_t high = hash >> 32,
+             other = (high ^ static_cast<uint32_t>(hash)) * static_cast<uint32_t>(kGoldenRatio >> 32);
+    uint32_t mask =
+        1u << (other >> 27) | 1u << (other >> 22 & 31) | 1u << (other >> 17 & 31) | 1u << (other >> 12 & 31);
     uint32_t outside = -static_cast<uint32_t>(word - least > extent);
     return {((high | outside) >> shift) - outside, mask};
   }
@@ -53,7 +55,8 @@ FUSEQ_VECTORIZED void makeProbes(const T* __restrict values, int64_t count, Form
 }
 
 template <typename T, typename Form>
-FUSEQ_VECTORIZED int64_t selectListed(const T* values, Selection among, Form form, const uint32_t* words, int32_t* out) {
+FUSEQ_VECTORIZED int64_t selectListed(const T* values, Selection among, Form form, const uint32_t* words,
+                                      int32_t* out) {
   int64_t count = 0;
   for (int64_t i = 0; i < among.count; i++) {
     int32_t row = out[count] = among.rows[i];
@@ -124,9 +127,8 @@ void KeyFilter::test(Kind kind, const void* values, int64_t count, uint8_t* bits
 }
 
 int64_t KeyFilter::select(Kind kind, const void* values, Selection among, int32_t* out) const {
-  return withForm(kind, values, among.rows[among.count - 1] + 1, [&](auto* keys, auto form) {
-    return selectListed(keys, among, form, words_.data<uint32_t>(), out);
-  });
+  return withForm(kind, values, among.rows[among.count - 1] + 1,
+                  [&](auto* keys, auto form) { return selectListed(keys, among, form, words_.data<uint32_t>(), out); });
 }
 
 }  // namespace fuseq

@@ -11,6 +11,11 @@ class Prefetcher {
 
   void open(const Batch& batch);
 
+  // The scan has come to the batch's row `start`, after `seen` of a morsel's `rows`.
+  void reach(int64_t start, int64_t seen, int64_t rows) {
+    if (seen % kStrideRows == 0 && rows > kStrideRows) touchPages(start, seen == 0 ? 0 : kStrideRows, rows - seen);
+  }
+
   // `rows` count from the batch's row `start`. Of strings, this asks for the offsets.
   void fetch(size_t column, int64_t start, Selection rows) const;
 
@@ -20,16 +25,27 @@ class Prefetcher {
   void fetchWantedBytes(int64_t start, Selection rows) const;
 
   void countGiven(int64_t rows);
-  void countWanted(size_t column, int64_t rows) { places_[column].wantedRows += rows; }
+  void countRead(size_t column, int64_t rows) {
+    places_[column].readRows += rows;
+    if (!isSifting) places_[column].wantedRows += rows;
+  }
+
+  // While it is set, reads are those of filters.
+  bool isSifting = false;
 
  private:
+  static constexpr int64_t kStrideRows = 16 * BLOCK_ROWS;
+
+  void touchPages(int64_t start, int64_t skipped, int64_t rowsLeft);
+
   struct Place {
     const uint8_t* values = nullptr;
     // It is 0 if there is nothing to fetch by the row.
     size_t width = 0;
     // Null unless the values are offsets into these.
     const uint8_t* bytes = nullptr;
-    int64_t wantedRows = 0;
+    // By anything in this stride, and by the pipeline since the last review.
+    int64_t readRows = 0, wantedRows = 0;
     bool isWanted = true;
   };
 

@@ -6,8 +6,8 @@
 
 namespace fuseq {
 
-Sifter::Sifter(ScanSource& source, Worker& worker, const std::vector<ColumnFilter>& filters, size_t columns)
-    : source_(source), worker_(worker), filters_(filters), prefetcher_(columns) {}
+Sifter::Sifter(ScanSource& source, Worker& worker, const std::vector<ColumnFilter>& filters, Prefetcher& prefetcher)
+    : source_(source), worker_(worker), filters_(filters), prefetcher_(prefetcher) {}
 
 void Sifter::useSieve(Sieve sieve, uint64_t columns) {
   if (!std::exchange(sieve_, sieve)) trials_.push_back({kSieve});
@@ -25,21 +25,20 @@ void Sifter::open(const Morsel& morsel) {
   morsel_ = &morsel;
   given_ = started_ = 0;
   // What was just decoded is in the cache.
-  bool looksAhead = !morsel.piece && !trials_.empty();
+  bool looksAhead = !morsel.piece && !trials_.empty() && morsel.rows > 4 * BLOCK_ROWS;
   lead_ = looksAhead ? std::min<int64_t>(kLongestLead, (kRing - 1) / (trials_.size() + 1)) : 0;
-  if (lead_ > 0) prefetcher_.open(*morsel.batch);
 }
 
 bool Sifter::next(int64_t start, int64_t count) {
   int64_t block = given_++;
   RowSet& rows = ring_[block % kRing];
-  isSifting_ = true;
+  prefetcher_.isSifting = true;
   if (lead_ > 0) runAhead(block);
   if (started_ == block) rows.fill(count), started_++;
   for (size_t step = 0; step < trials_.size(); step++) {
     if (trials_[step].nextBlock == block) runStep(step, start, rows);
   }
-  isSifting_ = false;
+  prefetcher_.isSifting = false;
   if (rows.count == 0) return false;
   prefetcher_.countGiven(rows.count);
   rows.spread(live_);
@@ -60,7 +59,8 @@ void Sifter::runAhead(int64_t block) try {
   }
   const RowSet& rows = ring_[reach % kRing];
   static const bool dense = getenv("DENSE");
-  if (dense && reach <= last && !rows.isListed && rows.count > 0) prefetcher_.fetchWanted(startOf(reach), rows.selection());
+  if (dense && reach <= last && !rows.isListed && rows.count > 0)
+    prefetcher_.fetchWanted(startOf(reach), rows.selection());
   if (reach <= last && rows.isListed) prefetcher_.fetchWantedBytes(startOf(reach), rows.selection());
 } catch (const Failure&) {
   // It comes again in its turn, unless an earlier row ends the query.

@@ -11,7 +11,7 @@ namespace fuseq {
 // waits for those.
 class Sifter {
  public:
-  Sifter(ScanSource& source, Worker& worker, const std::vector<ColumnFilter>& filters, size_t columns);
+  Sifter(ScanSource& source, Worker& worker, const std::vector<ColumnFilter>& filters, Prefetcher& prefetcher);
   ~Sifter() { recordTrials(); }
 
   void useSieve(Sieve sieve, uint64_t columns);
@@ -19,10 +19,6 @@ class Sifter {
 
   // Sifts the morsel's next block, and gives the worker what is left of it. It says whether there is any.
   bool next(int64_t start, int64_t count);
-
-  void countWanted(size_t column, int64_t rows) {
-    if (!isSifting_) prefetcher_.countWanted(column, rows);
-  }
 
  private:
   static constexpr int64_t kRing = 16;
@@ -49,16 +45,15 @@ class Sifter {
   ScanSource& source_;
   Worker& worker_;
   const std::vector<ColumnFilter>& filters_;
+  Prefetcher& prefetcher_;
   Sieve sieve_ = nullptr;
   uint64_t sieveColumns_ = 0;
   std::vector<Trial> trials_;
-  Prefetcher prefetcher_;
   const Morsel* morsel_ = nullptr;
   // How many blocks each step is ahead of the next.
   int64_t lead_ = 0;
   // Of the morsel's blocks, how many have been given, and how many have their place in the ring.
   int64_t given_ = 0, started_ = 0;
-  bool isSifting_ = false;
   RowSet ring_[kRing];
   // Generated code narrows it in place.
   alignas(64) uint8_t live_[BLOCK_ROWS + MAX_LANES];
