@@ -117,12 +117,11 @@ bool KeyFilter::mayHaveKeyIn(KeySpan span) const {
 }
 
 void KeyFilter::test(Kind kind, const void* values, int64_t count, uint8_t* bits) const {
-  static const int64_t kAheadBytes = getenv("AHEAD") ? atoi(getenv("AHEAD")) : 4096;
   alignas(64) uint32_t indexes[BLOCK_ROWS], masks[BLOCK_ROWS];
   withForm(kind, values, count, [&](auto* keys, auto form) { makeProbes(keys, count, form, indexes, masks); });
   for (int64_t row = count; row % MAX_LANES != 0; row++) indexes[row] = masks[row] = 0;
   int64_t width = BLOCK_WIDTHS[static_cast<int>(kind)];
-  const uint8_t* upcoming = static_cast<const uint8_t*>(values) + kAheadBytes * width / 4;
+  const uint8_t* upcoming = static_cast<const uint8_t*>(values) + 2 * BLOCK_ROWS * width;
   testFilterWords(words_.data<uint32_t>(), {indexes, masks, count, upcoming, width}, bits);
 }
 

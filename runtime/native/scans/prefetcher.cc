@@ -22,7 +22,7 @@ void fetchStrings(const Offset* offsets, const uint8_t* bytes, Selection rows) {
 void touchRange(const uint8_t* base, uintptr_t begin, uintptr_t end, int64_t likelyReads) {
   constexpr uintptr_t kPageBytes = 4096, kMostPages = 64;
   uintptr_t pages = (end - begin) / kPageBytes + 1;
-  if (pages > std::min<uintptr_t>(3 * likelyReads, kMostPages)) return;
+  if (pages > std::min<uintptr_t>(likelyReads, kMostPages)) return;
   for (uintptr_t page = 0; page < pages; page++)
     prefetchLine(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(base) + end - page * kPageBytes));
 }
@@ -44,8 +44,6 @@ void Prefetcher::open(const Batch& batch) {
 // The first touch of a page waits for its address to be translated, even if it is a prefetch. Touches that follow each
 // other closely wait together, so those of the next stride are made in one go.
 void Prefetcher::touchPages(int64_t start, int64_t skipped, int64_t rowsLeft) {
-  static const bool off = getenv("NOTOUCH");
-  if (off) return;
   int64_t near = start + std::min(kStrideRows, rowsLeft), far = start + std::min(2 * kStrideRows, rowsLeft);
   for (const Place& place : places_) {
     if (place.width == 0 || skipped >= rowsLeft) continue;

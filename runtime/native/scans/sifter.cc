@@ -15,7 +15,7 @@ void Sifter::useSieve(Sieve sieve, uint64_t columns) {
 }
 
 void Sifter::open(const Morsel& morsel) {
-  static const int64_t kLongestLead = getenv("LEAD") ? atoi(getenv("LEAD")) : 3;
+  constexpr int64_t kLongestLead = 3;
   recordTrials();
   // The best go first, and each gets a new chance, as sorted data may suit it only here.
   for (size_t filter = trials_.size() - (sieve_ != nullptr); filter < filters_.size(); filter++)
@@ -58,9 +58,6 @@ void Sifter::runAhead(int64_t block) try {
       runStep(step, startOf(next), ring_[next % kRing]);
   }
   const RowSet& rows = ring_[reach % kRing];
-  static const bool dense = getenv("DENSE");
-  if (dense && reach <= last && !rows.isListed && rows.count > 0)
-    prefetcher_.fetchWanted(startOf(reach), rows.selection());
   if (reach <= last && rows.isListed) prefetcher_.fetchWantedBytes(startOf(reach), rows.selection());
 } catch (const Failure&) {
   // It comes again in its turn, unless an earlier row ends the query.
