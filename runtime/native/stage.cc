@@ -17,6 +17,7 @@ namespace fuseq {
 namespace {
 
 constexpr size_t kPacedTasksPerThread = 4;
+constexpr int64_t kSurelyPooledWork = 1 << 16;
 constexpr int64_t kFewestSplitRows = 8 * BLOCK_ROWS;
 
 std::unique_ptr<Sink> makeSink(const SinkSetup& setup) {
@@ -257,7 +258,8 @@ Wave Stage::waveOfMorsels() {
   decideLending();
   Wave wave = {sink_ ? morsels_.size() : tasksWithinMemory(pace()), 0};
   for (size_t task = 0; task < wave.tasks; task++) {
-    wave.work += workOf(morsels_[task]);
+    // It costs cache misses, and matters only while the wave might run on the calling thread.
+    wave.work += wave.work < kSurelyPooledWork ? workOf(morsels_[task]) : morsels_[task].rows;
     if (morsels_[task].piece) wave.mostThreads = std::min(wave.mostThreads, morsels_[task].piece->mostThreads);
   }
   wave.work = std::min<double>(static_cast<double>(wave.work) * fanOut, kUnknownRows);
