@@ -5,7 +5,7 @@ import { canThrow } from "./effects.js";
 import { isUniqueOn } from "./row-counts.js";
 
 const ORDER_FREE_MEASURES: readonly string[] = [
-  ...["count", "countDistinct", "approxCountDistinct", "sum", "mean", "min", "max"],
+  ...["count", "sumOfCounts", "countDistinct", "approxCountDistinct", "sum", "mean", "min", "max"],
   ...["any", "all", "quantile", "variance", "stddev", "covariance", "correlation"],
 ];
 

@@ -1,6 +1,7 @@
 import type { Query } from "../plan/nodes.js";
 import { verifyPlan } from "../plan/verify.js";
 import { runPasses, type Pass } from "../verify.js";
+import { aggregateEarly } from "./aggregate-early/index.js";
 import { factorDisjunctions } from "./factor-disjunctions.js";
 import { foldConstants } from "./fold-constants.js";
 import { forgetOrder } from "./forget-order.js";
@@ -15,6 +16,7 @@ import { pushFilteringJoins } from "./push-filtering-joins.js";
 import { pushIntoShared } from "./push-into-shared.js";
 import { pushLimits } from "./push-limits.js";
 import { pushPredicates } from "./push-predicates.js";
+import { shareMatchingRows } from "./share-matching-rows.js";
 import { topK } from "./top-k.js";
 
 /** A rule that makes new predicates is followed by one that puts them in place. */
@@ -24,7 +26,7 @@ const PASSES: readonly Pass<Query>[] = [
   ...[narrowJoins, joinKeys, pushPredicates, implyAcrossKeys],
   // The cost of a join counts the columns that it copies.
   ...[pruneColumns, forgetOrder, pushFilteringJoins, orderJoins, joinKeys, pushPredicates],
-  ...[pushLimits, limitWindows, topK, pruneColumns],
+  ...[shareMatchingRows, aggregateEarly, pushLimits, limitWindows, topK, pruneColumns],
 ];
 
 /** Takes an untangled query. */

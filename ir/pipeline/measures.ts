@@ -85,6 +85,8 @@ function summarize(set: FoldSet, measure: Measure, row: Flow["row"], position: E
   switch (name) {
     case "count":
       return countOf(set, when);
+    case "sumOfCounts":
+      return set.number("addInt", valueOrZero(x))[0]!;
     case "countDistinct":
       return call("tallySize", tallyOf(set, forEquality(x)));
     case "approxCountDistinct": {

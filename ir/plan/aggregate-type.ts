@@ -27,6 +27,7 @@ export function aggregateType(
   const nullable = argument.nullable || !!second?.nullable || !hasRows;
   const total = sumType(argument);
   switch (name) {
+    case "sumOfCounts":
     case "countDistinct":
     case "approxCountDistinct":
       return COUNT;

@@ -36,6 +36,11 @@ function copyNode(plan: Plan, inputs: readonly Copy[]): Copy {
   return { plan: copy, columns: schemaOf(plan).map(column) };
 }
 
+/** A copy of a tree, in which every column is new. */
+export function freshCopy(plan: Plan): Copy {
+  return copyNode(plan, inputsOf(plan).map(freshCopy));
+}
+
 /** How many places read each plan, where those that are alike count as one. */
 function countReaders(root: Plan, likenessOf: (plan: Plan) => Plan): Map<Plan, number> {
   const readers = new Map<Plan, number>();

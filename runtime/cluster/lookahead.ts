@@ -140,10 +140,14 @@ export async function* fetchedInOrder(
     tasks.release(piece.owned);
     return { done: optional(done.then(({ blobs }) => blobs[0]!)), cancel };
   };
-  for await (const blob of ahead(pieces, width, start)) {
+  // A reader that has all its rows asks for no more, so this cannot wait for the end of the loop.
+  async function* thenReleased(): AsyncGenerator<Piece, void> {
+    yield* pieces;
+    tasks.release(held);
+  }
+  for await (const blob of ahead(thenReleased(), width, start)) {
     if (blob.rows > 0) yield tasks.fetch(blob);
     else tasks.release([blob]);
     widen();
   }
-  tasks.release(held);
 }

@@ -14,6 +14,8 @@ const on = (leftOn, rightOn, how, where) => ({ leftOn, rightOn, how, where });
 const ab = (how, where) => a.join(b, on("ak", "bk", how, where));
 const cross = { how: "cross" };
 const count = (g) => ({ n: g.count() });
+const total = (g) => ({ s: g.sum((r) => r.bf) });
+const withMeans = (keys) => a.join(keys, on("ak", "bk")).join(a.groupBy("ak").agg((g) => ({ m: g.mean((r) => r.af) })), { on: "ak" });
 function positive(x) { if (x <= 0) throw new Error("not positive"); return x; }
 function countDown(x) { let turns = 0; for (let n = x; n !== 0; n--) turns++; return turns; }
 const totals = (least) => a.filter((r) => r.av > least).groupBy("ak").agg(count);
@@ -241,6 +243,45 @@ const RULES = {
       `Array.from({ length: 30 }, (_, i) => declare("d" + i, { rows: 1e3 }).limit(i === 17 ? 1 : 1e3)).reduce((all, d, i) => all.join(d, on("bigv", "d" + i + "k")), big)`,
       expect.not.stringMatching(/inner\(big, d0\b/),
     ],
+  ],
+  "aggregate-early": [
+    [
+      "groups the measured side by the join's key",
+      `ab().groupBy("ak", "av").agg(total)`,
+      "inner(b.group(bk), a, bk=ak).group(ak av)",
+    ],
+    [
+      "takes along the inputs that other keys link to it",
+      `ab().join(c, on("bv", "ck")).groupBy("ak").agg((g) => ({ s: g.max((r) => r.cf) }))`,
+      "inner(inner(b, c, bv=ck).group(bk), a, bk=ak).group(ak)",
+    ],
+    [
+      "groups the right side of a left join",
+      `ab("left").groupBy("ak").agg(count)`,
+      "left(a, b.group(bk), ak=bk).group(ak)",
+    ],
+    ["leaves a mere count of an inner join", `ab().groupBy("ak").agg(count)`, "inner(a, b, ak=bk).group(ak)"],
+    ["needs the join's key among the group's", `ab().groupBy("av").agg(total)`, "inner(a, b, ak=bk).group(av)"],
+    [
+      "leaves a sum of integers, which could overflow without a match",
+      `ab().groupBy("ak").agg((g) => ({ s: g.sum((r) => r.bv) }))`,
+      "inner(a, b, ak=bk).group(ak)",
+    ],
+    [
+      "leaves rows that statistics show to be unique",
+      `big.join(mid, on("bigk", "midk")).groupBy("bigk").agg((g) => ({ s: g.sum((r) => r.midf) }))`,
+      "inner(big, mid, bigk=midk).group(bigk)",
+    ],
+  ],
+  "share-matching-rows": [
+    [
+      "reads a table once for the few keys of another",
+      `withMeans(b.filter((r) => r.bv === 1 && r.bn === 2))`,
+      expect.stringMatching(
+        /^#0 = b.filter.*; #1 = ordered semi\(a, #0, ak=bk\); inner\(inner\(#1, #0, ak=bk\), #1.group/,
+      ),
+    ],
+    ["not for keys that may be many", `withMeans(b.filter((r) => r.bv === 1))`, expect.not.stringMatching(/#/)],
   ],
   sharing: [
     [

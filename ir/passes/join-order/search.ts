@@ -1,5 +1,5 @@
 import type { JoinCosts } from "./cost.js";
-import { paired, setOf, shareKeys, type InputSet, type JoinGraph, type Shape } from "./graph.js";
+import { meets, paired, setOf, shareKeys, type InputSet, type JoinGraph, type Shape } from "./graph.js";
 
 /** Trying every shape takes 3^n steps. */
 const MOST_INPUTS_TRIED_IN_FULL = 10;
@@ -61,9 +61,9 @@ export function cheapestShape(costs: JoinCosts): Shape {
   return costs.graph.inputs.length <= MOST_INPUTS_TRIED_IN_FULL ? bestOfAll(costs) : bestByGreed(costs);
 }
 
-/** The inputs in the order written, except that one waits until a key links it to those before. */
-export function linkedShape(graph: JoinGraph): Shape {
-  const waiting = leavesOf(graph);
+/** The inputs in the order written, except that one waits until a key links it to those before. Those of `first` lead. */
+export function linkedShape(graph: JoinGraph, first: Shape = { set: setOf(0) }): Shape {
+  const waiting = [first, ...leavesOf(graph).filter(({ set }) => !meets(set, first.set))];
   const components: Shape[] = [];
   for (let tree = waiting.shift(); tree;) {
     const { set } = tree;

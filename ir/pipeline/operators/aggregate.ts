@@ -25,7 +25,9 @@ function group(cutter: Cutter, flow: Flow, keys: readonly Column[], measures: re
 export function lowerAggregate(cutter: Cutter, { input, keys, measures }: Aggregate): Flow {
   const flow = cutter.flowOf(input);
   const counted = measures[0]?.argument;
-  if (!counted || measures.some(({ name, argument }) => name !== "countDistinct" || argument !== counted))
+  // A key of several strings would be copied for each value, and its groups are most likely small.
+  const isWide = keys.filter(({ type }) => type.kind === "string").length > 1;
+  if (!counted || isWide || measures.some(({ name, argument }) => name !== "countDistinct" || argument !== counted))
     return group(cutter, flow, keys, measures);
   // Grouping by the value first spreads even one large group over all threads.
   const pairs = group(cutter, flow, [...new Set([...keys, counted])], []);

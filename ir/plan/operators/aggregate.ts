@@ -11,6 +11,8 @@ import { UNARY, type Operator } from "./operator.js";
 /** All skip nulls but `listWithNulls`, `firstRow` and `lastRow`. Any number of the last two take their values from one row, at the price of one. */
 export type AggregateName =
   | "count"
+  // The optimizer's own: a sum that needs no check, as it adds up counts.
+  | "sumOfCounts"
   | "countDistinct"
   | "approxCountDistinct"
   | "sum"

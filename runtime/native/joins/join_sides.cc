@@ -1,5 +1,7 @@
 #include "joins/join_sides.h"
 
+#include <algorithm>
+
 #include "joins/pile.h"
 #include "profiling/figures.h"
 
@@ -69,9 +71,25 @@ void JoinSides::chooseLeader() {
                       from.tableRows());
   };
   first_ = plan_.ordered || rank(1) <= rank(0) ? 1 : 0;
+  if (!plan_.ordered && sparesGroups(1 - first_) && !sparesGroups(first_)) first_ = 1 - first_;
   int64_t own = side(first_).from.tableRows(), other = side(1 - first_).from.tableRows();
   lead_ = own >= kUnknownRows && other >= kUnknownRows ? 0 : std::min(other, 2 * own);
   step_ = Step::finishOne;
+}
+
+// A side that is grouped reads all its input before it gives a row, so it cannot be tried for a while.
+// It waits for the keys of a side that is far smaller, or whose filter is as likely to be good.
+bool JoinSides::sparesGroups(size_t index) const {
+  constexpr int64_t kFarSmaller = 16;
+  const Stage &own = side(index).from, &other = side(1 - index).from;
+  const Stage* grouped = &other;
+  while (grouped->plan().sink == SinkKind::collect && grouped->inboxes.size() == 1) grouped = &grouped->inboxes[0].from;
+  auto comesBefore = [grouped](const FilterTarget& target) { return target.stage <= grouped->index; };
+  if (grouped->plan().sink != SinkKind::group || !std::ranges::any_of(plan_.sides[index].filters, comesBefore))
+    return false;
+  int64_t filtered = own.smallestFiltered();
+  return own.tableRows() <= other.tableRows() / kFarSmaller ||
+         (filtered != INT64_MAX && filtered <= other.smallestFiltered());
 }
 
 // The leader runs alone while it has given fewer rows than the other can have. Then whichever has
@@ -85,7 +103,8 @@ Stage* JoinSides::finishOneSide() {
   }
   step_ = Step::filter;
   // A side that is a whole table most likely has every key that the other refers to.
-  if (side(first_).from.smallestFiltered() != INT64_MAX && !plan_.sides[first_].filters.empty()) {
+  bool isFiltered = side(first_).from.smallestFiltered() != INT64_MAX;
+  if ((isFiltered || sparesGroups(first_)) && !plan_.sides[first_].filters.empty()) {
     filters_.emplace(stage_, plan_.sides[first_], typesOf(first_), morselsOf(first_), stages_);
   }
   return nullptr;

@@ -27,6 +27,7 @@ class JoinSides {
 
   bool isComplete(size_t index) const { return side(index).from.isFinished(); }
   void chooseLeader();
+  bool sparesGroups(size_t index) const;
   Stage* finishOneSide();
 
   Stage& stage_;

@@ -62,15 +62,8 @@ class GroupPages {
     }
   }
 
-  // Lists the slots of a page that a row came to, and gives their number.
-  static size_t listUsed(Page page, uint16_t* used) {
-    size_t count = 0;
-    for (size_t slot = 0; slot < kPageSlots; slot++) {
-      used[count] = slot;
-      count += page[slot];
-    }
-    return count;
-  }
+  // Makes whole records of a page's groups at `target`, with no hashes. Lists them, and gives their number.
+  size_t copyUsed(uint64_t id, Page page, uint8_t* target, const uint8_t** records) const;
 
   // Makes a whole record of a group.
   void copyWithHead(uint8_t* target, uint64_t hash, uint64_t word, const uint8_t* record) const {
@@ -88,6 +81,9 @@ class GroupPages {
 
   // Multiplying by the golden ratio spreads neighbours evenly.
   static uint64_t spread(uint64_t id, int shift) { return id * kGoldenRatio >> shift; }
+  // Lists the slots of a page that a row came to, and gives their number.
+  static size_t listUsed(Page page, uint16_t* used);
+  int64_t claimEach(Selection rows, int64_t first, const uint64_t* words, uint8_t** records) const;
   Page add(uint64_t id);
   void enter(Entry entry);
 

@@ -125,7 +125,8 @@ class GroupSink : public Sink {
     int64_t total = 0;
     for (const ThreadGroups* groups : all_) total += groups->count + groups->rowsInPartitions;
     int bits = std::bit_width<uint64_t>(total / recordsPerTask(total));
-    if (isPartitioned()) bits = GroupPartitions::kBits;
+    // What was laid aside may all be different, and so gets smaller tasks.
+    if (isPartitioned()) bits = std::min(bits + 2, GroupPartitions::kBits);
     return {size_t{1} << bits, total,
             [this, bits](Worker& worker, size_t task) { mergePartition(worker, bits, task); }};
   }
@@ -136,7 +137,7 @@ class GroupSink : public Sink {
     bool mayRepeat = false;
     for (const ThreadGroups* groups : all_) {
       size_t before = std::exchange(count, groups->collect(bits, partition, space.records, count));
-      if (groups->partitions) count = groups->partitions->collect(setup_.budget, partition, space.records, count);
+      if (groups->partitions) count = groups->partitions->collect(setup_.budget, bits, partition, space.records, count);
       mayRepeat |= count > before && (before > 0 || groups->partitions);
     }
     if (mayRepeat) {
@@ -192,14 +193,8 @@ class GroupSink : public Sink {
     uint8_t* copy = space.copies.reserve(setup_.budget, ids.size() * GroupPages::kPageSlots * bytes);
     auto* records = space.records.reserve<const uint8_t*>(setup_.budget, 8 * ids.size() * GroupPages::kPageSlots);
     size_t count = 0;
-    for (uint64_t id : ids) {
-      GroupPages::Page page = combinePage(worker, id);
-      uint16_t used[GroupPages::kPageSlots];
-      for (size_t slot : std::span(used, GroupPages::listUsed(page, used))) {
-        layout.copyWithHead(copy, 0, id << GroupPages::kPageBits | slot, layout.recordIn(page, slot));
-        records[count++] = std::exchange(copy, copy + bytes);
-      }
-    }
+    for (uint64_t id : ids)
+      count += layout.copyUsed(id, combinePage(worker, id), copy + count * bytes, records + count);
     emit(worker, {records, count});
   }
 

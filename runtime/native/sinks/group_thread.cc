@@ -32,6 +32,12 @@ FUSEQ_VECTORIZED void findHomes(const uint64_t* hashes, int64_t count, const Gro
   for (int64_t i = 0; i < count; i++) homes[i] = slots + (hashes[i] >> shift) * recordBytes;
 }
 
+// A scan that may get run-time filters lists its rows even if they are all of the block's.
+Selection simplified(Selection rows) {
+  return rows.rows && rows.count > 0 && rows.rows[rows.count - 1] == rows.count - 1 ? Selection{nullptr, rows.count}
+                                                                                    : rows;
+}
+
 // While rows are laid aside, the keys of one part in 64 still go to the table, to show how many repeat.
 bool isSampled(uint64_t hash) { return (hash >> 20) % 64 == 0; }
 
@@ -51,7 +57,7 @@ bool ThreadGroups::findByCodes(BlockSource& source, Selection rows, uint8_t** re
   reviewMemory();
   // So few groups are faster to fold one at a time.
   bool areFew = count == listedCount && count <= FEW_GROUPS / 2;
-  hasCodes_ = !areFew && !isPartitioning_ && codes_.read(source, setup_.plan.codedColumns, rows);
+  hasCodes_ = !areFew && !isPartitioning_ && codes_.read(source, setup_.plan.codedColumns, simplified(rows));
   if (!hasCodes_ || !codes_.find(rows.count, records)) return false;
   rowsSeen_ += rows.count;
   return true;
@@ -59,6 +65,9 @@ bool ThreadGroups::findByCodes(BlockSource& source, Selection rows, uint8_t** re
 
 bool ThreadGroups::locate(Selection rows, const uint64_t* const* words, uint64_t* hashes, uint8_t** records) {
   reviewMemory();
+  rows = simplified(rows);
+  blocks_++;
+  rowsInBlocks_ += rows.count;
   if (!hasTriedPages_ && count > FEW_GROUPS) {
     hasTriedPages_ = true;
     if (looksDense()) moveToPages();
@@ -114,11 +123,18 @@ int64_t ThreadGroups::roomWanted(int64_t rowCount) const {
   return takesAll && heap.canAfford(bytesToReserve(combinations - count)) ? combinations - count : rowCount;
 }
 
+// How many will come to this thread in all. Blocks that are far from full show that filters drop most.
+std::optional<double> ThreadGroups::expectedRows() const {
+  if (setup_.expectedRows >= kUnknownRows) return std::nullopt;
+  double kept = blocks_ == 0 ? 1 : std::min(1.0, 4.0 * rowsInBlocks_ / (blocks_ * BLOCK_ROWS));
+  return kept * setup_.expectedRows / setup_.threads;
+}
+
 // Filling empty slots costs about as much as a pass over as many rows.
 bool ThreadGroups::isWorthPages(uint64_t slots, uint64_t span) const {
   constexpr uint64_t kFewSlots = 8 * GroupPages::kPageSlots;
   constexpr uint64_t kSmallBytes = 4 << 20;
-  double expected = setup_.expectedRows >= kUnknownRows ? 0 : 2.5 * setup_.expectedRows / setup_.threads;
+  double expected = 2.5 * expectedRows().value_or(0);
   double rows = std::max(2.0 * rowsSeen_, slots * recordBytes_ <= kSmallBytes ? expected : 0);
   return slots <= kFewSlots || slots <= rows || span <= expected;
 }
@@ -160,7 +176,11 @@ bool ThreadGroups::locateInPages(Selection rows, const uint64_t* words, uint8_t*
 
 // A table that is far larger than the cache, and finds few of its rows, only costs time.
 void ThreadGroups::reviewPartitioning() {
+  constexpr size_t kCachedBytes = 256 << 10, kWideBytes = 64;
   int64_t manyGroups = 2 * setup_.taskRows;
+  // With few rows in all, a wrong guess costs little, while growing a table of wide records would be most of the work.
+  if (recordBytes_ > kWideBytes && expectedRows().value_or(kUnknownRows) <= manyGroups)
+    manyGroups = std::min<int64_t>(manyGroups, kCachedBytes / recordBytes_);
   if (isPartitioning_) {
     isPartitioning_ = sampledRows_ < 4 * (count - groupsBefore_) + BLOCK_ROWS;
   } else if (!partitions && count > std::max(manyGroups, FEW_GROUPS) && 10 * count > 9 * rowsSeen_ &&

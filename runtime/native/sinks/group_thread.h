@@ -50,6 +50,7 @@ class ThreadGroups : public Groups {
   int64_t rowsInPartitions = 0;
 
  private:
+  std::optional<double> expectedRows() const;
   bool isWorthPages(uint64_t slots, uint64_t span) const;
   bool looksDense() const;
   bool locateInPages(Selection rows, const uint64_t* words, uint8_t** records);
@@ -70,6 +71,8 @@ class ThreadGroups : public Groups {
   Buffer stableWords_;
   bool hasTriedPages_;
   int64_t rowsSeen_ = 0;
+  // Unlike that, these go on after a spill.
+  int64_t blocks_ = 0, rowsInBlocks_ = 0;
 
   bool isPartitioning_ = false;
   // Rows that went to the table, and the groups that it had, since partitioning began.
