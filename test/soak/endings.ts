@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { packagePath } from "../../compiler/package-root.js";
-import { scratchFolder } from "../support/compile.js";
+import { loadArtifact, scratchFolder } from "../support/compile.js";
 
 export function endings(artifactOf) {
   it.each([
@@ -21,5 +21,19 @@ export function endings(artifactOf) {
     const spilled = readdirSync(join(folder, "spill"), { recursive: true, withFileTypes: true });
     expect(spilled.filter((entry) => way === "worker" || !entry.isDirectory())).toEqual([]);
     expect(readdirSync(join(folder, "outputs")).filter((name) => !name.startsWith(".fuseq-"))).toEqual([]);
+  });
+
+  it("writes to no other file once its own is closed, as a worker's is before its runs stop", async () => {
+    const { made } = await loadArtifact(artifactOf());
+    const [own, other] = ["own", "other"].map((name) => join(scratchFolder(), name));
+    let descriptor = openSync(own, "w");
+    function* data() {
+      closeSync(descriptor);
+      descriptor = openSync(other, "w");
+      yield { id: 1 };
+    }
+    await made.write(`/proc/self/fd/${descriptor}`, { data: data() }, { format: "csv", header: false });
+    closeSync(descriptor);
+    expect([own, other].map((path) => readFileSync(path, "utf8"))).toEqual(["1,1,a longer name 1\n", ""]);
   });
 }

@@ -13,14 +13,6 @@
 namespace fuseq {
 namespace {
 
-struct Descriptor {
-  const int number;
-
-  ~Descriptor() {
-    if (number >= 0) close(number);
-  }
-};
-
 bool becomesWritable(int descriptor) {
   constexpr int kMillisecondsBetweenChecks = 20;
   pollfd wanted = {descriptor, POLLOUT, 0};
@@ -28,6 +20,12 @@ bool becomesWritable(int descriptor) {
 }
 
 }  // namespace
+
+Descriptor::~Descriptor() {
+  if (number >= 0) close(number);
+}
+
+Descriptor copyOf(int descriptor) { return {fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)}; }
 
 OutputFile::OutputFile(int descriptor, std::string path) : descriptor_(descriptor), path_(std::move(path)) {
   struct stat status;

@@ -6,10 +6,19 @@
 
 namespace fuseq {
 
+// It is closed with this, unless it is -1.
+struct Descriptor {
+  const int number;
+
+  ~Descriptor();
+};
+
+Descriptor copyOf(int descriptor);
+
 // Where one file's bytes go. Its methods throw an OutputFault.
 class OutputFile {
  public:
-  // JavaScript opens and closes the descriptor. It is of the file itself, or of the folder that `path` starts from.
+  // The descriptor must outlive it. It is of the file itself, or of the folder that `path` starts from.
   OutputFile(int descriptor, std::string path = "");
 
   int64_t size() const { return size_; }

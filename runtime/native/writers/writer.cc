@@ -14,7 +14,7 @@ constexpr size_t kColumnOverheadBytes = 512;
 Writer::Writer(Budget& budget, size_t threads, WriterOptions options)
     : budget_(budget), options_(std::move(options)), stored_(&options_.schema), encoders_(threads) {
   if (options_.partitionBy.empty()) {
-    targets_.push_back({OutputFile(options_.descriptor)});
+    targets_.push_back({OutputFile(descriptor_)});
   } else {
     stored_ = &partitioner_.emplace(budget, options_.schema, options_.partitionBy, options_.mostPartitions).rest();
   }
@@ -76,7 +76,7 @@ void Writer::addShares() {
     for (Share& share : shares) {
       Target*& target = byFolder_[share.folder];
       partitioner_->checkCount(byFolder_.size());
-      if (!target) target = &targets_.emplace_back(Target{{options_.descriptor, share.folder + options_.partName}});
+      if (!target) target = &targets_.emplace_back(Target{{descriptor_, share.folder + options_.partName}});
       share.rows.position = position;
       bytesTaken_ += sizeOf(share.rows, stored_->types);
       add(*target, std::move(share.rows));

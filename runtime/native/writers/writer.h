@@ -70,6 +70,9 @@ class Writer final : public Outlet {
 
   Budget& budget_;
   const WriterOptions options_;
+  // A worker thread that is terminated closes its files before its runs stop, and the number may go to another file.
+  const Descriptor copy_ = copyOf(options_.descriptor);
+  const int descriptor_ = copy_.number >= 0 ? copy_.number : options_.descriptor;
   std::optional<Partitioner> partitioner_;
   const Schema* stored_;
   std::vector<std::unique_ptr<Encoder>> encoders_;
