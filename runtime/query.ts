@@ -1,6 +1,5 @@
 import type { RecordBatch, Table, TypeMap } from "apache-arrow";
 import type { CompiledQuery } from "./compiled-query.js";
-import type { Batch } from "./contract/buffers.js";
 import type { QuerySpec } from "./contract/manifest.js";
 import { batchesOf, execute } from "./execution/execution.js";
 import type { Machine } from "./execution/machine.js";
@@ -24,15 +23,16 @@ export function createQuery(machine: Machine, query: QuerySpec): CompiledQuery<o
     const arrow = loadedArrow() ?? (await loadArrow());
     const opened = execute(machine, query, inputs, options, { streaming: false, observer });
     const execution = opened instanceof Promise ? await opened : opened;
-    const batches: Batch[] = [];
+    const table = arrow.startTable(fields);
     try {
-      for (let batch = await execution.next(); batch; batch = await execution.next()) {
-        if (batches.push(batch) > 1 && isTurnOver()) await nextTurn();
+      for (let batch = await execution.next(), count = 0; batch; batch = await execution.next()) {
+        table.add(batch);
+        if (++count > 1 && isTurnOver()) await nextTurn();
       }
     } finally {
       await execution.close();
     }
-    return arrow.toTable(fields, batches);
+    return table.finish();
   }
 
   async function rows(inputs: unknown, options?: GivenOptions, observer?: Observer): Promise<object[]> {

@@ -8,7 +8,13 @@ import { withoutOverlap } from "./overlap.js";
 /** Wraps result batches as apache-arrow objects that share their buffers. */
 export interface ArrowResults {
   toRecordBatch(fields: readonly Field[], batch: Batch): Arrow.RecordBatch;
-  toTable(fields: readonly Field[], batches: readonly Batch[]): Arrow.Table;
+  startTable(fields: readonly Field[]): TableMaker;
+}
+
+/** Batches are wrapped as they come, as thousands at once would hold up the event loop. */
+interface TableMaker {
+  add(batch: Batch): void;
+  finish(): Arrow.Table;
 }
 
 export const ARROW_TYPE_NAMES = {
@@ -68,17 +74,23 @@ class ArrowWrapper implements ArrowResults {
     return this.wrapBatch(this.schema(rowType), rowType, batch);
   }
 
-  toTable(fields: readonly Field[], batches: readonly Batch[]): Arrow.Table {
+  startTable(fields: readonly Field[]): TableMaker {
     const rowType = this.rowType(fields);
     const schema = this.schema(rowType);
-    // Some methods of Table fail when it has no batch at all.
-    const present = batches.length > 0 ? batches : [{ rows: 0, columns: fields.map(({ type }) => emptyColumn(type)) }];
-    const wrapped = present.map((batch) => this.wrapBatch(schema, rowType, batch));
+    const batches: Arrow.RecordBatch[] = [];
     // Allocating a typed array would make V8 collect while these buffers are new, and so age them.
     const offsets = [0];
-    for (const { rows } of present) offsets.push(offsets.at(-1)! + rows);
-    // The constructor would take longer than a small query, to check what is known here.
-    return Object.assign(Object.create(this.arrow.Table.prototype), { schema, batches: wrapped, _offsets: offsets });
+    const add = (batch: Batch): void => {
+      batches.push(this.wrapBatch(schema, rowType, batch));
+      offsets.push(offsets.at(-1)! + batch.rows);
+    };
+    const finish = (): Arrow.Table => {
+      // Some methods of Table fail when it has no batch at all.
+      if (batches.length === 0) add({ rows: 0, columns: fields.map(({ type }) => emptyColumn(type)) });
+      // The constructor would take longer than a small query, to check what is known here.
+      return Object.assign(Object.create(this.arrow.Table.prototype), { schema, batches, _offsets: offsets });
+    };
+    return { add, finish };
   }
 
   private rowType(fields: readonly Field[]): Arrow.Struct {

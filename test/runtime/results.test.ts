@@ -82,13 +82,18 @@ test("a slice without nulls has no validity", () => {
 
 describe("Arrow results", async () => {
   const results = await IMPORTED_ARROW.loadArrow();
+  function toTable(fields, batches) {
+    const table = results.startTable(fields);
+    batches.forEach(table.add);
+    return table.finish();
+  }
 
   test("are loaded once", () => {
     expect(IMPORTED_ARROW.loadedArrow()).toBe(results);
   });
 
   test("are what apache-arrow's constructors make, on the same buffers", () => {
-    const table = results.toTable(fields, [batch, sliced(batch, 0, 5)]);
+    const table = toTable(fields, [batch, sliced(batch, 0, 5)]);
     const batches = table.batches.map(({ schema, data }) => new arrow.RecordBatch(schema, data));
     expect(Object.keys(table.batches[0]).sort()).toEqual(Object.keys(batches[0]).sort());
     expect({ ...table }).toEqual({ ...new arrow.Table(table.schema, table.batches) });
@@ -99,7 +104,7 @@ describe("Arrow results", async () => {
   });
 
   test.each([0, 1, 7, 8, 9])("survive IPC when sliced at %i", (start) => {
-    const table = results.toTable(fields, [sliced(batch, start, 30), sliced(batch, 3, 2)]);
+    const table = toTable(fields, [sliced(batch, start, 30), sliced(batch, 3, 2)]);
     const expected = [...rows.slice(start, start + 30), ...rows.slice(3, 5)];
     expect(arrowRows(table)).toEqual(expected);
     expect(arrowRows(table.slice(3, 31))).toEqual(expected.slice(3, 31));
@@ -123,20 +128,20 @@ describe("Arrow results", async () => {
         const [read] = await readBatches(source, tableSpec(declared));
         const columns = names.map((name) => read.columns[Object.keys(declared).indexOf(name)]);
         const repeated = fieldsOf(Object.fromEntries(names.map((name, i) => [`c${i}`, declared[name]])));
-        const copy = arrow.tableFromIPC(arrow.tableToIPC(results.toTable(repeated, [{ rows: 2, columns }])));
+        const copy = arrow.tableFromIPC(arrow.tableToIPC(toTable(repeated, [{ rows: 2, columns }])));
         expect(names.map((_, i) => [...copy.getChildAt(i)])).toEqual(names.map((name) => values[name]));
       }
     }
   });
 
   test("of nine null booleans open in Polars", () => {
-    const table = results.toTable(fieldsOf({ b: "bool?" }), [resultBatch({ b: "bool?" }, Array(9).fill({}))]);
+    const table = toTable(fieldsOf({ b: "bool?" }), [resultBatch({ b: "bool?" }, Array(9).fill({}))]);
     const frame = pl.readIPC(Buffer.from(arrow.tableToIPC(table, "file")));
     expect(frame.getColumn("b").toArray()).toEqual(Array(9).fill(null));
   });
 
   test("of no rows keep their schema", () => {
-    const table = results.toTable(fieldsOf({ n: "int", s: "string?", b: "bool" }), []);
+    const table = toTable(fieldsOf({ n: "int", s: "string?", b: "bool" }), []);
     const read = arrow.tableFromIPC(arrow.tableToIPC(table.slice(0, 5)));
     expect(read.schema.fields.map((field) => `${field} ${field.nullable}`)).toEqual([
       "n: Int64 false",
@@ -147,7 +152,7 @@ describe("Arrow results", async () => {
   });
 
   test("do not share metadata", () => {
-    results.toTable(fields, []).schema.metadata.set("key", "value");
-    expect(results.toTable(fields, []).schema.metadata.size).toBe(0);
+    toTable(fields, []).schema.metadata.set("key", "value");
+    expect(toTable(fields, []).schema.metadata.size).toBe(0);
   });
 });

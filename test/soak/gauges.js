@@ -33,7 +33,7 @@ export async function stallsOf(work) {
     if (cpu <= longest.own) continue;
     const within = collections.filter(({ startTime }) => startTime >= start && startTime < end);
     const outside = within.reduce((rest, { duration }) => rest - duration, end - start);
-    longest.own = Math.max(longest.own, Math.min(cpu, outside));
+    longest.own = Math.max(longest.own, (cpu * outside) / (end - start));
   }
   return longest;
 }

@@ -51,7 +51,7 @@ void OutputFile::writeAll(int descriptor, Bytes bytes, const std::atomic<bool>& 
   while (!bytes.empty()) {
     if (stop) throw Failure{.kind = Failure::Kind::cancelled};
     if (isStream_ && !becomesWritable(descriptor)) continue;
-    ssize_t written = write(descriptor, bytes.data(), std::min(bytes.size(), mostAtOnce_));
+    ssize_t written = ::write(descriptor, bytes.data(), std::min(bytes.size(), mostAtOnce_));
     if (written < 0 && errno != EINTR && errno != EAGAIN) fail();
     if (written <= 0) continue;
     size_ += written;
