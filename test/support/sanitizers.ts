@@ -1,6 +1,6 @@
 // With FUSEQ_SANITIZE, every artifact links a native runtime that was built with that sanitizer.
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -13,7 +13,13 @@ export const SANITIZERS = {
 };
 
 /** These order their threads by atomics that ThreadSanitizer cannot see, as they were built without it. */
-const FOREIGN_CODE = ["libduckdb.so", "duckdb.node", "libLLVM", "koffi.node", "nodejs-polars"];
+const FOREIGN_CODE = ["libduckdb.so", "libLLVM"];
+
+/** So does Node, which cannot be named like those. A race counts if the runtime is in any of its stacks. */
+const isFinding = (report) =>
+  report.includes("WARNING: ThreadSanitizer")
+    ? report.includes("fuseq::")
+    : /ERROR|FATAL|ThreadSanitizer:|runtime error/.test(report);
 
 export const sanitizer = process.env.FUSEQ_SANITIZE;
 
@@ -36,8 +42,7 @@ export async function startSanitizing() {
   const reports = join(folder, `reports-${process.pid}`);
   mkdirSync(reports);
   const suppressions = join(folder, "suppressions.txt");
-  const foreign = [`^${realpathSync(process.execPath)}$`, ...FOREIGN_CODE];
-  writeFileSync(suppressions, foreign.map((name) => `called_from_lib:${name}\n`).join(""));
+  writeFileSync(suppressions, FOREIGN_CODE.map((name) => `called_from_lib:${name}\n`).join(""));
   const common = `log_path=${reports}/report:allocator_may_return_null=1`;
   Object.assign(process.env, {
     LD_PRELOAD: preloadFor(sanitizer),
@@ -47,7 +52,7 @@ export async function startSanitizing() {
   });
   return () => {
     const texts = readdirSync(reports).map((name) => readFileSync(join(reports, name), "utf8"));
-    const findings = texts.filter((text) => /ERROR|FATAL|WARNING: Thread|runtime error/.test(text));
+    const findings = texts.flatMap((text) => text.split(/^={18}$/m)).filter(isFinding);
     if (findings.length === 0) rmSync(reports, { recursive: true });
     else process.exitCode = 1;
     console.error(
