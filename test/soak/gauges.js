@@ -51,14 +51,14 @@ function linkOf(descriptor) {
   }
 }
 
-/** What the process holds. A trace's file stays open for a second, so it is left out. */
+/** What the process holds. It leaves out the file of a trace, which stays open for a second, and that of a sanitizer. */
 export function holdings({ addon, spillDirectory, outputs }) {
   return {
     native: addon.memoryInUse(),
     heap: process.memoryUsage().heapUsed,
     resident: process.memoryUsage.rss(),
     threads: Number(/^Threads:\s+(\d+)/m.exec(readFileSync("/proc/self/status", "utf8"))[1]),
-    handles: readdirSync("/proc/self/fd").filter((each) => !linkOf(each).includes("trace.ndjson")).length,
+    handles: readdirSync("/proc/self/fd").filter((each) => !/trace\.ndjson|\/report\./.test(linkOf(each))).length,
     leftovers: readdirSync(spillDirectory).length + readdirSync(outputs).length,
   };
 }

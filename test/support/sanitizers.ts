@@ -13,7 +13,7 @@ export const SANITIZERS = {
 };
 
 /** These order their threads by atomics that ThreadSanitizer cannot see, as they were built without it. */
-const FOREIGN_CODE = ["libduckdb.so", "libLLVM"];
+const FOREIGN_CODE = ["libduckdb.so", "duckdb.node", "libLLVM"];
 
 /** So does Node, which cannot be named like those. A race counts if the runtime is in any of its stacks. */
 const isFinding = (report) =>

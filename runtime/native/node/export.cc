@@ -47,7 +47,25 @@ struct Arrays {
   }
 };
 
-void freeExternal(napi_env, void* address, void* size) { freeBytes(address, reinterpret_cast<size_t>(size)); }
+// A call that might run JavaScript is refused once its thread is ending.
+bool isEnding(napi_env env) {
+  napi_value nothing;
+  bool isEqual;
+  return napi_get_undefined(env, &nothing) != napi_ok || napi_strict_equals(env, nothing, nothing, &isEqual) != napi_ok;
+}
+
+struct FreedWithThread : std::vector<std::pair<void*, size_t>> {
+  ~FreedWithThread() {
+    for (auto [address, size] : *this) freeBytes(address, size);
+  }
+};
+
+// A worker that is terminated frees its buffers before it stops the runs, of any artifact, that still read them.
+void freeExternal(napi_env env, void* address, void* size) {
+  if (!isEnding(env)) return freeBytes(address, reinterpret_cast<size_t>(size));
+  thread_local FreedWithThread later;
+  later.emplace_back(address, reinterpret_cast<size_t>(size));
+}
 
 void freeReported(napi_env env, void* address, void* size) {
   int64_t total;

@@ -27,6 +27,9 @@ Environment::Environment(napi_env env) : env_(env) {
 void Environment::expect(Handle& handle) {
   if (expected_.empty()) napi_ref_threadsafe_function(env_, channel_);
   expected_.insert(&handle);
+  // Another addon's buffer among the run's inputs may have a hook that frees it, so this one must be later.
+  napi_remove_env_cleanup_hook(env_, shutDown, this);
+  napi_add_env_cleanup_hook(env_, shutDown, this);
 }
 
 void Environment::announce(Handle& handle) { napi_call_threadsafe_function(channel_, &handle, napi_tsfn_nonblocking); }
