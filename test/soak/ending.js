@@ -30,6 +30,8 @@ if (!isMainThread) {
   await getBusy();
   parentPort.postMessage("busy");
 } else if (way === "worker") {
+  // Node opens descriptors of its own with the first pipe and the first file.
+  process.stdout.write("");
   await world.fileOf(1, "first.csv");
   await collect();
   const before = holdings(world);

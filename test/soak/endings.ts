@@ -34,6 +34,6 @@ export function endings(artifactOf) {
     }
     await made.write(`/proc/self/fd/${descriptor}`, { data: data() }, { format: "csv", header: false });
     closeSync(descriptor);
-    expect([own, other].map((path) => readFileSync(path, "utf8"))).toEqual(["1,1,a longer name 1\n", ""]);
+    expect([own, other].map((path) => readFileSync(path, "utf8"))).toEqual(["1,1,a longer name 1\r\n", ""]);
   });
 }
