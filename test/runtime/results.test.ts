@@ -96,7 +96,8 @@ describe("Arrow results", async () => {
     const table = toTable(fields, [batch, sliced(batch, 0, 5)]);
     const batches = table.batches.map(({ schema, data }) => new arrow.RecordBatch(schema, data));
     expect(Object.keys(table.batches[0]).sort()).toEqual(Object.keys(batches[0]).sort());
-    expect({ ...table }).toEqual({ ...new arrow.Table(table.schema, table.batches) });
+    const offsets = Uint32Array.from(table._offsets);
+    expect({ ...table, _offsets: offsets }).toEqual({ ...new arrow.Table(table.schema, table.batches) });
     expect(table).toBeInstanceOf(arrow.Table);
     expect(table.get(1203).i8).toBe(rows[3].i8);
     expect(table.getChild("f64").data[0].values).toBe(batch.columns[11].values);
