@@ -23,7 +23,7 @@ const FIELDS = {
   arenaEnd: offsetOf("Context", "arenaEnd"),
 };
 
-export function contextField(k: Builder, context: Value, field: keyof typeof FIELDS): Value {
+function contextField(k: Builder, context: Value, field: keyof typeof FIELDS): Value {
   return anyMemory.load(k, "i64", k.add(context, FIELDS[field]));
 }
 

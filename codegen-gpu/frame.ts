@@ -22,7 +22,7 @@ export interface Inputs {
   read(node: Expr): Value;
 }
 
-export const NO_INPUTS: Inputs = { has: () => false, read: () => undefined as never };
+const NO_INPUTS: Inputs = { has: () => false, read: () => undefined as never };
 
 export function wordsOf<Name extends string>(names: readonly Name[], values: readonly Value[]): Words<Name> {
   return Object.fromEntries(names.map((name, index) => [name, values[index]!])) as Words<Name>;

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import type { KernelModule } from "../ir/kernel/nodes.js";
 import { emitBitcode } from "../ir/llvm/emit.js";
+import { SKIPPED_PASSES } from "../ir/llvm/library.js";
 import type { LlvmTarget } from "../ir/llvm/prelude.js";
 import { runTool } from "../ir/llvm/toolchain.js";
 import type { Origin } from "../ir/origins.js";
@@ -12,14 +13,11 @@ const TARGET: LlvmTarget = {
   attributes: 'convergent nounwind "target-cpu"="sm_75" "target-features"="+ptx70"',
 };
 
-// The driver's compiler unrolls for the GPU at hand.
 const OPT_FLAGS = [
   "-passes=internalize,default<O2>",
   // LLVM 14's analysis of globals thinks that a barrier cannot change shared memory, and moves loads across it.
   "-aa-pipeline=basic-aa",
-  "-vectorize-loops=false",
-  "-vectorize-slp=false",
-  "-disable-loop-unrolling",
+  ...SKIPPED_PASSES,
 ];
 
 // Without contraction LLVM writes `mul.rn` and `add.rn`, which the driver's compiler may not fuse either.

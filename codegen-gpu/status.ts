@@ -54,7 +54,7 @@ export function reportFailure(
 }
 
 /** Whether a thread that has taken this many turns for the row at `index` should give up. */
-export function shouldStop(k: Builder, status: Value, turn: Value, index: Value | undefined): Value {
+function shouldStop(k: Builder, status: Value, turn: Value, index: Value | undefined): Value {
   const no = (): Value => k.constant("i1", 0);
   return k.branch(
     k.compare("eq", k.and(turn, WATCH_TURNS - 1), 0),

@@ -1,5 +1,5 @@
 /** A broken invariant of the IR, which is a fault in the compiler and never in a query. */
-export class InvalidIrError extends Error {
+class InvalidIrError extends Error {
   override readonly name = "InvalidIrError";
 }
 

@@ -24,7 +24,7 @@ export interface KernelResources {
   readonly sharedBytes: number;
 }
 
-export function parseResources(log: string): KernelResources[] {
+function parseResources(log: string): KernelResources[] {
   return log
     .split("Compiling entry function ")
     .slice(1)

@@ -27,7 +27,7 @@ export type Collection = CollectionFold | ItemsFold;
 
 const valueOf = (fold: Collection): Expr => (fold.op === "items" ? fold.item : fold.input);
 
-export const takesStrings = (fold: Collection): boolean => valueOf(fold).type === "string";
+const takesStrings = (fold: Collection): boolean => valueOf(fold).type === "string";
 
 /** Its condition, its word, and then its string if it takes those. */
 export function exprsOfCollection(fold: Collection): Expr[] {

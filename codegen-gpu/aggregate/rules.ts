@@ -31,7 +31,7 @@ export interface Rule {
 }
 
 /** The values that `change` gives if the test holds, and else those of `kept`. */
-export function changeIf(k: Builder, test: Value, kept: readonly Value[], change: () => readonly Value[]): Value[] {
+function changeIf(k: Builder, test: Value, kept: readonly Value[], change: () => readonly Value[]): Value[] {
   const variables = kept.map((value) => k.variable(value));
   k.when(test, () => change().forEach((value, index) => k.set(variables[index]!, value)));
   return variables.map((variable) => k.get(variable));

@@ -9,8 +9,6 @@ export function offsetIn<S extends keyof Structs>(struct: S, field: keyof Struct
   return 8 * Object.keys(STRUCTS[struct]).indexOf(field);
 }
 
-export const sizeOf = (struct: keyof Structs): number => 8 * Object.keys(STRUCTS[struct]).length;
-
 export function tableField(k: Builder, table: Value, field: keyof Structs["DeviceTable"]): Value {
   return k.add(table, offsetIn("DeviceTable", field));
 }

@@ -7,8 +7,8 @@ import type { Overrides, Settings } from "../driver/settings.js";
 import type { Outcome } from "../watch/builder.js";
 import { watchBuilds } from "../watch/watch.js";
 import { filesOf, loadOrReport, plural, printDiagnostics, withFrontEnd } from "./load.js";
-import { STOP_SIGNALS } from "./output.js";
 import { BUILD_FLAGS, CONFIG_FLAG, overridesOf, settingsOf } from "./settings.js";
+import { STOP_SIGNALS } from "./signals.js";
 import { notePartlyOnCpu } from "./targets.js";
 import { ReportedError, UsageError } from "./usage.js";
 

@@ -25,7 +25,7 @@ function estimateText(estimate: RowEstimate | undefined): string {
   return estimate ? count(estimate.rows) + (estimate.basis === "guess" ? "?" : "") : "-";
 }
 
-export function strategyText(strategy: Strategy): string {
+function strategyText(strategy: Strategy): string {
   switch (strategy.kind) {
     case "join": {
       const table = { array: "an array", hash: "a hash table", partitioned: "a table for each partition" }[

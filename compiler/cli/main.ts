@@ -1,17 +1,20 @@
 #!/usr/bin/env node
 import { isExpected } from "../diagnostics/error.js";
-import { compilerVersion } from "../driver/compile.js";
-import { build, check } from "./build.js";
-import { doctor } from "./doctor.js";
-import { explain } from "./explain.js";
-import { profile } from "./profile.js";
-import { run } from "./run.js";
-import { schema } from "./schema.js";
-import { stats } from "./stats.js";
-import { types } from "./types.js";
+import { compilerVersion } from "../driver/own-code.js";
 import { ReportedError, USAGE, UsageError } from "./usage.js";
 
-const COMMANDS = new Map(Object.entries({ build, check, run, profile, explain, schema, stats, types, doctor }));
+/** Each loads only its own part of fuseq. */
+const COMMANDS = new Map<string, (args: string[]) => Promise<void>>([
+  ["build", async (args) => (await import("./build.js")).build(args)],
+  ["check", async (args) => (await import("./build.js")).check(args)],
+  ["run", async (args) => (await import("./run.js")).run(args)],
+  ["profile", async (args) => (await import("./profile.js")).profile(args)],
+  ["explain", async (args) => (await import("./explain.js")).explain(args)],
+  ["schema", async (args) => (await import("./schema.js")).schema(args)],
+  ["stats", async (args) => (await import("./stats.js")).stats(args)],
+  ["types", async (args) => (await import("./types.js")).types(args)],
+  ["doctor", async (args) => (await import("./doctor.js")).doctor(args)],
+]);
 
 async function main([name, ...args]: string[]): Promise<void> {
   if (name === "--version") return console.log(compilerVersion());

@@ -11,10 +11,10 @@ import { write } from "../../runtime/writers/write.js";
 import { splitAssignment } from "./assignment.js";
 import { formatTable, previewOf } from "./format-table.js";
 import { ProgressLine } from "./progress-line.js";
+import { STOP_SIGNALS } from "./signals.js";
 import { UsageError } from "./usage.js";
 
 const STANDARD_OUTPUT = "/dev/stdout";
-export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Where a result goes. Without one, it is printed as a table. */
 export interface Output {

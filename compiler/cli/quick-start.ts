@@ -34,6 +34,8 @@ export function startQuickly(): void {
   if (keepers) return;
   // Node 20 optimizes so eagerly that it spends a quarter of a command on code that is about to end.
   if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=2000000");
+  // Nearly all that the parser makes stays alive, so a young generation that starts small only copies it about.
+  setFlagsFromString("--semi-space-growth-factor=16");
   keepers = [];
   try {
     const cache = new Cache(process.cwd());

@@ -11,10 +11,15 @@ import type { Settings } from "./settings.js";
 import { asEstimates, readStatisticsFile } from "./statistics-file.js";
 
 /** The plans of the queries that files export. It throws a `DiagnosticsError` if they have errors. */
-export async function planFiles(files: readonly string[], cwd: string, dependencies?: Dependencies): Promise<Query[]> {
+export async function planFiles(
+  files: readonly string[],
+  cwd: string,
+  dependencies?: Dependencies,
+  cache?: Cache,
+): Promise<Query[]> {
   // The TypeScript compiler takes a while to load, and some commands do without it.
   const { loadQueries } = await import("../frontend/index.js");
-  const { queries, diagnostics } = await loadQueries(files, { cwd, dependencies });
+  const { queries, diagnostics } = await loadQueries(files, { cwd, dependencies, cache });
   if (diagnostics.length > 0) throw new DiagnosticsError(diagnostics);
   return queries;
 }
@@ -44,5 +49,6 @@ export async function compilePlans(
 
 /** Compiles and links the queries of `settings.files`. `dependencies` learns of every file that was looked at. */
 export async function buildQueries(settings: Settings, dependencies?: Dependencies): Promise<Compiled> {
-  return compilePlans(await planFiles(settings.files, settings.cwd, dependencies), settings, dependencies);
+  const plans = await planFiles(settings.files, settings.cwd, dependencies, new Cache(settings.root));
+  return compilePlans(plans, settings, dependencies);
 }

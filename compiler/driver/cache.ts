@@ -8,9 +8,11 @@ import {
   rmSync,
   statSync,
   utimesSync,
+  writeFileSync,
 } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
+import { deserialize, serialize } from "node:v8";
 
 const UNUSED_MILLISECONDS = 14 * 24 * 60 * 60 * 1000;
 const OWN_NAME = /^(fuseq-[0-9a-f]{20}\b|fuseq-partial-)/;
@@ -24,6 +26,12 @@ function defaultFolder(cwd: string): string {
   return join(XDG_CACHE_HOME || join(homedir(), ".cache"), "fuseq");
 }
 
+export interface Entry {
+  readonly path: string;
+  /** Whether it was there already. */
+  readonly cached: boolean;
+}
+
 /** Files that are named by a hash of all that went into them. Several builds may share it at once. */
 export class Cache {
   private readonly folder: string;
@@ -34,19 +42,42 @@ export class Cache {
     mkdirSync(folder, { recursive: true });
   }
 
-  /** The path of an entry. If it is missing, `make` must write it to a path in an empty folder. */
-  async obtain(name: string, make: (path: string) => Promise<void>): Promise<{ path: string; cached: boolean }> {
-    const path = join(this.folder, `fuseq-${name}`);
-    const cached = existsSync(path);
-    if (cached) utimesSync(path, new Date(), new Date());
-    else if (!this.making.has(name)) this.making.set(name, this.create(path, make));
+  /** An entry, if it is there. That counts as a use. */
+  find(name: string): Entry | undefined {
+    const path = this.pathOf(name);
+    if (!existsSync(path)) return undefined;
+    utimesSync(path, new Date(), new Date());
+    return { path, cached: true };
+  }
+
+  /** If the entry is missing, `make` must write it to a path in an empty folder. */
+  async obtain(name: string, make: (path: string) => Promise<void>): Promise<Entry> {
+    const entry = this.find(name) ?? { path: this.pathOf(name), cached: false };
+    if (!entry.cached && !this.making.has(name)) this.making.set(name, this.create(entry.path, make));
     await this.making.get(name);
-    return { path, cached };
+    return entry;
   }
 
   read(name: string): Buffer | undefined {
-    const path = join(this.folder, `fuseq-${name}`);
+    const path = this.pathOf(name);
     return existsSync(path) ? readFileSync(path) : undefined;
+  }
+
+  /** Plain data that `keep` was given. */
+  recall<Value>(name: string): Value | undefined {
+    const entry = this.find(name);
+    try {
+      return entry && (deserialize(readFileSync(entry.path)) as Value);
+    } catch {
+      // A crash of the machine may have cut it short.
+      rmSync(entry!.path, { force: true });
+      return undefined;
+    }
+  }
+
+  async keep<Value>(name: string, value: Value): Promise<Value> {
+    await this.obtain(name, async (path) => writeFileSync(path, serialize(value)));
+    return value;
   }
 
   /** It looks at every entry, so a process does it once. */
@@ -58,6 +89,10 @@ export class Cache {
       const lastUse = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
       if (Date.now() - lastUse > UNUSED_MILLISECONDS) rmSync(path, { recursive: true, force: true });
     }
+  }
+
+  private pathOf(name: string): string {
+    return join(this.folder, `fuseq-${name}`);
   }
 
   private async create(path: string, make: (path: string) => Promise<void>): Promise<void> {

@@ -1,11 +1,5 @@
 import { readFileSync } from "node:fs";
-import { compileObject, linkAddon } from "../../codegen-cpu/object.js";
-import { commonSpec, generateProgram } from "../../codegen-cpu/program.js";
-import { TARGETS } from "../../codegen-cpu/targets.js";
-import { printKernels } from "../../ir/kernel/print.js";
-import { lowerQuery } from "../../ir/passes/index.js";
-import { tracingQuery } from "../../ir/plan/origins.js";
-import { symbolPrefix } from "../../runtime/contract/abi.js";
+import { linkAddon } from "../../codegen-cpu/object.js";
 import {
   FORMAT_VERSION,
   HOST_PLATFORM,
@@ -16,11 +10,12 @@ import {
   type QuerySpec,
 } from "../../runtime/contract/manifest.js";
 import type { QueryWithImports } from "../frontend/plugins.js";
-import { packagePath } from "../package-root.js";
-import type { Cache } from "./cache.js";
-import { allSettled, digest, readModules } from "./files.js";
+import type { Cache, Entry } from "./cache.js";
+import { obtainCpuCode, programOf } from "./cpu.js";
+import { allSettled, digest } from "./files.js";
 import { runtimeFor } from "./native-runtime.js";
-import { buildPlugins, linksOf, type Link } from "./plugins.js";
+import { compilerVersion } from "./own-code.js";
+import { buildPlugins, type Link } from "./plugins.js";
 import { zoneTextsOf } from "./zones.js";
 
 export interface CompileOptions {
@@ -55,54 +50,28 @@ export interface Compiled {
 
 interface CompiledQuery {
   readonly spec: QuerySpec;
-  readonly objects: readonly { readonly path: string; readonly cached: boolean }[];
+  readonly objects: readonly Entry[];
   readonly links: readonly Link[];
   readonly ptxPath: string | undefined;
 }
 
-export function compilerVersion(): string {
-  return (JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string }).version;
-}
-
-/** All that stands between kernels and machine code. */
-function backEndHash(): string {
-  const modules = [...readModules(packagePath("dist", "ir", "llvm")).values()];
-  const tools = readFileSync(packagePath("dist", "codegen-cpu", "object.js"));
-  return digest([...modules, tools, JSON.stringify(TARGETS)]);
-}
-
-/** A query is unchanged if its kernels are, wherever its source has moved. */
 async function compileQuery(
   query: QueryWithImports,
-  backEnd: string,
   platform: Platform,
   instructionSets: readonly InstructionSet[],
   { optimize, cuda, cache }: CompileOptions,
 ): Promise<CompiledQuery> {
-  const program = tracingQuery(query, () => lowerQuery(query, optimize));
-  const variants = instructionSets.map((name) => ({ name, ...generateProgram(program, TARGETS[name]) }));
-  const code = digest([backEnd, ...variants.map(({ kernels }) => printKernels(kernels))]);
-  const objects = await allSettled(
-    variants.map(({ name, kernels }) =>
-      cache.obtain(`${code}-${name}.o`, (path) =>
-        compileObject(kernels, TARGETS[name], symbolPrefix(code, name), path),
-      ),
-    ),
-  );
-  const links = variants.flatMap(({ kernels }) => linksOf(kernels, query.imports));
-  const spec = { ...commonSpec(variants), code };
+  const { spec, objects, links, program } = await obtainCpuCode(query, { optimize, instructionSets, cache });
   if (!cuda) return { spec, objects, links, ptxPath: undefined };
-  const gpu = await (await import("./cuda.js")).addGpuCode(query, program, spec, cache, platform);
+  const { addGpuCode } = await import("./cuda.js");
+  const gpu = await addGpuCode(query, program ?? programOf(query, optimize), spec, cache, platform);
   return { ...gpu, objects: [...objects, ...gpu.objects], links };
 }
 
 export async function compileQueries(queries: readonly QueryWithImports[], options: CompileOptions): Promise<Compiled> {
   const { platform = HOST_PLATFORM, instructionSets = PLATFORMS[platform] } = options;
   const runtime = await runtimeFor(platform, options.cache);
-  const backEnd = backEndHash();
-  const compiled = await allSettled(
-    queries.map((query) => compileQuery(query, backEnd, platform, instructionSets, options)),
-  );
+  const compiled = await allSettled(queries.map((query) => compileQuery(query, platform, instructionSets, options)));
   const objects = [...new Set(compiled.flatMap((each) => each.objects.map(({ path }) => path)))];
   const links = compiled.flatMap((each) => each.links);
   const plugins = await allSettled(buildPlugins(links, options.cache, platform));

@@ -36,7 +36,7 @@ const RULES: Readonly<Record<keyof Config, Rule>> = {
   device: oneOf(DEVICES),
 };
 
-export function configError(where: string, problem: string): FuseqError {
+function configError(where: string, problem: string): FuseqError {
   return new FuseqError("FUSEQ_CONFIG", `${where}: ${problem}`);
 }
 

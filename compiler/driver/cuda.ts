@@ -5,12 +5,12 @@ import type { Program } from "../../ir/pipeline/nodes.js";
 import type { Query } from "../../ir/plan/nodes.js";
 import type { Platform, QuerySpec } from "../../runtime/contract/manifest.js";
 import { ptxSymbol } from "../../runtime/contract/placement.js";
-import type { Cache } from "./cache.js";
+import type { Cache, Entry } from "./cache.js";
 import { obtainPtx } from "./ptx.js";
 
 interface GpuCode {
   readonly spec: QuerySpec;
-  readonly objects: readonly { readonly path: string; readonly cached: boolean }[];
+  readonly objects: readonly Entry[];
   readonly ptxPath: string | undefined;
 }
 

@@ -7,9 +7,9 @@ import { printKernels } from "../../ir/kernel/print.js";
 import { verifyKernels } from "../../ir/kernel/verify.js";
 import { ToolchainError } from "../../ir/llvm/toolchain.js";
 import type { Query } from "../../ir/plan/nodes.js";
-import { packagePath } from "../package-root.js";
 import type { Cache } from "./cache.js";
-import { digest, readModules } from "./files.js";
+import { digest } from "./files.js";
+import { hashOfOwnCode } from "./own-code.js";
 
 export interface Ptx {
   /** The file of PTX text, in the cache. */
@@ -17,8 +17,6 @@ export interface Ptx {
   readonly hash: string;
   readonly cached: boolean;
 }
-
-let backEnd: string | undefined;
 
 type Owner = Pick<Query, "name" | "position">;
 
@@ -37,10 +35,7 @@ export function libdeviceFor(kernels: KernelModule, query: Owner | undefined): s
 
 /** The PTX of a module and its device library, compiled only if the cache lacks it. Errors name the `query`. */
 export async function obtainPtx(kernels: KernelModule, cache: Cache, query?: Owner): Promise<Ptx> {
-  backEnd ??= digest([
-    ...readModules(packagePath("dist", "ir", "llvm")).values(),
-    readFileSync(packagePath("dist", "codegen-gpu", "ptx.js")),
-  ]);
+  const backEnd = hashOfOwnCode("ir/llvm", "codegen-gpu/ptx.js");
   const linked = withDeviceLibrary(kernels);
   verifyKernels(linked);
   const libdevice = libdeviceFor(linked, query);

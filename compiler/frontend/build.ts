@@ -5,6 +5,7 @@ import type { Parameter } from "../../ir/expr/node.js";
 import type { Origin } from "../../ir/origins.js";
 import type { SourcePosition } from "../../runtime/contract/manifest.js";
 import { diagnostic, type Diagnostic, type Problem, type Span } from "../diagnostics/diagnostic.js";
+import type { Cache } from "../driver/cache.js";
 import type { Dependencies } from "../driver/dependencies.js";
 import { ArgumentError } from "../dsl/type-arguments.js";
 import type { Brand } from "./lambda/brands.js";
@@ -50,6 +51,7 @@ export class Build {
   constructor(
     readonly cwd: string,
     readonly dependencies?: Dependencies,
+    readonly cache?: Cache,
   ) {
     this.system = systemOf(dependencies);
     this.aliases = new Aliases(this.system);

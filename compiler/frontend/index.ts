@@ -3,6 +3,7 @@ import { relative, resolve } from "node:path";
 import { ts } from "ts-morph";
 import type { Query } from "../../ir/plan/nodes.js";
 import { distinctDiagnostics, type Diagnostic, type Span } from "../diagnostics/diagnostic.js";
+import type { Cache } from "../driver/cache.js";
 import type { Dependencies } from "../driver/dependencies.js";
 import { withPlanner } from "../dsl/planner.js";
 import { Build, isStackOverflow, tooDeep } from "./build.js";
@@ -103,9 +104,9 @@ async function runStages(build: Build, paths: readonly string[], modules: Loaded
 /** Typechecks and runs query files, and gives the plan of each query that they export. */
 export async function loadQueries(
   files: readonly string[],
-  options: { cwd?: string; dependencies?: Dependencies | undefined } = {},
+  options: { cwd?: string; dependencies?: Dependencies | undefined; cache?: Cache | undefined } = {},
 ): Promise<LoadedQueries> {
-  const build = new Build(realpathSync(options.cwd ?? "."), options.dependencies);
+  const build = new Build(realpathSync(options.cwd ?? "."), options.dependencies, options.cache);
   const modules: LoadedModule[] = [];
   const paths = [...new Set(files.map((file) => resolve(build.cwd, file)))];
   const queries = await runStages(build, paths, modules).catch((error: unknown) => {

@@ -28,6 +28,8 @@ async function serve({ job, given }: Request): Promise<void> {
   const dependencies: Dependencies = new Dependencies();
   dependencies.beforeRunning = reply;
   let result: NonNullable<Reply["end"]>["result"];
+  // A module that waits for nothing shows only when Node runs out of work.
+  process.channel?.unref();
   try {
     process.chdir(given.cwd);
     startQuickly();
@@ -36,6 +38,7 @@ async function serve({ job, given }: Request): Promise<void> {
   } catch (error) {
     result = { failure: failureOf(error) };
   }
+  process.channel?.ref();
   forgetRequired(dependencies);
   reply({ result, bytes: process.memoryUsage.rss() });
 }

@@ -11,13 +11,11 @@ const [CODEGEN_LEVEL_DEFAULT, RELOCATION_PIC, CODE_MODEL_DEFAULT, OBJECT_FILE] =
 
 const PASSES = "default<O2>";
 
-/** What the library does, for `opt`. The kernels are vectorized already, so vectorizers and the unroller only cost time. */
-export const OPT_FLAGS = [
-  `-passes=${PASSES}`,
-  "-vectorize-loops=false",
-  "-vectorize-slp=false",
-  "-disable-loop-unrolling",
-];
+/** Kernels are vectorized already, and a GPU's driver unrolls for itself, so these passes of `opt` only cost time. */
+export const SKIPPED_PASSES = ["-vectorize-loops=false", "-vectorize-slp=false", "-disable-loop-unrolling"];
+
+/** What the library does, for `opt`. */
+export const OPT_FLAGS = [`-passes=${PASSES}`, ...SKIPPED_PASSES];
 
 const SIGNATURES = [
   "void* LLVMContextCreate()",

@@ -5,7 +5,7 @@ import type { Plan, Query } from "./nodes.js";
 import { operatorOf } from "./operators/index.js";
 import { columnsUsedBy, exprsOfPlan, inputsOf, nodesOf, schemaOf } from "./traverse.js";
 
-export function verifyVisible(where: string, used: Iterable<Column>, available: readonly Column[]): void {
+function verifyVisible(where: string, used: Iterable<Column>, available: readonly Column[]): void {
   const visible = new Set(available);
   for (const column of used) ensure(visible.has(column), `${where} uses ${column.name}, which its input lacks`);
 }

@@ -181,7 +181,7 @@ export interface TaskFailure {
   readonly fields: { readonly [name: string]: Json };
 }
 
-export function blobCountOf(output: TaskOutput): number {
+function blobCountOf(output: TaskOutput): number {
   if (output.kind === "positions") return output.starts.length;
   return output.kind === "hash" || output.kind === "ranges" ? output.parts : 1;
 }

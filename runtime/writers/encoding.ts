@@ -68,7 +68,7 @@ const DELIMITER = /^[\t !#$%&'()*,/;<=>?@\\^_`|~]$/;
 
 const COMMON_NAMES = ["format", "compression", "compressionLevel", "partitionBy"];
 const FORMAT_NAMES = [...new Set(Object.values(FORMATS).flatMap(({ options }) => options))];
-export const WRITE_OPTION_NAMES: readonly string[] = [...COMMON_NAMES, ...FORMAT_NAMES];
+const WRITE_OPTION_NAMES: readonly string[] = [...COMMON_NAMES, ...FORMAT_NAMES];
 
 function refuse(message: string): never {
   throw new FuseqError("FUSEQ_OPTION", message);

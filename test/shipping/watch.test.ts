@@ -61,6 +61,9 @@ if (!existsSync("done")) for (const name of ["done", "../fuseq.config.ts"]) writ
   expect(await save("later/on/factor.ts", 'import "./change.js";\nexport const factor = 3;')).toContain("up to date");
   expect(await next()).toContain("Built 1 query into ../moved");
 
+  expect(await save("later/on/change.js", "await new Promise(() => {});")).toMatch(/change\.js:1:1.*never settles/);
+  expect(await save("later/on/change.js", "")).toContain("up to date");
+
   // Each of these costs a new process.
   if (isThorough) {
     expect(await save("later/on/change.js", "process.exit(7);")).toContain("ended early (exit code 7)");

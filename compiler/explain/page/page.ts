@@ -45,7 +45,7 @@ const CODE = markup`<section class="code"><div class="bar"><h2>Code</h2><span id
 <div id="panes"><div id="source" class="pane" tabindex="0" role="listbox" aria-label="Source"></div>
 <div id="code" class="pane" tabindex="0" role="listbox" aria-label="Generated code"></div></div></section>`;
 
-export async function pageText(explanation: Explanation, { levels, profile }: PageOptions): Promise<string> {
+async function pageText(explanation: Explanation, { levels, profile }: PageOptions): Promise<string> {
   const { name, position } = explanation.query;
   const views = pipelineViews(explanation, profile);
   const onGpu = views.some(({ device }) => device === "gpu");

@@ -88,7 +88,7 @@ function isString(atom: Atom): atom is StringAtom {
 }
 
 /** Bytes order as units do, unless a half meets a pair. That cannot be if one side has neither. */
-export function orderStrings(op: "lt" | "le", a: Expr, b: Expr): Expr {
+function orderStrings(op: "lt" | "le", a: Expr, b: Expr): Expr {
   const isPlain = (text: Expr): boolean => text.kind === "constant" && !/[\ud800-\udfff]/.test(text.value as string);
   const byUnits = bool([a, b].some(mayHoldHalves) && ![a, b].some(isPlain));
   return call(op, splitPairs(a, byUnits), splitPairs(b, byUnits));

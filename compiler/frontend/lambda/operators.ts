@@ -50,7 +50,7 @@ function add(m: Machine, left: Value, right: Value): Value {
   return m.split(left, (a) => m.split(right, (b) => add(m, only(a), only(b))));
 }
 
-export function logicalNot(m: Machine, value: Value): Value {
+function logicalNot(m: Machine, value: Value): Value {
   return isPoisoned(value) ? POISON : booleanValue(not(truthOf(m, value)));
 }
 

@@ -43,7 +43,7 @@ export function uncheckedElement(atom: PackedAtom, index: Expr): Value {
 }
 
 /** The element at an `int`, or undefined if there is none or `isIndex` fails. */
-export function packedElementAt(atom: PackedAtom, index: Expr, isIndex: Expr = TRUE): Value {
+function packedElementAt(atom: PackedAtom, index: Expr, isIndex: Expr = TRUE): Value {
   const isInside = and(isIndex, call("le", int(0), index), call("lt", index, lengthOfPacked(atom)));
   return choose(isInside, uncheckedElement(atom, index), UNDEFINED);
 }

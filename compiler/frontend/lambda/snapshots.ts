@@ -46,7 +46,7 @@ function formOf(atom: Container): Copy["form"] {
   return atom.isSet ? "set" : atom.contents ? "list" : "tuple";
 }
 
-export function sharingOf({ shared }: Container): Expr {
+function sharingOf({ shared }: Container): Expr {
   return holdsWhere(shared.version.merged, (atom) => atom.kind === "boolean" && atom.expr);
 }
 

@@ -9,6 +9,7 @@ import { loadParserFor } from "../../sql/text/parse.js";
 import { BuildError, isStackOverflow, tooDeep, type Build } from "../build.js";
 import { rejectParameter } from "../plan/parameters.js";
 import { HOOKS, type Getters, type Hooks } from "./instrument.js";
+import { settling } from "./settling.js";
 import { transpile, type Transpiled } from "./transpile.js";
 
 type Exports = Record<string, unknown>;
@@ -16,6 +17,8 @@ type Exports = Record<string, unknown>;
 interface CommonJsModule {
   exports: Exports;
 }
+
+const NEVER_SETTLES = "A top-level await of this module never settles.";
 
 /** A copy of a namespace that transpiled imports take as it is. */
 function asTranspiled(namespace: object): Exports {
@@ -87,7 +90,7 @@ export class ModuleLoader {
     const file =
       this.program.getSourceFile(path) ??
       ts.createSourceFile(path, this.build.system.readFile(path)!, ts.ScriptTarget.Latest, true);
-    const transpiled = this.transpile(file);
+    const transpiled = await this.transpile(file);
     await loadParserFor(file.text);
     this.build.files.push(file);
     this.build.locators.set(path, (line, column) => {
@@ -108,12 +111,16 @@ export class ModuleLoader {
       __dirname: dirname(path),
     };
     const body = `return (async () => {\n${transpiled.code}\n})();`;
-    await compileFunction(body, Object.keys(scope), { filename: path, lineOffset: -1 })(...Object.values(scope));
+    const main = compileFunction(body, Object.keys(scope), { filename: path, lineOffset: -1 });
+    await settling(main(...Object.values(scope)) as Promise<void>, () => {
+      const suggestion = "Modules run at build time. Await only what ends, or move this code out of them.";
+      return new BuildError(diagnostic("moduleThrew", this.build.spanAt(file, 0, 1), NEVER_SETTLES, suggestion));
+    });
   }
 
-  private transpile(file: ts.SourceFile): Transpiled {
+  private async transpile(file: ts.SourceFile): Promise<Transpiled> {
     try {
-      return transpile(file, this.program.getCompilerOptions());
+      return await transpile(file, this.program.getCompilerOptions(), this.build.cache);
     } catch (error) {
       throw isStackOverflow(error) ? new BuildError(tooDeep(this.build.spanAt(file, 0, 1))) : error;
     }
@@ -124,7 +131,8 @@ export class ModuleLoader {
     const source = resolveSource(this.build, this.program.getCompilerOptions(), specifier, from.fileName);
     if (source) return this.moduleAt(source);
     try {
-      return { exports: asTranspiled(await importNatively(specifier, from.fileName)) };
+      const namespace = await settling(importNatively(specifier, from.fileName), () => new Error(NEVER_SETTLES));
+      return { exports: asTranspiled(namespace) };
     } catch (thrown) {
       const literal = from.statements
         .filter(ts.isImportDeclaration)

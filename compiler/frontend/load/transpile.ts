@@ -1,5 +1,8 @@
 import { SourceMap, type SourceMapPayload } from "node:module";
 import { ts } from "ts-morph";
+import type { Cache } from "../../driver/cache.js";
+import { digest } from "../../driver/files.js";
+import { hashOfOwnCode } from "../../driver/own-code.js";
 import { HOOKS, instrument } from "./instrument.js";
 
 export interface Transpiled {
@@ -30,20 +33,36 @@ function redirectImports(imports: string[]): ts.TransformerFactory<ts.SourceFile
   };
 }
 
-export function transpile(file: ts.SourceFile, options: ts.CompilerOptions): Transpiled {
-  const instrumented = instrument(file);
+interface Output {
+  readonly outputText: string;
+  readonly sourceMapText?: string | undefined;
+  readonly imports: readonly string[];
+}
+
+function toCommonJs(text: string, fileName: string, experimentalDecorators: boolean): Output {
   const imports: string[] = [];
-  const { outputText, sourceMapText } = ts.transpileModule(instrumented.text, {
-    // With its own name, an .mts file would stay an ES module.
-    fileName: file.fileName.endsWith("x") ? "module.tsx" : "module.ts",
+  const { outputText, sourceMapText } = ts.transpileModule(text, {
+    fileName,
     transformers: { after: [redirectImports(imports)] },
     compilerOptions: {
       module: ts.ModuleKind.CommonJS,
       target: ts.ScriptTarget.ES2023,
       sourceMap: true,
-      experimentalDecorators: options.experimentalDecorators ?? false,
+      experimentalDecorators,
     },
   });
+  return { outputText, sourceMapText, imports };
+}
+
+export async function transpile(file: ts.SourceFile, options: ts.CompilerOptions, cache?: Cache): Promise<Transpiled> {
+  const instrumented = instrument(file);
+  // With its own name, an .mts file would stay an ES module.
+  const fileName = file.fileName.endsWith("x") ? "module.tsx" : "module.ts";
+  const given = [instrumented.text, fileName, options.experimentalDecorators ?? false] as const;
+  const name = `${digest([ts.version, hashOfOwnCode("compiler/frontend/load"), ...given.map(String)])}.module`;
+  const { outputText, sourceMapText, imports } = cache
+    ? (cache.recall<Output>(name) ?? (await cache.keep(name, toCommonJs(...given))))
+    : toCommonJs(...given);
   let map: SourceMap | undefined;
   let lines: ts.SourceMapSource | undefined;
   return {

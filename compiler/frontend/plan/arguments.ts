@@ -64,7 +64,7 @@ function pickedBy(build: Build, columns: NamedColumns, selector: ColumnSelector<
 }
 
 /** Puts names in place of selectors, but none that is given elsewhere in the list. */
-export function expandSelectors(build: Build, columns: NamedColumns, given: readonly unknown[]): unknown[] {
+function expandSelectors(build: Build, columns: NamedColumns, given: readonly unknown[]): unknown[] {
   const taken = new Set(given);
   return given.flatMap((each) =>
     each instanceof ColumnSelector

@@ -2,7 +2,7 @@ import type { Build } from "../build.js";
 import { describeArgument } from "./arguments.js";
 import { rejectParameter } from "./parameters.js";
 
-export function listOfWords(words: readonly unknown[], conjunction = "or"): string {
+function listOfWords(words: readonly unknown[], conjunction = "or"): string {
   const quoted = words.map((word) => JSON.stringify(word));
   return quoted.length > 1 ? `${quoted.slice(0, -1).join(", ")} ${conjunction} ${quoted.at(-1)}` : quoted.join("");
 }

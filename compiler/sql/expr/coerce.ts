@@ -80,7 +80,7 @@ function commonOf(a: ColumnType, b: ColumnType): ColumnType | undefined {
 }
 
 /** NULL, quoted text, and lists of nothing else. */
-export const isUntyped = ({ literal, items }: SqlValue): boolean => !!literal || !!items?.every(isUntyped);
+const isUntyped = ({ literal, items }: SqlValue): boolean => !!literal || !!items?.every(isUntyped);
 
 export function commonTypeOf(b: Binder, values: readonly SqlValue[]): ColumnType {
   const deciding = values.filter((each) => !isUntyped(each));

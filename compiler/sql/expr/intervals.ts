@@ -53,7 +53,7 @@ export function measureOfUnit(b: Binder, unit: string): Measure {
   );
 }
 
-export function intervalOf(type: ColumnType, months: Expr, days: Expr, rest: Expr): SqlValue {
+function intervalOf(type: ColumnType, months: Expr, days: Expr, rest: Expr): SqlValue {
   return { ...typed(type, rest), calendar: { months, days } };
 }
 

@@ -35,7 +35,7 @@ import { toReversed } from "./arrays.js";
 import { membersOf, type Builtin, type BuiltinEntry } from "./builtin.js";
 import { sorted } from "./sorting.js";
 
-export function refuseForeignArray(m: Machine, atom: Atom): Value {
+function refuseForeignArray(m: Machine, atom: Atom): Value {
   if (atom.kind !== "packed") return m.refuseCapturedWrite("a captured array");
   const suggestion = "Use toSorted or toReversed, or change a copy: [...xs].";
   return m.refuse("capturedWrite", `A lambda cannot change ${describeAtom(atom)}.`, suggestion);
