@@ -74,6 +74,32 @@ import { sum } from "./sum.query";
   expect(run(folder, "npx", "fuseq", "explain", "sales.query.ts")).toContain("topCustomers");
 }
 
+const STAGES = `import { readdirSync, writeFileSync } from "node:fs";
+import { tableFromIPC } from "apache-arrow";
+import { topCustomers } from "./gen/index.js";
+import { listSplits, runTask, version } from "./gen/stages.js";
+
+const params = { since: "2025-01-01" };
+const lines = Array.from({ length: 400_000 }, (_, id) => \`customer \${id},2025-03-02,\${id + 1000},\\n\`);
+writeFileSync("many.csv", "customer,placed,amount,coupon\\n" + lines.join(""));
+const { result, profile } = await topCustomers.profile({ orders: "many.csv" }, { params, memoryLimit: 2 ** 24 });
+console.log(result.get(0).revenue, profile.nodes.some(({ spilledBytes }) => spilledBytes > 0));
+
+const feeds = [{ pipeline: 0, kind: "splits", splits: await listSplits("topCustomers", "orders", "many.csv") }];
+const task = { version, query: "topCustomers", params, root: 0, gives: "states", feeds };
+const { blobs } = await runTask({ ...task, outputs: [{ kind: "whole" }] });
+const root = (await import("./gen/manifest.json", { with: { type: "json" } })).default.queries[0].stages.length - 1;
+const states = [{ pipeline: 0, kind: "states", blobs: [{ blob: 0 }] }];
+const last = await runTask({ ...task, root, gives: "result", feeds: states, outputs: [{ kind: "whole" }] }, blobs);
+console.log(tableFromIPC(last.blobs[0]).get(0).revenue);
+const runtime = readdirSync("gen").find((name) => name.startsWith("runtime-"));
+console.log(readdirSync("gen/" + runtime + "/cluster").includes("dask_adapter.py"));`;
+
+function spillAndRunStages(folder) {
+  writeFileSync(join(folder, "stages.mjs"), STAGES);
+  expect(run(folder, "node", "stages.mjs")).toBe("400999 true\n400999\ntrue\n");
+}
+
 it(
   "the packed package runs the README's example, and the artifact needs only apache-arrow",
   { timeout: TIMEOUT },
@@ -91,6 +117,7 @@ it(
     ).toEqual([]);
 
     bundleWithPlugin(folder);
+    spillAndRunStages(folder);
 
     const elsewhere = install("apache-arrow@21");
     for (const name of ["gen", "bundle", "main.mjs"]) renameSync(join(folder, name), join(elsewhere, name));

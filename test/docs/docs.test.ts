@@ -1,0 +1,2 @@
+import "./links.js";
+import "./snippets.js";
