@@ -7,6 +7,7 @@ import { fieldsOf } from "../../ir/pipeline/traverse.js";
 import { newField } from "../../ir/pipeline/words.js";
 import type { Block } from "../block.js";
 import type { Stage } from "../frame.js";
+import { carries } from "../windows/carry.js";
 import { SurveyLayout } from "../windows/piece.js";
 import { tailBytesOf } from "../windows/slide.js";
 import { defineWalk } from "../windows/walk.js";
@@ -39,7 +40,14 @@ export function windowSink(stage: Stage, sink: WindowSink): SinkCode {
   const questions = surveys.questions.flatMap((pass) => questionSettings(layout, pass));
   const tailBytes = Math.max(0, ...sink.passes.map(tailBytesOf));
   const storedStrings = storedOf(sink).filter(({ field }) => field.type.kind === "string").length;
-  const settings = [sink.partition.length, surveys.bytes, tailBytes, storedStrings, Number(!sink.anyOrder)];
+  const settings = [
+    sink.partition.length,
+    surveys.bytes,
+    tailBytes,
+    storedStrings,
+    Number(!sink.anyOrder),
+    Number(carries(sink)),
+  ];
   return {
     spec: { kind: "window", keys, settings: [...settings, ...questions], ...layout.spec },
     consume(block) {

@@ -15,6 +15,13 @@ import { FoldStates } from "../sinks/fold-state.js";
 import type { Partition } from "./partition.js";
 import { stateLayoutOf } from "./piece.js";
 
+/** The addresses of some states in the order of their rows. */
+export interface StateList {
+  readonly first: Value;
+  readonly end: Value;
+  readonly step: number;
+}
+
 class Slider {
   private readonly frame: Frame;
   private readonly layout: RecordLayout;
@@ -68,6 +75,19 @@ class Slider {
       k.set(added, end);
       partition.write(index, this.pass.results, this.finish(this.recent));
     });
+  }
+
+  /** Goes on from the earlier states, with frames that end at their row, and puts its state after those. */
+  carry({ first, end, step }: StateList, writes: boolean): void {
+    const { partition, frame, recent } = this;
+    const { k } = frame;
+    k.when(k.compare("lt", first, end), () => this.copy(recent, first));
+    if (step > 0) k.range(k.add(first, step), end, step, (state) => this.states.merge(frame, recent, state));
+    partition.forEach([], (index) => {
+      this.addRow(recent, index);
+      if (writes) partition.write(index, this.pass.results, this.finish(recent));
+    });
+    this.copy(end, recent);
   }
 
   /**
@@ -162,6 +182,10 @@ export function tailBytesOf(pass: WindowPass): number {
 
 export function surveySlide(partition: Partition, pass: SlidePass): void {
   new Slider(partition, pass).survey();
+}
+
+export function carrySlide(partition: Partition, pass: SlidePass, earlier: StateList, writes: boolean): void {
+  new Slider(partition, pass).carry(earlier, writes);
 }
 
 export function slide(partition: Partition, pass: SlidePass): void {

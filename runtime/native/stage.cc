@@ -7,6 +7,7 @@
 #include "exchange/positions.h"
 #include "profiling/figures.h"
 #include "repeats/repeat_supply.h"
+#include "sinks/flowing_window.h"
 #include "spill/parked.h"
 #include "spill/sizing.h"
 #include "spill/space.h"
@@ -20,7 +21,8 @@ constexpr size_t kPacedTasksPerThread = 4;
 constexpr int64_t kSurelyPooledWork = 1 << 16;
 constexpr int64_t kFewestSplitRows = 8 * BLOCK_ROWS;
 
-std::unique_ptr<Sink> makeSink(const SinkSetup& setup) {
+std::unique_ptr<Sink> makeSink(const StageOptions& options, const SinkSetup& setup) {
+  if (FlowingWindow::suits(options)) return std::make_unique<FlowingWindow>(setup);
   if (setup.share.mergesPositions) return makePositionSink(setup);
   switch (setup.plan.sink) {
     case SinkKind::reduce: return makeReduceSink(setup);
@@ -73,8 +75,8 @@ Stage::Stage(const StageOptions& options, std::deque<Stage>& stages)
     : index(stages.size()), options_(options), workers_(options.threads) {
   if (options.accelerator) offload_ = options.accelerator->offload(*this);
   if (!offload_)
-    sink_ = makeSink({options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows,
-                      options.figures, &options.spill, options.share});
+    sink_ = makeSink(options, {options.budget, plan(), options.threads, options.limit, options.taskRows, expectedRows,
+                               options.figures, &options.spill, options.share});
   for (size_t upstream : plan().upstreams) {
     Inbox& inbox = inboxes.emplace_back(Inbox{stages[upstream], plan().join.has_value()});
     if (plan().source != SourceKind::mapped) stages[upstream].readers_.push_back(&inbox);
@@ -101,7 +103,7 @@ int64_t Stage::smallestFiltered() const {
 
 int64_t Stage::expectedOutput() const {
   if (finished_) return rowsOut_;
-  if (sink_) return std::max(phase_ ? phase_->work : 0, rowsOut_);
+  if (sink_ && !FlowingWindow::of(sink_)) return std::max(phase_ ? phase_->work : 0, rowsOut_);
   if (expectedRows >= kUnknownRows || rowsDone_ == 0) return expectedRows;
   return std::min<double>(static_cast<double>(rowsOut_) / rowsDone_ * std::max(expectedRows, rowsIn_), kUnknownRows);
 }
@@ -203,6 +205,7 @@ Demand Stage::step() {
   phase_.reset();
   phaseTasksDone_ = 0;
   if (offload_ && stepOffload()) return {};
+  if (FlowingWindow::of(sink_) && (phase_ = sink_->nextPhase())) return {};
   if (!morsels_.empty()) return {.wave = waveOfMorsels()};
   if (!waiting_.empty()) {
     admitWaiting();
@@ -256,7 +259,9 @@ Wave Stage::waveOfMorsels() {
     }
   }
   decideLending();
-  Wave wave = {sink_ ? morsels_.size() : tasksWithinMemory(pace()), 0};
+  const FlowingWindow* flowing = FlowingWindow::of(sink_);
+  Wave wave = {sink_ && !flowing ? morsels_.size() : tasksWithinMemory(flowing ? flowing->waveOf(morsels_) : pace()),
+               0};
   for (size_t task = 0; task < wave.tasks; task++) {
     // It costs cache misses, and matters only while the wave might run on the calling thread.
     wave.work += wave.work < kSurelyPooledWork ? workOf(morsels_[task]) : morsels_[task].rows;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sinks/flowing_window.h"
 #include "spill/parked.h"
 #include "spill/sizing.h"
 #include "spill/space.h"
@@ -102,8 +103,13 @@ size_t Stage::phaseTasksWithinMemory() const {
 
 // A wave that gave little does not undo at once what those before it showed.
 void Stage::measureOutput(size_t tasks) {
-  if (phase_ ? !phase_->emits : sink_ != nullptr) return;
   constexpr double kLeast = 1e-3;
+  if (const FlowingWindow* flowing = FlowingWindow::of(sink_); flowing && !phase_) {
+    double rows = 1;
+    for (size_t task = 0; task < tasks; task++) rows += morsels_[task].rows;
+    rowBytes_ = std::max({rowBytes_ / 2, flowing->heldBytes() / rows, kLeast});
+  }
+  if (phase_ ? !phase_->emits : sink_ != nullptr) return;
   taskBytes_ = std::max(taskBytes_ / 2, kLeast);
   if (!phase_) rowBytes_ = std::max(rowBytes_ / 2, kLeast);
   for (size_t task = 0; task < tasks; task++) {

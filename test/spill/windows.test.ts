@@ -1,4 +1,6 @@
+import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
+import { scratchFolder } from "../support/compile.js";
 import { MiB, runSpilled } from "./limited.js";
 import { expectColumns, LIMITS, prepare, streamSpilled } from "./ordered.js";
 
@@ -73,6 +75,19 @@ const OTHERS = {
   ],
 };
 
+const RUNNING = [
+  ["w.rowNumber()", "row_number() OVER running"],
+  [`w.sum(${X}, ${rows(-Infinity, 0)})`, "coalesce(sum(x) OVER running, 0)"],
+  [`w.min(${X}, ${rows(-Infinity, 0)})`, "min(x) OVER running"],
+  [`w.last((r) => r.at, ${rows(-Infinity, 0)})`, `"at"`],
+  [`w.first((r) => r.at, ${rows(-Infinity, 0)})`, `first("at") OVER running`],
+  [
+    `w.fold({ init: () => 0, step: (sum, r) => sum + r.note.length, merge: (a, b) => a + b }, ${rows(-Infinity, 0)})`,
+    "sum(len(note)) OVER running",
+  ],
+  ["w.row.note.slice(-5)", "right(note, 5)"],
+];
+
 let artifact, load, columnsOf;
 beforeAll(async () => {
   const options = `partitionBy: "part", orderBy: "at"`;
@@ -86,6 +101,7 @@ beforeAll(async () => {
           .agg((g) => ({ total: g.${measure}((r) => r.n * r.note.length) }))`,
       ]),
     ),
+    running: windowOf("", RUNNING).replace("all", "all.filter((r) => r.id % 9000 > 2500 && r.at > 500)"),
     runningMedian: windowOf(`orderBy: "at"`, [[`w.median(${X}, ${rows(-Infinity, 0)})`]]),
   }));
 });
@@ -124,5 +140,24 @@ describe("a window that does not fit", () => {
       code: "FUSEQ_MEMORY",
       message: expect.stringMatching(/window/),
     });
+  });
+});
+
+describe("a window without keys that only looks back", () => {
+  it("needs no disk for rows that do not fit, however its waves fall", async () => {
+    const inputs = await load({});
+    const wanted = await columnsOf(`
+      SELECT id, ${RUNNING.map(([, sql]) => sql).join(", ")} FROM t WHERE id % 9000 > 2500 AND "at" > 500
+      WINDOW running AS (ORDER BY id ROWS UNBOUNDED PRECEDING) ORDER BY id`);
+    const short = [1, 2, 3].map((threads) => ({ threads, tuning: { morselRows: 100 * threads ** 2 } }));
+    for (const options of [{}, ...LIMITS, ...short]) {
+      const batches = [];
+      // To spill there would fail.
+      const spillDirectory = join(scratchFolder(), "absent");
+      for await (const batch of artifact.running.stream(inputs, { ...options, spillDirectory }))
+        batches.push(wanted.map((_, index) => [...batch.getChildAt(index)]));
+      const columns = wanted.map((_, index) => batches.flatMap((batch) => batch[index]));
+      expectColumns(columns, wanted, options);
+    }
   });
 });

@@ -28,6 +28,9 @@ class SortBuffer : public SortState {
 
   // Writes all that it holds as sorted runs.
   void spill();
+  void forget();
+  // For an owner that has copied them all.
+  void dropStrings();
 
   bool spills() const;
   size_t count() const { return total_; }
@@ -49,7 +52,6 @@ class SortBuffer : public SortState {
   size_t nextChunkBytes() const;
   void makeRoom(size_t count);
   void closeSlice();
-  void forget();
   uint8_t* extend(size_t count);
   void keepOnlyFirst();
 

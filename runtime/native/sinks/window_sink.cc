@@ -233,6 +233,7 @@ WindowPlan::WindowPlan(const StagePlan& stage)
   tailBytes = settings.integer();
   storedStrings = settings.integer();
   showsOrder = settings.integer();
+  carries = settings.integer();
   while (settings.hasMore()) {
     questions.push_back({settings.integer(), settings.integer(), settings.integer(),
                          static_cast<RankSummary>(settings.integer()), settings.fraction()});

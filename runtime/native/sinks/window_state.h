@@ -31,6 +31,8 @@ struct WindowPlan {
   size_t storedStrings;
   // Whether anything can tell in which order its rows come.
   bool showsOrder;
+  // Whether its rows can flow through it: see `FlowingWindow`.
+  bool carries;
   std::vector<RankQuestion> questions;
 
   // The most that a walk needs for each row of a partition.
