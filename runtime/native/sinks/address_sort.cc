@@ -59,8 +59,10 @@ void AddressSort::list(size_t batch) {
 void AddressSort::classify(size_t batch) {
   uint16_t* ranges = rangeOfRecord_.data<uint16_t>() + batches_[batch].recordsBefore;
   size_t* counts = placesOf(batch);
-  forEachRecord(batches_[batch],
-                [&](size_t index, const uint8_t* record) { counts[ranges[index] = splitters_->rangeOf(record)]++; });
+  for (RecordRun run : batches_[batch].runs) {
+    splitters_->classify(run, ranges);
+    for (size_t i = 0; i < run.count; i++) counts[*ranges++]++;
+  }
 }
 
 // Turns the count of each batch in each range into where its records go.

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "hash.h"
+#include "simd.h"
 #include "sinks/large_collection.h"
 #include "sinks/quantile.h"
 #include "sinks/ring.h"
@@ -18,6 +19,31 @@ struct Sifting {
   size_t belowLow = 0, upToLow = 0, between = 0, upToHigh = 0;
   Buffer kept{};
 };
+
+FUSEQ_VECTORIZED void countAround(Words words, Neighbours pivots, Sifting& sifting) {
+  auto [low, high] = pivots;
+  size_t belowLow = 0, upToLow = 0, upToHigh = 0;
+  for (int64_t word : words) {
+    belowLow += word < low;
+    upToLow += word <= low;
+    upToHigh += word <= high;
+  }
+  sifting.belowLow += belowLow;
+  sifting.upToLow += upToLow;
+  sifting.upToHigh += upToHigh;
+}
+
+size_t copyBetween(Words words, Neighbours pivots, int64_t* kept) {
+  if (pivots.first >= pivots.second) return 0;
+  uint64_t least = pivots.first + 1, span = pivots.second - least;
+  size_t count = 0;
+#pragma GCC unroll 8
+  for (int64_t word : words) {
+    kept[count] = word;
+    count += word - least < span;
+  }
+  return count;
+}
 
 class LargeList : public LargeCollection {
  public:
@@ -111,19 +137,13 @@ class LargeList : public LargeCollection {
   }
 
   void sift(Sifting& task) const {
-    auto [low, high] = pivots_;
-    size_t belowLow = 0, upToLow = 0, between = 0, upToHigh = 0;
+    Sifting found = {task.slices};
     for (Words slice : task.slices) {
-      auto* kept = task.kept.reserve<int64_t>(setup_.budget, 8 * (between + slice.size()), 8 * between);
-      for (int64_t word : slice) {
-        belowLow += word < low;
-        upToLow += word <= low;
-        upToHigh += word <= high;
-        kept[between] = word;
-        between += (word > low) & (word < high);
-      }
+      auto* kept = found.kept.reserve<int64_t>(setup_.budget, 8 * (found.between + slice.size()), 8 * found.between);
+      found.between += copyBetween(slice, pivots_, kept + found.between);
+      countAround(slice, pivots_, found);
     }
-    task = {task.slices, belowLow, upToLow, between, upToHigh, std::move(task.kept)};
+    task = std::move(found);
   }
 
   void gather() {

@@ -51,8 +51,9 @@ void insertionSort(SortEntry* entries, size_t count) {
 }
 
 // Splits by the leading bits of the span that the words cover, until only a few entries are out of place together.
-void roughlySort(SortEntry* entries, SortEntry* spare, size_t count) {
-  constexpr int kMostBits = 12;
+// It says whether all are in order already.
+bool roughlySort(SortEntry* entries, SortEntry* spare, size_t count) {
+  constexpr int kMostBits = 15;
   uint64_t least = ~uint64_t{0}, greatest = 0;
   bool isSorted = true;
   for (size_t i = 0; i < count; i++) {
@@ -60,12 +61,13 @@ void roughlySort(SortEntry* entries, SortEntry* spare, size_t count) {
     least = std::min(least, entries[i].word);
     greatest = std::max(greatest, entries[i].word);
   }
-  if (isSorted) return;
+  if (isSorted) return true;
+  if (count > UINT32_MAX) return std::ranges::sort(entries, entries + count, {}, &SortEntry::word), true;
   int bits = std::min<int>(std::bit_width(count), kMostBits);
   int shift = std::max<int>(static_cast<int>(std::bit_width(greatest - least)) - bits, 0);
   size_t buckets = ((greatest - least) >> shift) + 1;
 
-  size_t ends[(1 << kMostBits) + 1];
+  auto* ends = static_cast<uint32_t*>(__builtin_alloca((buckets + 1) * sizeof(uint32_t)));
   std::fill_n(ends, buckets + 1, 0);
   for (size_t i = 0; i < count; i++) ends[((entries[i].word - least) >> shift) + 1]++;
   for (size_t bucket = 0; bucket < buckets; bucket++) ends[bucket + 1] += ends[bucket];
@@ -74,6 +76,7 @@ void roughlySort(SortEntry* entries, SortEntry* spare, size_t count) {
   for (size_t bucket = 0, begin = 0; shift > 0 && bucket < buckets; begin = ends[bucket++]) {
     if (ends[bucket] - begin > kFewEntries) roughlySort(entries + begin, spare + begin, ends[bucket] - begin);
   }
+  return shift == 0;
 }
 
 }  // namespace
@@ -110,8 +113,7 @@ void RecordOrder::sort(SortEntry* entries, SortEntry* spare, size_t count) const
     const SortKey& key = keys_[tie.key];
     for (size_t i = 0; !isFirst && i < tie.count; i++)
       tie.entries[i].word = wordOf(tie.entries[i].record, key, tie.skipped);
-    if (tie.count > kFewEntries) roughlySort(tie.entries, spare, tie.count);
-    insertionSort(tie.entries, tie.count);
+    if (tie.count <= kFewEntries || !roughlySort(tie.entries, spare, tie.count)) insertionSort(tie.entries, tie.count);
 
     for (size_t begin = 0, end; begin < tie.count; begin = end) {
       uint64_t word = tie.entries[begin].word;

@@ -88,6 +88,11 @@ void SortBuffer::forget() {
   total_ = closedBytes_ = openCount_ = openChunkBytes_ = 0;
 }
 
+void SortBuffer::dropStrings() {
+  slices_.clear();
+  strings = Arena(budget_);
+}
+
 void SortBuffer::spill() {
   sort_.startSpilling();
   if (openCount_ > 0) closeSlice();

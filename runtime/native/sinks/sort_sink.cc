@@ -8,6 +8,8 @@
 namespace fuseq {
 namespace {
 
+constexpr size_t kLongestMoved = STRING_PADDING;
+
 // What a thread reuses from one task to the next.
 struct SortSpace {
   Buffer entries, spare, ranges, records;
@@ -50,11 +52,18 @@ class SortSink : public Sink {
     if (ranges_ > 1) {
       steps_.then([this] { return quietPhase(1, total_, [this](Worker&, size_t) { chooseSplitters(); }); });
       steps_.then([this] {
-        return quietPhase(chunks_.size(), total_,
-                          [this](Worker& worker, size_t task) { split(worker, *chunks_[task]); });
+        size_t room = kLongestMoved * records_.format.strings.size();
+        if (room > 0 && records_.fitsInMemory(room, total_ / ranges_)) movedStrings_.resize(chunks_.size());
+        return quietPhase(chunks_.size(), total_, [this](Worker& worker, size_t task) {
+          split(worker, *chunks_[task]);
+          if (!movedStrings_.empty()) movedStrings_[task] = moveStrings(*chunks_[task]);
+        });
       });
     }
     steps_.then([this] {
+      if (!movedStrings_.empty() && !leftStrings_) {
+        for (SortBuffer* buffer : records_.buffers()) buffer->dropStrings();
+      }
       return Phase{ranges_, total_, [this](Worker& worker, size_t task) { sortAndEmit(worker, task); }};
     });
   }
@@ -80,8 +89,8 @@ class SortSink : public Sink {
     auto* ranges = space.ranges.reserve<uint16_t>(setup_.budget, chunk.count * sizeof(uint16_t));
     uint8_t* moved = space.records.reserve(setup_.budget, chunk.count * recordBytes_);
     std::vector<uint32_t> ends(ranges_ + 1);
-    for (size_t i = 0; i < chunk.count; i++)
-      ends[(ranges[i] = splitters_->rangeOf(chunk.memory.data() + i * recordBytes_)) + 1]++;
+    splitters_->classify({chunk.memory.data(), chunk.count}, ranges);
+    for (size_t i = 0; i < chunk.count; i++) ends[ranges[i] + 1]++;
     for (size_t range = 0; range < ranges_; range++) ends[range + 1] += ends[range];
     for (size_t i = 0, bytes = recordBytes_; i < chunk.count; i++) {
       uint8_t* to = moved + ends[ranges[i]]++ * bytes;
@@ -90,6 +99,31 @@ class SortSink : public Sink {
     }
     std::swap(chunk.memory, space.records);
     chunk.ends = std::move(ends);
+  }
+
+  // Short strings follow their records, or each would be a miss of its own. Long ones are not worth the copy.
+  Buffer moveStrings(RecordChunk& chunk) {
+    auto forEachText = [&, &offsets = records_.format.strings, step = recordBytes_](auto visit) {
+      for (size_t offset : offsets) {
+        for (uint8_t *field = chunk.memory.data() + offset, *end = field + chunk.count * step; field < end;
+             field += step)
+          visit(field, loadUnaligned<Text>(field));
+      }
+    };
+    size_t bytes = 0, left = 0;
+    forEachText([&](uint8_t*, Text text) {
+      __builtin_prefetch(text.bytes);
+      text.length <= kLongestMoved ? bytes += text.length : left++;
+    });
+    if (left > 0) leftStrings_ = true;
+    Buffer strings(setup_.budget, bytes + STRING_PADDING);
+    forEachText([next = strings.data()](uint8_t* field, Text text) mutable {
+      if (text.length > kLongestMoved) return;
+      memcpy(next, text.bytes, kLongestMoved);
+      memcpy(field, &next, sizeof next);
+      next += text.length;
+    });
+    return strings;
   }
 
   void sortAndEmit(Worker& worker, size_t range) {
@@ -107,6 +141,7 @@ class SortSink : public Sink {
     for (const RecordChunk* chunk : chunks_) {
       for (size_t i = beginIn(chunk); i < chunk->ends[range]; i++) {
         const uint8_t* record = chunk->memory.data() + i * recordBytes_;
+        for (size_t offset : records_.format.strings) __builtin_prefetch(loadUnaligned<const void*>(record + offset));
         *next++ = {order_.firstWord(record), record};
       }
     }
@@ -131,6 +166,9 @@ class SortSink : public Sink {
   Partials<SortSpace> spaces_;
   Steps steps_;
   std::vector<RecordChunk*> chunks_;
+  // By chunk, if there is room for them.
+  std::vector<Buffer> movedStrings_;
+  std::atomic<bool> leftStrings_{false};
   int64_t total_ = 0;
   size_t ranges_ = 1;
   std::optional<Splitters> splitters_;

@@ -34,6 +34,23 @@ Splitters::Splitters(const SinkSetup& setup, const RecordOrder& order, size_t re
   }
 }
 
+// Several searches go in step, as each waits for its loads.
+void Splitters::classify(RecordRun run, uint16_t* ranges) const {
+  constexpr size_t kAtOnce = 6;
+  const uint64_t* splitters = words_.data();
+  for (size_t first = 0; first < run.count; first += kAtOnce) {
+    auto recordAt = [&](size_t i) { return run.records + std::min(first + i, run.count - 1) * recordBytes_; };
+    uint64_t words[kAtOnce];
+    size_t found[kAtOnce] = {};
+    for (size_t i = 0; i < kAtOnce; i++) words[i] = order_.firstWord(recordAt(i));
+    for (size_t step = words_.size() / 2; step > 0; step /= 2) {
+      for (size_t i = 0; i < kAtOnce; i++) found[i] += -size_t{splitters[found[i] + step] <= words[i]} & step;
+    }
+    for (size_t i = 0; i < std::min(kAtOnce, run.count - first); i++)
+      ranges[first + i] = splitters[found[i]] == words[i] ? rangeAmongTies(recordAt(i), found[i]) : found[i];
+  }
+}
+
 size_t Splitters::rangeAmongTies(const uint8_t* record, size_t last) const {
   size_t range = std::max<size_t>(firstTies_[last], 1) - 1;
   for (size_t count = last + 1 - range; count > 1; count -= count / 2) {

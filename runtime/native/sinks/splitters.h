@@ -22,12 +22,8 @@ class Splitters {
   Splitters(const SinkSetup& setup, const RecordOrder& order, size_t recordBytes, std::span<const RecordRun> runs,
             int64_t total);
 
-  size_t rangeOf(const uint8_t* record) const {
-    uint64_t word = order_.firstWord(record);
-    size_t range = 0;
-    for (size_t step = words_.size() / 2; step > 0; step /= 2) range += words_[range + step] <= word ? step : 0;
-    return words_[range] == word ? rangeAmongTies(record, range) : range;
-  }
+  // Gives the range of each record.
+  void classify(RecordRun run, uint16_t* ranges) const;
 
  private:
   size_t rangeAmongTies(const uint8_t* record, size_t last) const;
