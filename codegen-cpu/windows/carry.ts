@@ -16,7 +16,7 @@ import { carrySlide } from "./slide.js";
 /** Its state points to nothing, so it outlasts the rows. */
 function standsAlone(fold: Fold): boolean {
   const collects = fold.op !== "pick" && fold.op !== "state" && "when" in fold;
-  return !collects && fold.op !== "items" && fold.fields.every(({ type }) => type.kind !== "string");
+  return !collects && fold.fields.every(({ type }) => type.kind !== "string");
 }
 
 function readsOnlyIndex(exprs: readonly Expr[]): boolean {
