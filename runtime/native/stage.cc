@@ -60,6 +60,8 @@ int64_t workOf(const Morsel& morsel) {
       work += std::abs(int64_t{*column.valuesAt<int32_t>(morsel.start + morsel.rows)} -
                        *column.valuesAt<int32_t>(morsel.start)) /
               kBytesPerRow;
+    } else if (column.layout == Layout::texts) {
+      work += bitsOf(column, morsel.start, std::min(morsel.rows, kFewestSplitRows)) / 8 / kBytesPerRow;
     } else if (hasChildren(column.layout) || column.layout == Layout::fixedBinary) {
       work += bytesHeld(column) / kBytesPerRow;
     } else {
