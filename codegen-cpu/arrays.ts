@@ -114,6 +114,16 @@ export class Arrays {
     }
   }
 
+  /** Asks for a vector's worth of each column that has been loaded in place, from `row` on. */
+  prefetchAll(row: Value, lanes: number): void {
+    this.prefetch(
+      [...this.arrays].flatMap(([node, { streamed }]) => (streamed && node.kind === "column" ? [node] : [])),
+      row,
+      lanes,
+      0,
+    );
+  }
+
   /** Whether all that takes time in a test is computed for each row anyway, so that a function of its own gains nothing. */
   private onlyRepeatsWork(test: Expr): boolean {
     if (this.byRow.size === 0 || !testedColumn(test)) return false;

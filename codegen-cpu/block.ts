@@ -143,12 +143,12 @@ export class Block {
   }
 
   /** Visits in vectors. The expressions must have a vector form, and be loaded. */
-  vectorLoop(exprs: readonly Expr[], makeVisitor: VisitorFactory): void {
+  vectorLoop(exprs: readonly Expr[], makeVisitor: VisitorFactory, prefetches: boolean = true): void {
     const { k, stage } = this.frame;
     const { lanes } = stage.target;
     const visitor = makeVisitor(lanes);
     k.range(0, this.rowCount, lanes, (row, control) => {
-      this.arrays.prefetch([this.deferred, ...exprs], row, lanes, BLOCK_ROWS);
+      if (prefetches) this.arrays.prefetch([this.deferred, ...exprs], row, lanes, BLOCK_ROWS);
       const mask = this.selection
         ? readStored(k, VALUE_STORAGE.bool, this.selection.live, row, lanes)
         : k.compare("lt", k.iota("i32", lanes), k.convert(k.sub(this.rowCount, row), "i32"));

@@ -2,7 +2,7 @@ import type { Value } from "../../ir/kernel/nodes.js";
 import { readField } from "../../ir/lower/abi.js";
 import type { RecordLayout } from "../../ir/lower/record.js";
 import type { AggregateSink } from "../../ir/pipeline/sinks/aggregate.js";
-import { FEW_GROUPS } from "../../runtime/contract/abi.js";
+import { BLOCK_ROWS, FEW_GROUPS } from "../../runtime/contract/abi.js";
 import type { Block } from "../block.js";
 import type { FoldStates } from "./fold-state.js";
 
@@ -25,20 +25,28 @@ export function foldFewGroups(block: Block, sink: AggregateSink, layout: RecordL
     const record = k.load("i64", listed, group);
     const key = sink.words.map(({ field }) => layout.read(k, record, field));
     states.initialize(frame, partialOf(group));
-    block.vectorLoop([...words, ...states.exprs], (lanes) => {
-      const folder = states.visitor(frame, partialOf(group), lanes);
-      return {
-        visit(values, cursor) {
-          const mask = key.reduce(
-            (all, word, index) => k.and(all, k.compare("eq", values[index]!, word)),
-            cursor.mask!,
-          );
-          k.set(covered, k.add(k.get(covered), k.unary("ctpop", k.maskBits(mask))));
-          folder.visit(values.slice(words.length), { ...cursor, mask });
-        },
-        end: folder.end,
-      };
-    });
+    // Each pass fetches its share of a later block, so that memory is busy during all of them.
+    const share = k.binary("div", k.i64(BLOCK_ROWS), count);
+    const first = k.add(k.mul(group, share), 2 * BLOCK_ROWS);
+    block.vectorLoop(
+      [...words, ...states.exprs],
+      (lanes) => {
+        const folder = states.visitor(frame, partialOf(group), lanes);
+        return {
+          visit(values, cursor) {
+            block.arrays.prefetchAll(k.add(first, k.lshr(k.mul(cursor.row, share), Math.log2(BLOCK_ROWS))), lanes);
+            const mask = key.reduce(
+              (all, word, index) => k.and(all, k.compare("eq", values[index]!, word)),
+              cursor.mask!,
+            );
+            k.set(covered, k.add(k.get(covered), k.unary("ctpop", k.maskBits(mask))));
+            folder.visit(values.slice(words.length), { ...cursor, mask });
+          },
+          end: folder.end,
+        };
+      },
+      false,
+    );
   }
 
   const allListed = k.compare("eq", count, readField(k, table, "GroupTable", "listedCount"));

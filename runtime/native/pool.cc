@@ -35,7 +35,7 @@ class Pool {
     // Queries that are held to few threads still run side by side.
     size_t wanted = entry.freeSlots.size();
     for (const Entry& other : entries_) wanted += other.freeSlots.size() + other.started - other.ended;
-    growTo(std::min<size_t>(wanted, std::max<size_t>(slots, std::thread::hardware_concurrency())));
+    growTo(std::min<size_t>(wanted, std::max<size_t>(slots, cores_)));
     size_t sleepersNeeded = entry.freeSlots.size() - isPoolThread;
     entries_.push_front(std::move(entry));
     events_++;
@@ -109,6 +109,8 @@ class Pool {
   }
 
   static inline thread_local bool isPoolThread = false;
+  // Asking for it reads a file.
+  const size_t cores_ = std::thread::hardware_concurrency();
   std::mutex mutex_;
   std::condition_variable wakeUp_;
   std::list<Entry> entries_;

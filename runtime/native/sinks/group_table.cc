@@ -47,7 +47,8 @@ void Groups::reset(int64_t groups, int sharedBits) {
 int64_t Groups::capacityToGrowTo(int64_t groups) const {
   // While the table is in cache, spare slots cost little and save both copies and collisions.
   constexpr size_t kSmallBytes = 256 << 10;
-  return capacityFor(memory_.size() < kSmallBytes ? 2 * groups : groups);
+  // The first size is for a block of rows, which are seldom all new.
+  return capacityFor(capacity_ > 0 && memory_.size() < kSmallBytes ? 2 * groups : groups);
 }
 
 void Groups::grow(int64_t groups) {
