@@ -59,8 +59,9 @@ export class Stage {
     return this.define(signatureOf(name, GENERATED_FUNCTIONS.StringTest), false, [test], body);
   }
 
+  /** It is an entry point, as the runtime calls it and it has its pipeline's lines. */
   defineSieve(predicate: Expr, body: FrameBody): Signature {
-    return this.define(signatureOf(`Sieve${this.index}`, SIEVE), false, [predicate], body);
+    return this.define(signatureOf(`Sieve${this.index}`, SIEVE), true, [predicate], body);
   }
 
   private define(signature: Signature, exported: boolean, exprs: readonly Expr[], body: FrameBody): Signature {
