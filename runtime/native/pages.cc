@@ -24,6 +24,7 @@ constexpr size_t kLargestFromMalloc = 64 << 10;
 std::atomic<size_t> smallBytes{0}, largeBytes{0};
 // Since the last trim. What is freed below it may still be resident.
 std::atomic<size_t> mostSmallBytes{0};
+thread_local bool mayTrim = false;
 
 size_t idleSmallBytes() { return std::max<int64_t>(mostSmallBytes - smallBytes, 0); }
 
@@ -61,6 +62,8 @@ void freeBytes(void* address, size_t bytes) {
 
 size_t bytesInUse() { return smallBytes + largeBytes; }
 
+void allowTrimming() { mayTrim = true; }
+
 // Each step costs more than the one before it.
 void trimIdleBytes(size_t mostBytes) {
   // With less, a few slabs would be given up and taken again all the time.
@@ -69,7 +72,7 @@ void trimIdleBytes(size_t mostBytes) {
   auto excess = [&] {
     return static_cast<int64_t>(idleMappedBytes() + idleSlabBytes() + idleSmallBytes() - mostBytes);
   };
-  if (excess() <= 0) return;
+  if (!mayTrim || excess() <= 0) return;
   static std::mutex mutex;
   std::unique_lock lock(mutex, std::try_to_lock);
   if (!lock) return;

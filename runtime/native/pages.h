@@ -14,5 +14,7 @@ size_t bytesInUse();
 
 // Memory that is in no block may stay resident, to be used again. This gives back what is more than `mostBytes` of it.
 void trimIdleBytes(size_t mostBytes);
+// That takes too long for an event loop, so it does nothing but on the threads that have called this.
+void allowTrimming();
 
 }  // namespace fuseq

@@ -13,6 +13,8 @@
 #include <thread>
 #include <vector>
 
+#include "pages.h"
+
 namespace fuseq {
 namespace {
 
@@ -61,6 +63,7 @@ class Pool {
     pthread_sigmask(SIG_BLOCK, &all, nullptr);
     pthread_setname_np(pthread_self(), "fuseq");
     isPoolThread = true;
+    allowTrimming();
     std::unique_lock lock(mutex_);
     for (;;) {
       auto entry = std::ranges::find_if(entries_, &Entry::hasWork);
