@@ -19,7 +19,7 @@ const FOREIGN_CODE = ["libduckdb.so", "duckdb.node", "libLLVM"];
 const isFinding = (report) =>
   report.includes("WARNING: ThreadSanitizer")
     ? report.includes("fuseq::")
-    : /ERROR|FATAL|ThreadSanitizer:|runtime error/.test(report);
+    : /ERROR|FATAL|ThreadSanitizer: (?!reported)|runtime error/.test(report);
 
 export const sanitizer = process.env.FUSEQ_SANITIZE;
 
