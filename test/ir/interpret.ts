@@ -58,6 +58,7 @@ function compareBy(keys) {
 function measure({ name, argument }, rows) {
   const values = rows.map((row) => (argument ? row.get(argument) : 0)).filter((value) => value !== null);
   if (name === "count") return BigInt(values.length);
+  if (name === "sumOfCounts") return values.reduce((sum, count) => sum + count, 0n);
   if (name !== "max") throw new Error(`The interpreter has no ${name}`);
   return values.reduce((a, b) => (a === null || b > a ? b : a), null);
 }
