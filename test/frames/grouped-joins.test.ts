@@ -53,6 +53,13 @@ itMatchesDuckDb({
       `SELECT owner, name, sum(amount * coalesce(price, 1)), bool_or(isLate)
         FROM owners JOIN orders ON owner = buyer JOIN lines ON id = parent GROUP BY ALL`,
     ],
+    "keeps -0 apart from 0 for a condition between the joins": [
+      `owners.join(orders.withColumns((r) => ({ zero: ((r.price ?? 0) - 50) * 0 })), { ${on} })
+        .withColumns((r) => ({ angle: Math.atan2(r.zero, -1) })).filter((r) => r.angle > 0)
+        .join(owners.select("owner"), { on: "owner" }).groupBy("owner").${ofOrders}`,
+      `SELECT owner, ${OF_ORDERS} FROM owners JOIN orders ON owner = buyer JOIN (SELECT owner FROM owners) USING (owner)
+        WHERE price >= 50 GROUP BY ALL`,
+    ],
     "compares rows with their group, whose first row stays the same": [
       `orders.join(owners.filter((r) => r.kind === 1 && r.size === 0), { leftOn: "buyer", rightOn: "owner" })
         .join(orders.groupBy("buyer").agg((g) => ({ top: g.max((r) => r.price), first: g.first((r) => r.id) })), { on: "buyer" })

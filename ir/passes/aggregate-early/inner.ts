@@ -52,6 +52,8 @@ export function belowInnerJoins(whole: Aggregate, above: readonly Definition[], 
   const isEarly = (column: Column): boolean => holds(early, inputsReadBy(column));
   const isMixed = (column: Column): boolean => meets(early, inputsReadBy(column)) && !isEarly(column);
   if (!inner || early === graph.written.set || productsIn(graph, inner) > 0 || used.some(isMixed)) return undefined;
+  // A lone input's condition is tested by the join above it, so it would see groups, in which -0 and 0 are one.
+  if (!inner.sides && graph.conditions.some(({ set }) => meets(set, early))) return undefined;
   const [before, after] = partition(computed, ({ column }) => isEarly(column));
   if (!isCheap(...exprsOfDefinitions(before))) return undefined;
 
