@@ -30,7 +30,7 @@ describe("fuseq profile", () => {
   });
 
   it("has a table in which no name can steer the terminal", async () => {
-    const text = formatProfile((await queries.top.profile({ sales, shops }, { params: { least: 4 } })).profile);
+    const text = formatProfile((await queries.top.profile({ sales, shops }, { params: { least: -1 } })).profile);
     expect(text).toMatch(/^1 .* 100 +30 +17\? +800 B +120 B/m);
     expect(text).toContain("filter on size  (test.query.ts:8)");
     expect(text).toContain("a bitmap filter from node 2 dropped 14,000 of 20,000 rows");

@@ -21,6 +21,8 @@ const small = new Set(shops.toArray().flatMap(({ shop, size }) => (size < 3 ? sh
 const matching = sales.toArray().filter(({ shop }) => small.has(shop));
 const joined = matching.filter(({ x }) => x > params.least);
 
+const isAscending = ([least, value, most]) => least <= value && value <= most;
+
 function expectRowsOfTop(profile) {
   const counts = (text) => [nodeOf(profile, text).rowsIn, nodeOf(profile, text).rowsOut];
   expect(counts("scan shops")).toEqual([100, small.size]);
@@ -28,10 +30,13 @@ function expectRowsOfTop(profile) {
   expect(counts("join")).toEqual([joined.length + small.size, small.size]);
   expect(counts("top k")).toEqual([small.size, 3]);
   expect(nodeOf(profile, "scan sales")).toMatchObject({ bytesIn: ROWS * 12, bytesOut: joined.length * 4 });
-  expect(strategy(nodeOf(profile, "scan sales"), "filter")).toEqual({
-    ...{ kind: "filter", from: nodeOf(profile, "join").id, form: "bitmap" },
-    ...{ tested: ROWS, dropped: ROWS - matching.length },
-  });
+  const { tested, dropped, ...filter } = strategy(nodeOf(profile, "scan sales"), "filter");
+  expect(filter).toEqual({ kind: "filter", from: nodeOf(profile, "join").id, form: "bitmap" });
+  // In each morsel, the scan's own condition goes either before it or after it.
+  const late = sales.toArray().filter(({ x }) => x > params.least).length;
+  expect([late, tested, ROWS]).toSatisfy(isAscending);
+  expect([joined.length, tested - dropped, matching.length]).toSatisfy(isAscending);
+  expect([late - joined.length, dropped, ROWS - matching.length]).toSatisfy(isAscending);
   expect(nodeOf(profile, "top k").strategies).toEqual([{ kind: "topK" }]);
 }
 

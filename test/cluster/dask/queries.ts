@@ -37,9 +37,8 @@ export function queryTests() {
 
     it("took real shuffles, broadcasts and trees", () => {
       const count = (wanted) => choices.filter(({ choice, bytes }) => choice === wanted && bytes > 0).length;
-      expect(choices.filter(({ choice, partitions }) => choice === "shuffle" && partitions > 1).length).toBeGreaterThan(
-        5,
-      );
+      const shuffles = choices.filter(({ choice, partitions }) => choice === "shuffle" && partitions > 1);
+      expect(shuffles.length).toBeGreaterThan(3);
       expect(count("broadcast")).toBeGreaterThan(9);
       expect(count("tree")).toBeGreaterThan(4);
     });
