@@ -137,7 +137,6 @@ export const INTEGER_OPS = {
     range: () => ({ min: 0n, max: 64n }),
     lower: (k, [a]) => k.unary("cttz", a),
   }),
-  byteSwap: define({ type: signature(["int"], "int"), lower: (k, [a]) => k.unary("bswap", a) }),
   widen: define({
     type: signature(["int"], "wide"),
     fold: (a: bigint) => a,
