@@ -35,7 +35,10 @@ async function runFuseq({ question, files, module, profiled, ...settings }: Call
   const start = performance.now();
   if (!profiled) return { table: await query.run(inputs, options), milliseconds: performance.now() - start };
   const { result, profile } = await query.profile(inputs, options);
-  const spilledBytes = profile.nodes.reduce((sum: number, node: { spilledBytes: number }) => sum + node.spilledBytes, 0);
+  const spilledBytes = profile.nodes.reduce(
+    (sum: number, node: { spilledBytes: number }) => sum + node.spilledBytes,
+    0,
+  );
   return { table: result, milliseconds: performance.now() - start, spilledBytes };
 }
 
