@@ -6,15 +6,15 @@ const whole = table("visits", { visitor: t.i64, page: t.string, seconds: t.f64 }
 const gappy = table("visits", { visitor: t.i64.nullable(), page: t.string.nullable(), seconds: t.f64.nullable() });
 const users = table("users", { visitor: t.i64, region: t.string });
 
-const search = (visits: Visits) =>
+const search = (visits: Visits): Frame<{ visits: number }> =>
   visits
     .filter((v) => (v.seconds ?? 0) > 300 && (v.page?.includes("/12") ?? false))
     .agg((g) => ({ visits: g.count() }));
 
-const totalsBy = (visits: Visits, key: "visitor" | "page") =>
+const totalsBy = (visits: Visits, key: "visitor" | "page"): Frame<{ visits: number; longest: number | null }> =>
   visits.groupBy(key).agg((g) => ({ visits: g.count(), longest: g.max((v) => v.seconds) }));
 
-const byRegion = (visits: Visits) =>
+const byRegion = (visits: Visits): Frame<{ region: string; seconds: number }> =>
   visits
     .join(users, { on: "visitor" })
     .groupBy("region")
