@@ -4,7 +4,7 @@ import type { Report, SuiteResult } from "./harness/report.js";
 import { round } from "./harness/table.js";
 
 const COLUMNS = 3;
-const [PANEL_WIDTH, LABEL_WIDTH, ROW_HEIGHT, HEAD_HEIGHT, MARGIN] = [330, 112, 14, 46, 14];
+const [PANEL_WIDTH, LABEL_WIDTH, ROW_HEIGHT, HEAD_HEIGHT, MARGIN] = [350, 134, 14, 46, 14];
 const TICKS = [0.5, 1, 2, 4, 8, 16];
 const PIXELS_PER_DOUBLING = 32;
 const [WIN, LOSS, GRID, INK] = ["#2a78b5", "#d1492e", "#d9d9d9", "#222"];
