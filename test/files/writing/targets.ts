@@ -80,7 +80,8 @@ describe("an earlier file", () => {
 
   test("stays after a kill, and the next write removes what only a dead run left", async () => {
     const path = withEarlier("out.csv");
-    const body = `async function* stalled() { yield* rows; console.log(); await new Promise(() => setInterval(() => {}, 1e3)); }
+    // The timer holds the write, which would otherwise be collected, and its lock with it.
+    const body = `async function* stalled() { yield* rows; console.log(); await new Promise((resolve) => setTimeout(resolve, 1e9)); }
       keyed.write(process.argv[1] + ".parts", { keyed: stalled() }, { partitionBy: "key" });
       keyed.write(process.argv[1], { keyed: stalled() });`;
     const child = spawn(process.execPath, [...script(body), path]);
